@@ -1,0 +1,58 @@
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+from hypothesis import settings
+
+from flows.environment import switch_off_telemetry
+
+switch_off_telemetry()
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=100, database=None
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "cases").is_dir():
+        pytest.skip("the reference data is not at ../shared")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def made_once(tmp_path_factory, worker_id):
+    """Makes a folder once for all the test processes."""
+    root = tmp_path_factory.getbasetemp()
+    root = root if worker_id == "master" else root.parent
+
+    def made(name, make):
+        with FileLock(root / f"{name}.lock"):
+            if not (root / f"{name}.done").exists():
+                make(root / name)
+                (root / f"{name}.done").touch()
+        return root / name
+
+    return made
+
+
+@pytest.fixture(scope="session")
+def demo(made_once):
+    """The demo workspace, refreshed by the real command with the network fenced off."""
+    from tests.support import broodline, fenced
+
+    def make(folder):
+        done = broodline("demo", folder, env=fenced(folder.with_name("fence")), timeout=560)
+        folder.with_name("demo.out").write_text(done.stdout)
+
+    return made_once("demo", make)
+
+
+@pytest.fixture(scope="session")
+def marts(made_once):
+    """tests/dbt_project/inputs.py through `dbt build`, which also runs dbt's unit tests."""
+    from tests.dbt_project.inputs import FILES
+    from tests.support import build_marts, write
+
+    return made_once("marts", lambda folder: build_marts(write(folder, FILES), ["build"]))

@@ -1,0 +1,134 @@
+"""Helpers that tests in several folders use."""
+
+import datetime as dt
+import json
+import os
+import shutil
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+from flows.dbt import run_dbt
+from flows.inputs import gather
+from warehouse.database import reading, writing
+from warehouse.loading.load import Loader
+from warehouse.loading.record import record
+from warehouse.reading.read import read_file
+from warehouse.settings.sources import ReadOptions, RowRules
+from warehouse.settings.tables import write_settings
+from warehouse.workspace import Workspace
+
+COMMAND = [str(Path(sys.executable).with_name("broodline"))]
+TODAY = dt.date(2024, 7, 20)
+_FENCE = """
+import ipaddress, os, sys
+
+def watch(event, args):
+    if event in ("socket.connect", "socket.sendto") and isinstance(args[1], tuple):
+        host = args[1][0]
+    elif event in ("socket.getaddrinfo", "socket.gethostbyname"):
+        host = args[0]
+    else:
+        return
+    host = host.decode() if isinstance(host, bytes) else host
+    try:
+        allowed = host in (None, "localhost") or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        allowed = False
+    if not allowed:
+        with open(os.path.join(os.path.dirname(__file__), "attempts"), "a") as log:
+            print(event, host, file=log)
+        raise OSError(f"{host} is beyond loopback")
+
+sys.addaudithook(watch)
+with open(os.path.join(os.path.dirname(__file__), "watched"), "a") as log:
+    print(os.getpid(), file=log)
+"""
+
+
+def fenced(folder):
+    """An environment in which every Python process blocks, and logs, any reach beyond loopback."""
+    write(folder, {"sitecustomize.py": _FENCE})
+    return {"PYTHONPATH": str(folder)}
+
+
+def broodline(*arguments, expect=0, env=None, timeout=300):
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        capture_output=True, text=True, env=os.environ | (env or {}), timeout=timeout,
+    )  # fmt: skip
+    assert done.returncode == expect, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def sql(folder, query, *more):
+    """Through the command line."""
+    return json.loads(broodline("sql", query, "--format", "json", "-w", folder, *more).stdout)
+
+
+def frame(folder, query):
+    with reading(Path(folder) / "warehouse.duckdb") as connection:
+        return connection.execute(query).df()
+
+
+def write(folder, files):
+    for name, content in files.items():
+        path = Path(folder) / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        data = (
+            content
+            if isinstance(content, bytes)
+            else textwrap.dedent(content).lstrip("\n").encode()
+        )
+        path.write_bytes(data)
+    return folder
+
+
+def copy_case(shared, name, folder):
+    shutil.copytree(
+        shared / "cases" / name, folder, copy_function=shutil.copyfile, dirs_exist_ok=True
+    )
+    for path in (folder, *folder.rglob("*")):
+        path.chmod(0o755)
+    return folder
+
+
+def read(folder, content, kind, *, name="file.csv", rules=None, **options):
+    path = content if isinstance(content, Path) else write(folder, {name: content}) / name
+    return read_file(path, ReadOptions(kind=kind, **options), RowRules(**(rules or {})))
+
+
+def load(folder, accepted=(), files=None):
+    """The loading step alone, into warehouse.duckdb. Returns what was loaded, and the warnings."""
+    workspace = Workspace.at(folder)
+    workspace.settings_file.touch()
+    inputs = gather(workspace, None)
+    with writing(workspace.database) as connection:
+        loader = Loader(workspace, inputs.settings, [file.version for file in accepted])
+        loaded = loader.load(connection, files or inputs.files, lambda *_: None)
+        warnings = record(connection, loaded, inputs.settings)
+        write_settings(connection, inputs.settings, TODAY)
+    return loaded, warnings
+
+
+def build_marts(folder, command=("run",)):
+    """Loading and dbt, without Prefect, checks or fits."""
+    loaded, _ = load(folder)
+    assert not loaded.refused, loaded.refused
+    run_dbt(folder / "warehouse.duckdb", Workspace.at(folder).folder("cache", "dbt"), command)
+    return folder
+
+
+def estimate(result, term, **labels):
+    """The one row of a Result's estimates with this term and these labels."""
+    rows = result["estimates"]
+    for name, value in {"term": term, **labels}.items():
+        rows = rows[rows[name].isna() if value is None else rows[name] == value]
+    assert len(rows) == 1, rows
+    return rows.iloc[0]
+
+
+def candidate(result, label):
+    return result["candidates"].set_index("candidate").loc[label]

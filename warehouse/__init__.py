@@ -1,0 +1,1 @@
+"""Settings, file readers, the raw tables, stored results and releases."""

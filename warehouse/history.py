@@ -1,0 +1,188 @@
+"""The `history` schema: what each refresh changed, carried from release to release."""
+
+from warehouse import ops
+from warehouse.database import Connection, identifier, literal
+from warehouse.errors import counted
+from warehouse.kinds import KINDS, Kind
+from warehouse.loading.raw import differs
+from warehouse.releases import Release
+from warehouse.results import OUTPUTS
+from warehouse.runs import Run
+from warehouse.tables import Table, moment, number, text
+from warehouse.workspace import Workspace
+
+REVISIONS_KEPT = 10_000
+_WHEN = {"run_id": ops.RUN_ID, "changed_at": moment("When that refresh started.")}
+_ESTIMATE = OUTPUTS["estimates"].columns
+_ESTIMATE_KEY = ("analysis", "stock", "species", "region", "term")
+
+FILES = Table("history.files", "A file that a refresh added, changed or removed.", {
+    **_WHEN,
+    "path": text("The file; `broodline.toml` for the settings."),
+    "kind": text("The input kind."),
+    "change": text("`added`, `changed` or `removed`."),
+})  # fmt: skip
+
+REVISIONS = Table(
+    "history.revisions",
+    f"An input value that a refresh revised; at most {REVISIONS_KEPT:,} of a kind a refresh.",
+    {
+        **_WHEN,
+        "kind": text("The input kind."),
+        "path": text("The file that now gives it."),
+        "key": text("The row's key."),
+        "column_name": text("The column."),
+        "old_value": text("The value before."),
+        "new_value": text("The value after; NULL if it was blanked."),
+    },
+)  # fmt: skip
+
+ESTIMATES = Table("history.estimates", "A selected candidate's estimate, each time it changed.", {
+    **_WHEN,
+    **{name: _ESTIMATE[name] for name in (*_ESTIMATE_KEY, "candidate", "fit_id")},
+    "estimate": number("The estimate from then on; NULL once there is none."),
+    "lower": _ESTIMATE["lower"],
+    "upper": _ESTIMATE["upper"],
+    "previous_candidate": text("The candidate that was selected before."),
+    "previous_estimate": number("The estimate before."),
+    "relative_change": number("The change, as a share of the estimate before."),
+})  # fmt: skip
+
+
+def record_changes(
+    connection: Connection, workspace: Workspace, previous: Release | None, run: Run, days: int,
+    settings: bytes,
+) -> list[str]:  # fmt: skip
+    """Compare the build with the release before it. Returns the changes, in words."""
+    tables = (FILES, REVISIONS, ESTIMATES)
+    for table in tables:
+        table.create(connection)
+    stamp = f"{literal(run.run_id)} as run_id, {literal(run.started_at)}::timestamp as changed_at"
+    if previous is None or not previous.is_whole(workspace):
+        _estimates(connection, stamp, "(select * from results.estimates limit 0)")
+        return [
+            "This is the first release." if previous is None else "The last release is damaged."
+        ]
+    connection.execute(f"attach {literal(previous.database(workspace))} as old (read_only)")
+    recent = f"{literal(run.started_at)}::timestamp - interval {days} days"
+    for table in tables:
+        connection.execute(
+            f"insert into {table.name} by name select * from old.{table.name} "
+            f"where changed_at > {recent}"
+        )
+    changes = _files(connection, stamp, recent)
+    if settings != (previous.folder(workspace) / "broodline.toml").read_bytes():
+        connection.execute(
+            f"insert into history.files by name select {stamp}, "
+            "'broodline.toml' as path, 'changed' as change"
+        )
+        changes.append("The settings changed.")
+    changed_kinds = connection.execute(
+        "select distinct kind from history.files where run_id = ?", [run.run_id]
+    ).fetchall()
+    for name, kind in KINDS.items():
+        if (name,) in changed_kinds or ((None,) in changed_kinds and not kind.whole_records):
+            changes += _revisions(connection, kind, stamp)
+    _estimates(connection, stamp, "old.results.estimates")
+    connection.execute("detach old")
+    return changes + _moves(connection, run)
+
+
+def _files(connection: Connection, stamp: str, recent: str) -> list[str]:
+    changed = connection.execute(f"""
+        insert into history.files by name
+        with
+            before as (select path, kind, list(file_id order by file_id) as ids
+                from old.ops.files where in_use group by all),
+            after as (select path, kind, list(file_id order by file_id) as ids
+                from ops.files where in_use group by all)
+        select {stamp}, path, kind,
+            case when before.ids is null then 'added' when after.ids is null then 'removed'
+                else 'changed' end as change
+        from before full join after using (path, kind)
+        where before.ids is distinct from after.ids
+        order by change, path
+        returning change, path""").fetchall()
+    connection.execute(f"""
+        insert into ops.files by name
+        select * replace ('retired' as status, false as in_use) from old.ops.files
+        where status in ('accepted', 'retired') and file_id not in (select file_id from ops.files)
+            and (in_use or accepted_at > {recent})""")
+    lines = [f"{change.capitalize()} {path}." for change, path in changed]
+    return lines[:10] + ([f"And {counted(len(lines) - 10, 'more file')}."] if lines[10:] else [])
+
+
+def _revisions(connection: Connection, kind: Kind, stamp: str) -> list[str]:
+    """A revision replaces a known value. A value that was blank or absent before is new."""
+    same_key = " and ".join(
+        f"a.{name} is not distinct from b.{name}" for name in map(identifier, kind.key)
+    )
+    key = ", ".join(f"b.{identifier(name)}" for name in kind.given_key)
+    revised = {
+        name: f"a.{identifier(name)} is not null and {differs(kind, name, blanks_count=True)}"
+        for name in kind.values
+    }
+    cells = ", ".join(
+        f"case when {test} then {{'column_name': '{name}', "
+        f"'old_value': a.{identifier(name)}::varchar, 'new_value': b.{identifier(name)}::varchar}} end"
+        for name, test in revised.items()
+    )
+    # Tag records run to millions, so those of unchanged files are not compared.
+    unchanged = "select file_id from old.ops.files where in_use "
+    unchanged += "intersect select file_id from ops.files where in_use"
+    rows = f"select * from {{}}raw.{kind.name} where status = 'used'"
+    if kind.whole_records:
+        rows += f" and file_id not in ({unchanged})"
+    connection.execute(f"""
+        create or replace temp table revised as
+        select b.file_id, concat_ws(' ', {key}) as key,
+            unnest(list_filter([{cells}], lambda cell: cell is not null), recursive := true)
+        from ({rows.format("old.")}) as a join ({rows.format("")}) as b on {same_key}
+        where {" or ".join(f"({test})" for test in revised.values())};
+        insert into history.revisions by name
+        select {stamp}, files.kind, files.path, revised.* exclude (file_id)
+        from revised join ops.files as files using (file_id) where files.in_use
+        order by key limit {REVISIONS_KEPT}""")
+    counts = connection.execute(
+        "select path, count(*) from revised join ops.files using (file_id) where in_use "
+        "group by all order by all"
+    ).fetchall()
+    return [f"{counted(count, 'revised value')} in {path}." for path, count in counts]
+
+
+def _estimates(connection: Connection, stamp: str, before: str) -> None:
+    # A fit may select several candidates, as for two life stages, with a term in common.
+    def selected(table: str) -> str:
+        return f"""(
+            select *, row_number() over (partition by {", ".join(_ESTIMATE_KEY)} order by candidate) as turn
+            from {table} where coalesce(selected, true))"""
+
+    same = " and ".join(
+        f"a.{name} is not distinct from b.{name}" for name in (*_ESTIMATE_KEY, "turn")
+    )
+    key = ", ".join(f"coalesce(b.{name}, a.{name}) as {name}" for name in _ESTIMATE_KEY)
+    connection.execute(f"""
+        insert into history.estimates by name
+        select {stamp}, {key}, b.candidate, b.fit_id, b.estimate, b.lower, b.upper,
+            a.candidate as previous_candidate, a.estimate as previous_estimate,
+            (b.estimate - a.estimate) / nullif(abs(a.estimate), 0) as relative_change
+        from {selected(before)} as a full join {selected("results.estimates")} as b on {same}
+        where coalesce(abs(a.estimate - b.estimate) > 1e-6 * abs(a.estimate),
+            (a.estimate is null) != (b.estimate is null))""")
+
+
+def _moves(connection: Connection, run: Run) -> list[str]:
+    moved = connection.execute(
+        """
+        select count(*) over (), concat_ws(', ', analysis, stock, region), term, previous_estimate,
+            estimate, previous_candidate, candidate
+        from history.estimates where run_id = ? and relative_change is not null
+        order by term not in ('s_msy', 'forecast', 'projected_total'), abs(relative_change) desc
+        limit 3""",
+        [run.run_id],
+    ).fetchall()
+    lines = [f"{counted(moved[0][0], 'estimate')} moved: see history.estimates."] if moved else []
+    for _, whose, term, before, after, was, candidate in moved:
+        switch = f", as {candidate} replaced {was}" if was != candidate else ""
+        lines.append(f"{whose}: {term} went from {before:,.6g} to {after:,.6g}{switch}.")
+    return lines

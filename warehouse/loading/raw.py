@@ -1,0 +1,145 @@
+"""The raw tables, one a kind, and what happens where files share a key."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from warehouse.database import Connection, identifier
+from warehouse.errors import Refusal, quoted
+from warehouse.kinds import NUMERIC, Kind
+from warehouse.loading.versions import Parsed
+from warehouse.ops import FILE_ID
+from warehouse.tables import Table, text, whole
+
+# A year's ages are scaled together, so a file that loses on one age loses on them all.
+_DECIDED_TOGETHER = {"ages": ("stock_key", "species", "year", "component")}
+
+
+def raw_table(kind: Kind) -> Table:
+    return Table(f"raw.{kind.name}", f"{kind.row}, as one file gives it.", {
+        "file_id": FILE_ID,
+        "source_part": text("The member of a zip file that holds several."),
+        "source_row": whole("The row in the file, as a spreadsheet numbers it."),
+        "status": text(
+            "`used`; `repeat` where an earlier file has the same key and agrees; "
+            "`outranked` where a file of higher priority disagrees."
+        ),
+        **{c.name: (c.sql_type, c.description) for c in kind.columns + kind.derived},
+    })  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Conflict:
+    later: Parsed
+    refusal: Refusal
+
+
+def fill(connection: Connection, kind: Kind, files: Sequence[Parsed]) -> Conflict | None:
+    """Load the files, given earliest first, unless one contradicts an earlier one."""
+    table = raw_table(kind)
+    table.create(connection)
+    connection.execute("begin")
+    for file in files:
+        if file.n_rows:
+            connection.execute(
+                f"insert into {table.name} by name select ? as file_id, 'used' as status, "
+                "* replace (nullif(source_part::varchar, '') as source_part) "
+                "from read_parquet(?, hive_partitioning = false)",
+                [file.version.file_id, _without_wildcards(str(file.parquet))],
+            )
+    connection.execute("commit")
+    if len(files) < 2 or not _find_shared(connection, kind, files):
+        return None
+    _mark_outranked(connection, kind)
+    if conflict := _first_conflict(connection, kind, files):
+        return conflict
+    connection.execute(f"""
+        update {table.name} set status = 'repeat' where rowid in (
+            select id from shared
+            qualify row_number() over (partition by {_list(kind.key)} order by priority desc, turn) > 1
+        )""")
+    return None
+
+
+def _without_wildcards(path: str) -> str:
+    return "".join(f"[{character}]" if character in "[*?" else character for character in path)
+
+
+def _list(names: Sequence[str]) -> str:
+    return ", ".join(map(identifier, names))
+
+
+def _same(names: Sequence[str], one: str = "a", other: str = "b") -> str:
+    return " and ".join(
+        f"{one}.{name} is not distinct from {other}.{name}" for name in map(identifier, names)
+    )
+
+
+def differs(kind: Kind, name: str, *, blanks_count: bool) -> str:
+    """SQL for whether the rows `a` and `b` disagree on a column, beyond rounding."""
+    a, b = f"a.{identifier(name)}", f"b.{identifier(name)}"
+    unequal = f"abs({a} - {b}) > 1e-9 * abs({a})" if kind.column(name).type in NUMERIC else (
+        f"lower({a}::varchar) != lower({b}::varchar)"
+    )  # fmt: skip
+    return f"coalesce({unequal}, {f'({a} is null) != ({b} is null)' if blanks_count else 'false'})"
+
+
+def _disagree(kind: Kind) -> str:
+    return " or ".join(differs(kind, name, blanks_count=kind.whole_records) for name in kind.values)
+
+
+def _find_shared(connection: Connection, kind: Kind, files: Sequence[Parsed]) -> bool:
+    """Copy the rows whose key is in more than one file to the temporary table `shared`."""
+    key = f"hash({_list(kind.key)})"
+    connection.execute(
+        f"""
+        create or replace temp table shared as
+        select r.rowid as id, r.*, files.priority, files.turn
+        from raw.{kind.name} as r
+        join (select unnest($ids) as file_id, unnest($priorities) as priority, unnest($turns) as turn)
+            as files using (file_id)
+        where {key} in (select {key} from raw.{kind.name} group by all having count(*) > 1)""",
+        {
+            "ids": [file.version.file_id for file in files],
+            "priorities": [file.version.priority for file in files],
+            "turns": list(range(len(files))),
+        },
+    )
+    return bool(connection.execute("select 1 from shared limit 1").fetchall())
+
+
+def _mark_outranked(connection: Connection, kind: Kind) -> None:
+    together = ("file_id", *_DECIDED_TOGETHER.get(kind.name, kind.key))
+    connection.execute(f"""
+        create or replace temp table losers as
+        select distinct a.* from shared as a join shared as b on {_same(kind.key)}
+        where b.priority > a.priority and ({_disagree(kind)});
+        update raw.{kind.name} as a set status = 'outranked'
+        where exists (select 1 from losers as b where {_same(together)});
+        delete from shared as a where exists (select 1 from losers as b where {_same(together)})""")
+
+
+def _first_conflict(connection: Connection, kind: Kind, files: Sequence[Parsed]) -> Conflict | None:
+    clashes = ", ".join(
+        f"case when {differs(kind, name, blanks_count=kind.whole_records)} then "
+        f"['{name}', a.{identifier(name)}::varchar, b.{identifier(name)}::varchar] end"
+        for name in kind.values
+    )
+    key = ", ".join(f"a.{identifier(name)}" for name in kind.given_key)
+    found = connection.execute(f"""
+        select a.turn, a.source_row, b.turn, b.source_row, concat_ws(' ', {key}), coalesce({clashes})
+        from shared as a join shared as b on {_same(kind.key)}
+        where a.turn > b.turn and ({_disagree(kind)})
+        order by a.turn, a.source_row limit 1""").fetchone()
+    if found is None:
+        return None
+    later, row, earlier, earlier_row, what, (name, *values) = found
+    ours, theirs = ((value or "blank").removesuffix(".0") for value in values)
+    refusal = Refusal(
+        f"{quoted(what, 120)} has {name} {ours} here, but {theirs} in "
+        f"{files[earlier].version.label}, row {earlier_row}",
+        "Correct one, take one away, or give the right file a higher `priority` in [[sources]]",
+        row=row,
+        column=name,
+    )
+    refusal.file = files[later].version.label
+    return Conflict(files[later], refusal)

@@ -1,0 +1,26 @@
+"""Keeps a workspace from growing for ever."""
+
+import shutil
+
+from warehouse.cache import Cache
+from warehouse.releases import current, kept_releases
+from warehouse.runs import recorded_runs
+from warehouse.settings.schema import History
+from warehouse.workspace import Workspace, days_since
+
+
+def prune(workspace: Workspace, history: History) -> None:
+    state = current(workspace)
+    releases = kept_releases(workspace)
+    kept = releases[-history.releases :] + ([state.release] if state else [])
+    for folder in workspace.folder("releases").iterdir():
+        if folder.name not in {release.id for release in kept}:
+            # The manifest goes first, so that a half-deleted release is never offered.
+            (folder / "release.json").unlink(missing_ok=True)
+            shutil.rmtree(folder, ignore_errors=True)
+    keys = {key for release in kept for key in release.cache_keys}
+    for name in ("rows", "fits"):
+        Cache(workspace, name).keep_only(keys)
+    for run in recorded_runs(workspace)[:-1]:
+        if days_since(run.started_at) > history.days:
+            (workspace.state / "runs" / f"{run.run_id}.json").unlink(missing_ok=True)

@@ -1,0 +1,88 @@
+"""Streams a large, regular file of tag records, keeping only the columns that are used.
+
+Anything irregular returns None, and the tolerant reader then takes the file or explains it.
+"""
+
+import csv
+import io
+from typing import IO
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from warehouse.reading import limits
+from warehouse.reading.headings import column_key, header_score
+from warehouse.reading.request import Request
+from warehouse.reading.table import Table
+from warehouse.reading.unpack import Part
+
+WORTHWHILE_BYTES = 2**18
+
+
+class _Watched(io.RawIOBase):
+    """Counts the bytes and lines that pass."""
+
+    def __init__(self, stream: IO[bytes], most: int) -> None:
+        self.stream, self.most = stream, most
+        self.size = self.lines = 0
+        self.ends_cleanly = True
+
+    def readable(self) -> bool:
+        return True
+
+    def read(self, size: int = -1) -> bytes:
+        data = self.stream.read(size)
+        self.size += len(data)
+        if self.size > self.most:
+            raise limits.too_large("its unpacked content", self.most)
+        if data:
+            self.lines += data.count(b"\n")
+            self.ends_cleanly = data.endswith(b"\n")
+        return data
+
+
+def table_of(part: Part, request: Request) -> Table | None:
+    options = request.options
+    head = part.head(WORTHWHILE_BYTES)
+    if request.kind.name != "cwt_recoveries" or len(head) < WORTHWHILE_BYTES:
+        return None
+    if options.encoding or options.header_row or options.skip_rows or b"\x00" in head:
+        return None
+    line = head.splitlines()[0][:20_000].decode("utf-8-sig", "replace")
+    headings = [heading.strip() for heading in next(csv.reader([line]), [])]
+    used = [i for i, heading in enumerate(headings) if header_score([heading], options)[0]]
+    if len(used) < 6 or len(headings) > limits.COLUMNS:
+        return None
+    # Every column but the id has few distinct values.
+    few = pa.dictionary(pa.int32(), pa.string())
+    types = {str(i): pa.string() if column_key(headings[i]) == "recoveryid" else few for i in used}
+    try:
+        with part.open() as stream:
+            watched = _Watched(stream, part.most_bytes)
+            records = arrow_csv.open_csv(
+                watched,
+                arrow_csv.ReadOptions(
+                    skip_rows=1, column_names=[str(i) for i in range(len(headings))]
+                ),
+                arrow_csv.ParseOptions(ignore_empty_lines=False),
+                arrow_csv.ConvertOptions(include_columns=list(types), column_types=types),
+            ).read_all()
+    except pa.ArrowInvalid:
+        return None
+    if records.num_rows != watched.lines - watched.ends_cleanly:
+        return None
+    cells = {}
+    for i in used:
+        column = records[str(i)]
+        if column.type == pa.string():
+            column = pc.utf8_trim_whitespace(column)
+        cells[i] = column.to_pandas()
+        records = records.drop_columns(str(i))
+    frame = pd.DataFrame(cells, copy=False)
+    frame.index = pd.RangeIndex(2, len(frame) + 2)
+    year = next((i for i in used if column_key(headings[i]) == "runyear"), None)
+    if year is None or not all(text.isdigit() for text in frame[year].cat.categories):
+        return None
+    return Table([h if i in used else "" for i, h in enumerate(headings)], frame, 1, ",")

@@ -1,0 +1,182 @@
+"""Finds the table in a grid: its header, and the rows that are titles, notes or footers."""
+
+import re
+
+import pandas as pd
+
+from warehouse.errors import Refusal, counted, listed, quoted
+from warehouse.reading.cells.dates import is_date
+from warehouse.reading.cells.numbers import is_number
+from warehouse.reading.cells.words import BLANKS
+from warehouse.reading.delimited import HEADER_WITHIN_ROWS
+from warehouse.reading.headings import column_key, header_score
+from warehouse.reading.request import Request
+from warehouse.reading.table import Grid, Table
+
+Rows = dict[int, list[str]]
+_REMARK = re.compile(
+    r"#(\s|#|$)|\*+\s|//|(notes?|sources?|data source|citation|contact|disclaimer)\s*:"
+    r"|(generated|exported|downloaded|printed|retrieved|last updated)(:| on | by | at | from | \d)",
+    re.IGNORECASE,
+)
+_MULTIPLE = re.compile(r"thousands|millions|1,?000s|\b000s|x ?1,?000", re.IGNORECASE)
+
+
+def table_of(grid: Grid, request: Request) -> Table:
+    skipped = set(request.options.skip_rows)
+    rows = {n: row for n, row in enumerate(grid.rows, 1) if any(row) and n not in skipped}
+    if not rows:
+        raise Refusal("is empty", "Put the data in it, or take it away")
+    header_row = _header_row(rows, request)
+    headings = rows[header_row]
+    above = {n: row for n, row in rows.items() if n < header_row}
+    body = {n: row for n, row in rows.items() if n > header_row}
+    if request.options.header_row is None:
+        _check_titles(above, headings, header_row)
+    title = "\n".join(" ".join(filter(None, row)) for row in above.values())
+    units = _take_units(body, request)
+    if not request.options.scale and (said := _MULTIPLE.search(" ".join([title, *units.values()]))):
+        request.warn(f"its title says {quoted(said[0])}. If the figures are so, set `scale`")
+    _drop_remarks(body, headings, grid, request)
+    if grid.separator == "\t" or grid.separator == " ":
+        headings = _with_row_names(headings, body)
+    _check_widths(body, headings, grid, request)
+    width = len(headings)
+    cells = pd.DataFrame(
+        [row if len(row) == width else (row + [""] * width)[:width] for row in body.values()],
+        index=list(body), columns=range(width), dtype=object,
+    )  # fmt: skip
+    return Table(headings, cells, header_row, grid.separator, title=title, units=units)
+
+
+def _holds_data(row: list[str]) -> bool:
+    return any(is_number(cell) or is_date(cell) for cell in row if 0 < len(cell) < 50)
+
+
+def _header_row(rows: Rows, request: Request) -> int:
+    if chosen := request.options.header_row:
+        if chosen not in rows:
+            raise Refusal("is empty, but `header_row` names it", "Correct `header_row`", row=chosen)
+        return chosen
+    first = list(rows)[:HEADER_WITHIN_ROWS]
+    wide_enough = [n for n in first if sum(map(bool, rows[n])) > 1] or first
+    plain = [n for n in wide_enough if not rows[n][0].startswith("# ")] or wide_enough
+    scores = {n: header_score(rows[n], request.options) for n in plain}
+    most = max(known for known, _ in scores.values())
+    # Only a header of years has a second part that outweighs a word of prose or a row of data.
+    return max(
+        (n for n in plain if scores[n][0] == most),
+        key=lambda n: (scores[n][1] if scores[n][1] > 3 else 0, -n),
+    )
+
+
+def _check_titles(above: Rows, headings: list[str], header_row: int) -> None:
+    filled = sum(map(bool, headings))
+    for number, row in above.items():
+        full = sum(map(bool, row)) >= max(filled, 3) and len(row) == len(headings)
+        if full and sum(map(is_number, row)) > 1 and not row[0].startswith("#"):
+            raise Refusal(
+                f"looks like data, but stands above the header in row {header_row}",
+                "Keep one table a file with its header on top, or set `header_row`",
+                row=number,
+            )
+
+
+def _take_units(body: Rows, request: Request) -> dict[int, str]:
+    """Remove the row of units (ERDDAP) or of field widths (USGS) under the header."""
+    number = next(iter(body), 0)
+    row = body.get(number, [])
+    filled = [cell for cell in row if cell]
+    if filled and all(re.fullmatch(r"\d+[sdn]|[-=]{3,}", cell) for cell in filled):
+        del body[number]
+    elif "UTC" in row or (filled and all(re.fullmatch(r"[(\[].*[)\]]", cell) for cell in filled)):
+        del body[number]
+        request.tell(f"read row {number} as units")
+        return {position: cell.strip("()[]") for position, cell in enumerate(row) if cell}
+    return {}
+
+
+def _drop_remarks(body: Rows, headings: list[str], grid: Grid, request: Request) -> None:
+    """Remove repeated headers, comments and footers."""
+    header = [column_key(cell) for cell in headings if cell]
+    first = next(cell for cell in headings if cell).lower()
+    dropped = []
+    for number, row in body.items():
+        filled = [cell for cell in row if cell]
+        if filled[0].lower() == first and [column_key(cell) for cell in filled] == header:
+            dropped.append(number)
+        elif len(filled) == 1 and len(header) > 1 and not _holds_data(row):
+            if filled[0].lower() in BLANKS or not _continues_column(number, body):
+                dropped.append(number)
+        elif _REMARK.match(filled[0]) and (len(filled) < len(header) or not _holds_data(row)):
+            dropped.append(number)
+    for number in dropped:
+        del body[number]
+    if request.kind.name != "stocks":
+        while len(body) > 1 and _is_footer(number := next(reversed(body)), body, grid.separator):
+            dropped.append(number)
+            del body[number]
+    if dropped:
+        request.tell(f"left out {counted(len(dropped), 'row')} of text: {listed(sorted(dropped))}")
+
+
+def _continues_column(number: int, body: Rows) -> bool:
+    """Whether a row starts as the one before it does, and so is data that has been cut short."""
+    start, before = body[number][0], body.get(number - 1)
+    return bool(start and before and sum(map(bool, before)) > 1 and before[0].startswith(start))
+
+
+def _is_footer(number: int, body: Rows, separator: str) -> bool:
+    row = body[number]
+    if _continues_column(number, body):
+        return False
+    if separator == " " and is_number(next(iter(body.values()))[0]):
+        return not is_number(row[0])
+    return not _holds_data(row) and not any(cell.lower() in BLANKS for cell in row if cell)
+
+
+def _with_row_names(headings: list[str], body: Rows) -> list[str]:
+    """R's write.table gives its column of row numbers no heading."""
+    numbered = all(
+        len(row) == len(headings) + 1 and row[0] == str(i) for i, row in enumerate(body.values(), 1)
+    )
+    return ["", *headings] if body and numbered else headings
+
+
+def _check_widths(body: Rows, headings: list[str], grid: Grid, request: Request) -> None:
+    width = max(i for i, heading in enumerate(headings, 1) if heading)
+    # Programs pad every row alike, so a longer row in a padded file has been shifted too.
+    lengths = {len(row) for row in body.values()}
+    for number, row in body.items():
+        overflows = any(row[len(headings) :]) or (len(lengths) > 1 and len(row) > len(headings))
+        if overflows and (any(row[width:]) or len(row) > min(lengths) >= width):
+            raise Refusal(
+                f"has {len(row)} cells, and the header has {len(headings)}",
+                'Put quotation marks around a cell that holds the separator, as in "1,234"',
+                row=number,
+            )
+    short = [number for number, row in body.items() if len(row) < width]
+    if not short:
+        return
+    last = next(reversed(body))
+    if grid.separator == " ":
+        # A table of months ends with the year in progress. Elsewhere, no gap can be placed.
+        suspect = [n for n in short if n != last or "dec" not in map(str.lower, headings)]
+    else:
+        trimmed = len(short) > 1 and all(row[-1] for row in body.values())
+        always_short = len(short) == len(body) > 1 and len(lengths) == 1
+        spare = all(
+            header_score(headings[len(body[n]) :], request.options)[0] == 0
+            and (n != last or grid.ends_cleanly)
+            for n in short
+        )
+        suspect = [] if trimmed or spare or always_short else short
+    if suspect:
+        raise Refusal(
+            f"has {counted(len(body[suspect[0]]), 'cell')}, and the header has {width}",
+            "Give the row all its cells, blank where unknown. If the file was cut short, "
+            "fetch it again; if the row is a remark, list it in `skip_rows`",
+            row=suspect[0],
+        )
+    if grid.separator != " ":
+        request.warn(f"took the missing last cells as blank in rows {listed(short)}")

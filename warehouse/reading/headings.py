@@ -1,0 +1,80 @@
+"""Which of a file's headings stand for which of our columns."""
+
+import re
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from warehouse.kinds import KINDS, Column
+from warehouse.names import heading_key
+from warehouse.reading.cells.ages import parse_age
+from warehouse.reading.cells.dates import MONTHS
+from warehouse.settings.sources import ReadOptions
+from warehouse.species import known_species
+
+# A remark that changes nothing. "(thousands)" is not one, so such a heading is never matched.
+_HARMLESS = re.compile(
+    r"[(\[]\s*(n|#|no\.?|numbers?|counts?|fish|(no\.?|number|#) (of )?fish|ha|years?|utc"
+    r"|[ymd/. -]{4,})\s*[)\]]|\*+$",
+    re.IGNORECASE,
+)
+_AGE_HEADING = re.compile(
+    r"(?:(?P<before>h|e|harvest|catch|esc|escapement|run)[ ._-]+)?(?:[np][ _])?"
+    r"(?:age|a|r|x)?[ ._-]*(?P<age>\d\d?(?:[.,_]\d)?)"
+    r"(?:[ _]+(?P<after>returns?|run|harvest|catch|esc|escapement|obs|recruits))?(?: ?\(?%\)?)?"
+)
+_COMPONENTS = {"h": "harvest", "c": "harvest", "e": "escapement"}
+# Headings of the agencies' own layouts, which mark a row as the header.
+_LANDMARKS = "seas analysisyr maxestimate stationnumber agencycd project month day"
+
+
+@lru_cache(maxsize=4096)
+def column_key(heading: str) -> str:
+    return heading_key(_HARMLESS.sub("", heading))
+
+
+def tiers(column: Column) -> list[list[str]]:
+    """A column's headings, from the surest to the last resort."""
+    groups = [column.name, *column.synonyms.split("|")]
+    return [[heading_key(word) for word in group.split()] for group in groups]
+
+
+@dataclass(frozen=True)
+class AgeHeading:
+    age: str
+    component: str | None
+
+
+def as_age(heading: str) -> AgeHeading | None:
+    match = _AGE_HEADING.fullmatch(heading.lower().strip(" _"))
+    if not match:
+        return None
+    try:
+        age = parse_age(match["age"].replace("_", "."))
+    except ValueError:
+        return None
+    return AgeHeading(age, _COMPONENTS.get((match["before"] or match["after"] or " ")[0]))
+
+
+def as_year(heading: str) -> str | None:
+    match = re.fullmatch(r"(?:x|y|yr|year)?[ _]?(1[89]\d\d|2[01]\d\d)(?:\.0|\*+)?", heading.lower())
+    return match[1] if match else None
+
+
+@cache
+def _words_of(kind: str) -> frozenset[str]:
+    words = {word for column in KINDS[kind].columns for tier in tiers(column) for word in tier}
+    return frozenset(words | set(_LANDMARKS.split()))
+
+
+def header_score(cells: list[str], options: ReadOptions) -> tuple[int, int]:
+    """How much a row looks like the header: its known headings, then its wide ones."""
+    named = {column_key(heading) for heading in (*options.columns.values(), *options.keep)}
+    short = {cell.strip() for cell in cells[:300] if 0 < len(cell) < 200}
+    # A heading with a separator in it comes from splitting the line the wrong way.
+    keys = {column_key(cell) for cell in short if not re.search(r"[,;\t|]", cell)} - {""}
+    known = len(keys & _words_of(options.kind)) + len(set(map(column_key, short)) & named)
+    wide = sum(
+        bool(as_year(cell) or as_age(cell) or cell.lower() in MONTHS or known_species(cell))
+        for cell in short
+    )
+    return known, wide if known else 0

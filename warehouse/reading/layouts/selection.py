@@ -1,0 +1,87 @@
+"""Leaves out rows: those that `keep` does not want, and totals."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from warehouse.errors import Refusal, counted, listed, quoted
+from warehouse.names import name_key
+from warehouse.reading.cells.dates import is_date
+from warehouse.reading.cells.numbers import is_number, parse_number
+from warehouse.reading.layouts.mapping import position_of
+from warehouse.reading.request import Request
+from warehouse.reading.table import Table
+
+_SUMMARY = re.compile(
+    r"\b((sub|grand)?totals?|sums?|averages?|avg|means?|medians?|min(imum)?|max(imum)?)\b",
+    re.IGNORECASE,
+)
+_TOTAL = re.compile(r"(grand |sub-?)?totals?:?", re.IGNORECASE)
+
+
+def comparable(text: str) -> str | float:
+    """What a cell is matched by, so that 1, 1.0 and 01 are alike, as are Fall and FALL."""
+    try:
+        return parse_number(text)
+    except ValueError:
+        return name_key(text)
+
+
+def is_among(cells: pd.Series, wanted: Iterable[str]) -> pd.Series:
+    accepted = set(map(comparable, wanted))
+    return cells.isin([text for text in cells.unique() if comparable(text) in accepted])
+
+
+def kept(table: Table, request: Request) -> Table:
+    for heading, wanted in request.options.keep.items():
+        cells = table.cells[position_of(heading, table, "keep")]
+        chosen = is_among(cells, wanted)
+        if len(cells) and not chosen.any():
+            raise Refusal(
+                f"`keep` leaves no rows: it asks for {listed(map(quoted, wanted))}",
+                f"Use some of {listed(map(quoted, cells.unique()))}",
+                column=heading,
+            )
+        table = table.where(chosen)
+    return table
+
+
+def without_totals(table: Table, found: Mapping[str, int], request: Request) -> Table:
+    """A total has no year or date of its own, or is named nothing but "Total"."""
+    when = next((found[n] for n in ("date", "year", "brood_year", "run_year") if n in found), None)
+    totals = pd.Series(False, table.cells.index)
+    if "stock" in found or "species" in found or "age" in found:
+        for position in (found[name] for name in ("stock", "species", "age") if name in found):
+            names = table.cells[position]
+            totals |= names.isin([name for name in names.unique() if _TOTAL.fullmatch(name)])
+    if when is not None and len(table.cells):
+        times = table.cells[when]
+        undated = times.isin([t for t in times.unique() if not (is_number(t) or is_date(t))])
+        if undated.any() and not undated.all():
+            dated = table.cells[~undated]
+            for number, row in table.cells[undated].head(5000).iterrows():
+                if _is_summary(row, row[when], dated, below=number > dated.index[-1]):
+                    totals[number] = True
+    if totals.any():
+        rows = totals.index[totals]
+        request.tell(f"left out {counted(len(rows), 'row')} of totals: {listed(rows)}")
+    return table.where(~totals)
+
+
+def _is_summary(row: pd.Series, time: str, dated: pd.DataFrame, *, below: bool) -> bool:
+    if time:
+        return bool(_SUMMARY.search(time))
+    filled = {position: cell for position, cell in row.items() if cell}
+    labels = {position: cell for position, cell in filled.items() if not is_number(cell)}
+    first = next(iter(filled), None)
+    if first in labels and not (dated[first] == labels[first]).any():
+        # A label under a column of numbers, below the table, heads a summary whatever it says.
+        return bool(_SUMMARY.search(labels[first])) or (below and is_number(dated[first].iloc[0]))
+    return below and not labels and all(_adds_up(dated[p], cell) for p, cell in filled.items())
+
+
+def _adds_up(column: pd.Series, total: str) -> bool:
+    numbers = [value for value in map(comparable, column) if isinstance(value, float)]
+    stated = comparable(total)
+    return isinstance(stated, float) and bool(numbers) and abs(sum(numbers) - stated) <= 0.5

@@ -1,0 +1,126 @@
+"""Counts spread over a column a year or a column a species."""
+
+import re
+from dataclasses import replace
+
+from warehouse.errors import Refusal, listed, quoted
+from warehouse.reading.cells.dates import is_date, parse_date, parse_month, split_time, with_year
+from warehouse.reading.cells.numbers import is_number
+from warehouse.reading.cells.words import BLANKS
+from warehouse.reading.headings import as_year
+from warehouse.reading.layouts.mapping import Cells, pick, stack
+from warehouse.reading.layouts.selection import without_totals
+from warehouse.reading.request import Request
+from warehouse.reading.table import Table
+from warehouse.species import known_species
+
+_STAGE = re.compile(r"\b(adult|jack|fry|parr|smolt)s?\b")
+_FILLER = re.compile(r"\b(counts?|daily|escapement|total)\b")
+
+
+def _amount(request: Request) -> str:
+    return "escapement" if request.kind.name == "escapement" else "count"
+
+
+def _year_columns(table: Table) -> dict[int, str]:
+    return {i: year for i, heading in enumerate(table.headings) if (year := as_year(heading))}
+
+
+def _tell_ignored(table: Table, used: set[int], request: Request) -> None:
+    if others := [quoted(h) for i, h in enumerate(table.headings) if h and i not in used]:
+        request.tell(f"ignored the columns {listed(others)}")
+
+
+def without_blanks(cells: Cells) -> Cells:
+    """A wide sheet's blank only fills out the rectangle: it is no row."""
+    cells.text = cells.text[~cells.text[cells.stacked].str.lower().isin(BLANKS)].copy()
+    return cells
+
+
+def days_by_year(table: Table, found: dict[str, int], request: Request) -> Cells | None:
+    """A row a day of the season, and a column a year."""
+    years = _year_columns(table)
+    if not years or "count" in found:
+        return None
+    if "date" not in found and 0 not in years and any(map(is_date, table.cells[0])):
+        found["date"] = 0
+        table = without_totals(table, found, request)
+    _tell_ignored(table, {*found.values(), *years}, request)
+    cells = without_blanks(
+        stack(table, found, "count", {i: {"_year": y} for i, y in years.items()})
+    )
+    if "date" in found:
+        pairs = zip(cells.text["date"], cells.text["_year"], strict=True)
+        cells.text["date"] = [with_year(_without_year(day), year) for day, year in pairs]
+    return cells
+
+
+def _without_year(day: str) -> str:
+    """A spreadsheet gives "27-May" the year in which it was typed. The column's year is meant."""
+    day = split_time(day)[0]
+    if re.fullmatch(r"\d{5}|\d{4}-\d\d-\d\d", day) and is_date(day):
+        return f"{parse_date(day):%d-%b}"
+    return re.sub(r"(?<=\w)[-/. ,]+\d{4}$", "", day)
+
+
+def by_year(table: Table, found: dict[str, int], request: Request) -> Cells | None:
+    """A row a stock, and a column a year."""
+    years = _year_columns(table)
+    if not years or "year" in found or _amount(request) in found:
+        return None
+    _tell_ignored(table, {*found.values(), *years}, request)
+    spread = {position: {"year": year} for position, year in years.items()}
+    return without_blanks(stack(table, found, _amount(request), spread))
+
+
+def by_species(table: Table, found: dict[str, int], request: Request) -> Cells | None:
+    """A column a species, perhaps with a life stage: "Coho jacks"."""
+    if "species" in found or _amount(request) in found:
+        return None
+    spread = {}
+    for position, heading in enumerate(table.headings):
+        words = heading.lower().replace("_", " ")
+        stage = _STAGE.search(words)
+        species = known_species(_FILLER.sub("", _STAGE.sub("", words)))
+        if not species or is_number(heading) or position in found.values():
+            continue
+        if "life_stage" in request.kind.names:
+            spread[position] = {"species": species} | ({"life_stage": stage[1]} if stage else {})
+        elif not stage or stage[1] == "adult":
+            spread[position] = {"species": species}
+    if not spread:
+        return None
+    _tell_ignored(table, {*found.values(), *spread}, request)
+    table, found = _joined_date(table, found)
+    return without_blanks(stack(table, found, _amount(request), spread))
+
+
+def split_date(table: Table, found: dict[str, int], request: Request) -> Cells:
+    """A tidy table, whose date may be spread over year, month and day columns."""
+    return pick(*_joined_date(table, found))
+
+
+def _joined_date(table: Table, found: dict[str, int]) -> tuple[Table, dict[str, int]]:
+    year = table.find("year") if table.has("year") else table.find("yr")
+    if "date" not in found or year is None:
+        return table, found
+    return with_whole_dates(table, found["date"], year, table.find("month")), found
+
+
+def with_whole_dates(table: Table, day: int, year: int, month: int | None) -> Table:
+    """The table with its `day` column completed from its year and month columns."""
+    days, years = table.cells[day], table.cells[year]
+    if month is not None and all(text.isdigit() and len(text) < 3 for text in days if text):
+        months = [parse_month(text) or text for text in table.cells[month]]
+        whole = [f"{y}-{m}-{d}" if d else "" for y, m, d in zip(years, months, days, strict=True)]
+    else:
+        whole = [with_year(d, y) for d, y in zip(days, years, strict=True)]
+    if whole and all(text.isdigit() and len(text) < 4 for text in whole):
+        raise Refusal(
+            "holds day numbers, not dates",
+            "Give whole dates, or add a month column",
+            column=table.headings[day],
+        )
+    cells = table.cells.copy()
+    cells[day] = whole
+    return replace(table, cells=cells)

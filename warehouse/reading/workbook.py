@@ -1,0 +1,120 @@
+"""The sheets of an xlsx, xls or ods workbook, as text."""
+
+import datetime as dt
+import io
+import re
+import zipfile
+
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+from warehouse.errors import Refusal, listed, quoted
+from warehouse.names import name_key
+from warehouse.reading import limits
+from warehouse.reading.delimited import HEADER_WITHIN_ROWS
+from warehouse.reading.headings import header_score
+from warehouse.reading.request import Request
+from warehouse.reading.table import Grid
+
+_CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"')
+_UNSAVED_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+
+
+def is_workbook(head: bytes) -> bool:
+    return head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def grid_of(data: bytes, request: Request) -> Grid:
+    """The sheet that the settings name, or the only one that holds such a table."""
+    sheets = _sheets(data, request)
+    if request.options.sheet is None and len(sheets) > 1:
+        scores = {
+            name: max(
+                (header_score(row, request.options)[0] for row in rows[:HEADER_WITHIN_ROWS]
+                 if sum(map(bool, row)) > 1),
+                default=0,
+            )
+            for name, rows in sheets.items()
+        }  # fmt: skip
+        enough = min(2, max(scores.values()))
+        likely = [name for name in sheets if scores[name] >= enough]
+        if len(likely) > 1:
+            raise Refusal(
+                f"has several sheets that could be meant: {listed(map(quoted, likely))}",
+                f"Choose one with `sheet = {quoted(likely[0])}`, in a [[sources]] entry a sheet",
+            )
+        request.tell(f"read the sheet {quoted(likely[0])} and left the others")
+        return Grid(sheets[likely[0]])
+    return Grid(next(iter(sheets.values()), []))
+
+
+def _sheets(data: bytes, request: Request) -> dict[str, list[list[str]]]:
+    wanted, decimal = request.options.sheet, request.options.decimal or "."
+    try:
+        if data.startswith(b"PK"):
+            _check_xlsx(data, request)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = [
+            sheet.name
+            for sheet in book.sheets_metadata
+            if (name_key(sheet.name) == name_key(wanted) if wanted else
+                sheet.visible == SheetVisibleEnum.Visible)
+        ]  # fmt: skip
+        if wanted and not names:
+            raise Refusal(
+                f"has no sheet {quoted(wanted)}",
+                f"Set `sheet` to one of {listed(map(quoted, book.sheet_names))}",
+            )
+        values = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
+    except (Refusal, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # The Rust reader's panics are not Exceptions.
+        raise Refusal(
+            f"is a workbook that cannot be opened ({quoted(error)})",
+            "Remove any password and save it again as xlsx or CSV",
+        ) from None
+    for rows in values.values():
+        limits.check_width(len(rows[0]) if rows else 0, 1)
+    return {
+        name: [[_text(value, decimal) for value in row] for row in rows]
+        for name, rows in values.items()
+        if rows
+    }
+
+
+def _check_xlsx(data: bytes, request: Request) -> None:
+    """A sheet is read as a full rectangle, so one far cell could exhaust the memory."""
+    with zipfile.ZipFile(io.BytesIO(data)) as packed:
+        if sum(member.file_size for member in packed.infolist()) > 4 * limits.IN_MEMORY_BYTES:
+            raise limits.too_large("its unpacked content", 4 * limits.IN_MEMORY_BYTES)
+        for name in packed.namelist():
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                continue
+            xml, height, width = packed.read(name), 0, 0
+            for cell in _CELL_ADDRESS.finditer(xml):
+                if xml[xml.find(b">", cell.end()) - 1] != ord("/"):
+                    letters = sum((c - 64) * 26**i for i, c in enumerate(reversed(cell[1])))
+                    height, width = max(height, int(cell[2])), max(width, letters)
+            limits.check_width(width, 1)
+            if height * width > limits.SHEET_CELLS:
+                raise Refusal(
+                    f"has a sheet of more than {limits.SHEET_CELLS:,} cells",
+                    "Delete stray cells far from the table, or save it as CSV",
+                )
+            if formula := _UNSAVED_FORMULA.search(xml):
+                request.warn(
+                    f"the formula in cell {formula[1].decode()} has no saved result, and reads as "
+                    "blank. Open the workbook in a spreadsheet program and save it"
+                )
+            if b' t="e"' in xml:
+                request.warn("cells that show an error, such as #DIV/0!, were read as blank")
+
+
+def _text(value: object, decimal: str) -> str:
+    if isinstance(value, float):
+        if value.is_integer() and abs(value) < 1e15:
+            return str(int(value))
+        # A fourth decimal keeps 1.234 from looking like a thousand and more.
+        return re.sub(r"\.\d{3}$", r"\g<0>0", repr(value)).replace(".", decimal)
+    if isinstance(value, dt.datetime) and value.time() == dt.time():
+        return str(value.date())
+    return str(value).strip()

@@ -1,0 +1,97 @@
+"""Reads broodline.toml, and words its mistakes for the person who wrote it."""
+
+import os
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from warehouse.errors import SettingsError, quoted, suggestion
+from warehouse.settings.schema import Settings
+from warehouse.workspace import SETTINGS_FILE, Workspace
+
+Shape = TypeVar("Shape", bound=BaseModel)
+Location = tuple[int | str, ...]
+
+
+def load_settings(workspace: Workspace) -> Settings:
+    workspace.require()
+    return parse_settings(workspace.settings_file.read_bytes())
+
+
+def parse_settings(data: bytes) -> Settings:
+    try:
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        document = tomllib.loads(text)
+    except UnicodeDecodeError:
+        raise SettingsError(f"{SETTINGS_FILE} is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise SettingsError(
+            f"{SETTINGS_FILE} is not valid TOML: {error}. Text needs quotes, and a Windows path "
+            "needs forward slashes or single quotes."
+        ) from None
+    return validate(Settings, document)
+
+
+def validate(
+    shape: type[Shape],
+    data: Mapping[str, Any],
+    *,
+    at: Location = (),
+    also_known: Iterable[str] = (),
+    origin: str = SETTINGS_FILE,
+) -> Shape:
+    """Check `data`, which stands at `at` in the settings, and report all its mistakes at once."""
+    try:
+        return shape.model_validate(data)
+    except ValidationError as failure:
+        lines = []
+        for error in failure.errors():
+            location = error["loc"]
+            if error["type"] == "extra_forbidden":
+                known = [*_keys_at(shape, location[:-1]), *also_known]
+                problem = f"unknown key. {suggestion(str(location[-1]), known)}"
+            elif error["type"] == "missing":
+                problem = "this is required. Add it."
+            elif error["type"] == "value_error":
+                problem = error["msg"].removeprefix("Value error, ")
+            else:
+                problem = f"{error['msg']}, not {quoted(error['input'])}."
+            place = _written((*at, *location))
+            lines.append(f"{origin}{', ' if place else ''}{place}: {problem}")
+        raise SettingsError("\n".join(lines)) from None
+
+
+def expand_variables(text: str, place: str) -> str:
+    """Replace each ${NAME} from the environment."""
+
+    def lookup(match: re.Match[str]) -> str:
+        if not os.environ.get(match[1]):
+            raise SettingsError(
+                f"{SETTINGS_FILE}, {place}: the environment variable {match[1]} is not set. "
+                "Set it before running Broodline."
+            )
+        return os.environ[match[1]]
+
+    return re.sub(r"\$\{(\w+)\}", lookup, text)
+
+
+def _written(location: Location) -> str:
+    """A place in the settings, counting list entries from one."""
+    return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in location).lstrip(".")
+
+
+def _keys_at(shape: type[BaseModel], location: Location) -> list[str]:
+    inside_table = False
+    for step in location:
+        if inside_table or isinstance(step, int):
+            inside_table = False
+        elif step in shape.model_fields:
+            annotation = shape.model_fields[step].annotation
+            inside_table = getattr(annotation, "__origin__", None) is dict
+            for inner in (annotation, *get_args(annotation)):
+                if isinstance(inner, type) and issubclass(inner, BaseModel):
+                    shape = inner
+    return list(shape.model_fields)

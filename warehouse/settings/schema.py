@@ -1,0 +1,111 @@
+"""The shape of broodline.toml. docs/settings.md explains each key."""
+
+import datetime as dt
+import zoneinfo
+from typing import Annotated, Any, Literal
+
+from cronsim import CronSim, CronSimError
+from pydantic import BeforeValidator, ConfigDict, Field, field_validator
+
+from warehouse.errors import quoted, suggestion
+from warehouse.settings.base import Section, SpeciesList, Texts, Window, YearRange
+from warehouse.settings.sources import RowRules, Source
+from warehouse.workspace import FORMAT_VERSION
+
+
+class Schedule(Section):
+    cron: str = "0 2 * * *"
+    timezone: str = "UTC"
+
+    @field_validator("cron")
+    @classmethod
+    def _is_cron(cls, cron: str) -> str:
+        try:
+            next(CronSim(cron, dt.datetime(2000, 1, 1)))
+        except (CronSimError, StopIteration):
+            raise ValueError(
+                f'{quoted(cron)} is not a cron schedule. "0 2 * * *" is 2 a.m. every day.'
+            ) from None
+        return cron
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_zone(cls, name: str) -> str:
+        try:
+            zoneinfo.ZoneInfo(name)
+        except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+            hint = suggestion(name, sorted(zoneinfo.available_timezones()))
+            raise ValueError(f"{quoted(name)} is not a time zone. {hint}") from None
+        return name
+
+    def next_after(self, moment: dt.datetime) -> dt.datetime:
+        return next(CronSim(self.cron, moment.astimezone(zoneinfo.ZoneInfo(self.timezone))))
+
+
+def _by_region(series: Any) -> Any:
+    """One series for every stock is stored under the empty region."""
+    return {"": series} if isinstance(series, str) else series
+
+
+class Covariate(Section):
+    series: Annotated[dict[str, str], BeforeValidator(_by_region), Field(min_length=1)]
+    window: Window = ("01-01", "12-31")
+    statistic: Literal["mean", "sum", "min", "max"] = "mean"
+    lag: Annotated[int, Field(ge=-20, le=20)] = 0
+    relative_to: Literal["brood_year", "ocean_entry"] = "brood_year"
+    min_coverage: Annotated[float, Field(ge=0, le=1)] = 0.9
+
+
+class Broods(Section):
+    fill_ages: bool | list[str] = False
+
+
+class Fitting(Section):
+    workers: Annotated[int, Field(ge=1, le=256)] | None = None
+    timeout_seconds: Annotated[float, Field(gt=0)] = 3600
+
+
+class Alerts(Section):
+    stale_days: Annotated[float, Field(gt=0)] = 3
+
+
+class History(Section):
+    releases: Annotated[int, Field(ge=1)] = 7
+    days: Annotated[int, Field(ge=1, le=36500)] = 365
+
+
+class Analysis(Section):
+    """Which model to fit, and to what. Any other key is an option of that model."""
+
+    model_config = ConfigDict(extra="allow")
+
+    model: str
+    stocks: Texts | None = None
+    species: SpeciesList | None = None
+    regions: Texts | None = None
+    brood_years: YearRange | None = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+
+class Settings(RowRules):
+    format_version: int = FORMAT_VERSION
+    schedule: Schedule | None = None
+    sources: list[Source] = []
+    fitting: Fitting = Fitting()
+    history: History = History()
+    alerts: Alerts = Alerts()
+    broods: Broods = Broods()
+    covariates: dict[str, Covariate] = {}
+    analyses: dict[str, Analysis] = {}
+
+    @field_validator("format_version")
+    @classmethod
+    def _is_known(cls, version: int) -> int:
+        if not 1 <= version <= FORMAT_VERSION:
+            raise ValueError(
+                f"this Broodline reads format {FORMAT_VERSION}, not {version}. Upgrade Broodline."
+            )
+        return version

@@ -1,0 +1,97 @@
+"""The settings that dbt needs, as tables. That way no user's text is ever put into SQL or Jinja."""
+
+import datetime as dt
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from warehouse.database import Connection
+from warehouse.names import name_key
+from warehouse.settings.schema import Analysis, Settings
+from warehouse.tables import Table, number, text, whole
+
+COVARIATES = Table("settings.covariates", "A covariate's definition for one region.", {
+    "covariate": text("The covariate's name."),
+    "region_key": text("The region, in lower case; empty for every region."),
+    "series_key": text("The series, in lower case."),
+    "first_month": whole("The month in which the window opens."),
+    "first_day": whole("The day on which it opens."),
+    "last_month": whole("The month in which it closes."),
+    "last_day": whole("The day on which it closes."),
+    "statistic": text("How the window's values are summarised."),
+    "lag": whole("Years after the brood year, or after ocean entry."),
+    "relative_to": text("`brood_year` or `ocean_entry`."),
+    "min_coverage": number("A window with a smaller share of its values is NULL."),
+})  # fmt: skip
+
+ANALYSES = Table("settings.analyses", "A setting that an analysis rests on, beside its options.", {
+    "analysis": text("The analysis."),
+    "setting": text("The key, as in broodline.toml."),
+    "value": text("Its value, as JSON."),
+})  # fmt: skip
+
+FILLS = Table("settings.fills", "A request to fill in what was not observed.", {
+    "subject": text("What to fill: `ages`."),
+    "stock_key": text("The stock, in lower case; NULL for every stock."),
+})  # fmt: skip
+
+GENERAL = Table("settings.general", "The one row of settings that hold for the whole build.", {
+    "built_on": ("date", "The day of the build."),
+    "first_brood_year": whole("The earliest brood year that an analysis asks for."),
+    "last_brood_year": whole("The latest brood year that an analysis asks for."),
+})  # fmt: skip
+
+
+def write_settings(connection: Connection, settings: Settings, today: dt.date) -> None:
+    COVARIATES.write(connection, _covariates(settings))
+    ANALYSES.write(connection, _analyses(settings))
+    FILLS.write(connection, _fills("ages", settings.broods.fill_ages))
+    years = [year for analysis in settings.analyses.values() for year in analysis.brood_years or ()]
+    GENERAL.write(connection, [{
+        "built_on": today,
+        "first_brood_year": min(years, default=None),
+        "last_brood_year": max(years, default=None),
+    }])  # fmt: skip
+
+
+def _analyses(settings: Settings) -> Iterator[dict[str, Any]]:
+    shared = settings.model_dump(
+        include={"broods", "weirs", "cwt", "aliases", "seasons", "corrections", "flow_models"},
+        exclude_defaults=True,
+    )
+    for name, analysis in settings.analyses.items():
+        own = analysis.model_dump(include=set(Analysis.model_fields), exclude_none=True)
+        named = [value for key, value in analysis.options.items() if key.endswith("covariates")]
+        covariates = {
+            f"covariates.{key}": covariate.model_dump(exclude_none=True)
+            for key, covariate in settings.covariates.items()
+            if any(key == value or (isinstance(value, list) and key in value) for value in named)
+        }
+        for setting, value in (own | covariates | shared).items():
+            yield {
+                "analysis": name,
+                "setting": setting,
+                "value": json.dumps(value, ensure_ascii=False),
+            }
+
+
+def _fills(subject: str, stocks: bool | list[str]) -> list[dict[str, Any]]:
+    keys: Sequence[str | None] = (
+        [None] if stocks is True else [name_key(stock) for stock in stocks or ()]
+    )
+    return [{"subject": subject, "stock_key": key} for key in keys]
+
+
+def _covariates(settings: Settings) -> Iterator[dict[str, Any]]:
+    for name, covariate in settings.covariates.items():
+        days = [int(number) for day in covariate.window for number in day.split("-")]
+        window = dict(
+            zip(("first_month", "first_day", "last_month", "last_day"), days, strict=True)
+        )
+        for region, series in covariate.series.items():
+            keys = {
+                "covariate": name,
+                "region_key": name_key(region),
+                "series_key": name_key(series),
+            }
+            yield covariate.model_dump() | window | keys

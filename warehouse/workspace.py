@@ -1,0 +1,123 @@
+"""Where things are in a workspace."""
+
+import datetime as dt
+import os
+import platform
+import shutil
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from warehouse.errors import BroodlineError
+
+FORMAT_VERSION = 1
+SETTINGS_FILE = "broodline.toml"
+DATABASE_FILE = "warehouse.duckdb"
+
+
+@dataclass(frozen=True)
+class Workspace:
+    root: Path
+
+    @classmethod
+    def at(cls, folder: Path | str) -> "Workspace":
+        return cls(Path(folder).expanduser().resolve())
+
+    @property
+    def settings_file(self) -> Path:
+        return self.root / SETTINGS_FILE
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def database(self) -> Path:
+        return self.root / DATABASE_FILE
+
+    @property
+    def state(self) -> Path:
+        return self.root / ".broodline"
+
+    def folder(self, *parts: str) -> Path:
+        """A folder under .broodline, made if need be."""
+        path = self.state.joinpath(*parts)
+        path.mkdir(parents=True, exist_ok=True)
+        return path
+
+    def require(self) -> None:
+        """Raise unless this is a workspace in a format that this version reads."""
+        if not self.settings_file.is_file():
+            raise BroodlineError(
+                f"{self.root} is not a workspace: it has no {SETTINGS_FILE}. "
+                "Make one with `broodline init DIR`, or point to one with --workspace."
+            )
+        stamp = self.state / "format_version"
+        stored = stamp.read_text().strip() if stamp.exists() else str(FORMAT_VERSION)
+        if stored != str(FORMAT_VERSION):
+            raise BroodlineError(
+                f"{stamp} says that this workspace is in format {stored}, and this Broodline "
+                f"reads format {FORMAT_VERSION}. Upgrade Broodline."
+            )
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Hold the workspace for one change. The system frees the lock if its holder dies."""
+        from filelock import FileLock, Timeout
+
+        self.require()
+        lock, holder = FileLock(self.folder() / "lock"), self.state / "lock_holder"
+        try:
+            lock.acquire(timeout=0.5)
+        except Timeout:
+            who = holder.read_text(encoding="utf-8") if holder.exists() else "another process"
+            raise BroodlineError(
+                f"The workspace {self.root} is held by {who}. Wait for that refresh to end."
+            ) from None
+        try:
+            self._clear_leftovers()
+            user = os.environ.get("USER") or os.environ.get("USERNAME") or "a user"
+            write_whole(
+                holder, f"process {os.getpid()} of {user} on {platform.node()}, since {now()} UTC"
+            )
+            write_whole(self.state / "format_version", f"{FORMAT_VERSION}\n")
+            yield
+        finally:
+            lock.release()
+
+    def _clear_leftovers(self) -> None:
+        shutil.rmtree(self.state / "build", ignore_errors=True)
+        for draft in (*self.root.glob(".*.draft"), *self.state.rglob(".*.draft")):
+            draft.unlink(missing_ok=True)
+
+
+def now() -> str:
+    """The time in UTC, as it is stored."""
+    return f"{dt.datetime.now(dt.UTC):%Y-%m-%d %H:%M:%S.%f}"[:-3]
+
+
+def days_since(moment: str) -> float:
+    then = dt.datetime.fromisoformat(moment).replace(tzinfo=dt.UTC)
+    return (dt.datetime.now(dt.UTC) - then) / dt.timedelta(days=1)
+
+
+@contextmanager
+def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
+    """Yield a draft that takes the place of `path` in one step, once it is safely on disk."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}.draft")
+    try:
+        yield draft
+        if durable:
+            with draft.open("rb+") as written:
+                os.fsync(written.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Write a file so that a reader sees all of the old text or all of the new."""
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
