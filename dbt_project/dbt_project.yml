@@ -1,0 +1,23 @@
+name: broodline
+profile: broodline
+config-version: 2
+
+flags:
+  send_anonymous_usage_stats: false
+  use_colors: false
+
+# Staging and intermediate are dropped before a release is published.
+models:
+  broodline:
+    staging:
+      +schema: staging
+      +materialized: view
+    intermediate:
+      +schema: intermediate
+      +materialized: table
+    marts:
+      +schema: marts
+      +materialized: table
+      +persist_docs:
+        relation: true
+        columns: true

@@ -1,0 +1,3 @@
+models:
+  - name: int_mentions
+    description: A file's mention of a stock, with its spelling there.

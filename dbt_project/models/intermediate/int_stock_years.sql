@@ -1,0 +1,49 @@
+with stocks as (
+    select * from {{ ref('int_stocks') }}
+),
+
+tagged as (
+    select * from {{ ref('cwt_broods') }}
+),
+
+with_data as (
+    select
+        stock,
+        species,
+        brood_year
+    from {{ ref('brood_years') }}
+    union
+    select
+        stock,
+        species,
+        brood_year
+    from tagged
+),
+
+ends as (
+    select brood_year from with_data
+    union all
+    select unnest([first_brood_year, last_brood_year]) from {{ source('settings', 'general') }}
+),
+
+years as (
+    select unnest(generate_series(min(brood_year), max(brood_year)))::integer as brood_year
+    from ends
+)
+
+select
+    stocks.stock_key,
+    stocks.stock,
+    stocks.species,
+    stocks.region,
+    years.brood_year,
+    with_data.stock is not null as has_brood,
+    coalesce(
+        years.brood_year + stocks.ocean_entry_lag,
+        tagged.ocean_entry_year,
+        case when stocks.species in ('pink', 'chum') then years.brood_year + 1 end
+    ) as ocean_entry_year
+from stocks
+cross join years
+left join with_data using (stock, species, brood_year)
+left join tagged using (stock, species, brood_year)

@@ -1,0 +1,3 @@
+models:
+  - name: int_stocks
+    description: A stock, with one spelling and its defaults filled in.

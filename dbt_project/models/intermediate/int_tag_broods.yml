@@ -1,0 +1,3 @@
+models:
+  - name: int_tag_broods
+    description: A hatchery's tagged brood, from release records.

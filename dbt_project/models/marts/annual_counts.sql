@@ -1,0 +1,65 @@
+with stocks as (
+    select * from {{ ref('int_stocks') }}
+),
+
+timing as (
+    select * from {{ ref('run_timing') }}
+),
+
+given as (
+    select
+        *,
+        'annual_counts' as source
+    from {{ ref('stg_annual_counts') }}
+),
+
+summed as (
+    select
+        stock_key,
+        species,
+        year(date)::integer as year,
+        life_stage,
+        origin,
+        marked,
+        sum(count::decimal(28, 8))::double as count,
+        'weir_counts' as source
+    from {{ ref('stg_weir_counts') }}
+    where count is not null
+    group by all
+),
+
+years_given as (
+    select distinct
+        stock_key,
+        species,
+        year,
+        life_stage
+    from given
+    where count is not null
+),
+
+-- One source serves a whole life stage and year, so that no fish is counted twice.
+chosen as (
+    select given.*
+    from given
+    semi join years_given using (stock_key, species, year, life_stage)
+    union all by name
+    select summed.*
+    from summed
+    anti join years_given using (stock_key, species, year, life_stage)
+)
+
+select
+    stocks.stock,
+    stocks.species,
+    chosen.year,
+    chosen.life_stage,
+    chosen.origin,
+    chosen.marked,
+    chosen.count,
+    chosen.source,
+    chosen.source = 'weir_counts' and timing.is_partial as is_partial
+from chosen
+inner join stocks using (stock_key, species)
+left join timing using (stock, species, year, life_stage)
+order by all

@@ -1,0 +1,140 @@
+with stocks as (
+    select * from {{ ref('int_stocks') }}
+),
+
+run_years as (
+    select * from {{ ref('cwt_run_years') }}
+),
+
+supplied as (
+    select
+        stock_key,
+        species,
+        brood_year,
+        total_age as age,
+        max(released) as released,
+        case when count(recovered) = count(*) then sum(recovered order by recovered) end
+            as recovered
+    from {{ ref('stg_cwt_returns') }}
+    group by all
+),
+
+recoveries as (
+    select
+        stock_key,
+        release_species as species,
+        brood_year,
+        age,
+        sum(recovered)::double as recovered,
+        sum(case when is_escapement then 0 else recovered end)::double as recovered_catch,
+        sum(case when is_escapement then recovered else 0 end)::double as recovered_escapement
+    from {{ ref('int_tag_recoveries') }}
+    where is_counted and stock_key is not null
+    group by all
+),
+
+supplied_broods as (
+    select
+        stock_key,
+        species,
+        brood_year,
+        max(released) as released,
+        count(age) = 0 as is_total,
+        min(min(age)) over (partition by stock_key, species) as youngest,
+        max(max(age)) over (partition by stock_key, species) as oldest,
+        'supplied' as source
+    from supplied
+    group by stock_key, species, brood_year
+),
+
+all_broods as (
+    select * from supplied_broods
+    union all by name
+    select
+        stock_key,
+        species,
+        built.brood_year,
+        built.released,
+        false as is_total,
+        2 as youngest,
+        case species when 'coho' then 4 when 'pink' then 2 else 6 end as oldest,
+        'built' as source
+    from {{ ref('int_tag_broods') }} as built
+    anti join supplied_broods using (stock_key, species, brood_year)
+),
+
+broods as (
+    select
+        all_broods.*,
+        stocks.stock,
+        coalesce(stocks.min_age, least(all_broods.youngest, stocks.max_age)) as min_age,
+        coalesce(stocks.max_age, greatest(all_broods.oldest, stocks.min_age)) as max_age
+    from all_broods
+    inner join stocks using (stock_key, species)
+),
+
+observed as (
+    select
+        *,
+        'supplied' as source
+    from supplied
+    union all by name
+    select
+        *,
+        'built' as source
+    from recoveries
+),
+
+ages as (
+    select
+        stock_key,
+        species,
+        brood_year,
+        source,
+        unnest(generate_series(min_age, max_age))::integer as age
+    from broods
+    where not is_total
+    union
+    select
+        stock_key,
+        species,
+        brood_year,
+        source,
+        age
+    from observed
+),
+
+valued as (
+    select
+        broods.stock,
+        broods.species,
+        broods.brood_year,
+        ages.age,
+        broods.released,
+        -- No recovery means none only in a run year that has been loaded.
+        case when broods.source = 'built' and run_years.run_year is not null then 0 end as if_none,
+        coalesce(observed.recovered, if_none) as recovered,
+        coalesce(observed.recovered_catch, if_none) as recovered_catch,
+        coalesce(observed.recovered_escapement, if_none) as recovered_escapement,
+        broods.is_total or ages.age between broods.min_age and broods.max_age as in_age_range,
+        broods.source
+    from broods
+    inner join ages using (stock_key, species, brood_year, source)
+    left join observed
+        on
+            broods.stock_key = observed.stock_key
+            and broods.species = observed.species
+            and broods.brood_year = observed.brood_year
+            and broods.source = observed.source
+            and ages.age is not distinct from observed.age
+    left join run_years
+        on broods.species = run_years.species and broods.brood_year + ages.age = run_years.run_year
+)
+
+select
+    * exclude (if_none),
+    released is not null
+    and bool_and(recovered is not null or not in_age_range)
+        over (partition by stock, species, brood_year) as is_complete
+from valued
+order by stock, species, brood_year, age

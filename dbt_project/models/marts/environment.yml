@@ -1,0 +1,18 @@
+models:
+  - name: environment
+    description: One value of a climate, ocean or river series.
+    columns:
+      - name: series
+        description: The series' name.
+      - name: series_key
+        description: The name without case or stray spaces.
+      - name: step
+        description: "`day`, `month` or `year`."
+      - name: date
+        description: The day, or the first day of the month or year.
+      - name: year
+        description: The calendar year.
+      - name: value
+        description: The value; NULL where missing.
+      - name: unit
+        description: The unit, where known. Flow, temperature and rain are metric.

@@ -1,0 +1,124 @@
+with ranges as (
+    select * from {{ ref('int_age_ranges') }}
+),
+
+shares as (
+    select shares.*
+    from {{ ref('int_age_shares') }} as shares
+    inner join ranges using (stock, species)
+    where not ranges.has_one_age
+),
+
+runs as (
+    select * from {{ ref('annual_runs') }}
+    where run is not null and not is_partial
+),
+
+samples as (
+    select
+        stock,
+        species,
+        year,
+        list(distinct component) as components
+    from shares
+    group by stock, species, year
+),
+
+methods as (
+    select
+        runs.*,
+        case
+            when 'run' in samples.components then 'run'
+            when len(samples.components) = 2 and runs.escapement + runs.harvest > 0
+                then 'escapement and harvest'
+            when 'escapement' in samples.components then 'escapement'
+            else 'harvest'
+        end as age_source
+    from runs
+    inner join samples using (stock, species, year)
+),
+
+sampled as (
+    select
+        stock,
+        species,
+        year,
+        shares.age,
+        methods.age_source,
+        sum(
+            shares.share * case
+                when methods.age_source = shares.component then 1
+                when shares.component = 'escapement'
+                    then methods.escapement / (methods.escapement + methods.harvest)
+                else methods.harvest / (methods.escapement + methods.harvest)
+            end
+        ) as share
+    from methods
+    inner join shares using (stock, species, year)
+    where contains(methods.age_source, shares.component)
+    group by all
+),
+
+-- An age that a sample does not list was not found in it.
+mean_shares as (
+    select
+        stock,
+        species,
+        age,
+        sum(share order by year) as total,
+        total / sum(total) over (
+            partition by stock, species order by age
+            rows between unbounded preceding and unbounded following
+        ) as share
+    from sampled
+    group by stock, species, age
+),
+
+unsampled as (
+    select
+        runs.*,
+        ranges.* exclude (stock, species)
+    from runs
+    inner join ranges using (stock, species)
+    anti join samples using (stock, species, year)
+),
+
+aged as (
+    select * from sampled
+    union all by name
+    select
+        stock,
+        species,
+        year,
+        min_age as age,
+        1 as share,
+        case when has_one_age then 'one age' else 'no run' end as age_source
+    from unsampled
+    where has_one_age or (run = 0 and min_age is not null)
+    union all by name
+    select
+        stock,
+        species,
+        unsampled.year,
+        mean_shares.age,
+        mean_shares.share,
+        'stock mean' as age_source
+    from unsampled
+    inner join mean_shares using (stock, species)
+    where unsampled.fills_ages and unsampled.run > 0
+)
+
+select
+    stock,
+    species,
+    year,
+    aged.age,
+    year - aged.age as brood_year,
+    aged.share,
+    runs.run * aged.share as fish,
+    aged.age_source,
+    aged.age_source = 'stock mean' as is_filled,
+    runs.is_harvest_unknown
+from aged
+inner join runs using (stock, species, year)
+order by stock, species, year, aged.age

@@ -1,0 +1,28 @@
+models:
+  - name: run_timing
+    description: A stock's life stage in a year, from its daily counts.
+    columns:
+      - name: stock
+        description: The stock, as the user spells it.
+      - name: species
+        description: The species, in lower case.
+      - name: life_stage
+        description: "`adult`, `jack`, `fry`, `parr` or `smolt`."
+      - name: year
+        description: The calendar year.
+      - name: total
+        description: Net fish counted in the year.
+      - name: days_counted
+        description: Days with a count.
+      - name: first_date
+        description: The first day with a count.
+      - name: date_05
+        description: The first day on which the running total reached 5% of the year's.
+      - name: median_date
+        description: The first day on which the running total reached half of the year's.
+      - name: date_95
+        description: The first day on which the running total reached 95% of the year's.
+      - name: last_date
+        description: The last day with a count.
+      - name: is_partial
+        description: The latest year, where counting is still going on or stopped before 95% has usually passed.

@@ -1,0 +1,11 @@
+select
+    stock_key,
+    species,
+    year,
+    life_stage,
+    origin,
+    marked,
+    max(count) as count
+from {{ source('raw', 'annual_counts') }}
+where status != 'outranked'
+group by all

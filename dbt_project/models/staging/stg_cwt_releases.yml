@@ -1,0 +1,3 @@
+models:
+  - name: stg_cwt_releases
+    description: A tag code's release.

@@ -1,0 +1,11 @@
+select
+    series_key,
+    period_start,
+    min(series) as series,
+    max(value) as value,
+    max(unit) as unit,
+    -- NULL for a dated value, whose step shows only in the series as a whole.
+    max(case when month is not null then 'month' when year is not null then 'year' end) as step
+from {{ source('raw', 'environment') }}
+where status != 'outranked'
+group by series_key, period_start

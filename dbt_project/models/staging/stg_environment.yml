@@ -1,0 +1,3 @@
+models:
+  - name: stg_environment
+    description: A series' value.

@@ -1,0 +1,12 @@
+broodline:
+  target: build
+  outputs:
+    build:
+      type: duckdb
+      path: "{{ env_var('BROODLINE_BUILD') }}"
+      threads: 1
+      keep_open: false
+      config_options:
+        autoinstall_known_extensions: false
+        storage_compatibility_version: v1.0.0
+        memory_limit: 1GB

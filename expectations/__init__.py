@@ -1,0 +1,1 @@
+"""Great Expectations suites on the marts (`suites`), and their verdicts (`verdicts`)."""

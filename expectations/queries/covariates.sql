@@ -1,0 +1,28 @@
+with by_stock as (
+    select
+        covariate,
+        stock,
+        species,
+        count(*) - count(distinct brood_year) as n_repeated_years,
+        count(*) filter (where has_brood) as n_broods,
+        count(value) filter (where has_brood) as n_values,
+        count(year) filter (where has_brood) as n_placed,
+        max(series_key) as series_key
+    from marts.covariates
+    group by all
+)
+
+select
+    covariate,
+    stock,
+    species,
+    n_repeated_years,
+    case
+        when n_broods = 0 or n_values > 0 then null
+        when n_placed = 0 then 'its year of ocean entry is unknown: give ocean_entry_lag in stocks'
+        when series_key is null then 'no series is named for its region'
+        when series_key not in (select series_key from marts.environment)
+            then 'no file holds the series ' || series_key
+        else 'the series does not cover its years'
+    end as why_empty
+from by_stock

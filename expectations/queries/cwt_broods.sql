@@ -1,0 +1,10 @@
+select
+    stock,
+    species,
+    brood_year,
+    released,
+    recovered_so_far,
+    recovered_so_far - released as excess,
+    ocean_entry_year,
+    ocean_entry_share
+from marts.cwt_broods

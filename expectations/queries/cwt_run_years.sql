@@ -1,0 +1,1 @@
+select * from marts.cwt_run_years

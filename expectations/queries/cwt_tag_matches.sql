@@ -1,0 +1,1 @@
+select * from marts.cwt_tag_matches

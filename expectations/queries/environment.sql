@@ -1,0 +1,9 @@
+select
+    series_key,
+    min(series) as series,
+    count(*) - count(distinct date) as n_repeated_dates,
+    greatest(count(distinct step), count(distinct lower(unit))) as n_conventions,
+    string_agg(distinct step, ', ') as steps,
+    string_agg(distinct unit, ', ') as units
+from marts.environment
+group by series_key

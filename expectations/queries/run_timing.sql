@@ -1,0 +1,33 @@
+with days as (
+    select
+        stock,
+        species,
+        life_stage,
+        year,
+        date,
+        date - lag(date) over (season order by date) as days_without_fish,
+        (sum(count) over (season order by date) - count) / sum(count) over season as share_before
+    from marts.daily_counts
+    where count > 0
+    window season as (partition by stock, species, life_stage, year)
+),
+
+pauses as (
+    select
+        stock,
+        species,
+        life_stage,
+        year,
+        max(days_without_fish) as longest_pause_days,
+        arg_max(date, days_without_fish) as resumed_on
+    from days
+    where life_stage = 'adult' and share_before between 0.01 and 0.99
+    group by all
+)
+
+select
+    timing.*,
+    pauses.resumed_on,
+    case when timing.total >= 100 then pauses.longest_pause_days end as longest_pause_days
+from marts.run_timing as timing
+left join pauses using (stock, species, life_stage, year)

@@ -1,0 +1,102 @@
+"""Runs the suites, and words what they find."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import great_expectations as gx
+import pandas as pd
+from great_expectations.data_context.types.base import (
+    DataContextConfig,
+    InMemoryStoreBackendDefaults,
+    ProgressBarsConfig,
+)
+
+from expectations.suites import SUITES, Check, Suite
+from warehouse.database import Connection
+from warehouse.errors import counted
+
+ROWS_KEPT = 100
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A row of `ops.checks`."""
+
+    check_name: str
+    table_name: str
+    severity: str
+    passed: bool
+    n_failed: int = 0
+    message: str | None = None
+    offending_rows: str = "[]"
+
+
+def check_marts(connection: Connection, suites: Sequence[Suite] = SUITES) -> list[Verdict]:
+    config = DataContextConfig(
+        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        progress_bars=ProgressBarsConfig(globally=False),
+        analytics_enabled=False,
+    )
+    context = gx.get_context(config, mode="ephemeral")
+    asset = context.data_sources.add_pandas("marts").add_dataframe_asset("rows")
+    definition = asset.add_batch_definition_whole_dataframe("all")
+    verdicts = []
+    for suite in suites:
+        query = (Path(__file__).parent / "queries" / f"{suite.name}.sql").read_text("utf-8")
+        # Data frames, because Great Expectations reports false failures through duckdb-engine.
+        rows = connection.execute(query).df()
+        results = {}
+        if len(rows):
+            expected = [
+                check.expectation.copy(update={"notes": check.name}) for check in suite.checks
+            ]
+            outcome = definition.get_batch({"dataframe": rows}).validate(
+                gx.ExpectationSuite(suite.name, expected), result_format="COMPLETE"
+            )
+            results = {result.expectation_config.notes: result for result in outcome.results}
+        verdicts += [
+            _verdict(check, suite, rows, results[check.name] if len(rows) else None)
+            for check in suite.checks
+        ]
+    return verdicts
+
+
+def reading_verdict(warnings: Sequence[str]) -> Verdict:
+    """What the readers warned of, set beside the other checks."""
+    about = ("reading_files", "ops.file_notes", "warning")
+    if not warnings:
+        return Verdict(*about, passed=True)
+    rows = json.dumps([{"warning": text} for text in warnings[:ROWS_KEPT]], ensure_ascii=False)
+    message = f"Reading the files gave {counted(len(warnings), 'warning')}: {warnings[0]}"
+    return Verdict(*about, False, len(warnings), message, rows)
+
+
+def _verdict(check: Check, suite: Suite, rows: pd.DataFrame, result: Any) -> Verdict:
+    about = (check.name, f"marts.{suite.table}", check.severity)
+    if result is None or result.success:
+        return Verdict(*about, passed=True)
+    if "unexpected_index_list" not in result.result:
+        raise RuntimeError(f"The check {check.name} could not run: {result.exception_info}")
+    key = suite.key.split()
+    offending = rows.loc[result.result["unexpected_index_list"], key + check.shows.split()]
+    first = offending.sort_values(key).head(ROWS_KEPT)
+    for name in first.select_dtypes("datetime"):
+        first[name] = first[name].dt.strftime("%Y-%m-%d")
+    kept = first.to_json(orient="records", force_ascii=False)
+    example = ", ".join(
+        _shown(value) if name in key else f"{name} {_shown(value)}"
+        for name, value in json.loads(kept)[0].items()
+    )
+    message = (
+        f"{check.problem} ({counted(len(offending), 'row')}; the first: {example}). {check.remedy}."
+    )
+    return Verdict(*about, False, len(offending), message, kept)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return "blank" if value is None else str(value)

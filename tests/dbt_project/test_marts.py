@@ -1,0 +1,88 @@
+import re
+
+import pytest
+
+from warehouse.database import reading
+
+
+@pytest.fixture
+def rows(marts):
+    with reading(marts / "warehouse.duckdb") as connection:
+        yield lambda query: connection.execute(query).fetchall()
+
+
+def test_dbts_unit_tests_ran_and_passed(marts):
+    log = (marts / ".broodline/cache/dbt/dbt-output.log").read_text()
+    assert len(re.findall(r"PASS \w+::", log)) >= 5
+
+
+def test_any_one_of_harvest_run_and_rate_gives_the_others(rows):
+    found = rows(
+        "select escapement, harvest, run, harvest_rate, is_harvest_unknown "
+        "from marts.annual_runs where stock = 'Rates' order by year"
+    )
+    known = pytest.approx((60, 40, 100, 0.4, False))
+    assert found == [known, known, known, (60, None, 60, None, True), known]
+
+
+def test_escapement_comes_from_the_best_source_and_only_adults(rows):
+    assert rows("select year, escapement from marts.annual_runs where stock = 'Weir'") == [
+        (2020, 777), (2021, 555), (2022, 100), (2024, 3),
+    ]  # fmt: skip
+
+
+def test_a_quantiles_date_is_the_first_day_that_reaches_it(rows):
+    query = "select day(median_date), day(date_95) from marts.run_timing where year = 2022 and total = 100"
+    assert rows(query) == [(1, 3)]
+
+
+def test_a_season_still_being_counted_makes_no_weak_brood(rows):
+    query = "select brood_year, spawners, recruits from marts.brood_years where stock = 'Weir'"
+    assert rows(query) == [
+        (2020, 777, 100),
+        (2021, 555, None),
+        (2022, 100, None),
+        (2024, None, None),
+    ]
+
+
+def test_the_brood_of_2000(rows):
+    query = "select stock, recruits, has_filled_ages from marts.brood_years where brood_year = 2000"
+    assert rows(query) == [
+        ("Blend", 300 * 0.5 + 100 + 100 * 0.2, False),
+        ("Filled", 100 * 0.25 + 200 * 0.75, True),
+        ("Old", None, False),
+        ("Rates", 60, False),
+        ("Unfilled", None, False),
+    ]
+
+
+def test_tag_returns_follow_the_rules_of_rmis(rows):
+    query = """
+        select brood_year, age, released, recovered, recovered_escapement, is_complete
+        from marts.cwt_returns where stock = 'NEW NAME'"""
+    assert rows(query) == [
+        (2000, 2, 1150, 1.5, 1.5, True), (2000, 3, 1150, 6, 2, True), (2000, 4, 1150, 0, 0, True),
+        (2000, 5, 1150, 1, 0, True),
+        (2002, 2, 500, 0, 0, False), (2002, 3, 500, 0, 0, False), (2002, 4, 500, None, None, False),
+    ]  # fmt: skip
+    assert rows("select region from marts.stocks where stock = 'NEW NAME'") == [("COAST",)]
+
+
+def test_zeros_are_restored_only_where_that_gives_one_release(rows):
+    assert rows("select tag_code, tag_match from marts.cwt_tag_matches where tag_match != 'exact'") == [
+        ("010101", "zeros restored"), ("030303", "ambiguous"), ("999999", "no release"),
+    ]  # fmt: skip
+    assert rows("select sum(recovered) from marts.cwt_returns where stock = 'WILD CREEK'") == [(0,)]
+
+
+def test_dated_months_are_monthly_and_names_stay_text(rows):
+    query = "select distinct covariate, value, coverage from marts.covariates where series_key = 'stamped' and year = 2001"
+    assert rows(query) == [("{{ 1 / 0 }}'; --", 2, 1)]
+
+
+def test_ocean_entry_is_each_stocks_own(rows):
+    query = """
+        select stock, value from marts.covariates
+        where covariate = 'at_sea' and brood_year = 2000 and stock in ('Blend', 'NEW NAME', 'Rates')"""
+    assert rows(query) == [("Blend", 11), ("NEW NAME", 12), ("Rates", 12)]
