@@ -1,0 +1,6 @@
+"""The statistics: data frames and options in, tidy tables out. It touches no file or database.
+
+Each model is a subpackage with `fit`, `Options` and `MODEL`. See docs/python.md.
+"""
+
+MODELS = ("stock_recruit",)

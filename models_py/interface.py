@@ -1,0 +1,100 @@
+"""What every model takes and promises."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Protocol, TypeVar
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from models_py.result import Result
+
+Array = npt.NDArray[Any]
+Piece = TypeVar("Piece")
+Outcome = TypeVar("Outcome")
+Item = TypeVar("Item")
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Several = Annotated[
+    list[Item], BeforeValidator(_listed), AfterValidator(lambda items: list(dict.fromkeys(items)))
+]
+"""A list without repeats. One value stands for a list of one."""
+
+
+class Skipped(Exception):
+    """The data cannot support this fit. The message says why, and what would help."""
+
+
+class BaseOptions(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    seed: int = Field(1, ge=0, description="Seeds every random draw.")
+
+    def covariate_names(self) -> list[str]:
+        """The covariates that the analysis needs."""
+        return list(getattr(self, "covariates", []))
+
+    def series_names(self) -> list[str]:
+        """The environmental series that its input query reads directly."""
+        return []
+
+    def random(self, *stream: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, *stream])
+
+
+class Spread(Protocol):
+    """Maps a module-level function over pieces of work, perhaps on other cores or machines."""
+
+    def __call__(
+        self, function: Callable[[Piece], Outcome], pieces: Sequence[Piece]
+    ) -> list[Outcome]: ...
+
+
+def in_turn(function: Callable[[Piece], Outcome], pieces: Sequence[Piece]) -> list[Outcome]:
+    return [function(piece) for piece in pieces]
+
+
+@dataclass(frozen=True)
+class Model:
+    """A model has a fit a stock, a fit across stocks, or both.
+
+    `data` holds the rows of flows/queries/<model>.sql, and `covariates` those of marts.covariates.
+    """
+
+    options: type[BaseOptions]
+    reads: tuple[str, ...]
+    """The input kinds that its data comes from."""
+    fit_stock: Callable[[pd.DataFrame, pd.DataFrame, Any], Result] | None = None
+    fit_all: Callable[[pd.DataFrame, pd.DataFrame, Any, Spread], Result] | None = None
+    """Does its heavy work through `Spread`, where it can be shared out and timed."""
+    prepare: Callable[[pd.DataFrame, pd.DataFrame], pd.DataFrame] | None = None
+    """Works on all stocks' covariates before they are split by stock."""
+
+
+def require_columns(data: pd.DataFrame, *names: str) -> None:
+    if lacking := [name for name in names if name not in data]:
+        raise ValueError(f"The data needs the columns {', '.join(lacking)}.")
+
+
+def require_one_row(data: pd.DataFrame, *key: str) -> None:
+    if data.duplicated(list(key)).any():
+        raise ValueError(f"The data has more than one row for a {' and '.join(key)}.")
+
+
+def covariate_values(covariates: pd.DataFrame | None, name: str, years: Any) -> Array:
+    """One stock's covariate in these brood years, NaN where unknown."""
+    if covariates is None or covariates.empty:
+        return np.full(len(years), np.nan)
+    own = covariates["covariate"].to_numpy() == name
+    values = dict(
+        zip(*(covariates[c].to_numpy()[own] for c in ("brood_year", "value")), strict=True)
+    )
+    if len(values) < own.sum():
+        raise ValueError(f"The covariate {name} has more than one value for a brood year.")
+    return np.array([values.get(year, np.nan) for year in years], dtype=float)

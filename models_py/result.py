@@ -1,0 +1,84 @@
+"""A fit's output, in the long form of the `results` schema."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+class Result:
+    """Tidy tables and warnings. `result["estimates"]` is that table as a data frame."""
+
+    def __init__(self) -> None:
+        self.tables: dict[str, dict[str, list[Any]]] = {}
+        self.warnings: list[str] = []
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        return pd.DataFrame(self.tables.get(table, {}))
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    def add(self, table: str, **columns: Any) -> None:
+        """Add rows. A single value is repeated beside sequences; NaN and infinity become None."""
+        lists = {name: _plain(value) for name, value in columns.items()}
+        sizes = {len(value) for value in lists.values() if isinstance(value, list)} or {1}
+        (size,) = sizes
+        if not size:
+            return
+        held = self.tables.setdefault(table, {})
+        before = len(next(iter(held.values()), []))
+        for name in dict.fromkeys([*held, *lists]):
+            value = lists.get(name)
+            column = held[name] if name in held else held.setdefault(name, [None] * before)
+            column += value if isinstance(value, list) else [value] * size
+
+    def about(self, **labels: Any) -> "Rows":
+        """Add rows that all carry these labels."""
+        return Rows(self, labels)
+
+    def candidate(
+        self, label: str, spec: Mapping[str, Any], *,
+        selected: bool = False, converged: bool = True, **scores: Any,
+    ) -> "Rows":  # fmt: skip
+        labels = {"candidate": label, "selected": bool(selected), "converged": bool(converged)}
+        self.add("candidates", **labels, spec=json.dumps(spec, ensure_ascii=False), **scores)
+        return Rows(self, labels)
+
+
+@dataclass(frozen=True)
+class Rows:
+    result: Result
+    labels: Mapping[str, Any]
+
+    def about(self, **labels: Any) -> "Rows":
+        return Rows(self.result, {**self.labels, **labels})
+
+    def add(self, table: str, **columns: Any) -> None:
+        self.result.add(table, **{**self.labels, **columns})
+
+    def estimate(
+        self, term: Any, estimate: Any, std_error: Any = None,
+        lower: Any = None, upper: Any = None, **more: Any,
+    ) -> None:  # fmt: skip
+        self.add(
+            "estimates", term=term, estimate=estimate, std_error=std_error,
+            lower=lower, upper=upper, **more,
+        )  # fmt: skip
+
+    def diagnostic(self, statistic: Any, value: Any, term: Any = None) -> None:
+        self.add("diagnostics", term=term, statistic=statistic, value=np.asarray(value, float))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic | pd.Series | pd.Index):
+        value = value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [
+            item if type(item) is float and item - item == 0 else _plain(item) for item in value
+        ]
+    return None if value is pd.NA or (isinstance(value, float) and value - value != 0) else value

@@ -1,0 +1,153 @@
+"""One stock's analysis: which broods count, which forms compete, and what to warn of."""
+
+from typing import Any, Literal, get_args
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from models_py.interface import (
+    BaseOptions,
+    Several,
+    Skipped,
+    covariate_values,
+    require_columns,
+    require_one_row,
+)
+from models_py.result import Result
+from models_py.statistics import rank, standardise, varies, year_spans
+from models_py.stock_recruit.forms import FORMS, Broods, Curve, ricker
+from models_py.stock_recruit.report import report_estimates, report_fit, why_no_points
+
+Form = Literal["ricker", "ricker_ar1", "beverton_holt"]
+
+
+class Options(BaseOptions):
+    forms: Several[Form] = Field(
+        list(get_args(Form)),
+        description="The forms that compete. The plain Ricker is always fitted.",
+    )
+    covariates: Several[str] = Field([], description="Each is added to the Ricker, one at a time.")
+    min_broods: int = Field(8, ge=3, description="A stock with fewer usable broods is skipped.")
+
+
+def fit(
+    data: pd.DataFrame, covariates: pd.DataFrame | None = None, options: Options | None = None
+) -> Result:
+    """Fit one stock. `data` has brood_year, spawners and recruits, and optionally species."""
+    options, result = options or Options(), Result()
+    require_columns(data, "brood_year", "spawners", "recruits")
+    require_one_row(data, "brood_year")
+    broods = _usable(data, options, result)
+    forms = [form for form in FORMS if form == "ricker" or form in options.forms]
+    if len(broods.years) < 6:
+        forms = ["ricker"]
+    curves = [
+        FORMS[form](broods, options.random(i)) for i, form in enumerate(FORMS) if form in forms
+    ]
+    ranking = rank(
+        (curve.scores["aicc"] for curve in curves),
+        (not curve.problem and curve.form in options.forms for curve in curves),
+    )
+    best = curves[ranking.best or 0]
+    for position, curve in enumerate(curves):
+        rows = result.candidate(
+            curve.form, {"form": curve.form, "covariates": []}, comparison="forms",
+            selected=curve is best, converged=not curve.problem, message=why_no_points(curve),
+            **curve.scores, **ranking.of(position),
+        )  # fmt: skip
+        report_estimates(rows, curve)
+        if not curve.problem:
+            report_fit(rows, curve, broods)
+    for name in options.covariates:
+        _compare_covariate(
+            name, covariate_values(covariates, name, broods.years), broods, options, result
+        )
+    _warn(data, broods, curves[0], best, result)
+    return result
+
+
+def _usable(data: pd.DataFrame, options: Options, result: Result) -> Broods:
+    complete = data[data["recruits"].notna()].sort_values("brood_year")
+    positive = (complete["spawners"] > 0) & (complete["recruits"] > 0)
+    used = complete[positive.fillna(False)]
+    left_out = ""
+    if len(used) < len(complete):
+        left_out = (
+            f"Left out {len(complete) - len(used)} of {len(complete)} complete broods with no "
+            f"spawners or no recruits: {year_spans(complete['brood_year'].drop(used.index))}."
+        )
+        result.warn(left_out)
+    if len(used) < options.min_broods:
+        hint = "Recruits need a brood table, or runs with ages." if complete.empty else left_out
+        raise Skipped(
+            f"Only {len(used)} complete broods, and min_broods is {options.min_broods}. {hint}".strip()
+        )
+    if not varies(used["spawners"]):
+        raise Skipped("Spawners are the same in every brood, so no curve can be fitted.")
+    is_pink = "species" in data and (data["species"] == "pink").all()
+    return Broods(
+        used["brood_year"].to_numpy(int), used["spawners"].to_numpy(float),
+        used["recruits"].to_numpy(float), 2 if is_pink else 1,
+    )  # fmt: skip
+
+
+def _compare_covariate(
+    name: str, values: np.ndarray, broods: Broods, options: Options, result: Result
+) -> None:
+    known = np.isfinite(values)
+    if known.sum() < max(options.min_broods, 6):
+        result.warn(f"{name} was not tried: it is known for only {known.sum()} broods.")
+        return
+    broods = broods.only(known)
+    if not (varies(values[known]) and varies(broods.spawners)):
+        result.warn(f"{name} was not tried: it, or spawners, are the same in every brood.")
+        return
+    term = f"{name}_effect" if name in ("ln_alpha", "beta", "sigma") else name
+    pair = {
+        f"ricker on broods with {name}": ricker(broods, options.random(0)),
+        f"ricker + {name}": ricker(broods, options.random(0), {term: standardise(values[known])}),
+    }
+    ranking = rank(
+        (c.scores["aicc"] for c in pair.values()), (not c.problem for c in pair.values())
+    )
+    specs: tuple[dict[str, Any], ...] = (
+        {"covariates": [], "baseline_for": name},
+        {"covariates": [name]},
+    )
+    for position, ((label, curve), spec) in enumerate(zip(pair.items(), specs, strict=True)):
+        rows = result.candidate(
+            label, {"form": "ricker", **spec}, comparison=f"covariate {name}",
+            converged=not curve.problem, message=why_no_points(curve),
+            **curve.scores, **ranking.of(position),
+        )  # fmt: skip
+        if spec["covariates"] and not curve.problem:
+            report_estimates(rows, curve)
+
+
+def _warn(data: pd.DataFrame, broods: Broods, plain: Curve, best: Curve, result: Result) -> None:
+    for curve in (best, plain):
+        if reason := why_no_points(curve):
+            result.warn(reason if curve is best else f"In the plain Ricker: {reason}")
+        elif curve.terms["beta"]["lower"] <= 0:
+            result.warn("The interval for beta spans zero, so reference points are poorly bounded.")
+    if (contrast := broods.spawners.max() / broods.spawners.min()) < 4:
+        result.warn(
+            f"Spawners vary less than fourfold ({contrast:.1f}), so the curve is uncertain."
+        )
+    if (
+        not why_no_points(best)
+        and best.form == "beverton_holt"
+        and best["beta"] * broods.spawners.min() > 3
+    ):
+        result.warn(
+            "Every brood lies on the flat of the Beverton-Holt curve, so its productivity and "
+            "reference points are extrapolated. Compare the Ricker's."
+        )
+    used = data[data["brood_year"].isin(broods.years)]
+    for column, text in (
+        ("is_harvest_unknown", "Harvest is unknown for {} broods, so productivity may be too low."),
+        ("has_filled_ages", "{} broods rest on ages filled from the stock's mean."),
+    ):
+        if column in used and (count := int(used[column].sum())):
+            result.warn(text.format(count))

@@ -1,0 +1,214 @@
+"""Fits each form of the curve to one stock's broods."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+from models_py.interface import Array
+from models_py.statistics import (
+    Regression,
+    gaussian_log_likelihood,
+    regress,
+    scores,
+    t_quantile,
+    wald,
+    with_intercept,
+)
+
+DRAWS = 2000
+
+
+@dataclass(frozen=True)
+class Broods:
+    years: Array
+    spawners: Array
+    recruits: Array
+    step: int = 1
+    """Years from a brood to its neighbour in time: 2 for pink salmon."""
+
+    @property
+    def response(self) -> Array:
+        return np.log(self.recruits / self.spawners)
+
+    def only(self, chosen: Array) -> "Broods":
+        return Broods(self.years[chosen], self.spawners[chosen], self.recruits[chosen], self.step)
+
+
+@dataclass
+class Curve:
+    form: str
+    terms: dict[str, dict[str, Any]]
+    """Each parameter's columns of `results.estimates`."""
+    scores: dict[str, Any]
+    fitted: Array
+    """ln(R/S) for each brood."""
+    variance: float
+    """Of a brood about the curve."""
+    draws: dict[str, Array]
+    """Of ln_alpha, beta and variance."""
+    problem: str | None = None
+    """Why the fit is not a proper optimum."""
+    states: dict[str, Any] = field(default_factory=dict)
+
+    def __getitem__(self, term: str) -> float:
+        return float(self.terms[term]["estimate"])
+
+    def log_ratio(self, spawners: Array, ln_alpha: Any, beta: Any) -> Array:
+        if self.form == "beverton_holt":
+            return ln_alpha - np.log1p(beta * spawners)
+        return ln_alpha - beta * spawners
+
+
+def _sigma_term(sigma: float, degrees: int) -> dict[str, float]:
+    lower, upper = sigma * np.sqrt(degrees / special.chdtri(degrees, [0.025, 0.975]))
+    return {"estimate": sigma, "lower": lower, "upper": upper}
+
+
+def _terms(names: list[str], fit: Regression) -> dict[str, dict[str, Any]]:
+    pairs = zip(names, fit.coefficients, fit.std_errors, strict=True)
+    return {name: wald(estimate, error, fit.degrees) for name, estimate, error in pairs}
+
+
+def _r_squared(broods: Broods, fitted: Array) -> dict[str, float]:
+    total = broods.response.var()
+    return {"r_squared": 1 - np.mean((broods.response - fitted) ** 2) / total if total else np.nan}
+
+
+def _minimise(loss: Callable[[float], float], grid: Array) -> tuple[float, bool]:
+    """The lowest point of a one-parameter profile, and whether it lies inside the grid."""
+    best = int(np.argmin([loss(x) for x in grid]))
+    bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    x = optimize.minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": 1e-7}).x
+    return float(x), 0 < best < len(grid) - 1
+
+
+def ricker(
+    broods: Broods, random: np.random.Generator, covariates: dict[str, Array] | None = None
+) -> Curve:
+    extra = covariates or {}
+    fit = regress(with_intercept(-broods.spawners, *extra.values()), broods.response)
+    coefficients, sigma = fit.draw(random, DRAWS)
+    return Curve(
+        "ricker",
+        _terms(["ln_alpha", "beta", *extra], fit) | {"sigma": _sigma_term(fit.sigma, fit.degrees)},
+        fit.scores(),
+        broods.response - fit.residuals,
+        fit.sigma**2,
+        {"ln_alpha": coefficients[:, 0], "beta": coefficients[:, 1], "variance": sigma**2},
+        None if fit.is_full_rank else "The covariate cannot be told apart from spawners.",
+    )
+
+
+def ar1_whitened(broods: Broods, phi: float) -> tuple[Regression, float]:
+    """The regression on independent innovations, and the exact log-likelihood.
+
+    A brood k steps after the last one seen has the correlation phi^k with it. Pink salmon's odd
+    and even years are separate chains.
+    """
+    order = np.lexsort((broods.years, broods.years % broods.step))
+    years = broods.years[order]
+    linked = np.r_[False, np.diff(years % broods.step) == 0]
+    steps = np.where(linked, np.r_[0, np.diff(years)] // broods.step, 0)
+    carried = np.where(linked, phi**steps, 0)
+    spread = np.sqrt((1 - carried**2) / (1 - phi**2))
+    columns = with_intercept(-broods.spawners, broods.response)[order]
+    white = (columns - carried[:, None] * np.roll(columns, 1, axis=0)) / spread[:, None]
+    fit = regress(white[:, :2], white[:, 2])
+    return fit, fit.log_likelihood - np.log(spread).sum()
+
+
+def ricker_ar1(broods: Broods, random: np.random.Generator) -> Curve:
+    def loss(z: float) -> float:
+        return -ar1_whitened(broods, np.tanh(z))[1]
+
+    z, is_inside = _minimise(loss, np.linspace(-3.5, 3.5, 15))
+    phi, n = float(np.tanh(z)), len(broods.years)
+    fit, log_likelihood = ar1_whitened(broods, phi)
+    curvature = (loss(z + 0.01) - 2 * loss(z) + loss(z - 0.01)) / 0.01**2
+    z_error = 1 / np.sqrt(max(curvature, 1e-6))
+    sigma = float(np.sqrt(np.mean(fit.residuals**2)))
+    reach = t_quantile(n - 3) * z_error
+    terms = _terms(["ln_alpha", "beta"], fit) | {
+        "phi": {
+            "estimate": phi, "std_error": z_error * (1 - phi**2),
+            "lower": np.tanh(z - reach), "upper": np.tanh(z + reach),
+        },
+        "sigma": _sigma_term(fit.sigma, fit.degrees) | {"estimate": sigma},
+    }  # fmt: skip
+    coefficients, sigmas = fit.draw(random, DRAWS)
+    phis = np.tanh(np.clip(z + z_error * random.standard_normal(DRAWS), -3.5, 3.5))
+    fitted = fit.coefficients[0] - fit.coefficients[1] * broods.spawners
+    return Curve(
+        "ricker_ar1", terms, scores(log_likelihood, 4, n) | _r_squared(broods, fitted), fitted,
+        sigma**2 / (1 - phi**2),
+        {"ln_alpha": coefficients[:, 0], "beta": coefficients[:, 1],
+         "variance": sigmas**2 / (1 - phis**2)},
+        None if is_inside and curvature > 1e-6 else "The data do not settle phi.",
+    )  # fmt: skip
+
+
+def beverton_holt(broods: Broods, random: np.random.Generator) -> Curve:
+    spawners, response, n = broods.spawners, broods.response, len(broods.years)
+
+    def loss(ln_beta: float) -> float:
+        return float(np.var(response + np.log1p(np.exp(ln_beta) * spawners)))
+
+    grid = np.linspace(-np.log(spawners.max()) - 8, -np.log(spawners.min()) + 8, 40)
+    ln_beta, is_inside = _minimise(loss, grid)
+    beta = float(np.exp(ln_beta))
+    ln_alpha = float(np.mean(response + np.log1p(beta * spawners)))
+    fitted = ln_alpha - np.log1p(beta * spawners)
+    # The curve's tangent at the estimates gives the covariance of ln_alpha and ln(beta).
+    tangent = regress(with_intercept(-beta * spawners / (1 + beta * spawners)), response - fitted)
+    sigma = float(np.sqrt(n * loss(ln_beta) / (n - 2)))
+    errors = sigma * np.sqrt(np.diag(tangent.unscaled))
+    reach = min(t_quantile(n - 2) * errors[1], 200)
+    terms = {
+        "ln_alpha": wald(ln_alpha, errors[0], n - 2),
+        "beta": {
+            "estimate": beta, "std_error": beta * errors[1],
+            "lower": beta * np.exp(-reach), "upper": beta * np.exp(reach),
+        },
+        "sigma": _sigma_term(sigma, n - 2),
+    }  # fmt: skip
+    problem = None
+    if not is_inside:
+        problem = (
+            "Recruits rise in step with spawners, so the curve has no limit."
+            if ln_beta < grid.mean()
+            else "Recruits do not rise with spawners, so the curve has no slope at the origin."
+        )
+    return Curve(
+        "beverton_holt", terms,
+        scores(gaussian_log_likelihood(n * loss(ln_beta), n), 3, n) | _r_squared(broods, fitted),
+        fitted, sigma**2, _beverton_holt_draws(broods, grid, random), problem,
+    )  # fmt: skip
+
+
+def _beverton_holt_draws(
+    broods: Broods, grid: Array, random: np.random.Generator
+) -> dict[str, Array]:
+    """Exact draws on a fine grid of ln(beta), whose likelihood is too lopsided for a normal.
+
+    Jeffreys' prior fades where the curve stops changing, at either end of the grid.
+    """
+    n, ln_betas = len(broods.years), np.linspace(grid[0], grid[-1], 1200)
+    crowding = np.exp(ln_betas)[:, None] * broods.spawners
+    levels = broods.response + np.log1p(crowding)
+    squares = np.maximum(n * levels.var(axis=1), 1e-300)
+    prior = np.maximum((crowding / (1 + crowding)).std(axis=1), 1e-300)
+    weights = special.softmax(np.log(prior) - (n - 1) / 2 * np.log(squares))
+    at = random.choice(len(ln_betas), DRAWS, p=weights)
+    variance = squares[at] / random.chisquare(n - 1, DRAWS)
+    ln_alpha = levels.mean(axis=1)[at] + np.sqrt(variance / n) * random.standard_normal(DRAWS)
+    return {"ln_alpha": ln_alpha, "beta": np.exp(ln_betas[at]), "variance": variance}
+
+
+FORMS: dict[str, Callable[[Broods, np.random.Generator], Curve]] = {
+    "ricker": ricker,
+    "ricker_ar1": ricker_ar1,
+    "beverton_holt": beverton_holt,
+}

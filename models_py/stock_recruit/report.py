@@ -1,0 +1,72 @@
+"""One fitted curve as rows of the results tables."""
+
+import numpy as np
+
+from models_py.interface import Array
+from models_py.result import Rows
+from models_py.statistics import Z95, interval
+from models_py.stock_recruit.forms import Broods, Curve
+from models_py.stock_recruit.reference_points import beverton_holt_points, ricker_points
+
+CURVE_POINTS = 30
+
+
+def why_no_points(curve: Curve) -> str | None:
+    if curve.problem:
+        return curve.problem
+    if curve["beta"] <= 0:
+        return "No reference points: beta is not positive, so the data show no density dependence."
+    if curve["ln_alpha"] <= 0:
+        return (
+            "No reference points: ln_alpha is not positive, so the stock does not replace itself."
+        )
+    return None
+
+
+def points_of(curve: Curve, *, corrected: bool) -> tuple[dict[str, Array], dict[str, Array]]:
+    """The reference points at the estimates, and for each draw."""
+    points = beverton_holt_points if curve.form == "beverton_holt" else ricker_points
+    draws = curve.draws
+    return (
+        points(curve["ln_alpha"] + corrected * curve.variance / 2, curve["beta"]),
+        points(draws["ln_alpha"] + corrected * draws["variance"] / 2, draws["beta"]),
+    )
+
+
+def report_estimates(rows: Rows, curve: Curve) -> None:
+    for term, columns in curve.terms.items():
+        rows.estimate(term, **columns)
+    if why_no_points(curve):
+        return
+    for suffix in ("", "_corrected"):
+        points, draws = points_of(curve, corrected=bool(suffix))
+        rows.estimate(
+            [term + suffix for term in points],
+            np.array(list(points.values())),
+            **interval(np.column_stack(list(draws.values()))),
+        )
+
+
+def report_fit(rows: Rows, curve: Curve, broods: Broods) -> None:
+    """Each brood's fitted recruits and residual, and the median curve."""
+    median = broods.spawners * np.exp(curve.fitted)
+    reach = np.exp(Z95 * np.sqrt(curve.variance))
+    rows.add(
+        "series", quantity="recruits", year=broods.years, observed=broods.recruits,
+        estimate=median, lower=median / reach, upper=median * reach,
+    )  # fmt: skip
+    rows.add(
+        "series", quantity="residual", year=broods.years, estimate=broods.response - curve.fitted
+    )
+    # Closer together near zero, where the curve bends most.
+    spawners = np.linspace(0, 1, CURVE_POINTS) ** 1.5 * 1.1 * broods.spawners.max()
+    drawn = curve.log_ratio(
+        spawners, curve.draws["ln_alpha"][:, None], curve.draws["beta"][:, None]
+    )
+    ends = interval(drawn) | {
+        "estimate": curve.log_ratio(spawners, curve["ln_alpha"], curve["beta"])
+    }
+    rows.add(
+        "curves", quantity="recruits", x_name="spawners", x=spawners,
+        **{name: spawners * np.exp(np.minimum(value, 300)) for name, value in ends.items()},
+    )  # fmt: skip
