@@ -1,0 +1,1 @@
+"""The Prefect flows, the schedule and the `broodline` command: wiring only."""

@@ -1,0 +1,37 @@
+"""`broodline demo`."""
+
+import shlex
+import sys
+import textwrap
+from pathlib import Path
+
+from flows.commands.status import print_summary
+from flows.demo import HEADER, write_demo
+from flows.refresh import refresh
+from reports.views.analysis import analyses, finding
+from warehouse.errors import BroodlineError
+from warehouse.published import open_release
+from warehouse.workspace import Workspace
+
+
+def run_demo(workspace: Workspace) -> int:
+    settings = workspace.settings_file
+    if not (settings.exists() and settings.read_bytes().startswith(HEADER.encode())):
+        if workspace.root.exists() and any(workspace.root.iterdir()):
+            raise BroodlineError(f"{workspace.root} is not empty. Give the demo a new folder.")
+        write_demo(workspace)
+    run = refresh(workspace)
+    print_summary(run)
+    if run.status != "failed":
+        with open_release(workspace) as connection:
+            for name, model in analyses(connection).to_numpy():
+                lead = textwrap.fill(
+                    finding(connection, name), 96, initial_indent="  ", subsequent_indent="  "
+                )
+                print(f"\n{name} ({model})\n{lead}")
+        command = sys.argv[0] if Path(sys.argv[0]).name.startswith("broodline") else "broodline"
+        print('\nWhatever is named "simulated" is made up. The rest is from the cited papers.')
+        print(
+            f"Open the page with: {shlex.join([command, 'page', '--workspace', str(workspace.root)])}"
+        )
+    return run.exit_code or 0

@@ -1,0 +1,23 @@
+"""`broodline init`."""
+
+from pathlib import Path
+
+from warehouse.errors import BroodlineError
+from warehouse.kinds import KINDS
+from warehouse.workspace import Workspace
+
+STARTING_SETTINGS = Path(__file__).with_name("starting_settings.toml")
+
+
+def make_workspace(workspace: Workspace) -> None:
+    if workspace.settings_file.exists():
+        raise BroodlineError(f"{workspace.root} is already a workspace. Nothing was changed.")
+    # Templates stay out of the inbox, where their example rows would be taken for data.
+    templates = workspace.root / "templates"
+    templates.mkdir(parents=True, exist_ok=True)
+    for kind in KINDS.values():
+        (workspace.inbox / kind.name).mkdir(parents=True, exist_ok=True)
+        template = templates / f"{kind.name}.csv"
+        if not template.exists():
+            template.write_text(f"{','.join(kind.names)}\n{kind.example}\n", encoding="utf-8")
+    workspace.settings_file.write_bytes(STARTING_SETTINGS.read_bytes())

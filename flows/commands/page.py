@@ -1,0 +1,25 @@
+"""`broodline page`."""
+
+import socket
+import sys
+
+from reports.page.server import serve
+from warehouse.errors import BroodlineError
+from warehouse.workspace import Workspace
+
+
+def require_free(host: str, port: int) -> None:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        raise BroodlineError(
+            f"The page cannot listen on {host}, port {port}: {error.strerror}. Try another --port."
+        ) from None
+
+
+def run_page(workspace: Workspace, host: str, port: int) -> None:
+    workspace.require()
+    require_free(host, port)
+    print(f"The page is at http://{host}:{port}. Press Ctrl+C to stop it.", file=sys.stderr)
+    serve(workspace.root, host, port)

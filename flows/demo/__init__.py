@@ -1,0 +1,26 @@
+"""The demo workspace: figures printed in the papers, and a simulated river basin."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+
+from flows.commands.init import make_workspace
+from flows.demo import basin
+from warehouse.workspace import Workspace
+
+HEADER = "# Broodline's demo."
+SEED = 2026
+_HERE = Path(__file__).parent
+_SIMULATIONS = (basin,)
+
+
+def write_demo(workspace: Workspace) -> None:
+    make_workspace(workspace)
+    shutil.copytree(
+        _HERE / "printed", workspace.inbox, dirs_exist_ok=True, copy_function=shutil.copyfile
+    )
+    for stream, simulation in enumerate(_SIMULATIONS):
+        for name, rows in simulation.files(np.random.default_rng([SEED, stream])).items():
+            rows.to_csv(workspace.inbox / name, index=False)
+    shutil.copyfile(_HERE / "settings.toml", workspace.settings_file)

@@ -1,0 +1,1 @@
+"""From the analyses in the settings to rows in `results`."""

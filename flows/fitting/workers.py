@@ -1,0 +1,85 @@
+"""Worker processes on this machine. A piece that hangs or kills its worker fails alone."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, as_completed
+from typing import Any, Protocol
+
+from pebble import ProcessExpired, ProcessPool
+
+from flows.environment import collect_garbage_rarely
+
+
+class Stopped(Exception):
+    """A piece of work that did not end by itself."""
+
+
+class Workers(Protocol):
+    def run(
+        self, function: Callable[[Any], Any], pieces: Sequence[Any], seconds: float
+    ) -> Iterator[tuple[int, Any]]:
+        """Yield each piece's position and its outcome or exception, as it ends."""
+
+    def close(self) -> None: ...
+
+
+def too_slow() -> Stopped:
+    return Stopped("It was stopped at the time limit. Raise `timeout_seconds` under [fitting].")
+
+
+def died() -> Stopped:
+    return Stopped("Its worker process died, perhaps for lack of memory.")
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_garbage_rarely()
+    parent = multiprocessing.parent_process()
+
+    def watch() -> None:
+        if parent:
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class LocalWorkers:
+    def __init__(self, count: int | None = None) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        self.count = count or min(cores or 1, 8)
+        self.pool: ProcessPool | None = None
+
+    def _pool(self) -> ProcessPool:
+        # Spawned, as on Windows, so that no worker inherits a lock or an open database.
+        self.pool = self.pool or ProcessPool(
+            self.count, initializer=_start_worker, context=multiprocessing.get_context("spawn")
+        )
+        return self.pool
+
+    def run(
+        self, function: Callable[[Any], Any], pieces: Sequence[Any], seconds: float
+    ) -> Iterator[tuple[int, Any]]:
+        futures: dict[Future[Any], int] = {
+            self._pool().schedule(function, [piece], timeout=seconds): position
+            for position, piece in enumerate(pieces)
+        }
+        try:
+            for future in as_completed(futures):
+                error = future.exception()
+                if isinstance(error, TimeoutError):
+                    error = too_slow()
+                elif isinstance(error, ProcessExpired):
+                    error = died()
+                yield futures[future], error or future.result()
+        finally:
+            for future in futures:
+                future.cancel()
+
+    def close(self) -> None:
+        if self.pool:
+            self.pool.stop()
+            self.pool.join()

@@ -1,0 +1,47 @@
+"""Everything that a release depends on, gathered quickly enough to tell that nothing has changed."""
+
+import datetime as dt
+from dataclasses import dataclass
+from pathlib import Path
+
+from warehouse import fingerprint
+from warehouse.loading.discover import Found, discover, hashed
+from warehouse.releases import Release
+from warehouse.settings.load import parse_settings
+from warehouse.settings.schema import Settings
+from warehouse.workspace import Workspace
+
+_PACKAGES = ("warehouse", "dbt_project", "expectations", "models_py", "flows")
+_COUNTS_SETTLE_DAYS = 32
+"""A season counts as going on for a while after its last count: see marts.run_timing."""
+
+
+@dataclass(frozen=True)
+class Inputs:
+    settings: Settings
+    settings_text: bytes
+    files: list[Found]
+    previous: Release | None
+
+    def fingerprint(self, release: Release) -> str:
+        """Equal fingerprints mean that a new build would be the same as `release`."""
+        root = Path(__file__).parent.parent
+        days = _COUNTS_SETTLE_DAYS
+        if release.last_count_date:
+            days = min(
+                days, (dt.date.today() - dt.date.fromisoformat(release.last_count_date)).days
+            )
+        return fingerprint.of_values(
+            self.of_user(), days, fingerprint.of_code(*(root / p for p in _PACKAGES))
+        )
+
+    def of_user(self) -> str:
+        """The fingerprint of the files and settings alone."""
+        files = [(file.slot, file.sha256, file.problem) for file in self.files]
+        return fingerprint.of_values(self.settings.model_dump_json(), files)
+
+
+def gather(workspace: Workspace, previous: Release | None) -> Inputs:
+    text = workspace.settings_file.read_bytes()
+    settings = parse_settings(text)
+    return Inputs(settings, text, hashed(discover(workspace, settings)), previous)

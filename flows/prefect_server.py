@@ -1,0 +1,135 @@
+"""A Prefect server on loopback, for one refresh or for as long as `serve` runs."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+from flows.tether import tethered
+from warehouse.errors import BroodlineError
+from warehouse.workspace import Workspace
+
+START_SECONDS = 180
+HISTORY_BYTES = 30 * 2**20
+"""Prefect's own record of runs starts afresh past this size. `ops.runs` is the lasting one."""
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    process: "subprocess.Popen[bytes]"
+    log: Path
+
+    def wait(self) -> bool:
+        """Whether it came up."""
+        deadline = time.monotonic() + START_SECONDS
+        while self.process.poll() is None and time.monotonic() < deadline:
+            if answers(f"{self.url}/health"):
+                return True
+            time.sleep(0.1)
+        return False
+
+
+def answers(url: str) -> bool:
+    try:
+        with urllib.request.urlopen(url, timeout=5):
+            return True
+    except OSError:
+        return False
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def point_prefect_at(workspace: Workspace, url: str, *, keep_credentials: bool = False) -> None:
+    """Call before Prefect is imported. Any other Prefect set-up on the machine is passed over."""
+    kept: tuple[str, ...] = ("ANALYTICS", "TELEMETRY", "PROMOTIONAL", "PREFECT__")
+    kept += ("API_KEY", "API_AUTH_STRING") if keep_credentials else ()
+    for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+        if not any(word in name for word in kept):
+            del os.environ[name]
+    os.environ.update(
+        PREFECT_HOME=str(workspace.folder("prefect")),
+        PREFECT_API_URL=url,
+        PREFECT_SERVER_ALLOW_EPHEMERAL_MODE="false",
+        PREFECT_LOGGING_LEVEL="CRITICAL",
+        PREFECT_LOGGING_INTERNAL_LEVEL="CRITICAL",
+        PREFECT_LOGGING_TO_API_ENABLED="false",
+        PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED="false",
+    )
+
+
+@contextmanager
+def local_server(workspace: Workspace, *, scheduling: bool = False) -> Iterator[Server]:
+    """Starts at once and returns, so that other work can go on until `wait`."""
+    name = "serve" if scheduling else "refresh"
+    home = workspace.folder("prefect", name)
+    healthy = home / f"healthy-{version('prefect')}"
+    stored = list(home.glob("prefect.db*"))
+    # A database that the last start did not get through may be half made, or damaged.
+    if not healthy.exists() or sum(path.stat().st_size for path in stored) > HISTORY_BYTES:
+        for path in stored:
+            path.unlink()
+    healthy.unlink(missing_ok=True)
+    port = free_port()
+    url = f"http://127.0.0.1:{port}/api"
+    point_prefect_at(workspace, url)
+    env = os.environ | {
+        "PREFECT_HOME": str(home),
+        "PREFECT_SERVER_UI_ENABLED": "false",
+        "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
+        "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port}",
+        "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(scheduling),
+        "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    }
+    log = workspace.folder("logs") / f"prefect-{name}.log"
+    with tethered("flows.prefect_server", [str(port), name], log, env) as process:
+        yield Server(url, process, log)
+        healthy.touch()
+
+
+def did_not_start(server: Server) -> BroodlineError:
+    return BroodlineError(f"Prefect's server did not start. Its log is {server.log}.")
+
+
+def _create_tables() -> None:
+    """Make a refresh's throwaway database directly: Prefect's migrations take ten times as long."""
+    import sqlalchemy
+    from prefect.server.database import orm_models
+
+    path = Path(os.environ["PREFECT_HOME"], "prefect.db")
+    if not path.exists():
+        engine = sqlalchemy.create_engine(sqlalchemy.URL.create("sqlite", database=str(path)))
+        with engine.begin() as connection:
+            connection.exec_driver_sql("pragma synchronous = off")
+            for table in orm_models.Base.metadata.tables.values():
+                connection.execute(sqlalchemy.schema.CreateTable(table))
+                # Prefect declares some indexes twice.
+                for index in table.indexes:
+                    connection.execute(sqlalchemy.schema.CreateIndex(index, if_not_exists=True))
+        engine.dispose()
+
+
+def _serve(port: int, *, scheduling: bool) -> None:
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    if not scheduling:
+        _create_tables()
+    uvicorn.run(
+        create_app(ephemeral=not scheduling), host="127.0.0.1", port=port, log_level="warning"
+    )
+
+
+if __name__ == "__main__":
+    _serve(int(sys.argv[1]), scheduling=sys.argv[2] == "serve")

@@ -1,0 +1,31 @@
+"""Progress on standard error: a line a step, and a count that ticks on within it."""
+
+import sys
+import time
+
+from warehouse.errors import printable
+
+
+class Progress:
+    def __init__(self) -> None:
+        self.started = self.shown = time.monotonic()
+        self.is_live = sys.stderr.isatty()
+
+    def step(self, text: str) -> None:
+        self.clear()
+        self.shown = time.monotonic()
+        print(
+            f"[{self.shown - self.started:4.0f} s] {printable(text)}", file=sys.stderr, flush=True
+        )
+
+    def count(self, done: int, total: int) -> None:
+        # A log gets a line now and then; a terminal gets one that is rewritten.
+        if time.monotonic() - self.shown > (0.2 if self.is_live else 15):
+            self.clear()
+            self.shown = time.monotonic()
+            end = "" if self.is_live else "\n"
+            print(f"         {done:,} of {total:,}", end=end, file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        if self.is_live:
+            print("\r" + " " * 40 + "\r", end="", file=sys.stderr, flush=True)

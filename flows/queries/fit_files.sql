@@ -1,0 +1,46 @@
+-- The files behind each stock's data and covariates.
+with series as (
+    select distinct
+        stock,
+        species,
+        series_key
+    from marts.covariates
+    where covariate in (select unnest(getvariable('covariates')::varchar[]))
+    union
+    select
+        stock,
+        species,
+        unnest(getvariable('series')::varchar[]) as series_key
+    from marts.stocks
+),
+
+series_files as (
+    select distinct
+        series_key,
+        file_id
+    from raw.environment
+    where status != 'outranked'
+),
+
+files as (
+    select
+        stock,
+        species,
+        file_id
+    from marts.stock_files
+    where kind in (select unnest(getvariable('kinds')::varchar[]))
+    union
+    select
+        series.stock,
+        series.species,
+        series_files.file_id
+    from series
+    inner join series_files using (series_key)
+)
+
+select
+    stock,
+    species,
+    list(file_id) as file_ids
+from files
+group by stock, species

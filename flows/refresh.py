@@ -1,0 +1,100 @@
+"""The main job, from the lock to the record of the run."""
+
+import traceback
+
+from flows import environment, prefect_server
+from flows.inputs import Inputs, gather
+from flows.progress import Progress
+from warehouse import releases
+from warehouse.errors import BroodlineError
+from warehouse.pruning import prune
+from warehouse.releases import Current
+from warehouse.runs import Run, mark_interrupted
+from warehouse.workspace import Workspace, now
+
+
+def refresh(workspace: Workspace, *, offline: bool = False, force: bool = False) -> Run:
+    """Bring the published release up to date. A failure is returned as a run, not raised."""
+    environment.switch_off_telemetry()
+    run, progress = Run(), Progress()
+    with workspace.locked():
+        try:
+            mark_interrupted(workspace)
+            run.save(workspace)
+            _refresh(workspace, run, progress, offline=offline, force=force)
+        except Exception as error:
+            _fail(workspace, run, error)
+        progress.clear()
+    return run
+
+
+def _refresh(
+    workspace: Workspace, run: Run, progress: Progress, *, offline: bool, force: bool
+) -> None:
+    state = releases.current(workspace)
+    inputs = gather(workspace, state.release if state else None)
+    if state and not force and _still_holds(workspace, state, inputs):
+        run.status = "unchanged"
+        run.message = "Nothing has changed" + (" since the rollback." if state.rolled_back else ".")
+        run.problems, run.warnings = list(state.release.problems), list(state.release.warnings)
+    else:
+        state = _build(workspace, inputs, run, progress)
+        run.status = "published"
+    run.release, run.finished_at = state.release.id, now()
+    run.exit_code = 3 if run.problems else 0
+    releases.publish(workspace, state, run)
+    try:
+        run.save(workspace)
+        prune(workspace, inputs.settings.history)
+    except OSError as error:
+        run.warnings.append(f"The release is published, but tidying up failed: {error}.")
+
+
+def _still_holds(workspace: Workspace, state: Current, inputs: Inputs) -> bool:
+    wanted = inputs.of_user() if state.rolled_back else inputs.fingerprint(state.release)
+    return state.inputs == wanted and state.release.is_whole(workspace)
+
+
+def _build(workspace: Workspace, inputs: Inputs, run: Run, progress: Progress) -> Current:
+    environment.collect_garbage_rarely()
+    environment.confine_to(workspace)
+    with prefect_server.local_server(workspace) as server:
+        # These imports take seconds, which the server spends starting on another core.
+        from flows.fitting.plan import check_analyses
+
+        analyses = check_analyses(inputs.settings)
+        progress.step("Starting Prefect")
+        from flows.build import Build
+        from flows.flow import build_release
+
+        if not server.wait():
+            raise prefect_server.did_not_start(server)
+        build = Build(workspace, inputs, analyses, run, progress)
+        try:
+            release = build_release(build)
+        finally:
+            _send_last_events()
+    return Current(release, None if build.has_failed_fits else inputs.fingerprint(release))
+
+
+def _send_last_events() -> None:
+    from prefect.events.worker import EventsWorker
+
+    EventsWorker.drain_all(timeout=10)
+
+
+def _fail(workspace: Workspace, run: Run, error: Exception) -> None:
+    run.status, run.exit_code, run.finished_at, run.changes = "failed", 1, now(), []
+    state = releases.current(workspace)
+    run.release = state.release.id if state else None
+    run.message = str(error)
+    try:
+        if not isinstance(error, BroodlineError):
+            log = workspace.state / "logs" / "last-failure.log"
+            run.message = f"{type(error).__name__}: {error}\nThe details are in {log}."
+            workspace.folder("logs")
+            log.write_text("".join(traceback.format_exception(error)), encoding="utf-8")
+        run.save(workspace)
+    except OSError:
+        # Most likely the disk is full. The message still reaches the user.
+        pass

@@ -1,0 +1,1 @@
+"""The page, charts and exports. They read the published release, and never fit."""

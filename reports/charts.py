@@ -1,0 +1,208 @@
+"""Chart parts, as Vega-Lite. Users' text only ever enters as data or as a plain title."""
+
+import json
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import pandas as pd
+
+from reports.blocks import Chart
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart, then three of Tol's.
+PALETTE = [
+    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777", "#f0e442",
+    "#332288", "#882255", "#999933",
+]  # fmt: skip
+Layer = dict[str, Any]
+_TYPES = {"name": "nominal", "day": "temporal"}
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    kind: Literal["number", "amount", "log", "share", "year", "name", "day"] = "number"
+    """An `amount` starts at zero. A `day` is a day of the year."""
+
+    def encoding(self, field: str) -> dict[str, Any]:
+        axis: dict[str, Any] = {
+            "year": {"format": "d", "tickMinStep": 1, "grid": False},
+            "share": {"format": "~%"},
+            "name": {"labelLimit": 220, "labelOverlap": False},
+            "day": {"format": "%b %-d"},
+            "log": {"format": ",~r", "tickCount": 4},
+        }.get(self.kind, {})  # type: ignore[assignment]
+        scale: dict[str, Any] = {
+            "log": {"type": "log"},
+            "day": {"type": "utc"},
+            "name": {},
+            "year": {"zero": False, "nice": False, "padding": 10},
+        }.get(self.kind, {"zero": self.kind in ("amount", "share")})  # type: ignore[assignment]
+        encoding = {
+            "field": field, "type": _TYPES.get(self.kind, "quantitative"),
+            "title": self.title or None, "axis": {"labelOverlap": True, **axis}, "scale": scale,
+        }  # fmt: skip
+        return encoding | {"sort": None} if self.kind == "name" else encoding
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A pair of axes. Each method makes a layer from a frame's columns, and `chart` joins them."""
+
+    x: Axis
+    y: Axis
+
+    def layer(
+        self, mark: dict[str, Any], rows: pd.DataFrame, fields: dict[str, str],
+        label: str | None = None, colour: str | None = None, about: str | None = None,
+    ) -> Layer:  # fmt: skip
+        """`label` names the layer in the legend; `colour` is a column that splits it instead."""
+        data = pd.DataFrame({channel: rows[column] for channel, column in fields.items()})
+        data = data.assign(group=rows[colour].fillna("other") if colour else label)
+        data = data.assign(about=rows[about]) if about else data
+        data = data.dropna(subset=[c for c in fields if mark["type"] != "line" or c == "x"])
+        encoding: dict[str, Any] = {}
+        tooltip = [{"field": "group", "title": " "}] if colour or label else []
+        tooltip += [{"field": "about", "title": about}] if about else []
+        for channel in fields:
+            axis = self.x if channel[0] == "x" else self.y
+            encoding[channel] = {"field": channel} if "2" in channel else axis.encoding(channel)
+            if axis.kind == "log":
+                data = data[~(data[channel] <= 0)]
+            if axis.kind == "day":
+                days = pd.to_timedelta(data[channel] - 1, unit="D")
+                data[channel] = (pd.Timestamp("2001-01-01") + days).dt.strftime("%Y-%m-%d")
+            tooltip.append(_tip(channel, axis, fields))
+        if colour or label:
+            encoding["color"] = {
+                "field": "group", "type": "nominal", "title": None, "sort": None,
+                "scale": {"range": PALETTE},
+                "legend": {"orient": "top", "labelLimit": 260, "columns": 3, "symbolOpacity": 1},
+            }  # fmt: skip
+        values = json.loads(data.to_json(orient="records", double_precision=12))
+        return {
+            "data": {"values": values}, "mark": {"color": PALETTE[0], **mark},
+            "encoding": encoding | {"tooltip": tooltip},
+        }  # fmt: skip
+
+    def points(self, rows: pd.DataFrame, x: str, y: str, **how: Any) -> Layer:
+        mark = {"type": "point", "filled": True, "size": 42, "opacity": 0.85}
+        plain = {} if how.get("label") or how.get("colour") else {"color": "#666666"}
+        return self.layer(mark | plain, rows, {"x": x, "y": y}, **how)
+
+    def line(self, rows: pd.DataFrame, x: str, y: str = "estimate", **how: Any) -> Layer:
+        return self.layer({"type": "line", "strokeWidth": 2}, rows, {"x": x, "y": y}, **how)
+
+    def threads(self, rows: pd.DataFrame, x: str, y: str, each: str) -> Layer:
+        """Many thin lines, too many for a legend."""
+        mark = {"type": "line", "strokeWidth": 1, "opacity": 0.45, "color": "#888888"}
+        layer = self.layer(mark, rows, {"x": x, "y": y}, about=each)
+        layer["encoding"]["detail"] = {"field": "about", "type": "nominal"}
+        return layer
+
+    def band(
+        self, rows: pd.DataFrame, x: str, lower: str = "lower", upper: str = "upper", **how: Any
+    ) -> Layer:
+        mark = {"type": "area", "opacity": 0.17, "clip": True}
+        return self.layer(mark, rows, {"x": x, "y": lower, "y2": upper}, **how)
+
+    def bars(self, rows: pd.DataFrame, x: str, y: str, **how: Any) -> Layer:
+        if self.x.kind != "year":
+            return self.layer({"type": "bar"}, rows, {"x": x, "y": y}, **how)
+        rows = rows.dropna(subset=y)
+        top = rows.groupby(x)[y].cumsum()
+        rows = rows.assign(left=rows[x] - 0.4, right=rows[x] + 0.4, top=top, base=top - rows[y])
+        fields = {"x": "left", "x2": "right", "y": "base", "y2": "top"}
+        layer = self.layer({"type": "rect"}, rows, fields, **how)
+        for record, year, value in zip(layer["data"]["values"], rows[x], rows[y], strict=True):
+            record.update(year=int(year), value=float(value))
+        layer["encoding"]["tooltip"][-4:] = [
+            {"field": "year", "title": self.x.title},
+            {"field": "value", "title": self.y.title, "type": "quantitative", "format": ",.6~r"},
+        ]
+        return layer
+
+    def whiskers(self, rows: pd.DataFrame, at: str, **how: Any) -> Layer:
+        """Intervals from `lower` to `upper`: across for names, and upright otherwise."""
+        across = self.y.kind == "name"
+        fields = (
+            {"y": at, "x": "lower", "x2": "upper"}
+            if across
+            else {"x": at, "y": "lower", "y2": "upper"}
+        )
+        return self.layer({"type": "rule", "strokeWidth": 2}, rows, fields, **how)
+
+    def rule(
+        self, *, x: float | None = None, y: float | None = None, label: str | None = None
+    ) -> Layer:
+        channel, value = ("x", x) if y is None else ("y", y)
+        mark = {"type": "rule", "strokeDash": [5, 4], "strokeWidth": 1.5, "color": "#888888"}
+        return self.layer(mark, pd.DataFrame({"at": [value]}, dtype=float), {channel: "at"}, label)
+
+    def chart(
+        self, title: str, *layers: Layer, height: int = 300, top: float | None = None
+    ) -> Chart:
+        """`top` cuts off the vertical axis, where an interval would dwarf the data."""
+        drawn = [layer for layer in layers if layer["data"]["values"]] or list(layers[:1])
+        groups = list(dict.fromkeys(
+            record["group"] for layer in drawn if "color" in layer["encoding"]
+            for record in layer["data"]["values"]
+        ))  # fmt: skip
+        for layer in drawn:
+            encoding = layer["encoding"]
+            if "color" in encoding:
+                encoding["color"]["scale"]["domain"] = groups
+            if top and "y" in encoding:
+                encoding["y"]["scale"] = {"domain": [0, float(top)], "nice": False}
+                layer["mark"]["clip"] = True
+        if self.y.kind == "name":
+            names = {r["y"] for layer in drawn for r in layer["data"]["values"] if "y" in r}
+            height = 90 + 22 * len(names) + 20 * bool(groups)
+        elif self.x.kind != "name" and {"x", "y"} <= set(drawn[0]["encoding"]):
+            # Zooming needs the shift key, so that the wheel still scrolls the page.
+            zoom = {"type": "interval", "zoom": "wheel![event.shiftKey]"}
+            drawn[0]["params"] = [{"name": "zoom", "select": zoom, "bind": "scales"}]
+        return Chart(title, {"layer": drawn, "height": height})
+
+
+def _tip(channel: str, axis: Axis, fields: dict[str, str]) -> dict[str, Any]:
+    is_range = f"{channel[0]}2" in fields
+    title = ("To" if "2" in channel else "From") if is_range else axis.title or " "
+    formats = {"year": "d", "share": ".3~%", "day": "%b %-d", "name": ""}
+    tip = {"field": channel, "title": title, "type": _TYPES.get(axis.kind, "quantitative")}
+    tip |= {"format": formats.get(axis.kind, ",.4~r")} if axis.kind != "name" else {}
+    return tip | {"formatType": "utc"} if axis.kind == "day" else tip
+
+
+def forest(
+    title: str, rows: pd.DataFrame, name: str, x: Axis,
+    *, colour: str | None = None, reference: float | None = 0,
+) -> Chart:  # fmt: skip
+    """An estimate and its interval for each name."""
+    plot = Plot(x, Axis("", "name"))
+    dots = plot.points(rows, "estimate", name, colour=colour)
+    dots["mark"].update(color=PALETTE[0], opacity=1, size=60)
+    layers = [dots, plot.whiskers(rows, name, colour=colour)]
+    return plot.chart(title, *layers, *([] if reference is None else [plot.rule(x=reference)]))
+
+
+def fitted_series(title: str, rows: pd.DataFrame, x: str, y: Axis, height: int = 300) -> Chart:
+    """Rows of `results.series`: the estimate and its interval, with what was observed."""
+    plot = Plot(Axis(x, "year"), y)
+    layers = plot.band(rows, "year"), plot.line(rows, "year"), plot.points(rows, "year", "observed")
+    return plot.chart(title, *layers, height=height)
+
+
+def fitted_curve(
+    title: str,
+    rows: pd.DataFrame,
+    x: Axis,
+    y: Axis,
+    *,
+    colour: str | None = None,
+    height: int = 300,
+) -> Chart:
+    """Rows of `results.curves`: the curve and its interval, with what was observed."""
+    plot, curve = Plot(x, y), rows[rows["estimate"].notna()]
+    observed = plot.points(rows, "x", "observed", colour=colour, about="year")
+    layers = plot.band(curve, "x", colour=colour), plot.line(curve, "x", colour=colour), observed
+    return plot.chart(title, *layers, height=height)

@@ -1,0 +1,17 @@
+"""Example queries, shown on the page and in docs/cookbook.md."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Recipe:
+    question: str
+    sql: str
+
+
+def recipes() -> list[Recipe]:
+    """Each query of cookbook.sql, under the comment that asks its question."""
+    text = Path(__file__).with_suffix(".sql").read_text(encoding="utf-8")
+    pairs = (part.strip().removeprefix("-- ").partition("\n") for part in text.split(";\n"))
+    return [Recipe(question, sql) for question, _, sql in pairs if sql]

@@ -1,0 +1,87 @@
+-- What is each stock's brood table?
+select
+    stock,
+    brood_year,
+    spawners,
+    recruits,
+    recruits_per_spawner
+from marts.brood_years
+where is_complete
+order by stock, brood_year;
+
+-- How many spawners give the greatest yield, by each stock's best curve?
+select
+    analysis,
+    stock,
+    candidate,
+    estimate,
+    lower,
+    upper
+from results.estimates
+where term = 's_msy' and selected
+order by stock;
+
+-- Which years fell short of the escapement goal?
+select
+    runs.stock,
+    runs.year,
+    runs.escapement,
+    stocks.goal_lower
+from marts.annual_runs as runs
+inner join marts.stocks as stocks using (stock, species)
+where runs.escapement < stocks.goal_lower and not runs.is_partial
+order by runs.stock, runs.year;
+
+-- How does productivity go with each covariate?
+select
+    covariates.covariate,
+    broods.stock,
+    corr(ln(broods.recruits_per_spawner), covariates.value) as correlation
+from marts.brood_years as broods
+inner join marts.covariates as covariates using (stock, species, brood_year)
+where broods.recruits_per_spawner > 0
+group by covariates.covariate, broods.stock, broods.species
+order by all;
+
+-- Which files does a fit rest on?
+select
+    fits.analysis,
+    fits.stock,
+    files.path
+from results.fits as fits
+inner join results.fit_files using (fit_id)
+inner join ops.files as files using (file_id)
+where files.in_use
+order by all;
+
+-- Which row of which file gave an escapement?
+select
+    given.stock,
+    given.year,
+    given.escapement,
+    files.path,
+    given.source_row
+from raw.escapement as given
+inner join ops.files as files using (file_id)
+where given.status = 'used' and files.in_use;
+
+-- Why is Smsy different from last week?
+select
+    estimates.changed_at,
+    estimates.stock,
+    estimates.previous_estimate,
+    estimates.estimate,
+    list(files.path) as files_changed_that_night
+from history.estimates as estimates
+left join history.files as files using (run_id)
+where estimates.term = 's_msy'
+group by all
+order by estimates.changed_at desc;
+
+-- What did the checks find?
+select
+    check_name,
+    n_failed,
+    message
+from ops.checks
+order by n_failed desc;

@@ -1,0 +1,1 @@
+"""The Streamlit page: `app` is its script, and the other modules are its sections."""

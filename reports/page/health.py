@@ -1,0 +1,59 @@
+"""Data health: refusals, failed checks with their rows, files, and what has changed."""
+
+import json
+
+import pandas as pd
+
+from reports.blocks import Table
+from reports.page import draw, source
+from warehouse.errors import counted
+from warehouse.freshness import staleness
+from warehouse.runs import recorded_runs
+
+_FOLDED = {
+    "Notes from reading the files": "select path, is_warning, note from ops.file_notes order by 2 desc, 1",
+    "Corrections": "select * from ops.corrections",
+    "Checks that passed": "select check_name, table_name, severity from ops.checks where passed",
+    "Files added, changed and removed": "from history.files order by changed_at desc limit 2000",
+    "Revised values": "from history.revisions order by changed_at desc, key limit 2000",
+    "Estimates that moved": "from history.estimates where previous_estimate is not null "
+    "order by changed_at desc, abs(relative_change) desc limit 2000",
+    "Refreshes": "from ops.runs order by started_at desc",
+}
+
+
+def _check(check: dict[str, object], style: str) -> None:
+    draw.text(str(check["message"]), style)
+    rows = pd.DataFrame(json.loads(str(check["offending_rows"])))
+    title = f"The {'first ' if len(rows) != check['n_failed'] else ''}{counted(len(rows), 'row')}"
+    draw.draw([Table(f"{title} of {check['check_name']}", rows, is_folded=True)])
+
+
+def show() -> None:
+    draw.text("Data health", "title")
+    for warning in staleness(source.workspace()):
+        draw.text(warning, "problem")
+    for run in recorded_runs(source.workspace(), last=1):
+        if run.status == "failed":
+            draw.text("The last refresh published nothing", "heading")
+            for check in run.failed_checks:
+                _check(check, "problem")
+            if not run.failed_checks:
+                draw.text(run.message, "problem")
+        if run.problems:
+            draw.text("Refused files and failed fits", "heading")
+        for problem in run.problems:
+            draw.text(problem, "problem")
+    checks = source.query("select * from ops.checks")
+    draw.text("Checks", "heading")
+    draw.text(f"{checks['passed'].sum()} of {len(checks)} checks passed on this release.")
+    for check in checks[~checks["passed"]].to_dict("records"):
+        _check(check, "caveat")
+    draw.text("Files", "heading")
+    files = source.query(
+        "select path, kind, status, n_rows, accepted_at, message from ops.files "
+        "where status != 'retired' order by in_use, kind, path"
+    )
+    draw.grid(files, "files")
+    tables = ((title, source.query(query)) for title, query in _FOLDED.items())
+    draw.draw(Table(title, rows, is_folded=True) for title, rows in tables if len(rows))

@@ -1,0 +1,120 @@
+"""What every analysis shows around its model's own view: its state, its caveats, its sources."""
+
+import importlib
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+import pandas as pd
+
+from reports.blocks import Block, Table, Text
+from reports.results import Results, frame
+from warehouse.database import Connection
+from warehouse.errors import counted
+
+CAVEATS_SHOWN = 6
+
+
+def analyses(connection: Connection) -> pd.DataFrame:
+    return frame(
+        connection,
+        "select analysis, model from results.fits group by all order by min(rowid)",
+    )
+
+
+def _model_view(results: Results, name: str) -> list[Block]:
+    module = importlib.import_module(f"reports.views.{results.fits['model'].iloc[0]}")
+    return list(getattr(module, name)(results)) if hasattr(module, name) else []
+
+
+def _led_by_findings(blocks: list[Block], caveats: list[Block]) -> list[Block]:
+    lead = next(
+        (i for i, b in enumerate(blocks) if getattr(b, "style", "") != "finding"), len(blocks)
+    )
+    return [*blocks[:lead], *caveats, *blocks[lead:]]
+
+
+def _not_fitted(fit: pd.Series) -> Text:
+    if fit["status"] == "failed":
+        return Text(f"This fit failed, so it has no current results. {fit['message']}", "problem")
+    return Text(f"Not fitted. {fit['message']}", "caveat")
+
+
+def _lines(message: object) -> list[str]:
+    return message.splitlines() if isinstance(message, str) else []
+
+
+def _sources(results: Results) -> Iterator[Block]:
+    yield Table("The files that this rests on", results.files(), is_folded=True)
+    settings = frame(
+        results.connection,
+        "select setting, value from settings.analyses where analysis = ?",
+        results.analysis,
+    )
+    options = [
+        (key, json.dumps(value, ensure_ascii=False)) for key, value in results.options.items()
+    ]
+    rows = pd.concat([pd.DataFrame(options, columns=["setting", "value"]), settings])
+    yield Table("The settings that this rests on", rows, is_folded=True)
+
+
+def stock_blocks(results: Results) -> Iterator[Block]:
+    """One stock's own fit."""
+    fit = results.fits.iloc[0]
+    if fit["status"] != "ok":
+        yield _not_fitted(fit)
+        return
+    caveats: list[Block] = [Text(line, "caveat") for line in _lines(fit["message"])]
+    yield from _led_by_findings(_model_view(results, "for_stock"), caveats)
+    yield Text(f"Fitted {fit['fitted_at']:%Y-%m-%d %H:%M} UTC, as fit {fit['fit_id']}.", "caption")
+    yield from _sources(results)
+
+
+def analysis_blocks(results: Results) -> Iterator[Block]:
+    fits = results.fits
+    whole, own = fits[fits["stock"].isna()], fits[fits["stock"].notna()]
+    if whole.empty and len(own) == 1:
+        stock, species = own.iloc[0][["stock", "species"]]
+        yield from stock_blocks(Results(results.connection, results.analysis, stock, species))
+        return
+    caveats: list[Block] = []
+    for _, fit in whole.iterrows():
+        is_ok = fit["status"] == "ok"
+        caveats += (
+            [Text(line, "caveat") for line in _lines(fit["message"])]
+            if is_ok
+            else [_not_fitted(fit)]
+        )
+    caveats += _stock_caveats(own)
+    blocks = _model_view(results, "for_analysis") if (fits["status"] == "ok").any() else []
+    yield from _led_by_findings(blocks, caveats)
+    if len(own):
+        shown = own[["stock", "species", "status", "message", "fitted_at"]]
+        yield Table("Each stock's fit", shown.sort_values("status"), is_folded=bool(blocks))
+    yield from _sources(results)
+
+
+def _stock_caveats(fits: pd.DataFrame) -> Iterator[Block]:
+    for status, style in (("failed", "problem"), ("skipped", "caveat")):
+        if len(some := fits[fits["status"] == status]):
+            first = some.iloc[0]
+            text = f"{counted(len(some), 'stock')} {status}. {first['stock']}: {first['message']}"
+            yield Text(text, style)  # type: ignore[arg-type]
+    # Warnings that differ only in their figures are one kind.
+    kinds = defaultdict(list)
+    for stock, message in fits.loc[fits["status"] == "ok", ["stock", "message"]].to_numpy():
+        for line in _lines(message):
+            kinds[re.sub(r"[\d.,\s-]+", " ", line)].append((stock, line))
+    lines = [
+        f"{stock}{' and ' + counted(len(others), 'other') if others else ''}: {line}"
+        for (stock, line), *others in sorted(kinds.values(), key=len, reverse=True)[:CAVEATS_SHOWN]
+    ]
+    if lines:
+        yield Text("\n".join(lines), "caveat")
+
+
+def finding(connection: Connection, analysis: str) -> str:
+    """The analysis's lead sentence."""
+    first = next(analysis_blocks(Results(connection, analysis)))
+    return first.text if isinstance(first, Text) else ""

@@ -1,0 +1,126 @@
+"""One stock: its runs, broods, counts and tags, then each of its fits."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from reports.blocks import Block, Row, Table, Text
+from reports.charts import Axis, Plot
+from reports.results import Results, frame
+from reports.views.analysis import stock_blocks
+from reports.wording import cell
+from warehouse.database import Connection
+
+FISH = Axis("Fish", "amount")
+
+
+def mart(connection: Connection, table: str, stock: str, species: str) -> pd.DataFrame:
+    query = f"select * exclude (stock, species) from marts.{table} where stock = ? and species = ?"
+    return frame(connection, query, stock, species)
+
+
+def blocks(connection: Connection, stock: str, species: str) -> Iterator[Block]:
+    def rows(table: str) -> pd.DataFrame:
+        return mart(connection, table, stock, species)
+
+    about = rows("stocks").iloc[0]
+    facts = [species.capitalize(), about["region"]]
+    if goal := [cell(end, "goal") for end in about[["goal_lower", "goal_upper"]].dropna()]:
+        facts.append(f"escapement goal {' to '.join(goal)}")
+    yield Text(stock, "title")
+    yield Text(" · ".join(fact for fact in facts if isinstance(fact, str)), "caption")
+    data = [
+        *_runs(rows("annual_runs"), about), *_broods(rows("brood_years")),
+        *_timing(rows("run_timing")), *_tags(rows("cwt_broods")),
+    ]  # fmt: skip
+    yield from data or [Text("No runs, broods, daily counts or tags are loaded for this stock.")]
+    fits = frame(
+        connection,
+        "select analysis, model from results.fits where stock = ? and species = ?",
+        stock, species,
+    )  # fmt: skip
+    for analysis, model in fits.to_numpy():
+        yield Text(f"{analysis} ({model.replace('_', ' ')})", "heading")
+        yield from stock_blocks(Results(connection, analysis, stock, species))
+    files = frame(
+        connection,
+        """
+        select files.path, files.kind, files.accepted_at
+        from marts.stock_files join ops.files as files using (file_id)
+        where stock = ? and species = ? and files.in_use order by all""",
+        stock, species,
+    )  # fmt: skip
+    yield Table("The files that name this stock", files, is_folded=True)
+
+
+def _runs(runs: pd.DataFrame, about: pd.Series) -> Iterator[Block]:
+    if runs.empty:
+        return
+    yield Text("Runs", "heading")
+    parts = runs.melt(["year", "is_partial"], ["escapement", "harvest"], "part", "fish")
+    parts.loc[parts["is_partial"] & (parts["part"] == "escapement"), "part"] = "counted so far"
+    plot = Plot(Axis("Return year", "year"), FISH)
+    goals = [plot.rule(y=about[end], label="goal") for end in ("goal_lower", "goal_upper")]
+    yield plot.chart(
+        "Escapement and harvest", plot.bars(parts, "year", "fish", colour="part"), *goals
+    )
+    if unknown := int(runs["is_harvest_unknown"].sum()):
+        yield Text(f"Harvest is unknown in {unknown} of {len(runs)} years.", "caption")
+    yield Table("Annual runs", runs.dropna(axis="columns", how="all"), is_folded=True)
+
+
+def _broods(broods: pd.DataFrame) -> Iterator[Block]:
+    if not broods["is_complete"].any():
+        if len(broods):
+            yield Text("No brood is complete: recruits need ages or a brood table.", "caption")
+        return
+    yield Text("Broods", "heading")
+    years = Axis("Brood year", "year")
+    fish = broods.melt("brood_year", ["spawners", "recruits"], "part", "fish")
+    sizes, rates = Plot(years, FISH), Plot(years, Axis("Recruits per spawner", "log"))
+    yield Row([
+        sizes.chart(
+            "Spawners and their recruits",
+            sizes.line(fish, "brood_year", "fish", colour="part"),
+            sizes.points(fish, "brood_year", "fish", colour="part"),
+        ),
+        rates.chart(
+            "Productivity",
+            rates.points(broods, "brood_year", "recruits_per_spawner", label="complete broods"),
+            rates.rule(y=1, label="replacement"),
+        ),
+    ])  # fmt: skip
+    newest_first = broods.sort_values("brood_year", ascending=False)
+    yield Table("Brood table", newest_first.dropna(axis="columns", how="all"))
+
+
+def _timing(timing: pd.DataFrame) -> Iterator[Block]:
+    if timing.empty:
+        return
+    yield Text("Run timing", "heading")
+    days = timing[~timing["is_partial"]].assign(
+        lower=timing["date_05"].dt.day_of_year,
+        median=timing["median_date"].dt.day_of_year,
+        upper=timing["date_95"].dt.day_of_year,
+    )
+    plot = Plot(Axis("Year", "year"), Axis("Date", "day"))
+    charts = [
+        plot.chart(
+            f"Median date, and the middle 90% of the count: {stage}",
+            plot.whiskers(own, "year"), plot.points(own, "year", "median"), height=240,
+        )
+        for stage, own in days.groupby("life_stage")
+    ]  # fmt: skip
+    yield Row(charts, min(len(charts), 2) or 1)
+    yield Table("Run timing", timing, is_folded=True)
+
+
+def _tags(broods: pd.DataFrame) -> Iterator[Block]:
+    if broods.empty:
+        return
+    yield Text("Tagged broods", "heading")
+    plot = Plot(Axis("Brood year", "year"), Axis("Recovered, of those released", "share"))
+    yield plot.chart(
+        "Recovery rate of complete broods", plot.bars(broods, "brood_year", "recovery_rate")
+    )
+    yield Table("Tagged broods", broods, is_folded=True)

@@ -1,0 +1,74 @@
+"""The main job on real data, against figures made by other programs."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.support import broodline, copy_case, frame, sql
+
+
+@pytest.fixture(scope="module")
+def pacific(shared, tmp_path_factory):
+    folder = copy_case(shared, "pacific", tmp_path_factory.mktemp("pacific"))
+    broodline("refresh", "-w", folder, env={"BROODLINE_DATA": str(shared / "data")})
+    return folder
+
+
+def test_ricker_fits(pacific):
+    expected = pd.read_csv(pacific / "expected/ricker.csv", index_col="stock")
+    estimates = frame(pacific, "from results.estimates where candidate = 'ricker'")
+    ours = estimates.pivot(index="stock", columns="term", values="estimate")
+    ours["n_broods"] = frame(
+        pacific, "from results.candidates where candidate = 'ricker'"
+    ).set_index("stock")["n_observations"]
+    assert len(expected) == 356
+    np.testing.assert_allclose(ours.loc[expected.index, expected.columns], expected, rtol=1e-6)
+
+
+def test_tag_returns(pacific):
+    expected = pd.read_csv(pacific / "expected/cwt_returns.csv", index_col=["stock", "brood_year"])
+    ages = ", ".join(f"sum(recovered) filter (age = {age})" for age in range(2, 7))
+    ours = frame(pacific, f"""
+        select stock, brood_year, max(released), {ages},
+            coalesce(sum(recovered) filter (age not between 2 and 6), 0), coalesce(sum(recovered), 0),
+            bool_and(is_complete)
+        from marts.cwt_returns group by all""").set_index(["stock", "brood_year"])  # fmt: skip
+    assert len(ours) == len(expected) == 483
+    np.testing.assert_allclose(
+        ours.loc[expected.index].astype(float), expected.astype(float), atol=0.006
+    )
+
+
+def test_run_timing(pacific):
+    expected = pd.read_csv(pacific / "expected/auke_run_timing.csv").iloc[:, :4]
+    query = "select year, total as adults, median_date, date_95 from marts.run_timing where life_stage = 'adult'"
+    assert sql(pacific, query) == expected.to_dict("records")
+
+
+def test_igushik(pacific):
+    broods = frame(pacific, "from marts.brood_years where stock = 'Igushik'").set_index(
+        "brood_year"
+    )
+    assert broods.loc[2014:2015, "recruits"].tolist() == pytest.approx([1_857_204, 953_950], abs=3)
+    assert broods.loc[2016:, "recruits"].isna().all()
+    where = "where stock = 'Igushik' and candidate = 'ricker_ar1'"
+    terms = frame(pacific, f"from results.estimates {where}").set_index("term")["estimate"]
+    assert terms[["ln_alpha", "beta", "phi", "sigma"]].tolist() == pytest.approx(
+        [1.37656, 1.49906e-6, 0.54486, 0.62087], rel=1e-4
+    )
+    assert frame(pacific, f"from results.candidates {where}")["log_likelihood"][0] == pytest.approx(
+        -50.11858, abs=1e-4
+    )
+
+
+def test_every_fit_selects_one_form_and_knows_its_files(pacific):
+    counts = frame(
+        pacific, "select count(*) filter (selected) as n from results.candidates group by fit_id"
+    )
+    assert set(counts["n"]) == {1}
+    files = frame(pacific, """
+        select path from results.fits join results.fit_files using (fit_id) join ops.files using (file_id)
+        where stock = 'Igushik' order by path""")  # fmt: skip
+    assert [path.rpartition("/")[2] for path in files["path"]] == [
+        "ersst.v5.pdo.dat", "npgo.php.txt", "igushik.csv", "igushik.csv",
+    ]  # fmt: skip
