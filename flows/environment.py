@@ -1,9 +1,7 @@
-"""Environment variables that keep the tools on this machine, and inside the workspace."""
+"""Environment variables that keep the tools from phoning home, and from wasting the cores."""
 
 import gc
 import os
-
-from warehouse.workspace import Workspace
 
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
@@ -32,7 +30,3 @@ def switch_off_telemetry() -> None:
 def collect_garbage_rarely() -> None:
     """The tools make millions of objects as they load; the default spends a third of that time here."""
     gc.set_threshold(200_000, 20, 20)
-
-
-def confine_to(workspace: Workspace) -> None:
-    os.environ["NUMBA_CACHE_DIR"] = str(workspace.folder("cache", "compiled"))

@@ -1,10 +1,13 @@
 """Everything that a release depends on, gathered quickly enough to tell that nothing has changed."""
 
 import datetime as dt
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from warehouse import fingerprint
+from warehouse.downloads.copies import fetch
+from warehouse.freshness import stale_files
 from warehouse.loading.discover import Found, discover, hashed
 from warehouse.releases import Release
 from warehouse.settings.load import parse_settings
@@ -12,6 +15,7 @@ from warehouse.settings.schema import Settings
 from warehouse.workspace import Workspace
 
 _PACKAGES = ("warehouse", "dbt_project", "expectations", "models_py", "flows")
+_NOT_IN_A_RELEASE = {"schedule", "alerts", "downloads", "fitting", "history", "prefect"}
 _COUNTS_SETTLE_DAYS = 32
 """A season counts as going on for a while after its last count: see marts.run_timing."""
 
@@ -22,6 +26,9 @@ class Inputs:
     settings_text: bytes
     files: list[Found]
     previous: Release | None
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """These two concern this refresh, not the release, and do not make it differ."""
 
     def fingerprint(self, release: Release) -> str:
         """Equal fingerprints mean that a new build would be the same as `release`."""
@@ -38,10 +45,18 @@ class Inputs:
     def of_user(self) -> str:
         """The fingerprint of the files and settings alone."""
         files = [(file.slot, file.sha256, file.problem) for file in self.files]
-        return fingerprint.of_values(self.settings.model_dump_json(), files)
+        return fingerprint.of_values(
+            self.settings.model_dump_json(exclude=_NOT_IN_A_RELEASE), files
+        )
 
 
-def gather(workspace: Workspace, previous: Release | None) -> Inputs:
+def gather(
+    workspace: Workspace, previous: Release | None, tell: Callable[[str], None] = print, *,
+    offline: bool = True, force: bool = False,
+) -> Inputs:  # fmt: skip
     text = workspace.settings_file.read_bytes()
     settings = parse_settings(text)
-    return Inputs(settings, text, hashed(discover(workspace, settings)), previous)
+    fetched = fetch(workspace, settings, tell, offline=offline, force=force)
+    files = hashed(discover(workspace, settings, fetched.files))
+    warnings = fetched.warnings + stale_files(settings, files)
+    return Inputs(settings, text, files, previous, fetched.problems, warnings)

@@ -1,11 +1,13 @@
 """The main job, from the lock to the record of the run."""
 
+import os
 import traceback
 
 from flows import environment, prefect_server
 from flows.inputs import Inputs, gather
 from flows.progress import Progress
 from warehouse import releases
+from warehouse.cache import guarded_folder
 from warehouse.errors import BroodlineError
 from warehouse.pruning import prune
 from warehouse.releases import Current
@@ -32,7 +34,9 @@ def _refresh(
     workspace: Workspace, run: Run, progress: Progress, *, offline: bool, force: bool
 ) -> None:
     state = releases.current(workspace)
-    inputs = gather(workspace, state.release if state else None)
+    inputs = gather(
+        workspace, state.release if state else None, progress.step, offline=offline, force=force
+    )
     if state and not force and _still_holds(workspace, state, inputs):
         run.status = "unchanged"
         run.message = "Nothing has changed" + (" since the rollback." if state.rolled_back else ".")
@@ -40,6 +44,7 @@ def _refresh(
     else:
         state = _build(workspace, inputs, run, progress)
         run.status = "published"
+    run.problems, run.warnings = inputs.problems + run.problems, inputs.warnings + run.warnings
     run.release, run.finished_at = state.release.id, now()
     run.exit_code = 3 if run.problems else 0
     releases.publish(workspace, state, run)
@@ -57,8 +62,11 @@ def _still_holds(workspace: Workspace, state: Current, inputs: Inputs) -> bool:
 
 def _build(workspace: Workspace, inputs: Inputs, run: Run, progress: Progress) -> Current:
     environment.collect_garbage_rarely()
-    environment.confine_to(workspace)
-    with prefect_server.local_server(workspace) as server:
+    with (
+        guarded_folder(workspace, "compiled") as compiled,
+        prefect_server.local_server(workspace) as server,
+    ):
+        os.environ["NUMBA_CACHE_DIR"] = str(compiled)
         # These imports take seconds, which the server spends starting on another core.
         from flows.fitting.plan import check_analyses
 

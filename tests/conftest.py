@@ -56,3 +56,11 @@ def marts(made_once):
     from tests.support import build_marts, write
 
     return made_once("marts", lambda folder: build_marts(write(folder, FILES), ["build"]))
+
+
+@pytest.fixture
+def server():
+    from tests.mock_server import serving
+
+    with serving() as running:
+        yield running

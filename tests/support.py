@@ -100,15 +100,15 @@ def read(folder, content, kind, *, name="file.csv", rules=None, **options):
     return read_file(path, ReadOptions(kind=kind, **options), RowRules(**(rules or {})))
 
 
-def load(folder, accepted=(), files=None):
+def load(folder, accepted=(), *, offline=True):
     """The loading step alone, into warehouse.duckdb. Returns what was loaded, and the warnings."""
     workspace = Workspace.at(folder)
     workspace.settings_file.touch()
-    inputs = gather(workspace, None)
+    inputs = gather(workspace, None, offline=offline)
     with writing(workspace.database) as connection:
         loader = Loader(workspace, inputs.settings, [file.version for file in accepted])
-        loaded = loader.load(connection, files or inputs.files, lambda *_: None)
-        warnings = record(connection, loaded, inputs.settings)
+        loaded = loader.load(connection, inputs.files, lambda *_: None)
+        warnings = inputs.problems + inputs.warnings + record(connection, loaded, inputs.settings)
         write_settings(connection, inputs.settings, TODAY)
     return loaded, warnings
 

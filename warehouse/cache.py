@@ -2,11 +2,14 @@
 
 import gzip
 import json
+import shutil
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from warehouse import fingerprint
 from warehouse.workspace import Workspace, replacing
 
 
@@ -34,3 +37,21 @@ class Cache:
         for path in self.folder.iterdir():
             if path.name.partition(".")[0] not in keys:
                 path.unlink(missing_ok=True)
+
+
+@contextmanager
+def guarded_folder(workspace: Workspace, name: str) -> Iterator[Path]:
+    """A cache folder that another library fills. It is emptied unless it is as it was last left."""
+    folder, sums = workspace.folder("cache", name), Cache(workspace, "checksums")
+
+    def contents() -> dict[str, str]:
+        files = (path for path in folder.rglob("*") if path.is_file())
+        return {path.relative_to(folder).as_posix(): fingerprint.of_file(path) for path in files}
+
+    if contents() != sums.get(name):
+        shutil.rmtree(folder)
+        folder.mkdir()
+    try:
+        yield folder
+    finally:
+        sums.put(name, contents())

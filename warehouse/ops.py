@@ -13,6 +13,8 @@ RUNS = Table("ops.runs", "A refresh.", {
     "exit_code": whole("0 if all went well, 3 if a file or fit failed, 1 if nothing was published."),
     "release": text("The release that it left published."),
     "message": text("Its summary, or why it failed."),
+    "problems": ("varchar[]", "Its refused files, failed downloads and failed fits."),
+    "changes": ("varchar[]", "What it changed, in words. The `history` schema has the details."),
 })  # fmt: skip
 
 FILES = Table("ops.files", "A version of a file, read as one kind.", {

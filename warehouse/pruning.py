@@ -1,6 +1,7 @@
 """Keeps a workspace from growing for ever."""
 
 import shutil
+import time
 
 from warehouse.cache import Cache
 from warehouse.releases import current, kept_releases
@@ -21,6 +22,11 @@ def prune(workspace: Workspace, history: History) -> None:
     keys = {key for release in kept for key in release.cache_keys}
     for name in ("rows", "fits"):
         Cache(workspace, name).keep_only(keys)
+    in_use = {file["sha256"] for release in kept for file in release.files}
+    for mark in workspace.folder("archive").glob("*.download"):
+        if mark.stem not in in_use and time.time() - mark.stat().st_mtime > history.days * 86400:
+            mark.with_suffix("").unlink(missing_ok=True)
+            mark.unlink()
     for run in recorded_runs(workspace)[:-1]:
         if days_since(run.started_at) > history.days:
             (workspace.state / "runs" / f"{run.run_id}.json").unlink(missing_ok=True)

@@ -81,9 +81,8 @@ def test_a_missing_source_keeps_its_rows(tmp_path, monkeypatch):
         values = { stock = "X", species = "coho" }
         keep = { ok = [1] }
     """})  # fmt: skip
-    first, _ = load(
-        folder, write(tmp_path, {"far [1]/x.csv": "year,N,ok\n2000,5,1.0\n2001,6,0\n"}) and ()
-    )
+    write(tmp_path, {"far [1]/x.csv": "year,N,ok\n2000,5,1.0\n2001,6,0\n"})
+    first, _ = load(folder)
     assert first.files[0].version.label == "${ELSEWHERE}/x.csv"
     (tmp_path / "far [1]/x.csv").unlink()
     second, _ = load(folder, first.files)

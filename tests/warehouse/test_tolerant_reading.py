@@ -74,6 +74,7 @@ SAVED = {
     "title and footer": lambda r: (
         f"Annual report\n\n{text(r)}\n,,,\nSource: the weir, 2021\n".encode()
     ),
+    "row of dashes": lambda r: text([r[0], ["-"] * len(r[0]), *r[1:]]).encode(),
     "repeated header": lambda r: text([*r[:2], r[0], *r[2:]]).encode(),
     "shouted headings": lambda r: text(
         [[f" {h.upper().replace('_', ' ')} " for h in r[0]], *r[1:]]

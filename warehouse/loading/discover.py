@@ -3,7 +3,7 @@
 import glob
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -33,6 +33,7 @@ class Found:
     """The path or address of the [[sources]] entry that named it."""
     sha256: str = ""
     problem: str = ""
+    is_download: bool = False
     turn: int = 0
     """Tells apart several readings of one file as one kind, such as its sheets."""
 
@@ -46,12 +47,15 @@ class Found:
         return f"{self.kind}|{self.label}|{self.turn}"
 
 
-def discover(workspace: Workspace, settings: Settings) -> list[Found]:
-    found = [
-        one
-        for number, source in enumerate(settings.sources, 1)
-        for one in _of_source(workspace, source, f"sources[{number}]")
-    ]
+def discover(
+    workspace: Workspace, settings: Settings, downloaded: Mapping[int, list[Found]] | None = None
+) -> list[Found]:
+    """`downloaded` holds the files of the sources with an address, by position."""
+    found: list[Found] = []
+    for position, source in enumerate(settings.sources):
+        if source.path:
+            found += _of_source(workspace, source, source.path, f"sources[{position + 1}]")
+        found += (downloaded or {}).get(position, [])
     claimed = {(one.path.resolve(), one.kind) for one in found if one.path}
     named = {path for path, _ in claimed}
     for one in _of_inbox(workspace):
@@ -83,20 +87,20 @@ def hashed(files: list[Found]) -> list[Found]:
     return result
 
 
-def _of_source(workspace: Workspace, source: Source, place: str) -> Iterator[Found]:
-    entry = Found(source.path, source.read_options(), None, source.priority, source.path)
-    target = workspace.root / Path(expand_variables(source.path, place)).expanduser()
+def _of_source(workspace: Workspace, source: Source, pattern: str, place: str) -> Iterator[Found]:
+    entry = Found(pattern, source.read_options(), None, source.priority, pattern)
+    target = workspace.root / Path(expand_variables(pattern, place)).expanduser()
     if target.is_dir():
         base, paths = target, list(_files_under(target))
     elif target.exists():
         base, paths = target, [target]
     else:
-        base, paths = _matches(workspace, source.path, place)
+        base, paths = _matches(workspace, pattern, place)
     for path in paths:
         if path.is_relative_to(workspace.root) and ".." not in path.parts:
             label = path.relative_to(workspace.root).as_posix()
         else:
-            fixed = source.path if base == target else _fixed_part(source.path)
+            fixed = pattern if base == target else _fixed_part(pattern)
             label = (
                 fixed
                 if path == base
@@ -105,7 +109,7 @@ def _of_source(workspace: Workspace, source: Source, place: str) -> Iterator[Fou
         yield replace(entry, label=printable(label), path=path)
     if not paths:
         problem = (
-            f"{source.path}: is named in the settings ({place}), but is missing. "
+            f"{pattern}: is named in the settings ({place}), but is missing. "
             "Put it back, or correct or delete that entry."
         )
         yield replace(entry, problem=problem)

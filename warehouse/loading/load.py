@@ -62,7 +62,7 @@ class Loader:
         )
         version = Version(
             found.slot, found.label, found.source, found.sha256, options, found.priority,
-            self.started,
+            self.started, found.is_download,
         )  # fmt: skip
         earlier = self.accepted.get(found.slot)
         fallbacks = [replace(earlier, priority=found.priority)] if earlier else []

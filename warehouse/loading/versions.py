@@ -23,6 +23,7 @@ class Version:
     options: dict[str, Any]
     priority: int
     accepted_at: str
+    is_download: bool = False
 
     @property
     def kind(self) -> str:
@@ -52,7 +53,7 @@ def parse(workspace: Workspace, version: Version, rules: RowRules, path: Path | 
     code = fingerprint.of_code(
         _READER / "reading", _READER / "kinds.py", _READER / "species.py", _READER / "names.py"
     )
-    name = Path(version.label).name
+    name = version.label.rpartition("/")[2]
     key = fingerprint.of_values(version.sha256, name, version.options, rules.model_dump(), code)[
         :32
     ]
@@ -93,6 +94,11 @@ def _read(path: Path, version: Version, rules: RowRules, parquet: Path) -> dict[
 def archive(workspace: Workspace, version: Version, path: Path) -> None:
     """Keep the file's bytes, or mend a kept copy that has been damaged."""
     kept = version.archived(workspace)
+    if not version.is_download:
+        kept.with_suffix(".download").unlink(missing_ok=True)
+    elif not kept.exists() or kept.with_suffix(".download").exists():
+        # The mark's date is the copy's last use. Only marked copies are ever pruned.
+        kept.with_suffix(".download").touch()
     if kept.exists() and fingerprint.of_file(kept) == version.sha256:
         return
     with replacing(kept) as draft:

@@ -41,6 +41,8 @@ def convert(cells: Cells, request: Request) -> Converted:
 
     # Keys come first, so that a correction can replace a value that would not parse.
     parse([column for column in kind.columns if column.name in kind.given_key])
+    for year, years_later in request.options.shift.items():
+        rows[year] += years_later
     corrections.rename(rows, request)
     edits = corrections.prepare(rows, cells, request)
     rows = edits.rows
@@ -96,7 +98,7 @@ def _column(cells: Cells, column: Column, decimal: str, request: Request) -> Any
         request.tell(
             f"took {listed(coded)} as missing in {counted(count, 'cell')} of {column.name}"
         )
-    if column.name in ("stock", "series", "region", "site"):
+    if column.type == "name":
         _check_encoding(cells, column, request)
     return values
 
@@ -168,7 +170,8 @@ def _check_encoding(cells: Cells, column: Column, request: Request) -> None:
     if not any(GUESSED in note.text for note in request.notes):
         return
     for text in cells.text[column.name].unique():
-        if looks_misread(text):
+        # RMIS has stray bytes in the names of places, which no one can put right.
+        if looks_misread(text) and not request.kind.whole_records:
             raise cells.refusal(
                 conventions.first_position(cells, column.name, text), column.name,
                 f"{quoted(text)} is in an encoding that is neither UTF-8 nor Windows-1252",

@@ -54,4 +54,6 @@ def looks_misread(name: str) -> bool:
     """Whether a name read as Windows-1252 shows signs of some other code page."""
     symbol_in_word = r"[^\W\d][\x80-\x9f¡-¬®-³µ¶¸-¿×÷‚„…†‡ˆ‰‹›˜™ƒ]+[^\W\d]"  # noqa: RUF001
     capital_in_word = r"[a-z][À-ÞŽŠŒŸ]"
-    return bool(re.search(f"{symbol_in_word}|{capital_in_word}|[À-ÿ]{{4}}|[\x80-\x9f]", name))
+    return bool(
+        re.search(f"{symbol_in_word}|{capital_in_word}|[^\x00-\x7f]{{4}}|[\x80-\x9f]", name)
+    )

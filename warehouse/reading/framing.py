@@ -1,6 +1,7 @@
 """Finds the table in a grid: its header, and the rows that are titles, notes or footers."""
 
 import re
+from itertools import pairwise
 
 import pandas as pd
 
@@ -30,7 +31,7 @@ def table_of(grid: Grid, request: Request) -> Table:
     header_row = _header_row(rows, request)
     headings = rows[header_row]
     above = {n: row for n, row in rows.items() if n < header_row}
-    body = {n: row for n, row in rows.items() if n > header_row}
+    body = {n: row for n, row in rows.items() if n > header_row and not _is_empty(row)}
     if request.options.header_row is None:
         _check_titles(above, headings, header_row)
     title = "\n".join(" ".join(filter(None, row)) for row in above.values())
@@ -49,6 +50,10 @@ def table_of(grid: Grid, request: Request) -> Table:
     return Table(headings, cells, header_row, grid.separator, title=title, units=units)
 
 
+def _is_empty(row: list[str]) -> bool:
+    return all(cell.lower() in BLANKS for cell in row)
+
+
 def _holds_data(row: list[str]) -> bool:
     return any(is_number(cell) or is_date(cell) for cell in row if 0 < len(cell) < 50)
 
@@ -63,10 +68,15 @@ def _header_row(rows: Rows, request: Request) -> int:
     plain = [n for n in wide_enough if not rows[n][0].startswith("# ")] or wide_enough
     scores = {n: header_score(rows[n], request.options) for n in plain}
     most = max(known for known, _ in scores.values())
-    # Only a header of years has a second part that outweighs a word of prose or a row of data.
+    below = dict(pairwise(first))
+    # Among equals: a run of years or ages outweighs a stray word, then the row just above the data.
     return max(
         (n for n in plain if scores[n][0] == most),
-        key=lambda n: (scores[n][1] if scores[n][1] > 3 else 0, -n),
+        key=lambda n: (
+            scores[n][1] if scores[n][1] > 3 else 0,
+            not _holds_data(rows[n]) and _holds_data(rows.get(below.get(n, 0), [])),
+            -n,
+        ),
     )
 
 
@@ -106,7 +116,7 @@ def _drop_remarks(body: Rows, headings: list[str], grid: Grid, request: Request)
         if filled[0].lower() == first and [column_key(cell) for cell in filled] == header:
             dropped.append(number)
         elif len(filled) == 1 and len(header) > 1 and not _holds_data(row):
-            if filled[0].lower() in BLANKS or not _continues_column(number, body):
+            if not _continues_column(number, body):
                 dropped.append(number)
         elif _REMARK.match(filled[0]) and (len(filled) < len(header) or not _holds_data(row)):
             dropped.append(number)

@@ -58,6 +58,12 @@ def _encoding(name: str) -> str:
     return codecs.lookup(name).name
 
 
+def _web_address(text: str) -> str:
+    if not re.match(r"https?://[^/\s]|\$\{", text):
+        raise ValueError("an address starts with https:// or http://.")
+    return text
+
+
 def _ordered(years: tuple[int, int]) -> tuple[int, int]:
     if years[0] > years[1]:
         raise ValueError("the first year is after the last. Write [first, last].")
@@ -81,5 +87,6 @@ SpeciesList = Annotated[list[Species], BeforeValidator(_as_list)]
 KindName = Annotated[str, AfterValidator(_kind)]
 Encoding = Annotated[str, AfterValidator(_encoding)]
 MonthDay = Annotated[str, AfterValidator(_month_day)]
+WebAddress = Annotated[str, AfterValidator(_web_address)]
 Window = tuple[MonthDay, MonthDay]
 YearRange = Annotated[tuple[int, int], AfterValidator(_ordered)]

@@ -65,6 +65,13 @@ class Fitting(Section):
     timeout_seconds: Annotated[float, Field(gt=0)] = 3600
 
 
+class Downloads(Section):
+    timeout_seconds: Annotated[float, Field(gt=0)] = 30
+    retries: Annotated[int, Field(ge=0, le=10)] = 3
+    backoff_seconds: Annotated[float, Field(ge=0)] = 1
+    stale_days: Annotated[float, Field(gt=0)] = 400
+
+
 class Alerts(Section):
     stale_days: Annotated[float, Field(gt=0)] = 3
 
@@ -96,6 +103,7 @@ class Settings(RowRules):
     sources: list[Source] = []
     fitting: Fitting = Fitting()
     history: History = History()
+    downloads: Downloads = Downloads()
     alerts: Alerts = Alerts()
     broods: Broods = Broods()
     covariates: dict[str, Covariate] = {}

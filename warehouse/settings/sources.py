@@ -1,11 +1,12 @@
 """The settings that say where files are and how to read them."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from warehouse import fingerprint
-from warehouse.errors import quoted
+from warehouse.downloads.services import ADFG_SPECIES, SERVICES
+from warehouse.errors import quoted, suggestion
 from warehouse.kinds import KINDS, NUMERIC
 from warehouse.names import name_key
 from warehouse.reading.cells.typed import Style, parse_cell
@@ -13,10 +14,13 @@ from warehouse.settings.base import (
     Encoding,
     KindName,
     Section,
+    Species,
     SpeciesList,
     Text,
     Texts,
+    WebAddress,
     Window,
+    YearRange,
     check_columns,
 )
 
@@ -29,6 +33,7 @@ class ReadOptions(Section):
     values: dict[str, Text] = {}
     keep: dict[str, Texts] = {}
     scale: dict[str, Annotated[float, Field(gt=0)]] = {}
+    shift: dict[Literal["year", "brood_year"], Annotated[int, Field(ge=-20, le=20)]] = {}
     units: dict[str, str] = {}
     missing: Texts = []
     repeats: Literal["sum", "mean", "first", "last"] | None = None
@@ -42,7 +47,7 @@ class ReadOptions(Section):
 
     @model_validator(mode="after")
     def _names_our_columns(self) -> Self:
-        for setting in ("columns", "values", "scale"):
+        for setting in ("columns", "values", "scale", "shift"):
             check_columns(self.kind, setting, getattr(self, setting))
         kind = KINDS[self.kind]
         for name in self.scale:
@@ -56,8 +61,48 @@ class ReadOptions(Section):
 class Source(ReadOptions):
     """Files that live outside the inbox or need explaining."""
 
-    path: Annotated[str, Field(min_length=1)]
+    path: Annotated[str, Field(min_length=1)] | None = None
+    url: WebAddress | None = None
+    service: str | None = None
     priority: int = 0
+    stale_days: Annotated[float, Field(gt=0)] | None = None
+    headers: dict[str, str] = {}
+    base_url: WebAddress | None = None
+    station: Text | None = None
+    parameter: Text | None = None
+    species: Species | None = None
+    years: YearRange | None = None
+    file: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_what_the_service_implies(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or "service" not in data:
+            return data
+        name = str(data["service"])
+        if name not in SERVICES:
+            raise ValueError(f"{quoted(name)} is not a service. {suggestion(name, SERVICES)}")
+        service = SERVICES[name]
+        data = ({"kind": service.kind} if service.kind else {}) | data
+        if not service.needs and isinstance(data.get("values", {}), dict):
+            data["values"] = {"series": name} | data.get("values", {})
+        return data
+
+    @model_validator(mode="after")
+    def _says_where(self) -> Self:
+        if sum(place is not None for place in (self.path, self.url, self.service)) != 1:
+            raise ValueError("give one of `path`, `url` and `service`.")
+        for key in SERVICES[self.service].needs if self.service else ():
+            if getattr(self, key) is None:
+                raise ValueError(f"the service {self.service} needs `{key}`.")
+        for key in ("base_url", "station", "parameter", "species", "years", "file"):
+            if not self.service and getattr(self, key) is not None:
+                raise ValueError(
+                    f"`{key}` belongs with `service`. To state a column, use `values = {{ ... }}`."
+                )
+        if self.service == "adfg" and self.species not in ADFG_SPECIES:
+            raise ValueError(f"the service adfg has the species {', '.join(ADFG_SPECIES)}.")
+        return self
 
     def read_options(self) -> ReadOptions:
         return ReadOptions(**{name: getattr(self, name) for name in ReadOptions.model_fields})

@@ -56,7 +56,7 @@ def _code(text: str, column: Column) -> str:
         if re.fullmatch(r"\d[.,]\d+E\+\d+", code, re.IGNORECASE):
             raise ValueError("is a tag code that a spreadsheet has rounded beyond repair")
         code = re.sub(r"^(\d+)\.0$", r"\1", code)
-    return code.upper()
+    return code.replace(",", ".") if column.name == "format_version" else code.upper()
 
 
 def _number(text: str, column: Column, style: Style, missing: frozenset[float]) -> float | None:

@@ -41,7 +41,7 @@ def name_series(cells: Cells, request: Request, prefix: str = "") -> Cells:
 
 
 def _stem(file_name: str) -> str:
-    name = PurePosixPath(file_name).name
+    name = PurePosixPath(file_name.partition("?")[0] if "://" in file_name else file_name).name
     return re.sub(r"(\.(csv|tsv|txt|dat|data|ascii|php|xlsx?|ods|json|gz|zip))+$", "", name,
                   flags=re.IGNORECASE) or name  # fmt: skip
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from warehouse.errors import Refusal, listed, quoted
+from warehouse.reading.cells.words import BLANKS
 from warehouse.reading.headings import column_key, tiers
 from warehouse.reading.request import Request
 from warehouse.reading.table import Table
@@ -57,7 +58,9 @@ def match_columns(
             stated = tier == 2 and column.name in request.options.values
             if column.name in found or not words or stated:
                 continue
-            free = {keys[i]: i for i in range(len(keys)) if i not in found.values()}
+            # A date may be the value as well, as for the day on which the ice went out.
+            taken = [i for name, i in found.items() if (column.name, name) != ("date", "value")]
+            free = {keys[i]: i for i in range(len(keys)) if i not in taken}
             matches = [free[word] for word in dict.fromkeys(words[0]) if word in free]
             if len(matches) > 1 and not (tier == 2 and column.type == "date"):
                 rivals = [quoted(table.headings[i]) for i in matches]
@@ -68,6 +71,14 @@ def match_columns(
                 )
             if matches:
                 found[column.name] = table.find(table.headings[matches[0]]) or 0
+    if (
+        request.kind.name == "escapement"
+        and "run" in found
+        and "run" not in request.options.columns
+    ):
+        texts = set(table.cells[found["run"]].str.lower()) - BLANKS
+        if texts and not any(re.search(r"\d", text) for text in texts):
+            request.tell(f"ignored {quoted(table.headings[found.pop('run')])}, which names the run")
     return found
 
 
@@ -113,11 +124,17 @@ def stack(
     return cells
 
 
+def _escapement_follows(given: set[str], request: Request) -> bool:
+    """From the run and its harvest, or from another file where the user has named these columns."""
+    is_named = bool({"run", "harvest"} & set(request.options.columns))
+    return is_named or ("run" in given and bool(given & {"harvest", "harvest_rate"}))
+
+
 def complete(cells: Cells, request: Request) -> None:
     """Add what the settings state, and refuse the file if a required column is still lacking."""
     table, kind = cells.table, request.kind
     given = {*cells.text.columns, *request.options.values}
-    if kind.name == "escapement" and "run" in given and given & {"harvest", "harvest_rate"}:
+    if kind.name == "escapement" and _escapement_follows(given, request):
         given.add("escapement")
     lacking = [c.name for c in kind.columns if c.required and c.name not in given]
     if lacking:

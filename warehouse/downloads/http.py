@@ -1,0 +1,175 @@
+"""One download, with retries and paging. Its errors never hold an address, which may hold a key."""
+
+import datetime as dt
+import email.utils
+import json
+import re
+import time
+from collections.abc import Mapping
+from pathlib import Path
+
+import httpx
+
+from warehouse.reading import limits
+from warehouse.settings.schema import Downloads
+
+LONGEST_WAIT_SECONDS = 120
+MOST_PAGES = 1000
+MOST_REDIRECTS = 5
+TIMEOUTS_A_TRANSFER = 60
+"""A whole transfer may take this many times the timeout, however steadily it trickles."""
+
+
+class Failed(Exception):
+    """Why there is no new copy, in words that follow "the download failed:"."""
+
+
+class _TryAgain(Failed):
+    wait: float | None = None
+
+
+def download(
+    url: str, headers: Mapping[str, str], into: Path, settings: Downloads
+) -> dict[str, str] | None:
+    """Write the reply to `into`, and return the headers for asking next time. None if unchanged."""
+    try:
+        address = httpx.URL(url)
+        with httpx.Client(
+            headers={"User-Agent": "Broodline"}, timeout=settings.timeout_seconds
+        ) as client:
+            reply = _with_retries(client, address, headers, into, settings)
+            if reply.status_code == 304:
+                return None
+            plain = {name: value for name, value in headers.items() if not name.startswith("If-")}
+            if _join_pages(client, reply.url, plain, into, settings):
+                # The first page being unchanged would say nothing of the others.
+                return {}
+    except (httpx.InvalidURL, UnicodeError):
+        raise Failed("its address or headers are not valid") from None
+    validators = {"If-None-Match": "etag", "If-Modified-Since": "last-modified"}
+    return {ask: reply.headers[told] for ask, told in validators.items() if told in reply.headers}
+
+
+def _with_retries(
+    client: httpx.Client,
+    url: httpx.URL,
+    headers: Mapping[str, str],
+    into: Path,
+    settings: Downloads,
+) -> httpx.Response:
+    attempt = 0
+    while True:
+        try:
+            return _get(client, url, headers, into, settings)
+        except _TryAgain as failure:
+            wait = settings.backoff_seconds * 2**attempt if failure.wait is None else failure.wait
+            if attempt == settings.retries or wait > LONGEST_WAIT_SECONDS:
+                raise
+            time.sleep(wait)
+            attempt += 1
+
+
+def _get(
+    client: httpx.Client,
+    url: httpx.URL,
+    headers: Mapping[str, str],
+    into: Path,
+    settings: Downloads,
+) -> httpx.Response:
+    try:
+        for _ in range(MOST_REDIRECTS):
+            with client.stream("GET", url, headers=headers) as reply:
+                if reply.has_redirect_location:
+                    url = _on_same_host(url, reply.headers["location"])
+                    continue
+                if reply.status_code == 200:
+                    _save(reply, into, settings)
+                elif reply.status_code != 304 or not any(
+                    name.startswith("If-") for name in headers
+                ):
+                    raise _bad_status(reply)
+                return reply
+    except httpx.TimeoutException:
+        raise _TryAgain(f"the server did not answer in {settings.timeout_seconds:g} s") from None
+    except (httpx.ConnectError, httpx.ProxyError):
+        raise _TryAgain("the server could not be reached") from None
+    except (httpx.UnsupportedProtocol, httpx.LocalProtocolError):
+        raise Failed("its address or headers are not valid") from None
+    except httpx.HTTPError:
+        raise _TryAgain("the reply was cut short") from None
+    raise Failed("the server redirects in a circle")
+
+
+def _on_same_host(url: httpx.URL, link: str) -> httpx.URL:
+    """Only the hosts in the settings are contacted, and a key never goes to another."""
+    target = url.join(link)
+    is_upgrade = (url.scheme, target.scheme) == ("http", "https") and not (url.port or target.port)
+    if target.host != url.host or not (
+        is_upgrade or (target.scheme, target.port) == (url.scheme, url.port)
+    ):
+        raise Failed(
+            f"the server points to {target.scheme}://{target.netloc.decode()}, which is not in the "
+            "settings. If you trust it, put the new address there"
+        )
+    return target
+
+
+def _bad_status(reply: httpx.Response) -> Failed:
+    words = f"the server answered {reply.status_code} {httpx.codes.get_reason_phrase(reply.status_code)}"
+    if reply.status_code not in (408, 429) and reply.status_code < 500:
+        return Failed(words)
+    failure, asked = _TryAgain(words), reply.headers.get("retry-after", "").strip()
+    if asked.isascii() and asked.isdigit():
+        failure.wait = float(asked)
+    elif email.utils.parsedate(asked):
+        then = email.utils.parsedate_to_datetime(asked).replace(tzinfo=dt.UTC)
+        failure.wait = max((then - dt.datetime.now(dt.UTC)).total_seconds(), 0)
+    return failure
+
+
+def _save(reply: httpx.Response, into: Path, settings: Downloads) -> None:
+    deadline = time.monotonic() + TIMEOUTS_A_TRANSFER * settings.timeout_seconds
+    with into.open("wb") as file:
+        for chunk in reply.iter_bytes():
+            file.write(chunk)
+            if file.tell() > limits.FILE_BYTES:
+                raise Failed(f"it is over the limit of {limits.FILE_BYTES // 2**20:,} MB")
+            if time.monotonic() > deadline:
+                raise Failed("it took too long. Raise `timeout_seconds` under [downloads]")
+    with into.open("rb") as file:
+        head = file.read(2**16).lower().removeprefix(b"\xef\xbb\xbf").strip()
+    if not head:
+        raise _TryAgain("the reply was empty")
+    if re.match(rb"<(!doctype|html|head|body|\?xml)", head) and b"<pre" not in head:
+        raise Failed(
+            "the server sent a web page, not data. If it refuses programs, save the file by hand"
+        )
+
+
+def _join_pages(
+    client: httpx.Client,
+    url: httpx.URL,
+    headers: Mapping[str, str],
+    into: Path,
+    settings: Downloads,
+) -> bool:
+    """Gather an OGC reply's pages, without the links and time stamp that differ on every request."""
+    from warehouse.reading.documents import next_page
+
+    with into.open("rb") as file:
+        if b'"FeatureCollection"' not in file.read(200):
+            return False
+    features = []
+    for _ in range(MOST_PAGES):
+        try:
+            page = json.loads(into.read_bytes())
+            features += page["features"]
+        except (ValueError, KeyError, TypeError):
+            raise Failed("a page of the reply was cut short") from None
+        if not (link := next_page(page)) or not page["features"]:
+            into.write_text(
+                json.dumps({"type": "FeatureCollection", "features": features}), "utf-8"
+            )
+            return True
+        url = _with_retries(client, _on_same_host(url, link), headers, into, settings).url
+    raise Failed(f"the reply has over {MOST_PAGES:,} pages")
