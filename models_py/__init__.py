@@ -3,4 +3,4 @@
 Each model is a subpackage with `fit`, `Options` and `MODEL`. See docs/python.md.
 """
 
-MODELS = ("stock_recruit",)
+MODELS = ("stock_recruit", "dfa")

@@ -77,6 +77,14 @@ class Model:
     """Works on all stocks' covariates before they are split by stock."""
 
 
+BROOD_KINDS = ("stocks", "brood_tables", "escapement", "ages", "annual_counts", "weir_counts")
+
+
+def with_defaults(data: pd.DataFrame, **defaults: object) -> pd.DataFrame:
+    """The frame with the columns that a notebook's user may leave out."""
+    return data.assign(**{name: value for name, value in defaults.items() if name not in data})
+
+
 def require_columns(data: pd.DataFrame, *names: str) -> None:
     if lacking := [name for name in names if name not in data]:
         raise ValueError(f"The data needs the columns {', '.join(lacking)}.")
@@ -88,7 +96,9 @@ def require_one_row(data: pd.DataFrame, *key: str) -> None:
 
 
 def covariate_values(covariates: pd.DataFrame | None, name: str, years: Any) -> Array:
-    """One stock's covariate in these brood years, NaN where unknown."""
+    """One stock's covariate in these brood years, NaN where unknown. `year` is built in."""
+    if name == "year" and (covariates is None or name not in set(covariates["covariate"])):
+        return np.asarray(years, dtype=float)
     if covariates is None or covariates.empty:
         return np.full(len(years), np.nan)
     own = covariates["covariate"].to_numpy() == name

@@ -37,6 +37,12 @@ class Result:
             column = held[name] if name in held else held.setdefault(name, [None] * before)
             column += value if isinstance(value, list) else [value] * size
 
+    def extend(self, other: "Result") -> None:
+        for table, columns in other.tables.items():
+            self.add(table, **columns)
+        for warning in other.warnings:
+            self.warn(warning)
+
     def about(self, **labels: Any) -> "Rows":
         """Add rows that all carry these labels."""
         return Rows(self, labels)

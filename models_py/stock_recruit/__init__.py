@@ -7,13 +7,9 @@ The response is ln(R/S), with normal errors:
     beverton_holt   ln_alpha - ln(1 + beta S)
 """
 
-from models_py.interface import Model
+from models_py.interface import BROOD_KINDS, Model
 from models_py.stock_recruit.analysis import Options, fit
 
-MODEL = Model(
-    Options,
-    reads=("stocks", "brood_tables", "escapement", "ages", "annual_counts", "weir_counts"),
-    fit_stock=fit,
-)
+MODEL = Model(Options, reads=BROOD_KINDS, fit_stock=fit)
 
 __all__ = ["MODEL", "Options", "fit"]

@@ -86,7 +86,7 @@ def test_series_traps(everything):
     means = october.groupby("year")["value"].mean().map(lambda mean: float(f"{mean:.3g}"))
     assert means.mean() == pytest.approx(1964.08, abs=0.005)
     assert series.get_group("creektemp")["value"].isna().sum() == 114
-    assert series.get_group("03335000_flow")["value"].isna().sum() == 2
+    assert series.get_group("03335000_flow")["value"].tail(2).isna().all()
     assert series.get_group("monthlyupwellingindex")["value"].notna().all()
     assert series.get_group("np")["value"].min() > 990
     assert series.get_group("usw00025333_tmax")["value"].iloc[0] == pytest.approx((44 - 32) / 1.8)

@@ -77,7 +77,7 @@ def _same(names: Sequence[str], one: str = "a", other: str = "b") -> str:
 def differs(kind: Kind, name: str, *, blanks_count: bool) -> str:
     """SQL for whether the rows `a` and `b` disagree on a column, beyond rounding."""
     a, b = f"a.{identifier(name)}", f"b.{identifier(name)}"
-    unequal = f"abs({a} - {b}) > 1e-8 * abs({a})" if kind.column(name).type in NUMERIC else (
+    unequal = f"abs({a} - {b}) > 1e-8 * (abs({a}) + 1)" if kind.column(name).type in NUMERIC else (
         f"lower({a}::varchar) != lower({b}::varchar)"
     )  # fmt: skip
     return f"coalesce({unequal}, {f'({a} is null) != ({b} is null)' if blanks_count else 'false'})"

@@ -1,0 +1,25 @@
+"""Compiles kernels with numba, keeping the machine code between runs."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+# Sums may be reordered, which lets loops use vector instructions. NaN and infinity still work.
+_OPTIONS = {
+    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+    "error_model": "numpy",
+    "nogil": True,
+}
+
+
+def compiled(function: Function) -> Function:
+    """Numba caches in NUMBA_CACHE_DIR, else beside the source, else in the user's cache folder.
+
+    It notices a change to a kernel's own file only, so kernels that call each other share a file.
+    """
+    try:
+        return numba.njit(function, cache=True, **_OPTIONS)
+    except RuntimeError:  # None of the three can be written.
+        return numba.njit(function, **_OPTIONS)

@@ -1,0 +1,168 @@
+"""One-step-ahead forecasts, and their errors beside the paper's three rivals.
+
+The paper's forecasts use parameters fitted to all years. The honest ones use nothing from the year
+forecast or later: not for scaling, not for fitting, and not for choosing the model.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from models_py.dfa.errors import Errors
+from models_py.dfa.kernel import FIRST_VARIANCE
+from models_py.dfa.likelihood import Solution, Spec, unpack
+from models_py.dfa.options import Options
+from models_py.dfa.panel import Panel, least_broods
+from models_py.dfa.ranking import best_of
+from models_py.dfa.search import search
+from models_py.interface import Array, Spread, in_turn
+from models_py.result import Rows
+
+RANDOM_DRAWS = 10_000
+LEAST_PAST_YEARS = 10
+
+
+def one_step_ahead(solution: Solution, panel: Panel) -> Array:
+    """The Kalman filter's forecast of each stock in each year, from the years before it."""
+    z, d, r = unpack(solution.spec, Errors(solution.spec.errors, panel.regions), solution.theta)
+    forecasts = np.einsum("ic,cit->it", d, panel.d(solution.spec.covariates))
+    mean, variance = np.zeros(z.shape[1]), FIRST_VARIANCE * np.eye(z.shape[1])
+    for t, observed in enumerate(panel.y.T):
+        forecasts[:, t] += z @ mean
+        seen = np.isfinite(observed)
+        gain = np.linalg.solve(
+            z[seen] @ variance @ z[seen].T + r[np.ix_(seen, seen)], z[seen] @ variance
+        ).T
+        mean = mean + gain @ (observed - forecasts[:, t])[seen]
+        variance = variance - gain @ z[seen] @ variance + np.eye(len(mean))
+    return forecasts
+
+
+def _last_values(y: Array) -> Array:
+    return pd.DataFrame(y.T).ffill().shift().to_numpy().T
+
+
+def _score(rows: Rows, panel: Panel, prefix: str, errors: dict[str, Array]) -> None:
+    """RMSE in standard deviations of each stock, on the years that every rival forecasts."""
+    scored = np.isfinite(np.sum(list(errors.values()), axis=0))
+    some = scored.any(axis=1)
+    by_stock = rows.about(**{name: panel.stocks[name][some] for name in panel.stocks})
+    for rival, squares in errors.items():
+        means = np.where(scored, squares, 0).sum(axis=1)[some] / scored.sum(axis=1)[some]
+        by_stock.estimate(f"{prefix}_{rival}", np.sqrt(means))
+
+
+def _random_squares(errors: Array, scale: Array | float, random: np.random.Generator) -> Array:
+    """The mean squared error of forecasts drawn from a normal about the series' mean."""
+    draws = random.standard_normal(RANDOM_DRAWS)
+    return errors**2 - 2 * errors * scale * draws.mean() + scale**2 * np.mean(draws**2)
+
+
+def report_papers_forecasts(
+    rows: Rows, best: Solution, plain: Solution, panel: Panel, options: Options
+) -> None:
+    y, forecasts = panel.y, one_step_ahead(best, panel)
+    for i, (stock, species) in enumerate(panel.stocks[["stock", "species"]].to_numpy()):
+        rows.add(
+            "series", stock=stock, species=species, quantity="forecast_all_years_fit",
+            year=panel.years[1:], observed=y[i, 1:], estimate=forecasts[i, 1:],
+        )  # fmt: skip
+    _score(rows, panel, "rmse", {
+        "model": (y - forecasts) ** 2,
+        "trends_only": (y - one_step_ahead(plain, panel)) ** 2,
+        "last_value": (y - _last_values(y)) ** 2,
+        "random": _random_squares(y, 1, options.random(1)),
+    })  # fmt: skip
+
+
+def _choose_on_the_past(
+    past: Panel, trends: Sequence[int], errors: Sequence[str], options: Options, spread: Spread
+) -> tuple[Spec, Spec] | None:
+    """The best model and the best without covariates, adding the best covariate a step."""
+    effort = trends, errors, options.starts, options.seed, spread
+    latest = found = search(past, [()], *effort)
+    plain = best_of(found, past)
+    for _ in range(min(options.max_covariates, len(past.covariates))):
+        if not (leader := best_of(latest, past)):
+            break
+        held = leader.spec.covariates
+        sets = [
+            tuple(n for n in past.covariates if n in (*held, new))
+            for new in past.covariates
+            if new not in held
+        ]
+        latest = search(past, sets, *effort, known=found)
+        found = found + latest
+    best = best_of(found, past)
+    return (best.spec, plain.spec) if best and plain else None
+
+
+def _refit_and_forecast(job: tuple[Panel, Spec, Options]) -> Array:
+    """The forecast of ln(R/S) for the panel's last year."""
+    past, spec, options = job
+    (solution,) = search(
+        past,
+        [spec.covariates],
+        [spec.trends],
+        [spec.errors],
+        2 * options.starts,
+        options.seed,
+        in_turn,
+    )
+    return (past.baseline + past.scale * one_step_ahead(solution, past))[:, -1]
+
+
+def report_honest_forecasts(
+    rows: Rows,
+    panel: Panel,
+    trends: Sequence[int],
+    errors: Sequence[str],
+    options: Options,
+    spread: Spread,
+) -> None:
+    n_years = len(panel.years)
+    origins = range(max(n_years - options.forecast_years, LEAST_PAST_YEARS), n_years)
+    pasts = [
+        past
+        for t in origins
+        if len((past := panel.before(t, least_broods(options))).stocks) > min(trends)
+    ]
+    usable = [m for m in trends if pasts and m < len(pasts[0].stocks)]
+    specs = _choose_on_the_past(pasts[0], usable, errors, options, spread) if pasts else None
+    if not specs:
+        if options.forecast_years:
+            rows.result.warn("There are too few years for forecasts refitted on the past alone.")
+        return
+    outcomes = iter(
+        spread(_refit_and_forecast, [(past, spec, options) for past in pasts for spec in specs])
+    )
+    forecasts = {
+        name: np.full(panel.y.shape, np.nan)
+        for name in ("model", "trends_only", "last_value", "mean", "sd")
+    }
+    for past in pasts:
+        at = past.stocks.index, past.n_fitted
+        forecasts["model"][at], forecasts["trends_only"][at] = next(outcomes), next(outcomes)
+        forecasts["last_value"][at] = (past.baseline + past.scale * _last_values(past.y))[:, -1]
+        forecasts["mean"][at], forecasts["sd"][at] = past.baseline[:, -1], past.scale[:, 0]
+    for i, (stock, species) in enumerate(panel.stocks[["stock", "species"]].to_numpy()):
+        made = np.isfinite(forecasts["model"][i])
+        rows.add(
+            "series", stock=stock, species=species, quantity="forecast_honest", year=panel.years[made],
+            observed=panel.ln_rs[i, made], estimate=forecasts["model"][i, made],
+        )  # fmt: skip
+    spread_then = forecasts.pop("sd") / panel.scale
+    misses = {n: (panel.ln_rs - f) / panel.scale for n, f in forecasts.items()}
+    random = _random_squares(misses.pop("mean"), spread_then, options.random(1))
+    _score(
+        rows,
+        panel,
+        "honest_rmse",
+        {name: miss**2 for name, miss in misses.items()} | {"random": random},
+    )
+    rows.add(
+        "verdicts", subject="honest_forecasts", verdict=specs[0].label, year=int(pasts[0].years[-1]),
+        detail=f"The honest forecasts start in {pasts[0].years[-1]}, with the model chosen on "
+        f"the years before: {specs[0].label}.",
+    )  # fmt: skip

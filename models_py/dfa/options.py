@@ -1,0 +1,34 @@
+"""The options of a dynamic factor analysis."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from models_py.interface import BaseOptions, Several
+
+Structure = Literal[
+    "diagonal_equal", "group_diagonal", "equal_varcov", "diagonal_unequal", "group_varcov",
+    "unconstrained",
+]  # fmt: skip
+
+
+class Options(BaseOptions):
+    trends: Several[Annotated[int, Field(ge=1, le=20)]] = Field(
+        [1, 2, 3], min_length=1, description="The numbers of trends to try."
+    )
+    errors: Several[Structure] = Field(
+        ["diagonal_equal", "diagonal_unequal", "equal_varcov"], min_length=1,
+        description="The error structures to try.",
+    )  # fmt: skip
+    covariates: Several[str] = Field([], description="The covariates to choose among.")
+    max_covariates: int = Field(3, ge=0, description="The most covariates in one model.")
+    response: Literal["ln_rs", "ricker_residuals"] = Field(
+        "ln_rs", description="ln(R/S), or its residuals from each stock's Ricker curve."
+    )
+    min_broods: int = Field(5, ge=3, description="A stock with fewer broods is left out.")
+    starts: int = Field(10, ge=1, description="Random starts a model, beside its neighbours' fits.")
+    leaders: int = Field(10, ge=1, description="How many of the best models keep their estimates.")
+    forecast_years: int = Field(
+        10, ge=0, description="The last years to forecast from the past alone."
+    )
+    max_candidates: int = Field(20_000, ge=1, description="A larger search is refused.")

@@ -1,0 +1,163 @@
+"""Stocks by years: the response and covariates, ready to fit."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from models_py.dfa.options import Options
+from models_py.interface import (
+    Array,
+    Skipped,
+    covariate_values,
+    require_columns,
+    require_one_row,
+    with_defaults,
+)
+from models_py.result import Result
+from models_py.statistics import regress, varies, with_intercept, year_spans
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Only the first `n_fitted` years are fitted, or used to set any scale."""
+
+    stocks: pd.DataFrame
+    """stock, species, region."""
+    years: Array
+    ln_rs: Array
+    spawners: Array
+    covariates: dict[str, Array]
+    removes_density: bool
+    n_fitted: int
+
+    @cached_property
+    def regions(self) -> list[str]:
+        return self.stocks["region"].fillna("").tolist()
+
+    @cached_property
+    def baseline(self) -> Array:
+        """What is taken off ln(R/S): each stock's mean, or its Ricker curve."""
+        lines = []
+        for response, spawners in zip(self.ln_rs, self.spawners, strict=True):
+            known = np.flatnonzero(np.isfinite(response[: self.n_fitted]))
+            design = with_intercept(spawners)[:, : 1 + self.removes_density]
+            lines.append(design @ regress(design[known], response[known]).coefficients)
+        return np.array(lines)
+
+    @cached_property
+    def scale(self) -> Array:
+        return np.nanstd(
+            (self.ln_rs - self.baseline)[:, : self.n_fitted], axis=1, ddof=1, keepdims=True
+        )
+
+    @cached_property
+    def y(self) -> Array:
+        return (self.ln_rs - self.baseline) / self.scale
+
+    def d(self, names: tuple[str, ...]) -> Array:
+        values = np.array([self.covariates[name] for name in names]).reshape(-1, *self.ln_rs.shape)
+        past = values[..., : self.n_fitted]
+        spread = past.std(axis=2, ddof=1, keepdims=True)
+        return (values - past.mean(axis=2, keepdims=True)) / np.where(spread > 0, spread, np.inf)
+
+    def before(self, position: int, least: int) -> "Panel":
+        """As it stood before a year, with that year kept for forecasting."""
+        past = self.ln_rs[:, :position]
+        enough = (np.isfinite(past).sum(axis=1) >= least) & [varies(row) for row in past]
+        window = np.ix_(enough, np.arange(position + 1))
+        return replace(
+            self, stocks=self.stocks[enough], years=self.years[: position + 1],
+            ln_rs=self.ln_rs[window], spawners=self.spawners[window], n_fitted=position,
+            covariates={name: values[window] for name, values in self.covariates.items()},
+        )  # fmt: skip
+
+
+def least_broods(options: Options) -> int:
+    """With fewer, a stock's own covariate effects could fit it exactly."""
+    effects = min(options.max_covariates, len(options.covariates))
+    return max(options.min_broods, effects + 2 + (options.response != "ln_rs"))
+
+
+def panel_of(
+    data: pd.DataFrame, covariates: pd.DataFrame | None, options: Options, result: Result
+) -> Panel:
+    require_columns(data, "stock", "brood_year", "spawners", "recruits")
+    data = with_defaults(data, species="", region=None)
+    require_one_row(data, "stock", "species", "brood_year")
+    kept = {}
+    for (stock, species), rows in data.groupby(["stock", "species"]):
+        usable = rows[((rows["spawners"] > 0) & (rows["recruits"] > 0)).fillna(False)]
+        if reason := _why_unusable(usable, options):
+            result.warn(f"{stock} is left out: {reason}.")
+            continue
+        kept[stock, species] = usable.set_index("brood_year")
+        if zeros := int(rows["recruits"].count() - len(usable)):
+            result.warn(
+                f"{stock}: {zeros} broods with no spawners or no recruits count as missing."
+            )
+    if len(kept) < 2:
+        raise Skipped(
+            " ".join(["Shared trends need at least two usable stocks.", *result.warnings[:5]])
+        )
+    known = np.concatenate([rows.index for rows in kept.values()])
+    years = np.arange(int(known.min()), int(known.max()) + 1)
+    spawners, recruits = (
+        np.array([rows[column].reindex(years).to_numpy(float) for rows in kept.values()])
+        for column in ("spawners", "recruits")
+    )
+    stocks = pd.DataFrame(list(kept), columns=["stock", "species"])
+    stocks["region"] = [rows["region"].iloc[0] for rows in kept.values()]
+    if (thin := np.isfinite(recruits).sum(axis=0) < 3).any():
+        result.warn(f"Fewer than three stocks have data in {year_spans(years[thin])}.")
+    return Panel(
+        stocks, years, np.log(recruits / spawners), spawners,
+        _covariates(covariates, stocks, years, options, result), options.response != "ln_rs", len(years),
+    )  # fmt: skip
+
+
+def _why_unusable(rows: pd.DataFrame, options: Options) -> str | None:
+    if len(rows) < least_broods(options):
+        return f"it has {len(rows)} complete broods, and needs {least_broods(options)}"
+    response = np.log(rows["recruits"] / rows["spawners"]).to_numpy(float)
+    if options.response != "ln_rs":
+        response = regress(with_intercept(rows["spawners"].to_numpy(float)), response).residuals
+    return (
+        None
+        if np.ptp(response) > 1e-9
+        else "its productivity is constant, so it cannot be z-scored"
+    )
+
+
+def _covariates(
+    covariates: pd.DataFrame | None,
+    stocks: pd.DataFrame,
+    years: Array,
+    options: Options,
+    result: Result,
+) -> dict[str, Array]:
+    own = [covariates] * len(stocks)
+    if covariates is not None and "stock" in covariates:
+        rows = with_defaults(covariates, species="")
+        groups = dict(list(rows.groupby(["stock", "species"])))
+        own = [groups.get(key) for key in zip(stocks["stock"], stocks["species"], strict=True)]
+    usable = {}
+    for name in options.covariates:
+        values = np.array([covariate_values(rows, name, years) for rows in own])
+        gaps = np.isnan(values)
+        if gaps.any():
+            whose = (
+                ""
+                if gaps.any(axis=1).all()
+                else f" for {', '.join(stocks['stock'][gaps.any(axis=1)][:5])}"
+            )
+            result.warn(
+                f"{name} is set aside: it has no value{whose} in {year_spans(years[gaps.any(axis=0)])}. "
+                "Fill the gap, or narrow brood_years."
+            )
+        elif not all(map(varies, values)):
+            result.warn(f"{name} is set aside: it is constant.")
+        else:
+            usable[name] = values
+    return usable

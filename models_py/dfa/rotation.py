@@ -1,0 +1,29 @@
+"""Rotations of the loadings. Each returns H, for loadings Z H and trends H' x."""
+
+import numpy as np
+
+from models_py.interface import Array
+
+
+def triangular(z: Array) -> Array:
+    """To MARSS's form: zero above the diagonal, and here positive on it."""
+    h, r = np.linalg.qr(z.T)
+    return h * np.where(np.diag(r) < 0, -1, 1)
+
+
+def varimax(z: Array) -> Array:
+    """Varimax with Kaiser's normalisation, as R has it.
+
+    Trends are ordered by their summed squared loadings, and signed so that the loadings sum to
+    more than zero, which keeps the picture steady from one refresh to the next.
+    """
+    unit = z / np.maximum(np.linalg.norm(z, axis=1, keepdims=True), 1e-12)
+    h = np.linalg.svd(z, full_matrices=False)[2].T
+    for _ in range(1000):
+        turned = unit @ h
+        u, _, vt = np.linalg.svd(unit.T @ (turned**3 - turned * (turned**2).mean(axis=0)))
+        h, before = u @ vt, h
+        if np.abs(h - before).max() < 1e-10:
+            break
+    h = h[:, np.argsort(-((z @ h) ** 2).sum(axis=0), kind="stable")]
+    return h * np.where((z @ h).sum(axis=0) < 0, -1, 1)
