@@ -136,7 +136,7 @@ SUITES = (
         Check("covariates_key", "blocking", _between("n_repeated_years", most=0),
               "A covariate has two values for one brood", "Name each region once in its `series`"),
         Check("covariate_empty", "warning", _null("why_empty"),
-              "A covariate has no value for any of a stock's broods",
+              "A covariate has no value for any brood",
               "See the reason on each row", "why_empty"),
     )),
     Suite("windows", "covariates", "covariate series_key year", (

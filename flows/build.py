@@ -8,7 +8,9 @@ from dataclasses import asdict
 
 from flows.dbt import run_dbt
 from flows.fitting.fitter import Fitter
-from flows.fitting.plan import Checked, Unit, units_of
+from flows.fitting.plan import Checked, units_of
+from flows.fitting.reconstruct import reconstruct
+from flows.fitting.unit import Unit
 from flows.fitting.workers import LocalWorkers
 from flows.inputs import Inputs
 from flows.progress import Progress
@@ -52,6 +54,14 @@ class Build:
             self.loading_warnings = record(connection, self.loaded, self.settings)
             write_settings(connection, self.settings, dt.date.today())
         self.run.problems += [f"Refused {refused['message']}" for refused in self.loaded.refused]
+
+    def reconstruct(self) -> None:
+        for name, model in self.settings.flow_models.items():
+            self.progress.step(f"Reconstructing {name}")
+            with writing(self.database) as connection:
+                unit, was_reused = reconstruct(connection, name, model, self.fitter)
+            self.units.append(unit)
+            self.n_reused += was_reused
 
     def transform(self) -> None:
         self.progress.step("Building the tables")

@@ -33,6 +33,7 @@ def build_release(build: Build) -> Release:
     @flow(name="broodline-refresh", flow_run_name=build.run.run_id, persist_result=False)
     def refresh() -> None:
         _run_task("load", build.load)
+        _run_task("reconstruct", build.reconstruct)
         _run_task("transform", build.transform)
         _run_task("check", build.check)
         for analysis in build.analyses:

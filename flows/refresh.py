@@ -66,7 +66,9 @@ def _build(workspace: Workspace, inputs: Inputs, run: Run, progress: Progress) -
         guarded_folder(workspace, "compiled") as compiled,
         prefect_server.local_server(workspace) as server,
     ):
-        os.environ["NUMBA_CACHE_DIR"] = str(compiled)
+        # The sampler's libraries would otherwise keep caches in the user's home.
+        others = str(workspace.folder("cache", "libraries"))
+        os.environ.update(NUMBA_CACHE_DIR=str(compiled), XDG_CACHE_HOME=others, MPLCONFIGDIR=others)
         # These imports take seconds, which the server spends starting on another core.
         from flows.fitting.plan import check_analyses
 

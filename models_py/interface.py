@@ -27,6 +27,9 @@ Several = Annotated[
 """A list without repeats. One value stands for a list of one."""
 
 
+MonthDay = Annotated[str, Field(pattern=r"^(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])$")]
+
+
 class Skipped(Exception):
     """The data cannot support this fit. The message says why, and what would help."""
 
@@ -73,7 +76,7 @@ class Model:
     fit_stock: Callable[[pd.DataFrame, pd.DataFrame, Any], Result] | None = None
     fit_all: Callable[[pd.DataFrame, pd.DataFrame, Any, Spread], Result] | None = None
     """Does its heavy work through `Spread`, where it can be shared out and timed."""
-    prepare: Callable[[pd.DataFrame, pd.DataFrame], pd.DataFrame] | None = None
+    prepare: Callable[[pd.DataFrame, pd.DataFrame, Any], pd.DataFrame] | None = None
     """Works on all stocks' covariates before they are split by stock."""
 
 

@@ -32,6 +32,15 @@ inner join marts.stocks as stocks using (stock, species)
 where runs.escapement < stocks.goal_lower and not runs.is_partial
 order by runs.stock, runs.year;
 
+-- Is the run coming earlier than it did?
+select
+    stock,
+    life_stage,
+    regr_slope(dayofyear(median_date), year) * 10 as days_later_a_decade
+from marts.run_timing
+where not is_partial
+group by stock, species, life_stage;
+
 -- How does productivity go with each covariate?
 select
     covariates.covariate,

@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flows.fitting.plan import Unit, model_named
+from flows.fitting.plan import model_named
+from flows.fitting.unit import Unit
 from flows.fitting.work import fit_stock
 from flows.fitting.workers import Stopped, Workers, too_slow
 from models_py.interface import Skipped

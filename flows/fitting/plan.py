@@ -1,6 +1,5 @@
 """Turns each analysis into units of fitting, with their data and hashes."""
 
-import hashlib
 import importlib
 import re
 from collections.abc import Iterator
@@ -11,12 +10,11 @@ from typing import Any
 import pandas as pd
 
 import models_py
+from flows.fitting.unit import Unit, new_unit
 from models_py.interface import BaseOptions, Model
-from warehouse import fingerprint
 from warehouse.database import Connection
 from warehouse.errors import SettingsError, listed, quoted, suggestion
 from warehouse.names import name_key
-from warehouse.results import Fit
 from warehouse.settings.load import validate
 from warehouse.settings.schema import Analysis, Settings
 from warehouse.workspace import SETTINGS_FILE
@@ -33,15 +31,6 @@ class Checked:
     analysis: Analysis
     model: Model
     options: BaseOptions
-
-
-@dataclass
-class Unit:
-    fit: Fit
-    data: pd.DataFrame
-    covariates: pd.DataFrame
-    options: BaseOptions
-    files: list[str]
 
 
 def model_named(name: str) -> Model:
@@ -76,8 +65,10 @@ def units_of(connection: Connection, checked: Checked) -> list[Unit]:
     everything = _query(connection, checked).merge(stocks[STOCK], on=STOCK)
     data = _within_years(everything, analysis)
     covariates = _covariates(connection, checked, everything[STOCK].drop_duplicates())
+    if analysis.brood_years is None and "brood_year" in data:
+        covariates = _spanned_by(data, covariates)
     if model.prepare and len(data):
-        covariates = model.prepare(data, covariates)
+        covariates = model.prepare(data, covariates, checked.options)
     builder = _UnitBuilder(connection, checked)
     units = list(builder.for_names_without_data(stocks, everything, connection))
     if everything.empty and not units:
@@ -118,7 +109,7 @@ def _chosen_stocks(connection: Connection, analysis: Analysis) -> pd.DataFrame:
     return stocks.astype(object)
 
 
-def _run_query(connection: Connection, name: str, variables: dict[str, Any]) -> Connection:
+def run_query(connection: Connection, name: str, variables: dict[str, Any]) -> Connection:
     """Run a file of flows/queries, setting each variable that it asks for."""
     query = (QUERIES / f"{name}.sql").read_text(encoding="utf-8")
     for variable in set(re.findall(r"getvariable\('(\w+)'\)", query)):
@@ -127,7 +118,7 @@ def _run_query(connection: Connection, name: str, variables: dict[str, Any]) -> 
 
 
 def _query(connection: Connection, checked: Checked) -> pd.DataFrame:
-    rows = _run_query(connection, checked.analysis.model, checked.options.model_dump()).df()
+    rows = run_query(connection, checked.analysis.model, checked.options.model_dump()).df()
     return rows.astype(dict.fromkeys(STOCK, object))
 
 
@@ -136,6 +127,11 @@ def _within_years(rows: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
         return rows
     years = rows["brood_year" if "brood_year" in rows else "year"]
     return rows[years.isna() | years.between(*analysis.brood_years)]
+
+
+def _spanned_by(data: pd.DataFrame, covariates: pd.DataFrame) -> pd.DataFrame:
+    years = data["brood_year"].astype(float)
+    return covariates[covariates["brood_year"].between(years.min(), years.max())]
 
 
 def _covariates(connection: Connection, checked: Checked, stocks: pd.DataFrame) -> pd.DataFrame:
@@ -148,25 +144,16 @@ def _covariates(connection: Connection, checked: Checked, stocks: pd.DataFrame) 
     return _within_years(rows, checked.analysis)
 
 
-def _hash_of(frame: pd.DataFrame) -> str:
-    # As text, so that a column's type, which other stocks' blanks can change, does not count.
-    return hashlib.sha256(frame.to_csv(index=False, float_format="%.12g").encode()).hexdigest()
-
-
 class _UnitBuilder:
     def __init__(self, connection: Connection, checked: Checked) -> None:
         self.checked = checked
-        self.options = checked.options.model_dump_json()
-        package = Path(models_py.__file__).parent
-        shared = sorted(path for path in package.glob("*.py") if path.name != "__init__.py")
-        self.code = fingerprint.of_code(package / checked.analysis.model, *shared)
         self.files: dict[tuple[Any, Any], list[str]] = {}
         bound = {
             "kinds": list(checked.model.reads),
             "covariates": checked.options.covariate_names(),
             "series": [name_key(name) for name in checked.options.series_names()],
         }
-        for stock, species, ids in _run_query(connection, "fit_files", bound).fetchall():
+        for stock, species, ids in run_query(connection, "fit_files", bound).fetchall():
             self.files[stock, species] = ids
 
     def unit(
@@ -174,28 +161,14 @@ class _UnitBuilder:
     ) -> Unit:
         if stock is not None and "brood_year" in data and data["brood_year"].notna().any():
             # Years beyond the stock's own come and go with other stocks' data.
-            years = data["brood_year"]
-            covariates = covariates[covariates["brood_year"].between(years.min(), years.max())]
-        checked = self.checked
-        input_hash = fingerprint.of_values(
-            checked.analysis.model, stock is None, self.options, self.code,
-            _hash_of(data), _hash_of(covariates),
-        )  # fmt: skip
+            covariates = _spanned_by(data, covariates)
         members = (
             data[STOCK].drop_duplicates().itertuples(index=False, name=None) if len(data) else ()
         )
         files = sorted({file for member in members for file in self.files.get(member, ())})
-        fit = Fit(
-            fingerprint.of_values(checked.name, stock, species, input_hash)[:16], checked.name,
-            checked.analysis.model, stock, species, input_hash, self.options, status="pending",
-        )  # fmt: skip
-        return Unit(
-            fit,
-            data.reset_index(drop=True),
-            covariates.reset_index(drop=True),
-            checked.options,
-            files,
-        )
+        checked = self.checked
+        whose = checked.name, checked.analysis.model, stock, species
+        return new_unit(*whose, data, covariates, checked.options, files)
 
     def skipped(self, stock: str | None, species: str | None, why: str) -> Unit:
         unit = self.unit(stock, species, pd.DataFrame(columns=[why]), pd.DataFrame())

@@ -20,6 +20,12 @@ series_files as (
         file_id
     from raw.environment
     where status != 'outranked'
+    union
+    select
+        flow_models.series_key,
+        inputs.file_id
+    from settings.flow_models as flow_models
+    inner join raw.environment as inputs on flow_models.input_key = inputs.series_key
 ),
 
 files as (

@@ -71,7 +71,10 @@ BAD = {
 def connection(marts):
     with duckdb.connect() as connection:
         connection.execute(f"attach {literal(marts / 'warehouse.duckdb')} as built (read_only)")
-        connection.execute("create schema marts")
+        connection.execute("create schema marts; create schema settings")
+        connection.execute(
+            "create table memory.settings.covariates as from built.settings.covariates"
+        )
         tables = "select table_name from duckdb_tables() where schema_name = 'marts'"
         for (table,) in connection.execute(tables).fetchall():
             connection.execute(

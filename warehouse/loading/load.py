@@ -9,6 +9,7 @@ from warehouse.errors import Refusal
 from warehouse.kinds import KINDS
 from warehouse.loading import raw
 from warehouse.loading.discover import Found
+from warehouse.loading.reconstructed import RECONSTRUCTED
 from warehouse.loading.versions import Parsed, Version, archive, parse
 from warehouse.settings.sources import RowRules
 from warehouse.workspace import Workspace, now
@@ -49,6 +50,7 @@ class Loader:
                     version, str(conflict.refusal), [earlier] if earlier and can_return else []
                 )
             self.loaded.files += files
+        RECONSTRUCTED.create(connection)
         hashes = {one.slot: one.sha256 for one in found}
         for file in self.loaded.files:
             version = file.version

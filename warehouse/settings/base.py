@@ -3,7 +3,7 @@
 import codecs
 import datetime as dt
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict
 
@@ -87,6 +87,7 @@ SpeciesList = Annotated[list[Species], BeforeValidator(_as_list)]
 KindName = Annotated[str, AfterValidator(_kind)]
 Encoding = Annotated[str, AfterValidator(_encoding)]
 MonthDay = Annotated[str, AfterValidator(_month_day)]
+LifeStage = Literal["adult", "jack", "fry", "parr", "smolt"]
 WebAddress = Annotated[str, AfterValidator(_web_address)]
 Window = tuple[MonthDay, MonthDay]
 YearRange = Annotated[tuple[int, int], AfterValidator(_ordered)]

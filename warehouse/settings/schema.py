@@ -2,13 +2,14 @@
 
 import datetime as dt
 import zoneinfo
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Self
 
 from cronsim import CronSim, CronSimError
-from pydantic import BeforeValidator, ConfigDict, Field, field_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from warehouse.errors import quoted, suggestion
-from warehouse.settings.base import Section, SpeciesList, Texts, Window, YearRange
+from warehouse.settings.base import Section, SpeciesList, Texts, YearRange
+from warehouse.settings.covariates import Covariate, FlowModel
 from warehouse.settings.sources import RowRules, Source
 from warehouse.workspace import FORMAT_VERSION
 
@@ -40,20 +41,6 @@ class Schedule(Section):
 
     def next_after(self, moment: dt.datetime) -> dt.datetime:
         return next(CronSim(self.cron, moment.astimezone(zoneinfo.ZoneInfo(self.timezone))))
-
-
-def _by_region(series: Any) -> Any:
-    """One series for every stock is stored under the empty region."""
-    return {"": series} if isinstance(series, str) else series
-
-
-class Covariate(Section):
-    series: Annotated[dict[str, str], BeforeValidator(_by_region), Field(min_length=1)]
-    window: Window = ("01-01", "12-31")
-    statistic: Literal["mean", "sum", "min", "max"] = "mean"
-    lag: Annotated[int, Field(ge=-20, le=20)] = 0
-    relative_to: Literal["brood_year", "ocean_entry"] = "brood_year"
-    min_coverage: Annotated[float, Field(ge=0, le=1)] = 0.9
 
 
 class Broods(Section):
@@ -107,7 +94,14 @@ class Settings(RowRules):
     alerts: Alerts = Alerts()
     broods: Broods = Broods()
     covariates: dict[str, Covariate] = {}
+    flow_models: dict[str, FlowModel] = {}
     analyses: dict[str, Analysis] = {}
+
+    @model_validator(mode="after")
+    def _names_are_distinct(self) -> Self:
+        for name in self.flow_models.keys() & self.analyses.keys():
+            raise ValueError(f"{quoted(name)} names a flow model and an analysis. Rename one.")
+        return self
 
     @field_validator("format_version")
     @classmethod

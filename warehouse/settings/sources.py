@@ -13,6 +13,7 @@ from warehouse.reading.cells.typed import Style, parse_cell
 from warehouse.settings.base import (
     Encoding,
     KindName,
+    LifeStage,
     Section,
     Species,
     SpeciesList,
@@ -118,7 +119,7 @@ class Cwt(Section):
 class Season(Section):
     """The life stage of the fish counted in part of the year, where their file gives none."""
 
-    life_stage: Literal["adult", "jack", "fry", "parr", "smolt"]
+    life_stage: LifeStage
     window: Window
     stocks: Texts | None = None
     species: SpeciesList | None = None

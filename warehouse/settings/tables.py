@@ -12,6 +12,7 @@ from warehouse.tables import Table, number, text, whole
 
 COVARIATES = Table("settings.covariates", "A covariate's definition for one region.", {
     "covariate": text("The covariate's name."),
+    "type": text("`window`, `run_date`, `exposure` or `overlap`."),
     "region_key": text("The region, in lower case; empty for every region."),
     "series_key": text("The series, in lower case."),
     "first_month": whole("The month in which the window opens."),
@@ -22,12 +23,23 @@ COVARIATES = Table("settings.covariates", "A covariate's definition for one regi
     "lag": whole("Years after the brood year, or after ocean entry."),
     "relative_to": text("`brood_year` or `ocean_entry`."),
     "min_coverage": number("A window with a smaller share of its values is NULL."),
+    "life_stage": text("The life stage counted; for an overlap, that of the other species."),
+    "quantile": number("The share of the year's count that marks the date."),
+    "days": whole("Days after a fish's passage, or after the date."),
+    "other_stock_key": text("For an overlap, the other stock; NULL where it has this one's name."),
+    "other_species": text("For an overlap, the other species."),
+    "juvenile_stage": text("For an overlap, this stock's stage; NULL for all its juveniles."),
 })  # fmt: skip
 
 ANALYSES = Table("settings.analyses", "A setting that an analysis rests on, beside its options.", {
     "analysis": text("The analysis."),
     "setting": text("The key, as in broodline.toml."),
     "value": text("Its value, as JSON."),
+})  # fmt: skip
+
+FLOW_MODELS = Table("settings.flow_models", "A series that a reconstructed one is made from.", {
+    "series_key": text("The reconstructed series, in lower case."),
+    "input_key": text("The flow, rain or temperature series, in lower case."),
 })  # fmt: skip
 
 FILLS = Table("settings.fills", "A request to fill in what was not observed.", {
@@ -45,6 +57,12 @@ GENERAL = Table("settings.general", "The one row of settings that hold for the w
 def write_settings(connection: Connection, settings: Settings, today: dt.date) -> None:
     COVARIATES.write(connection, _covariates(settings))
     ANALYSES.write(connection, _analyses(settings))
+    FLOW_MODELS.write(connection, (
+        {"series_key": name_key(name), "input_key": name_key(series)}
+        for name, model in settings.flow_models.items()
+        for series in (model.flow, model.rain, model.temperature)
+        if series
+    ))  # fmt: skip
     FILLS.write(connection, _fills("ages", settings.broods.fill_ages))
     years = [year for analysis in settings.analyses.values() for year in analysis.brood_years or ()]
     GENERAL.write(connection, [{
@@ -63,7 +81,7 @@ def _analyses(settings: Settings) -> Iterator[dict[str, Any]]:
         own = analysis.model_dump(include=set(Analysis.model_fields), exclude_none=True)
         named = [value for key, value in analysis.options.items() if key.endswith("covariates")]
         covariates = {
-            f"covariates.{key}": covariate.model_dump(exclude_none=True)
+            f"covariates.{key}": covariate.as_used()
             for key, covariate in settings.covariates.items()
             if any(key == value or (isinstance(value, list) and key in value) for value in named)
         }
@@ -88,10 +106,12 @@ def _covariates(settings: Settings) -> Iterator[dict[str, Any]]:
         window = dict(
             zip(("first_month", "first_day", "last_month", "last_day"), days, strict=True)
         )
-        for region, series in covariate.series.items():
+        for region, series in (covariate.series or {"": ""}).items():
             keys = {
                 "covariate": name,
                 "region_key": name_key(region),
-                "series_key": name_key(series),
+                "series_key": name_key(series) or None,
+                "other_stock_key": name_key(covariate.stock or "") or None,
+                "other_species": covariate.species,
             }
             yield covariate.model_dump() | window | keys

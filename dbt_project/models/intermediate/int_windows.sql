@@ -1,5 +1,6 @@
 with definitions as (
     select distinct * exclude (region_key) from {{ source('settings', 'covariates') }}
+    where type = 'window'
 ),
 
 readings as (
@@ -43,6 +44,7 @@ summarised as (
         dated.series_key,
         dated.year,
         dated.min_coverage,
+        avg(readings.is_reconstructed::integer) as reconstructed_share,
         count(readings.value) / case dated.step
             when 'day' then greatest(dated.closes - dated.opens + 1, 1)
             when 'month' then date_diff('month', dated.opens, dated.closes) + 1
@@ -69,5 +71,6 @@ select
     series_key,
     year,
     coverage,
+    reconstructed_share,
     case when coverage >= min_coverage - 1e-9 then value end as value
 from summarised

@@ -10,8 +10,8 @@ unit_tests:
       - input: source('settings', 'covariates')
         format: csv
         rows: |
-          covariate,series_key,first_month,first_day,last_month,last_day,statistic,min_coverage
-          winter,pdo,12,1,2,29,mean,0.9
+          type,covariate,series_key,first_month,first_day,last_month,last_day,statistic,min_coverage
+          window,winter,pdo,12,1,2,29,mean,0.9
       - input: ref('environment')
         format: csv
         rows: |
@@ -34,8 +34,8 @@ unit_tests:
       - input: source('settings', 'covariates')
         format: csv
         rows: |
-          covariate,series_key,first_month,first_day,last_month,last_day,statistic,min_coverage
-          thaw,flow,2,27,3,1,sum,0.75
+          type,covariate,series_key,first_month,first_day,last_month,last_day,statistic,min_coverage
+          window,thaw,flow,2,27,3,1,sum,0.75
       - input: ref('environment')
         format: csv
         rows: |

@@ -36,11 +36,13 @@ select
     wanted.stock,
     wanted.species,
     wanted.brood_year,
-    windows.value,
-    coalesce(windows.coverage, 0) as coverage,
+    coalesce(windows.value, counted.value) as value,
+    coalesce(windows.coverage, counted.coverage, 0) as coverage,
+    coalesce(windows.reconstructed_share, counted.reconstructed_share, 0) as reconstructed_share,
     wanted.year,
     wanted.series_key,
     wanted.has_brood
 from wanted
 left join {{ ref('int_windows') }} as windows using (covariate, series_key, year)
+left join {{ ref('int_count_covariates') }} as counted using (covariate, stock, species, year)
 order by wanted.covariate, wanted.stock, wanted.species, wanted.brood_year

@@ -14,10 +14,12 @@ models:
         description: The covariate, in its series' unit; NULL where coverage is below `min_coverage`.
       - name: coverage
         description: The share of the window's days or months that have a value.
+      - name: reconstructed_share
+        description: The share of its values that a model estimated from the weather.
       - name: year
-        description: The year in which the window closes; NULL where the year of ocean entry is unknown.
+        description: The year in which the window closes, or the fish were counted; NULL where the year of ocean entry is unknown.
       - name: series_key
-        description: The series that it comes from; NULL where none is named for the stock's region.
+        description: The series that it comes from; NULL where it needs none, or none is named for the stock's region.
       - name: has_brood
         description: The stock has this brood in `brood_years` or `cwt_broods`.
 
@@ -39,6 +41,8 @@ unit_tests:
           at_sea,south,sst_s,0,ocean_entry
           lagged,north,sst_n,1,brood_year
           lagged,south,sst_s,1,brood_year
+      - input: ref('int_count_covariates')
+        rows: []
       - input: ref('int_windows')
         format: csv
         rows: |

@@ -35,7 +35,8 @@ select
     end::date as date,
     year(readings.period_start)::integer as year,
     readings.value,
-    readings.unit
+    readings.unit,
+    readings.is_reconstructed
 from readings
 inner join series_steps using (series_key)
 order by all

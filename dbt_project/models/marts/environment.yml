@@ -16,3 +16,5 @@ models:
         description: The value; NULL where missing.
       - name: unit
         description: The unit, where known. Flow, temperature and rain are metric.
+      - name: is_reconstructed
+        description: The value is a model's estimate from the weather, not a measurement.

@@ -13,6 +13,7 @@ sources:
       - name: cwt_recoveries
       - name: cwt_returns
       - name: environment
+      - name: reconstructed
   - name: settings
     tables:
       - name: covariates

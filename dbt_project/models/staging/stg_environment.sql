@@ -5,7 +5,18 @@ select
     max(value) as value,
     max(unit) as unit,
     -- NULL for a dated value, whose step shows only in the series as a whole.
-    max(case when month is not null then 'month' when year is not null then 'year' end) as step
+    max(case when month is not null then 'month' when year is not null then 'year' end) as step,
+    false as is_reconstructed
 from {{ source('raw', 'environment') }}
 where status != 'outranked'
 group by series_key, period_start
+union all
+select
+    series_key,
+    date as period_start,
+    series,
+    value,
+    unit,
+    'day' as step,
+    is_reconstructed
+from {{ source('raw', 'reconstructed') }}

@@ -1,0 +1,153 @@
+with definitions as (
+    select * from {{ source('settings', 'covariates') }}
+    where type != 'window'
+),
+
+days as (
+    select counts.*
+    from {{ ref('daily_counts') }} as counts
+    inner join {{ ref('run_timing') }} as timing using (stock, species, life_stage, year)
+    where counts.count is not null and not timing.is_partial
+),
+
+stocks as (
+    select * from {{ ref('int_stocks') }}
+),
+
+readings as (
+    select * from {{ ref('environment') }}
+    where step = 'day' and value is not null
+),
+
+passages as (
+    select
+        definitions.covariate,
+        definitions.type,
+        definitions.series_key,
+        definitions.quantile,
+        definitions.days,
+        definitions.min_coverage,
+        stock,
+        species,
+        days.year,
+        days.date,
+        sum(days.count) as count
+    from days
+    inner join stocks using (stock, species)
+    inner join definitions
+        on
+            definitions.region_key in ('', lower(stocks.region))
+            and case
+                when definitions.type != 'overlap' then days.life_stage = definitions.life_stage
+                when definitions.juvenile_stage is null
+                    then days.life_stage in ('fry', 'parr', 'smolt')
+                else days.life_stage = definitions.juvenile_stage
+            end
+    group by all
+),
+
+running as (
+    select
+        *,
+        sum(count) over (season order by date) as passed,
+        sum(count) over season as total
+    from passages
+    window season as (partition by covariate, stock, species, year)
+),
+
+marked as (
+    select
+        *,
+        min(date) filter (where total > 0 and passed >= quantile * total - 1e-9)
+            over (partition by covariate, stock, species, year) as quantile_date
+    from running
+),
+
+seasons as (
+    select distinct
+        covariate,
+        type,
+        stock,
+        species,
+        year,
+        quantile_date
+    from marked
+    where quantile_date is not null
+),
+
+-- What a fish met on its passage day and the days after (eq. 5).
+exposed as (
+    select
+        marked.covariate,
+        marked.stock,
+        marked.species,
+        marked.year,
+        marked.date,
+        marked.count,
+        marked.min_coverage,
+        avg(readings.value order by readings.date) as value,
+        count(readings.value) / max(marked.days + 1) as coverage,
+        avg(readings.is_reconstructed::integer) as reconstructed_share
+    from marked
+    left join readings
+        on
+            marked.series_key = readings.series_key
+            and readings.date between marked.date and marked.date + marked.days
+    where marked.type = 'exposure' and marked.date <= marked.quantile_date and marked.count > 0
+    group by all
+),
+
+-- The mean over those fish (eq. 6).
+exposures as (
+    select
+        covariate,
+        stock,
+        species,
+        year,
+        sum(count * coverage) / sum(count) as coverage,
+        weighted_avg(reconstructed_share, count) as reconstructed_share,
+        case
+            when sum(count * coverage) / sum(count) >= max(min_coverage) - 1e-9
+                then weighted_avg(value, count)
+        end as value
+    from exposed
+    group by covariate, stock, species, year
+),
+
+overlaps_counted as (
+    select
+        seasons.covariate,
+        seasons.stock,
+        seasons.species,
+        seasons.year,
+        sum(
+            case
+                when others.date <= seasons.quantile_date + definitions.days then others.count
+                else 0
+            end
+        ) as value,
+        1 as coverage
+    from seasons
+    inner join definitions using (covariate)
+    inner join days as others
+        on
+            seasons.year = others.year
+            and definitions.other_species = others.species
+            and definitions.life_stage = others.life_stage
+            and lower(others.stock) = coalesce(definitions.other_stock_key, lower(seasons.stock))
+    group by all
+)
+
+select * from exposures
+union all by name
+select * from overlaps_counted
+union all by name
+select
+    covariate,
+    stock,
+    species,
+    year,
+    dayofyear(quantile_date) as value,
+    1 as coverage
+from seasons
+where type = 'run_date'

@@ -1,0 +1,164 @@
+"""Screens a stage's covariates, and ranks every allowed subset on the same broods."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from models_py.interface import Array
+from models_py.life_stage.options import Options
+from models_py.life_stage.spline import effective_degrees
+from models_py.life_stage.stages import Stage
+from models_py.result import Result, Rows
+from models_py.statistics import (
+    Regression,
+    correlate,
+    rank,
+    regress,
+    report_correlations,
+    t_p_value,
+    varies,
+    wald,
+    year_spans,
+)
+
+CURVED_EDF, CURVED_P = 1.5, 0.05
+"""Clearly curved: GCV alone bends one straight line in five, so a quadratic must agree."""
+
+
+@dataclass(frozen=True)
+class Formula:
+    covariates: tuple[str, ...] = ()
+    curved: tuple[str, ...] = ()
+    interactions: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def label(self) -> str:
+        return " + ".join([*self.covariates, *map(":".join, self.interactions)]) or "1"
+
+    @property
+    def terms(self) -> list[str]:
+        squares = (f"{name}^2" for name in self.curved)
+        return ["intercept", *self.covariates, *squares, *map(":".join, self.interactions)]
+
+    def design(self, values: Mapping[str, Array], size: int) -> Array:
+        return np.column_stack([
+            np.ones(size), *(values[name] for name in self.covariates),
+            *(values[name] ** 2 for name in self.curved),
+            *(values[a] * values[b] for a, b in self.interactions),
+        ])  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """A stage's best covariates, fitted together with abundance."""
+
+    stage: Stage
+    formula: Formula
+    values: dict[str, Array]
+    joint: Regression
+    """Its first coefficient is that of abundance."""
+
+    def design_at(self, driver: str | None, levels: Array) -> Array:
+        """With one covariate at these levels, and the others at their means."""
+        values = {name: np.full(len(levels), own.mean()) for name, own in self.values.items()}
+        return self.formula.design(values | ({driver: levels} if driver else {}), len(levels))
+
+
+def select(result: Result, stage: Stage, covariates: dict[str, Array], options: Options) -> Chosen:
+    known, values = _common_broods(result, stage, covariates, options)
+    residuals, n = stage.fit.residuals[known], int(known.sum())
+    screening = result.about(candidate=stage.name, selected=False, converged=True)
+    curved = {name for name, x in values.items() if _is_curved(screening, name, x, residuals)}
+    report_correlations(screening, f"{stage.name} covariates", pd.DataFrame(values))
+    formulas = [f for f in _formulas(values, curved, options) if len(f.terms) <= n - 3]
+    fitted = [
+        (f, fit) for f in formulas if (fit := regress(f.design(values, n), residuals)).is_full_rank
+    ]
+    ranking = rank(fit.scores()["aic"] for _, fit in fitted)
+    for position, (formula, fit) in enumerate(fitted):
+        rows = result.candidate(
+            f"{stage.name} ~ {formula.label}", {"stage": stage.name, "step": "selection", **vars(formula)},
+            comparison=f"{stage.name} covariates", selected=position == ranking.best,
+            **fit.scores(), **ranking.of(position),
+        )  # fmt: skip
+        rows.estimate(formula.terms, **wald(fit.coefficients, fit.std_errors, fit.degrees))
+        rows.estimate("relative_likelihood", np.exp(-ranking.delta[position] / 2))
+        if position == ranking.best:
+            own = stage.only(known)
+            joint = regress(
+                np.column_stack([own.predictor(own.entering), formula.design(values, n)]),
+                own.response,
+            )
+            chosen = Chosen(
+                own, formula, {name: values[name] for name in formula.covariates}, joint
+            )
+            rows.estimate("r_squared_with_abundance", joint.r_squared)
+            _report_effects(rows, chosen, fit)
+    return chosen
+
+
+def _common_broods(
+    result: Result, stage: Stage, covariates: dict[str, Array], options: Options
+) -> tuple[Array, dict[str, Array]]:
+    usable = dict(covariates)
+    while True:
+        known = np.isfinite(np.sum([stage.entering, *usable.values()], axis=0))
+        if known.sum() < options.min_broods:
+            name = min(usable, key=lambda name: np.isfinite(usable[name]).sum())
+            why = f"it is known for {np.isfinite(usable[name]).sum()} broods, which leaves too few in common"
+        elif constant := [name for name, x in usable.items() if not varies(x[known])]:
+            name, why = constant[0], "it is constant"
+        else:
+            break
+        result.warn(f"{name} is set aside in the {stage.name} stage: {why}.")
+        del usable[name]
+    for name, x in usable.items():
+        if np.isnan(x).any():
+            years = year_spans(stage.years[np.isnan(x)])
+            result.warn(
+                f"{name} is unknown for the broods of {years}, which leave every {stage.name} candidate."
+            )
+    return known, {name: x[known] for name, x in usable.items()}
+
+
+def _is_curved(rows: Rows, name: str, x: Array, residuals: Array) -> bool:
+    edf = effective_degrees(x, residuals)
+    fit = regress(np.vander(x - x.mean(), 3), residuals)
+    p_value = (
+        t_p_value(fit.coefficients[0] / fit.std_errors[0], fit.degrees) if fit.is_full_rank else 1
+    )
+    rows.diagnostic(["edf", "quadratic_p_value"], [edf, p_value], name)
+    return edf >= CURVED_EDF and p_value < CURVED_P
+
+
+def _formulas(values: dict[str, Array], curved: set[str], options: Options) -> Iterator[Formula]:
+    apart = {
+        (a, b)
+        for a, b in combinations(values, 2)
+        if correlate(values[a], values[b])[1] < options.correlation_p
+    }
+    for size in range(len(values) + 1):
+        for names in combinations(values, size):
+            if apart.isdisjoint(combinations(names, 2)):
+                pairs = [pair for pair in options.interactions if set(pair) <= set(names)]
+                for chosen in (
+                    c for count in range(len(pairs) + 1) for c in combinations(pairs, count)
+                ):
+                    yield Formula(names, tuple(name for name in names if name in curved), chosen)
+
+
+def _report_effects(rows: Rows, chosen: Chosen, fit: Regression) -> None:
+    """Residuals against each chosen covariate, adjusted to the others' means."""
+    for name, x in chosen.values.items():
+        grid, curve = (
+            np.linspace(x.min(), x.max(), 30),
+            rows.about(quantity="residual", x_name=name),
+        )
+        design = chosen.design_at(name, grid)
+        ends = wald(design @ fit.coefficients, fit.mean_error(design), fit.degrees)
+        curve.add("curves", x=grid, **{end: ends[end] for end in ("estimate", "lower", "upper")})
+        adjusted = chosen.design_at(name, x) @ fit.coefficients + fit.residuals
+        curve.add("curves", x=x, year=chosen.stage.years, observed=adjusted)

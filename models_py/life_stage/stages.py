@@ -1,0 +1,112 @@
+"""The two abundance models."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from models_py.interface import Array
+from models_py.result import Result, Rows
+from models_py.statistics import Regression, regress, t_quantile, varies, wald, with_intercept
+
+LAGS = 5
+LEAST_IN_A_LINE = 5
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    """`freshwater` or `marine`."""
+    years: Array
+    entering: Array
+    """Spawners, or juveniles."""
+    leaving: Array
+    """Juveniles, or adults."""
+
+    @property
+    def is_marine(self) -> bool:
+        return self.name == "marine"
+
+    def predictor(self, entering: Array) -> Array:
+        return np.log(entering) if self.is_marine else -entering
+
+    def offset(self, entering: Array) -> Array:
+        """What turns the response into the log of the fish leaving."""
+        return 0 * entering if self.is_marine else np.log(entering)
+
+    @property
+    def response(self) -> Array:
+        return np.log(self.leaving) - self.offset(self.entering)
+
+    @cached_property
+    def fit(self) -> Regression:
+        return regress(with_intercept(self.predictor(self.entering)), self.response)
+
+    def only(self, chosen: Array) -> "Stage":
+        return replace(
+            self,
+            years=self.years[chosen],
+            entering=self.entering[chosen],
+            leaving=self.leaving[chosen],
+        )
+
+
+def report_stage(result: Result, stage: Stage, *, has_lines: bool) -> None:
+    rows = _report_model(result, stage, None)
+    rows.add("series", quantity="residual", year=stage.years, estimate=stage.fit.residuals)
+    _report_autocorrelation(rows, stage)
+    for line, parity in (("odd", 1), ("even", 0)) if has_lines else ():
+        own = stage.only(stage.years % 2 == parity)
+        if LEAST_IN_A_LINE <= len(own.years) < len(stage.years) and varies(own.entering):
+            _report_model(result, own, line)
+
+
+def _report_model(result: Result, stage: Stage, line: str | None) -> Rows:
+    label, fit = f"{stage.name} {line}" if line else stage.name, stage.fit
+    spec = {"stage": stage.name, "step": "abundance", "line": line}
+    rows = result.candidate(label, spec, comparison=label, **fit.scores())
+    terms = ["intercept", "slope"] if stage.is_marine else ["alpha", "beta"]
+    rows.estimate(terms, **wald(fit.coefficients, fit.std_errors, fit.degrees))
+    rows.estimate("sigma", fit.sigma)
+    if not stage.is_marine:
+        beta, error = fit.coefficients[1], fit.std_errors[1]
+        reach = t_quantile(fit.degrees) * error
+        if beta > 0:
+            upper = 1 / (beta - reach) if beta > reach else None
+            rows.estimate("capacity", 1 / beta, error / beta**2, 1 / (beta + reach), upper)
+        elif not line:
+            result.warn(
+                "Juveniles per spawner do not fall as spawners rise, so there is no capacity."
+            )
+    quantity, x_name = ("adults", "juveniles") if stage.is_marine else ("juveniles", "spawners")
+    grid = np.linspace(stage.entering.min(), stage.entering.max(), 40)
+    design = with_intercept(stage.predictor(grid))
+    ends = wald(design @ fit.coefficients + stage.offset(grid), fit.mean_error(design), fit.degrees)
+    curve = rows.about(quantity=quantity, x_name=x_name)
+    curve.add(
+        "curves", x=grid, **{end: np.exp(ends[end]) for end in ("estimate", "lower", "upper")}
+    )
+    curve.add("curves", x=stage.entering, year=stage.years, observed=stage.leaving)
+    return rows
+
+
+def _report_autocorrelation(rows: Rows, stage: Stage) -> None:
+    """A missing brood is a gap in time."""
+    residuals = dict(zip(stage.years, stage.fit.residuals, strict=True))
+    total, n = (stage.fit.residuals**2).sum(), len(residuals)
+    for lag in range(1, LAGS + 1):
+        products = [
+            value * residuals[year + lag]
+            for year, value in residuals.items()
+            if year + lag in residuals
+        ]
+        if products:
+            r = sum(products) / total
+            p_value = 2 * special.ndtr(-abs(r) * np.sqrt(n))
+            rows.estimate(f"autocorrelation_{lag}", r, 1 / np.sqrt(n), p_value=p_value)
+            if p_value < 0.05 / LAGS:
+                rows.result.warn(
+                    f"The {stage.name} residuals are autocorrelated at lag {lag}, so "
+                    "intervals are too narrow."
+                )
