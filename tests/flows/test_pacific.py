@@ -6,10 +6,49 @@ import pytest
 
 from tests.support import broodline, copy_case, frame, sql
 
+MORE = """
+[[sources]]
+kind = "environment"
+path = "${BROODLINE_DATA}/environment/ctemp.csv"
+
+[[sources]]
+kind = "weir_counts"
+path = "${BROODLINE_DATA}/weir/auke-creek/*pink.json"
+# Named by its number, to stand beside the tidy copy of the same weir.
+columns = { stock = "COUNTLOCATIONID" }
+
+[[seasons]]
+life_stage = "fry"
+window = ["01-01", "06-30"]
+
+[[sources]]
+kind = "environment"
+path = "${BROODLINE_DATA}/climate/np.data"
+
+[covariates.early_temperature]
+type = "exposure"
+series = "creektemp"
+
+[covariates.npi_winter]
+series = "np"
+window = ["11-01", "03-31"]
+lag = 2
+
+[covariates.pdo_entry]
+series = "pdo"
+relative_to = "ocean_entry"
+
+[analyses.tags]
+model = "cwt_survival"
+covariates = ["pdo_entry", "npgo_winter"]
+"""
+
 
 @pytest.fixture(scope="module")
 def pacific(shared, tmp_path_factory):
     folder = copy_case(shared, "pacific", tmp_path_factory.mktemp("pacific"))
+    with (folder / "broodline.toml").open("a") as settings:
+        settings.write(MORE)
     broodline("refresh", "-w", folder, env={"BROODLINE_DATA": str(shared / "data")})
     return folder
 
@@ -41,7 +80,7 @@ def test_tag_returns(pacific):
 
 def test_run_timing(pacific):
     expected = pd.read_csv(pacific / "expected/auke_run_timing.csv").iloc[:, :4]
-    query = "select year, total as adults, median_date, date_95 from marts.run_timing where life_stage = 'adult'"
+    query = "select year, total as adults, median_date, date_95 from marts.run_timing where life_stage = 'adult' and stock = 'Auke Creek'"
     assert sql(pacific, query) == expected.to_dict("records")
 
 
@@ -63,7 +102,8 @@ def test_igushik(pacific):
 
 def test_every_fit_selects_one_form_and_knows_its_files(pacific):
     counts = frame(
-        pacific, "select count(*) filter (selected) as n from results.candidates group by fit_id"
+        pacific,
+        "select count(*) filter (selected) as n from results.candidates where stock is not null group by fit_id",
     )
     assert set(counts["n"]) == {1}
     files = frame(pacific, """
@@ -72,3 +112,35 @@ def test_every_fit_selects_one_form_and_knows_its_files(pacific):
     assert [path.rpartition("/")[2] for path in files["path"]] == [
         "ersst.v5.pdo.dat", "npgo.php.txt", "igushik.csv", "igushik.csv",
     ]  # fmt: skip
+
+
+@pytest.mark.parametrize("stock", ["Auke Creek", "2101"])
+def test_the_temperature_that_early_spawners_met(pacific, stock):
+    expected = pd.read_csv(pacific / "expected/auke_run_timing.csv", index_col="year")[
+        "early_temperature_c"
+    ]
+    query = f"from marts.covariates where covariate = 'early_temperature' and stock = '{stock}'"
+    ours = frame(pacific, query).set_index("brood_year")["value"]
+    np.testing.assert_allclose(ours[expected.index], expected, atol=5e-5)
+
+
+def test_winter_indices_from_the_raw_files(pacific, shared):
+    names = ["pdo_winter", "npgo_winter", "npi_winter"]
+    expected = pd.read_csv(shared / "cases/alaska/expected/covariates.csv", index_col="brood_year")[
+        names
+    ]
+    ours = frame(pacific, "from marts.covariates where stock = 'Igushik'")
+    ours = ours.pivot(index="brood_year", columns="covariate", values="value")
+    np.testing.assert_allclose(ours.loc[expected.index, names], expected, atol=1e-6)
+
+
+def test_every_hatchery_is_fitted_on_finished_broods_or_says_why_not(pacific):
+    fits = frame(pacific, "from results.fits where analysis = 'tags' and stock is not null")
+    assert len(fits) == 15
+    assert fits.loc[fits["status"] != "ok", "message"].str.contains("complete broods").all()
+    candidates = frame(pacific, "from results.candidates where analysis = 'tags'")
+    assert candidates["converged"].all()
+    unfinished = """
+        from results.series as fitted join marts.cwt_broods as broods using (stock, species)
+        where analysis = 'tags' and fitted.year = broods.brood_year and not broods.is_complete"""
+    assert frame(pacific, unfinished).empty

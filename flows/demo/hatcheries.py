@@ -1,0 +1,71 @@
+"""Simulated coho hatcheries in the PSC format, whose survival follows the real June temperatures."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+OCEAN = Path(__file__).parent / "printed" / "environment" / "ryding_1999_ocean_conditions.csv"
+OPTIMUM_C = 13.45
+AGE_SHARES = {2: 0.08, 3: 0.90, 4: 0.02}
+REGIONS = {
+    "Simulated Coast": ["Heron", "Iris", "Juniper"],
+    "Simulated Estuary": ["Kelp", "Lupine", "Marten"],
+}
+FISH_A_RECORD = 40
+
+
+def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
+    june = pd.read_csv(OCEAN).query("series == 'june_sst'").set_index("year")["value"]
+    shared = random.normal(0, 0.04, len(june))
+    releases, recoveries = [], []
+    hatcheries = [(region, name) for region, names in REGIONS.items() for name in names]
+    for number, (region, name) in enumerate(hatcheries, 1):
+        hazard = (
+            random.normal(1.2, 0.08)
+            + 0.17 * (june - OPTIMUM_C) ** 2
+            + shared
+            + random.normal(0, 0.06, len(june))
+        )
+        for year, survival in np.exp(-np.exp(hazard)).items():
+            code, released = f"0{number}{year}", int(random.integers(30_000, 80_000))
+            releases.append(
+                {
+                    "record_code": "T",
+                    "tag_code_or_release_id": code,
+                    "species": 2,
+                    "brood_year": year - 2,
+                    "last_release_date": f"{year}0510",
+                    "rearing_type": "H",
+                    "hatchery_location_code": f"SIM{number}",
+                    "hatchery_location_name": f"Simulated {name} Hatchery",
+                    "release_location_rmis_region": region,
+                    "cwt_1st_mark_count": released,
+                    "cwt_2nd_mark_count": None,
+                }
+            )
+            for age, share in AGE_SHARES.items():
+                fish = random.binomial(released, survival * share)
+                records = -(-fish // FISH_A_RECORD)
+                recoveries += [
+                    {
+                        "run_year": year - 2 + age,
+                        "tag_code": code,
+                        "fishery": random.choice([10, 40, 50]),
+                        "estimated_number": round(fish / records, 2),
+                    }
+                    for _ in range(records)
+                ]
+    constant = {
+        "record_code": "R",
+        "reporting_agency": "SIMULATED",
+        "species": 2,
+        "tag_status": 1,
+        "sample_type": 1,
+    }
+    return {
+        "cwt_releases/simulated_releases.csv": pd.DataFrame(releases),
+        "cwt_recoveries/simulated_recoveries.csv": pd.DataFrame(recoveries).assign(
+            recovery_id=range(1, len(recoveries) + 1), **constant
+        ),
+    }

@@ -1,0 +1,25 @@
+"""Early marine survival from coded-wire tags (Ryding and Skalski 1999). A fit a hatchery, and one pooled.
+
+A brood's recoveries at each age, and its fish never seen, are multinomial (eq. 5):
+
+    P(recovered at age a) = S recovered_share share[a],   S = S0 ^ exp(x beta)
+
+so a positive beta lowers survival. Only the product of S0 and recovered_share is well identified,
+so the second is fixed.
+"""
+
+from models_py.cwt_survival.analysis import fit
+from models_py.cwt_survival.broods import with_moments
+from models_py.cwt_survival.options import Options
+from models_py.cwt_survival.pooled import fit_pooled
+from models_py.interface import Model
+
+MODEL = Model(
+    Options,
+    reads=("stocks", "cwt_releases", "cwt_recoveries", "cwt_returns"),
+    fit_stock=fit,
+    fit_all=fit_pooled,
+    prepare=with_moments,
+)
+
+__all__ = ["MODEL", "Options", "fit", "fit_pooled"]

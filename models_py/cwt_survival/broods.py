@@ -1,0 +1,104 @@
+"""A hatchery's usable broods, and the covariates on one scale for all hatcheries."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from models_py.cwt_survival.options import Options
+from models_py.interface import Array, Skipped, require_columns, with_defaults
+from models_py.result import Result
+from models_py.statistics import year_spans
+
+
+@dataclass(frozen=True)
+class Broods:
+    years: Array
+    entry_years: Array
+    released: Array
+    recovered: Array
+    """Brood by age; one column for totals."""
+    ages: list[int]
+
+    @property
+    def totals(self) -> Array:
+        return self.recovered.sum(axis=1)
+
+    def only(self, chosen: Array) -> "Broods":
+        names = ("years", "entry_years", "released", "recovered")
+        return replace(self, **{name: getattr(self, name)[chosen] for name in names})
+
+
+def with_moments(
+    data: pd.DataFrame, covariates: pd.DataFrame | None, options: Options
+) -> pd.DataFrame:
+    """Add each covariate's mean and sd over the analysis's years, each year counted once."""
+    if covariates is None:
+        covariates = pd.DataFrame(columns=["covariate", "brood_year", "value"])
+    if "sd" in covariates:
+        return covariates
+    if "year" in options.covariate_names() and "year" not in set(covariates["covariate"]):
+        own = data[
+            [name for name in ("stock", "species", "brood_year") if name in data]
+        ].drop_duplicates()
+        years = own["brood_year"]
+        covariates = pd.concat([covariates, own.assign(covariate="year", year=years, value=years)])
+    once = covariates.drop_duplicates(
+        ["covariate", "year" if "year" in covariates else "brood_year", "value"]
+    )
+    moments = once["value"].astype(float).groupby(once["covariate"]).agg(mean="mean", sd="std")
+    return covariates.join(moments, on="covariate")
+
+
+def usable_broods(data: pd.DataFrame, options: Options, result: Result) -> Broods:
+    require_columns(data, "brood_year", "released", "recovered")
+    data = with_defaults(data, age=np.nan, in_age_range=True, ocean_entry_year=np.nan, species="")
+    ages = data["age"].astype(float)
+    wanted = ages.isna() | (ages.between(*options.ages) if options.ages else data["in_age_range"])
+    by_age = (
+        data[wanted]
+        .assign(age=ages.fillna(0))
+        .pivot(index="brood_year", columns="age", values="recovered")
+    )
+    totals = by_age.pop(0) if 0 in by_age else None
+    if (
+        options.ages
+        and not by_age.empty
+        and (
+            beyond := set(range(options.ages[0], options.ages[1] + 1))
+            - set(ages[data["in_age_range"]])
+        )
+    ):
+        raise Skipped(
+            f"The ages {year_spans(list(beyond))} are outside the stock's range. Set its min_age and max_age."
+        )
+    if totals is not None or not options.by_age:
+        summed = by_age.sum(axis="columns", skipna=False, min_count=1)
+        by_age = (summed if totals is None else totals.fillna(summed)).to_frame(0)
+    broods = (
+        data.groupby("brood_year")[["released", "ocean_entry_year"]]
+        .first()
+        .astype(float)
+        .reindex(by_age.index)
+    )
+    complete = by_age.notna().all(axis="columns") & (broods["released"] > 0)
+    if not complete.all():
+        result.warn(
+            f"Left out broods that are unfinished or released no fish: {year_spans(broods.index[~complete])}."
+        )
+    by_age, broods = by_age[complete].astype(float), broods[complete]
+    if len(broods) < options.min_broods:
+        raise Skipped(
+            f"Only {len(broods)} complete broods, and min_broods is {options.min_broods}."
+        )
+    if not by_age.to_numpy().any():
+        raise Skipped("No tag was recovered from any complete brood.")
+    if empty := [int(age) for age in by_age if not by_age[age].any()]:
+        result.warn(f"No tag was ever recovered at age {year_spans(empty)}, which is left out.")
+    by_age = by_age.drop(columns=empty)
+    # Where no release date says otherwise, coho go to sea as yearlings and others in their first spring.
+    usual = broods.index.to_series() + (2 if (data["species"] == "coho").all() else 1)
+    return Broods(
+        broods.index.to_numpy(int), broods["ocean_entry_year"].fillna(usual).to_numpy(int),
+        broods["released"].to_numpy(), by_age.to_numpy(), [int(age) for age in by_age if age],
+    )  # fmt: skip

@@ -1,0 +1,138 @@
+"""One regression of survival, by Fisher scoring.
+
+The multinomial factors into a binomial for each brood's total, which holds all that is known of
+beta, and the split among ages, whose estimate is the pooled shares.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, special
+
+from models_py.cwt_survival.broods import Broods
+from models_py.cwt_survival.options import Options
+from models_py.interface import Array
+
+
+def survival(predictor: Array) -> Array:
+    return np.exp(-np.exp(np.clip(predictor, -25, 5)))
+
+
+def _kernel(p: Array, recovered: Array, released: Array) -> Array:
+    return (special.xlogy(recovered, p) + special.xlog1py(released - recovered, -p)).sum(axis=-1)
+
+
+def score_batch(
+    design: Array, recovered: Array, released: Array, share: float, start: Array
+) -> Array:
+    """Fit each row of counts at once. A row that does not converge is NaN."""
+    beta = np.tile(start, (len(recovered), 1))
+    products = (design[:, :, None] * design[:, None, :]).reshape(len(design), -1)
+    settled = np.zeros(len(beta), dtype=bool)
+    active = np.arange(len(beta))
+    for _ in range(60):
+        t, n, now = recovered[active], released[active], beta[active]
+        predictor = now @ design.T
+        p = share * survival(predictor)
+        slope = -np.exp(np.clip(predictor, -25, 5))
+        information = ((n * p * slope**2 / (1 - p)) @ products).reshape(-1, len(start), len(start))
+        information += 1e-9 * np.eye(len(start))
+        step = np.linalg.solve(information, (((t - n * p) * slope / (1 - p)) @ design)[..., None])[
+            ..., 0
+        ]
+        height, size = _kernel(p, t, n), np.abs(step).max(axis=1)
+        for _ in range(20):
+            far = np.flatnonzero(size > 0.01)
+            worse = far[
+                ~(
+                    _kernel(share * survival((now + step)[far] @ design.T), t[far], n[far])
+                    >= height[far]
+                )
+            ]
+            if not len(worse):
+                break
+            step[worse] /= 2
+        beta[active] += step
+        settled[active] = size < (1e-9 if len(beta) == 1 else 1e-4)
+        active = active[~settled[active]]
+        if not len(active):
+            break
+    return np.where(settled[:, None], beta, np.nan)
+
+
+@dataclass(frozen=True)
+class Fitted:
+    coefficients: Array
+    covariance: Array
+    """Already inflated by the scale."""
+    share: float
+    age_shares: Array
+    scale: float
+    degrees: int
+    log_likelihood: float
+    n_parameters: int
+
+    @property
+    def std_errors(self) -> Array:
+        return np.sqrt(np.diag(self.covariance))
+
+
+def fit_survival(design: Array, broods: Broods, options: Options) -> Fitted | str:
+    """The fit, or why there is none."""
+    totals, released = broods.totals, broods.released
+    is_estimated = options.recovered_share == "estimate"
+    n_ages, highest = broods.recovered.shape[1], (totals / released).max()
+    n_parameters = design.shape[1] + n_ages - 1 + is_estimated
+    is_papers = options.scale == "paper"
+    degrees = (
+        n_ages * (len(totals) - n_parameters) if is_papers else n_ages * len(totals) - n_parameters
+    )
+    if degrees < 1 or len(totals) <= design.shape[1] + is_estimated:
+        return f"{len(totals)} broods are too few for {n_parameters} parameters."
+    if np.linalg.matrix_rank(design) < design.shape[1]:
+        return "The covariates take too few different values, or repeat each other."
+
+    def at(share: float) -> tuple[Array, Array]:
+        start = np.zeros(design.shape[1])
+        start[0] = np.log(-np.log(min(totals.sum() / released.sum() / share, 0.99)))
+        beta = score_batch(design, totals[None], released[None], share, start)[0]
+        return beta, share * survival(design @ beta)
+
+    share = options.recovered_share
+    if share == "estimate":
+        share = optimize.minimize_scalar(
+            lambda s: -np.nan_to_num(_kernel(at(s)[1], totals, released), nan=-1e30),
+            bounds=(min(highest * 1.01, 0.99), 1), method="bounded",
+        ).x  # fmt: skip
+    elif highest > share:
+        return f"A brood's recovery rate, {highest:.3g}, is above recovered_share."
+    beta, p = at(float(share))
+    if np.isnan(beta).any():
+        return (
+            "The likelihood has no peak, as when all the recoveries lie at one end of a covariate."
+        )
+    slopes = -(p * np.exp(design @ beta))[:, None] * design
+    slopes = np.column_stack([slopes, p / share]) if is_estimated else slopes
+    information = slopes.T @ (slopes * (released / (p * (1 - p)))[:, None])
+    age_shares = broods.recovered.sum(axis=0) / totals.sum()
+    expected = np.outer(released * p, age_shares)
+    pearson = ((broods.recovered - expected) ** 2 / np.maximum(expected, 1e-300)).sum()
+    pearson += 0 if is_papers else ((totals - released * p) ** 2 / (released * (1 - p))).sum()
+    cells = np.column_stack([broods.recovered, released - totals])
+    log_likelihood = (
+        _kernel(p, totals, released) + special.xlogy(broods.recovered, age_shares).sum()
+        + special.gammaln(released + 1).sum() - special.gammaln(cells + 1).sum()
+    )  # fmt: skip
+    covariance = (
+        pearson / degrees * np.linalg.pinv(information, hermitian=True)[: len(beta), : len(beta)]
+    )
+    return Fitted(
+        beta,
+        covariance,
+        float(share),
+        age_shares,
+        pearson / degrees,
+        degrees,
+        log_likelihood,
+        n_parameters,
+    )

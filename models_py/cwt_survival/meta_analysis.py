@@ -1,0 +1,47 @@
+"""Pools one coefficient over hatcheries."""
+
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+from models_py.interface import Array
+from models_py.statistics import wald
+
+
+def weighted_t(estimates: Array, variances: Array) -> dict[str, Any]:
+    """The paper's test (eqs. 8 to 10, without the stray n in eq. 9): R's `lm(b ~ 1, weights = 1 / v)`."""
+    weights, n = 1 / variances, len(estimates)
+    mean = np.average(estimates, weights=weights)
+    return wald(
+        mean, np.sqrt(np.average((estimates - mean) ** 2, weights=weights) / (n - 1)), n - 1
+    )
+
+
+def random_effects(estimates: Array, variances: Array) -> dict[str, dict[str, Any]]:
+    """By restricted maximum likelihood, as metafor's `rma` has it, with the heterogeneity."""
+
+    def spread(tau2: float) -> tuple[Array, float, float]:
+        weights = 1 / (variances + tau2)
+        mean = float(np.average(estimates, weights=weights))
+        return weights, mean, float(weights @ (estimates - mean) ** 2)
+
+    def loss(tau: float) -> float:
+        weights, _, q = spread(tau**2)
+        return q - np.log(weights).sum() + np.log(weights.sum())
+
+    grid = np.linspace(0, 1, 25) ** 2 * (np.ptp(estimates) + 1e-12)
+    best = int(np.argmin([loss(tau) for tau in grid]))
+    bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    tau2 = (
+        optimize.minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": 1e-9}).x
+        ** 2
+    )
+    (weights, mean, _), (fixed, _, q), degrees = spread(tau2), spread(0), len(estimates) - 1
+    typical = degrees * fixed.sum() / (fixed.sum() ** 2 - fixed @ fixed)
+    return {
+        "random_effects": wald(mean, 1 / np.sqrt(weights.sum())),
+        "tau2": {"estimate": tau2},
+        "i2": {"estimate": tau2 / (tau2 + typical)},
+        "q": {"estimate": q, "p_value": special.chdtrc(degrees, q)},
+    }

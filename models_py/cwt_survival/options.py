@@ -1,0 +1,48 @@
+"""The options of a tag-survival analysis."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from models_py.interface import BaseOptions, Several
+
+
+class Options(BaseOptions):
+    covariates: Several[str] = Field([], description="Each is fitted alone, in each form.")
+    forms: Several[Literal["linear", "quadratic"]] = Field(
+        ["linear", "quadratic"], min_length=1, description="The forms of a covariate's effect."
+    )
+    pairs: Several[tuple[str, str]] = Field(
+        [], description="Pairs of covariates fitted together, linearly."
+    )
+    ages: tuple[int, int] | None = Field(
+        None, description="The first and last age. Default: the stock's own."
+    )
+    by_age: bool = Field(True, description="False adds the ages together.")
+    min_broods: int = Field(
+        7, ge=4, description="A hatchery with fewer complete broods is skipped."
+    )
+    recovered_share: Annotated[float, Field(gt=0, le=1)] | Literal["estimate"] = Field(
+        1.0, description='The share of survivors later recovered, or "estimate".'
+    )
+    scale: Literal["pearson", "paper"] = Field(
+        "pearson", description="Overdispersion as in R, or as in eqs. 6 and 7."
+    )
+    alpha: float = Field(0.10, gt=0, lt=1, description="The level of the pooled tests.")
+    regime_year: int = Field(1977, description="The first year of ocean entry in the later regime.")
+    resamples: int = Field(
+        400, ge=0, le=100_000, description="Resamplings of whole years, for the pooled interval."
+    )
+
+    def covariate_names(self) -> list[str]:
+        return list(
+            dict.fromkeys([*self.covariates, *(name for pair in self.pairs for name in pair)])
+        )
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.ages and self.ages[0] > self.ages[1]:
+            raise ValueError("`ages` is [first, last].")
+        if any(first == second for first, second in self.pairs):
+            raise ValueError("a pair needs two different covariates.")
+        return self

@@ -1,0 +1,140 @@
+"""The fit across hatcheries: each coefficient pooled by region and overall."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models_py.cwt_survival.broods import usable_broods, with_moments
+from models_py.cwt_survival.candidates import Candidate, Formula, fit_candidates
+from models_py.cwt_survival.likelihood import Fitted, score_batch
+from models_py.cwt_survival.meta_analysis import random_effects, weighted_t
+from models_py.cwt_survival.options import Options
+from models_py.interface import Array, Skipped, Spread, in_turn, require_columns, with_defaults
+from models_py.result import Result, Rows
+from models_py.statistics import interval, report_correlations, wald
+
+
+@dataclass(frozen=True)
+class Member:
+    region: str | None
+    candidate: Candidate
+    fit: Fitted
+
+
+def fit_pooled(
+    data: pd.DataFrame, covariates: pd.DataFrame | None = None, options: Options | None = None,
+    spread: Spread = in_turn,
+) -> Result:  # fmt: skip
+    """`data` is as for `fit`, for several hatcheries, with stock and optionally region."""
+    options = options or Options()
+    require_columns(data, "stock")
+    data = with_defaults(data, species="", region=None)
+    return spread(_pool, [(data, with_moments(data, covariates, options), options)])[0]
+
+
+def _pool(job: tuple[pd.DataFrame, pd.DataFrame, Options]) -> Result:
+    data, covariates, options = job
+    result, members = Result(), _members(data, covariates, options)
+    if not members:
+        raise Skipped("Pooling needs a covariate or regime fitted at two hatcheries or more.")
+    years = np.unique(
+        np.concatenate(
+            [m.candidate.broods.entry_years for group in members.values() for m in group]
+        )
+    )
+    counts = options.random().multinomial(
+        len(years), np.full(len(years), 1 / len(years)), options.resamples
+    )
+    for formula, group in members.items():
+        rows = result.candidate(
+            formula.label, formula.spec, comparison="pooled", n_observations=len(group)
+        )
+        resampled = np.array(
+            [
+                _refit(m, counts[:, np.searchsorted(years, m.candidate.broods.entry_years)])
+                for m in group
+            ]
+        )
+        for region in [None, *sorted({m.region for m in group if m.region})]:
+            among = [region in (None, m.region) for m in group]
+            own = [m for m, is_in in zip(group, among, strict=True) if is_in]
+            if len(own) > 1:
+                _report_group(rows.about(region=region), formula, own, resampled[among], options)
+    if len(options.covariate_names()) > 1:
+        # Each brood year once. Where hatcheries differ, as by ocean entry, their mean stands.
+        by_year = covariates.pivot_table(values="value", index="brood_year", columns="covariate")
+        report_correlations(
+            result.about(), "covariates", by_year.reindex(columns=options.covariate_names())
+        )
+    result.warn(
+        "Hatcheries that share an ocean are not independent replicates, so the weighted t test can "
+        "overstate the evidence. Prefer the interval from resampling whole years."
+    )
+    return result
+
+
+def _members(
+    data: pd.DataFrame, covariates: pd.DataFrame, options: Options
+) -> dict[Formula, list[Member]]:
+    members: dict[Formula, list[Member]] = {}
+    by_stock = (
+        dict(list(with_defaults(covariates, species="").groupby(["stock", "species"])))
+        if "stock" in covariates
+        else None
+    )
+    for key, rows in data.groupby(["stock", "species"]):
+        own = covariates if by_stock is None else by_stock.get(key, covariates[:0])
+        region = next(iter(rows["region"].dropna()), None)
+        try:
+            broods = usable_broods(rows, options, Result())
+        except Skipped:
+            continue
+        for candidate in fit_candidates(broods, own, options, Result()):
+            fit = candidate.outcome
+            if candidate.formula.terms and isinstance(fit, Fitted) and (fit.std_errors > 0).all():
+                members.setdefault(candidate.formula, []).append(Member(region, candidate, fit))
+    return {formula: group for formula, group in members.items() if len(group) > 1}
+
+
+def _refit(member: Member, counts: Array) -> Array:
+    """Its coefficients when each year counts as often as it was drawn. All hatcheries share the draws."""
+    candidate, fit = member.candidate, member.fit
+    design, broods = candidate.formula.design(candidate.z), candidate.broods
+    refitted = score_batch(
+        design, counts * broods.totals, counts * broods.released, fit.share, fit.coefficients
+    )
+    kinds = np.unique(design, axis=0, return_inverse=True)[1]
+    distinct = (counts @ (kinds[:, None] == np.arange(kinds.max() + 1)) > 0).sum(axis=1)
+    return np.where(distinct[:, None] >= design.shape[1], refitted, np.nan)
+
+
+def _report_group(
+    rows: Rows, formula: Formula, group: Sequence[Member], resampled: Array, options: Options
+) -> None:
+    rows.estimate("n_hatcheries", float(len(group)))
+    for position, term in enumerate(formula.terms, 1):
+        estimates = np.array([m.fit.coefficients[position] for m in group])
+        variances = np.array([m.fit.covariance[position, position] for m in group])
+        pooled = weighted_t(estimates, variances)
+        rows.estimate(
+            term,
+            **pooled,
+            flag=f"significant at {options.alpha:g}" if pooled["p_value"] < options.alpha else None,
+        )
+        for name, columns in random_effects(estimates, variances).items():
+            rows.estimate(f"{term}_{name}", **columns)
+        drawn = resampled[:, :, position]
+        weights = np.isfinite(drawn) / variances[:, None]
+        some = weights.any(axis=0)
+        if some.any():
+            means = np.nansum(drawn * weights, axis=0)[some] / weights.sum(axis=0)[some]
+            rows.estimate(
+                f"{term}_years_resampled", pooled["estimate"], means.std(), **interval(means)
+            )
+    optima = np.array([turn[0] for m in group if (turn := m.candidate.turning_point()) and turn[2]])
+    if len(optima) > 1:
+        mean = wald(optima.mean(), optima.std(ddof=1) / np.sqrt(len(optima)), len(optima) - 1)
+        rows.estimate("mean_optimum", **mean | {"p_value": None})
+        rows.estimate("n_optima", float(len(optima)))
