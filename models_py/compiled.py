@@ -23,3 +23,8 @@ def compiled(function: Function) -> Function:
         return numba.njit(function, cache=True, **_OPTIONS)
     except RuntimeError:  # None of the three can be written.
         return numba.njit(function, **_OPTIONS)
+
+
+def inlined(function: Function) -> Function:
+    """For a small formula used inside a kernel's loop, which a call would keep from being vectorised."""
+    return numba.njit(function, inline="always", **_OPTIONS)

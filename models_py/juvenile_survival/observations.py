@@ -1,0 +1,123 @@
+"""The counts that can be fitted, each tied to its stock and year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models_py.interface import Array, Skipped, require_columns, with_defaults
+from models_py.juvenile_survival.options import Options
+from models_py.result import Result
+
+LEAST_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Observations:
+    """A cell is a stock in a year. Counts are sorted so that the zeros come last."""
+
+    stocks: pd.DataFrame
+    years: Array
+    cell_stock: Array
+    cell_year: Array
+    density: Array
+    """Each cell's spawners a hectare, or its spawners where `per_hectare` is false."""
+    cell: Array
+    area: Array
+    count: Array
+    are_totals: bool
+    per_hectare: bool
+
+
+def observations_of(data: pd.DataFrame, options: Options, result: Result) -> Observations:
+    require_columns(data, "stock", "year", "count", "spawners")
+    data = with_defaults(
+        data,
+        species="",
+        habitat_ha=np.nan,
+        area_ha=np.nan,
+        life_stage=None,
+        is_survey="area_ha" in data,
+    )
+    data = data.astype(dict.fromkeys(("count", "spawners", "habitat_ha", "area_ha"), float))
+    are_totals = options.counts == "totals" or (
+        options.counts == "auto" and not data["is_survey"].any()
+    )
+    data = _one_stage(data[~data["is_survey"]], options) if are_totals else data[data["is_survey"]]
+    noun = "totals" if are_totals else "surveys"
+
+    def leave_out(unusable: pd.Series, why: str) -> pd.DataFrame:
+        if unusable.any():
+            names = sorted(data.loc[unusable, "stock"].unique())
+            more = f" and {len(names) - 5} more" if names[5:] else ""
+            result.warn(f"Left out {unusable.sum()} {noun} {why} ({', '.join(names[:5])}{more}).")
+        return data[~unusable]
+
+    data = leave_out(data["count"].isna(), "with no count")
+    data = leave_out(
+        data["spawners"].isna(), f"with no count of spawners {options.juvenile_lag} years before"
+    )
+    data = leave_out(data["spawners"] <= 0, "from years when none spawned")
+    has_habitat = data["habitat_ha"] > 0
+    if are_totals:
+        data = leave_out(data["count"] <= 0, "of zero, which a lognormal cannot give")
+        if has_habitat.any() and not has_habitat.all():
+            result.warn("Some stocks have no habitat_ha, so all are fitted as whole stocks.")
+        hectares = data["habitat_ha"] if has_habitat.all() else 1.0
+        data = data.assign(habitat_ha=hectares, area_ha=hectares)
+        result.warn(
+            "With one total a stock and year, the interaction cannot be told from observation error. "
+            "Synchrony counts both as unshared, and so is a lower bound."
+        )
+    else:
+        data = leave_out(
+            ~has_habitat, "of stocks without habitat_ha, which the stocks file can give"
+        )
+        data = leave_out(~(data["area_ha"] > 0), "of zero or unknown area")
+    stocks = (
+        data[["stock", "species"]]
+        .drop_duplicates()
+        .sort_values(["stock", "species"], ignore_index=True)
+    )
+    if len(stocks) < 2 or data["year"].nunique() < LEAST_YEARS or not data["count"].any():
+        raise Skipped(
+            " ".join([
+                f"Synchrony needs juveniles from at least two stocks and {LEAST_YEARS} years; the usable "
+                f"{noun} cover {len(stocks)} and {data['year'].nunique()}.", *result.warnings,
+            ])
+        )  # fmt: skip
+    return _indexed(
+        data, stocks, are_totals=are_totals, per_hectare=bool(has_habitat.all() or not are_totals)
+    )
+
+
+def _one_stage(totals: pd.DataFrame, options: Options) -> pd.DataFrame:
+    stages = sorted(totals["life_stage"].dropna().unique())
+    if options.juvenile_stage and stages:
+        return totals[totals["life_stage"] == options.juvenile_stage]
+    if len(stages) > 1:
+        raise Skipped(f"There are totals of {' and '.join(stages)}. Choose with juvenile_stage.")
+    return totals
+
+
+def _indexed(
+    data: pd.DataFrame, stocks: pd.DataFrame, *, are_totals: bool, per_hectare: bool
+) -> Observations:
+    data = data.merge(stocks.reset_index(names="position"))
+    data = data.sort_values(["count", "position", "year", "area_ha"], ascending=False)
+    years, year = np.unique(data["year"].to_numpy(int), return_inverse=True)
+    keys = data["position"].to_numpy() * len(years) + year
+    cells, first, cell = np.unique(keys, return_index=True, return_inverse=True)
+    density = (data["spawners"] / data["habitat_ha"]).to_numpy()[first]
+    area, count = (data[name].to_numpy(copy=True) for name in ("area_ha", "count"))
+    return Observations(
+        stocks,
+        years,
+        *np.divmod(cells, len(years)),
+        density,
+        cell,
+        area,
+        count,
+        are_totals,
+        per_hectare,
+    )

@@ -1,0 +1,188 @@
+"""One configuration's posterior, and the way from the sampler's coordinates back to its terms.
+
+The data see only an intercept plus its effects' means and bias corrections, so that sum (a level)
+is what is sampled, with each effect as deviations from its own mean. This is an exact change of
+variables that removes the funnel between ln_beta and its sigma. The intercept is drawn afterwards,
+from its normal distribution given the level.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from models_py.interface import Array
+from models_py.juvenile_survival import kernel
+from models_py.juvenile_survival.observations import Observations
+from models_py.juvenile_survival.options import Priors
+
+_CURVES = {"none": kernel.NO_CURVE, "ricker": kernel.RICKER, "beverton_holt": kernel.BEVERTON_HOLT}
+
+
+class Configuration(NamedTuple):
+    curve: str
+    density_dependence: str
+    interaction: bool
+
+    @property
+    def label(self) -> str:
+        varying = {"none": "no density dependence", "constant": f"{self.curve}, constant beta"}
+        base = varying.get(
+            self.density_dependence, f"{self.curve}, beta by {self.density_dependence}"
+        )
+        return base + ", interaction" * self.interaction
+
+
+@dataclass(frozen=True)
+class Effect:
+    name: str
+    level: int
+    of_cell: Array
+    centring: float
+
+    @property
+    def size(self) -> int:
+        return int(self.of_cell.max()) + 1
+
+
+def _effects(data: Observations, configuration: Configuration) -> list[Effect]:
+    """An effect is centred as far as its data outweigh its prior, taking its sigma to be about 0.5."""
+    per_cell = np.bincount(data.cell) * (3 if data.are_totals else 0.25)
+    shared = 1 / (1 / per_cell + 0.25 * configuration.interaction)
+    by = {"year": data.cell_year, "stock": data.cell_stock, "interaction": np.arange(len(per_cell))}
+
+    def effect(level: int, name: str, information: Array) -> Effect:
+        weight = 0.25 * float(np.median(np.bincount(by[name], information)))
+        return Effect(f"{('alpha', 'beta')[level]}_{name}", level, by[name], weight / (1 + weight))
+
+    effects = [effect(0, "year", shared), effect(0, "stock", shared)]
+    if configuration.interaction:
+        effects.append(effect(0, "interaction", per_cell))
+    if configuration.density_dependence in by:
+        effects.append(effect(1, configuration.density_dependence, 0 * shared))
+    return effects
+
+
+def expected_juveniles(curve: str, spawners: Array, ln_alpha: Array, ln_beta: Array) -> Array:
+    alpha, crowding = np.exp(ln_alpha), spawners * np.exp(-ln_beta)
+    if curve == "beverton_holt":
+        return spawners * alpha / (1 + np.maximum(alpha - 1, 0) * crowding)
+    return spawners * alpha * (np.exp(-crowding) if curve == "ricker" else 1)
+
+
+def level_priors(data: Observations, curve: str, priors: Priors) -> Array:
+    """Where spawners are not per hectare, the defaults' units do not apply, and the data set the centres."""
+    alpha, beta = 7.0, 3.0 if curve == "ricker" else 8.0
+    if not data.per_hectare:
+        spawners = data.density[data.cell]
+        alpha = float(np.median(np.log(data.count / spawners)))
+        beta = float(np.log(np.quantile(spawners if curve == "ricker" else data.count, 0.9)))
+    own = priors.ln_beta_ricker if curve == "ricker" else priors.ln_beta_beverton_holt
+    return np.array(
+        [priors.ln_alpha or (alpha, 3), own or priors.ln_beta or (beta, 3)], dtype=float
+    )
+
+
+class Posterior:
+    def __init__(self, data: Observations, configuration: Configuration, priors: Priors) -> None:
+        self.data, self.configuration = data, configuration
+        self.effects = _effects(data, configuration)
+        noise = {name: getattr(priors, name) for name in ("omega", "theta", "zero_inflation")}
+        self.bounds = {f"sigma_{effect.name}": priors.sigma for effect in self.effects}
+        self.bounds |= {"sigma_observation": priors.sigma} if data.are_totals else noise
+        self.density = kernel.Density(
+            _CURVES[configuration.curve], data.are_totals, np.array(data.density), np.array(data.cell, np.uint32),
+            np.array(data.area), np.array(data.count), int((data.count > 0).sum()),
+            level_priors(data, configuration.curve, priors), np.array(list(self.bounds.values()), dtype=float),
+            np.array([effect.level for effect in self.effects], np.uint32),
+            np.array([effect.size for effect in self.effects]),
+            np.array([effect.of_cell for effect in self.effects]),
+            np.array([effect.centring for effect in self.effects]),
+        )  # fmt: skip
+        self.size = 2 + len(self.bounds) + sum(effect.size for effect in self.effects)
+        self.log_factorials = special.gammaln(data.count + 1) * (not data.are_totals)
+
+    def log_density(self, position: Array) -> tuple[float, Array]:
+        return kernel.log_density(position, self.density)[:2]
+
+    def pointwise(self, position: Array) -> Array:
+        """Each count's log-likelihood."""
+        return kernel.log_density(np.array(position), self.density)[2] - self.log_factorials
+
+    def start(self, random: np.random.Generator) -> Array:
+        """Scattered about a rough fit, more widely than the posterior, so that R-hat means something."""
+        data = self.data
+        juveniles = data.count.sum() / data.area.sum()
+        alpha = np.log(data.count.sum() / (data.area * data.density[data.cell]).sum())
+        beta = np.log(data.density.max() if self.configuration.curve == "ricker" else 2 * juveniles)
+        rough = np.concatenate([[alpha, beta], np.full(len(self.bounds), -2.0)])
+        return np.concatenate(
+            [
+                rough + random.uniform(-1, 1, len(rough)),
+                random.normal(0, 0.2, self.size - len(rough)),
+            ]
+        )
+
+    def bounded(self, positions: Array) -> dict[str, Array]:
+        shares = special.expit(positions[:, 2 : 2 + len(self.bounds)]).T
+        return {
+            name: low + (high - low) * s
+            for (name, (low, high)), s in zip(self.bounds.items(), shares, strict=True)
+        }
+
+    def deviations(self, positions: Array) -> dict[str, Array]:
+        """Each effect's values about their mean, draw by level."""
+        sigmas, start, values = self.bounded(positions), 2 + len(self.bounds), {}
+        for effect in self.effects:
+            block = positions[:, start : start + effect.size]
+            stretch = sigmas[f"sigma_{effect.name}"][:, None] ** (1 - effect.centring)
+            values[effect.name] = stretch * (block - block.mean(axis=1, keepdims=True))
+            start += effect.size
+        return values
+
+    def in_cells(self, positions: Array) -> Array:
+        """The juveniles expected in a hectare, draw by cell."""
+        levels, values = [positions[:, :1], positions[:, 1:2]], self.deviations(positions)
+        for effect in self.effects:
+            levels[effect.level] = levels[effect.level] + values[effect.name][:, effect.of_cell]
+        return expected_juveniles(self.configuration.curve, self.data.density, *levels)
+
+    def deviance_at_mean(self, positions: Array) -> float:
+        """At the posterior means of each cell's log expectation and of the error's parameters."""
+        rates = np.log(np.maximum(self.in_cells(positions), 1e-300) / self.data.density).mean(
+            axis=0
+        )
+        noise = np.mean(list(self.bounded(positions).values()), axis=1)[len(self.effects) :]
+        plain = self.density._replace(curve=kernel.NO_CURVE)
+        terms = kernel.likelihood(np.array([rates, rates]), noise, plain)[0]
+        return -2 * float((terms - self.log_factorials).sum())
+
+    def terms(self, positions: Array, random: np.random.Generator) -> dict[str, Array]:
+        """The reported terms, for each draw."""
+        terms, curve = self.bounded(positions), self.configuration.curve
+        for level, name in enumerate(["ln_alpha", "ln_beta"][: 1 + (curve != "none")]):
+            own = [
+                (terms[f"sigma_{e.name}"] ** 2, e.size) for e in self.effects if e.level == level
+            ]
+            mean, sd = self.density.level_priors[level]
+            seen = positions[:, level] + sum(variance / 2 for variance, _ in own)
+            blur = sum(variance / size for variance, size in own)
+            trust = sd**2 / (sd**2 + blur)
+            terms[name] = (
+                mean
+                + trust * (seen - mean)
+                + np.sqrt(trust * blur) * random.standard_normal(len(seen))
+            )
+        unshared = terms.get("sigma_alpha_interaction", terms.get("sigma_observation"))
+        if unshared is not None:
+            terms["synchrony"] = terms["sigma_alpha_year"] ** 2 / (
+                terms["sigma_alpha_year"] ** 2 + unshared**2
+            )
+        alpha = terms["max_recruits_per_spawner"] = np.exp(terms["ln_alpha"])
+        if curve != "none":
+            factor = alpha / np.e if curve == "ricker" else alpha / np.maximum(alpha - 1, 1e-9)
+            terms["max_recruits" + "_per_ha" * self.data.per_hectare] = factor * np.exp(
+                terms["ln_beta"]
+            )
+        return terms
