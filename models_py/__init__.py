@@ -3,4 +3,11 @@
 Each model is a subpackage with `fit`, `Options` and `MODEL`. See docs/python.md.
 """
 
-MODELS = ("stock_recruit", "dfa")
+MODELS = (
+    "stock_recruit",
+    "dfa",
+    "life_stage",
+    "cwt_survival",
+    "juvenile_survival",
+    "recolonization",
+)

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from flows.commands.init import make_workspace
-from flows.demo import basin
+from flows.demo import basin, dam, fraser, hatcheries, parr, weir
 from warehouse.workspace import Workspace
 
 HEADER = "# Broodline's demo."
 SEED = 2026
 _HERE = Path(__file__).parent
-_SIMULATIONS = (basin,)
+_MAKERS = (basin, weir, hatcheries, parr, dam, fraser)
 
 
 def write_demo(workspace: Workspace) -> None:
@@ -20,7 +20,7 @@ def write_demo(workspace: Workspace) -> None:
     shutil.copytree(
         _HERE / "printed", workspace.inbox, dirs_exist_ok=True, copy_function=shutil.copyfile
     )
-    for stream, simulation in enumerate(_SIMULATIONS):
-        for name, rows in simulation.files(np.random.default_rng([SEED, stream])).items():
+    for stream, maker in enumerate(_MAKERS):
+        for name, rows in maker.files(np.random.default_rng([SEED, stream])).items():
             rows.to_csv(workspace.inbox / name, index=False)
     shutil.copyfile(_HERE / "settings.toml", workspace.settings_file)

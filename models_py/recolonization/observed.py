@@ -1,0 +1,58 @@
+"""Figures that come from the counts alone, for every stock, fitted or not."""
+
+import numpy as np
+import pandas as pd
+
+from models_py.recolonization.options import Options
+from models_py.recolonization.river import River
+from models_py.result import Rows
+from models_py.statistics import report_correlations
+
+RECENT_GENERATIONS = 4
+
+
+def report_observed(rows: Rows, river: River, options: Options) -> None:
+    counts, survival = river.observed, pd.Series(river.survival, river.years)
+    report_correlations(rows, "spawners", counts.drop(columns=list(river.totals), errors="ignore"))
+    for stock, own in counts.items():
+        of_stock, known = rows.about(stock=stock, species=river.species), own.dropna()
+        of_stock.add("series", quantity="counted_spawners", year=known.index, observed=known)
+        returns = (own / survival).rename(lambda year: year - options.generation)
+        rates = (returns / known[known > 0]).dropna()
+        of_stock.add("series", quantity="recruits_per_spawner", year=rates.index, observed=rates)
+        of_stock.estimate("mean_spawners", known.mean())
+    _compare_with_history(rows, river, options)
+
+
+def _compare_with_history(rows: Rows, river: River, options: Options) -> None:
+    counts = river.observed[
+        river.observed.index > river.years[-1] - RECENT_GENERATIONS * options.generation
+    ]
+
+    def recent(name: str) -> float:
+        members = [river.spelled[member] for member in options.totals.get(name, [name])]
+        summed = counts.reindex(columns=members).sum(axis="columns", skipna=False)
+        return summed.fillna(counts.get(river.spelled[name], np.nan)).mean()
+
+    def share_above(sizes: dict[str, float]) -> float:
+        """NaN unless the names cover each population once, and none straddles the barrier."""
+        members = {name: options.totals.get(name, [name]) for name in sizes}
+        sides = {name: set(map(options.is_above, own)) for name, own in members.items()}
+        covered = sorted(member for own in members.values() for member in own)
+        if covered != sorted(options.populations) or any(len(side) > 1 for side in sides.values()):
+            return np.nan
+        return sum(size for name, size in sizes.items() if True in sides[name]) / max(
+            sum(sizes.values()), 1e-9
+        )
+
+    rows.estimate(
+        "recent_share_above_barrier",
+        share_above({name: recent(name) for name in options.populations}),
+    )
+    for name, then in options.historical.items():
+        rows.about(stock=river.spelled[name], species=river.species).estimate(
+            ["historical_spawners", "recent_spawners", "share_of_historical"],
+            [then, recent(name), recent(name) / then],
+        )
+    if options.historical:
+        rows.estimate("historical_share_above_barrier", share_above(options.historical))

@@ -1,0 +1,173 @@
+"""The river as arrays: its populations, years, counts, harvest and flow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models_py.interface import Array, Skipped, require_columns, require_one_row, with_defaults
+from models_py.recolonization.options import Options
+from models_py.result import Result
+from models_py.statistics import varies, year_spans
+
+LEAST_COUNTS = 4
+
+
+@dataclass(frozen=True)
+class River:
+    names: list[str]
+    """The populations, as the data spell them."""
+    species: str
+    above: Array
+    distances: Array
+    years: Array
+    parent: Array
+    """Each year's parent year, as a position; -1 less its cycle line where that is the initial size."""
+    survival: Array
+    """One less the harvest rate."""
+    flow: Array | None
+    """Less its long-run mean."""
+    count_year: Array
+    count_of: Array
+    """Count by population: 1 for those that it adds up."""
+    counts: Array
+    largest: Array
+    observed: pd.DataFrame
+    """Year by stock, with totals and stocks that are only described."""
+    totals: dict[str, list[str]]
+    spelled: dict[str, str]
+    """The data's spelling of each name in the options."""
+
+    @property
+    def n_lines(self) -> int:
+        return int((self.parent < 0).sum())
+
+
+def _key(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def river_of(data: pd.DataFrame, options: Options, result: Result) -> River:
+    require_columns(data, "stock", "year", "escapement")
+    data = with_defaults(data, species="", harvest_rate=np.nan, flow=np.nan)
+    data = data.astype(dict.fromkeys(("escapement", "harvest_rate", "flow"), float))
+    spellings = {_key(name): name for name in data["stock"].unique()}
+    spelled = {
+        name: spellings.get(_key(name), name) for name in (*options.populations, *options.totals)
+    }
+    named = data[data["stock"].isin(spelled.values()) & data["escapement"].notna()]
+    if named["species"].nunique() != 1:
+        raise Skipped(
+            "These populations have counts of several species. Choose one with `species`."
+            if len(named) else "None of the populations or totals has an escapement. Check their names."
+        )  # fmt: skip
+    data = data[data["species"] == named["species"].iloc[0]]
+    require_one_row(data, "stock", "year")
+    first, last = options.years or (named["year"].min(), named["year"].max())
+    within = data[data["year"].between(first, last)]
+    observed = (
+        within.pivot(index="year", columns="stock", values="escapement")
+        .dropna(how="all")
+        .dropna(axis=1, how="all")
+    )
+    populations = _fittable(observed, spelled, options, result)
+    totals = {
+        spelled[name]: [spelled[m] for m in members] for name, members in options.totals.items()
+    }
+    names = [spelled[name] for name in populations]
+    groups = {name: [name] for name in names} | {
+        t: m for t, m in totals.items() if set(m) <= set(names)
+    }
+    counts = _counts(observed, groups, result)
+    lines = sorted(set(counts["year"] % options.generation))
+    years = np.array(
+        [y for y in range(first, counts["year"].max() + 1) if y % options.generation in lines]
+    )
+    position = {year: t for t, year in enumerate(years)}
+    count_of = np.array([np.isin(names, groups[stock]) for stock in counts["stock"]], dtype=float)
+    values = counts["count"].to_numpy()
+    own = (count_of * (count_of.sum(axis=1) == 1)[:, None] * values[:, None]).max(axis=0)
+    return River(
+        names, named["species"].iloc[0], np.array([options.is_above(name) for name in populations]),
+        np.array([[options.distance(a, b) for b in populations] for a in populations], dtype=float), years,
+        np.array([position.get(y - options.generation, -1 - lines.index(y % options.generation)) for y in years]),
+        1 - _harvest_rates(within, years, result), _flow(data[data["year"] <= last], years, options, result),
+        counts["year"].map(position).to_numpy(), count_of, values,
+        np.where(own > 0, own, (count_of * values[:, None]).max(axis=0)), observed, totals, spelled,
+    )  # fmt: skip
+
+
+def _fittable(
+    observed: pd.DataFrame, spelled: dict[str, str], options: Options, result: Result
+) -> list[str]:
+    def n_counts(name: str) -> int:
+        return int((observed[spelled[name]] > 0).sum()) if spelled[name] in observed else 0
+
+    kept = []
+    for name in options.populations:
+        in_sums = sum(
+            n_counts(total) for total, members in options.totals.items() if name in members
+        )
+        if n_counts(name) + in_sums >= LEAST_COUNTS:
+            kept.append(name)
+            if not n_counts(name):
+                result.warn(
+                    f"{name} has no count of its own, so little can be said of it. Check its name."
+                )
+        else:
+            result.warn(
+                f"{name} is not fitted: it has {n_counts(name)} counts above zero, and needs {LEAST_COUNTS}."
+            )
+    for name in options.totals:
+        if not n_counts(name):
+            result.warn(f"The total {name} has no counts. Check its name.")
+    if not kept:
+        raise Skipped(" ".join(result.warnings))
+    return kept
+
+
+def _counts(observed: pd.DataFrame, groups: dict[str, list[str]], result: Result) -> pd.DataFrame:
+    rows = []
+    for stock, members in groups.items():
+        own = observed[stock].dropna() if stock in observed else pd.Series(dtype=float)
+        if members != [stock]:
+            # A sum says nothing new in a year when all its parts were counted.
+            own = own[~(observed.reindex(index=own.index, columns=members) > 0).all(axis="columns")]
+        if (own == 0).any():
+            result.warn(
+                f"{stock} has a count of zero in {year_spans(own.index[own == 0])}, which has no logarithm and is left out."
+            )
+        rows += [(stock, int(year), count) for year, count in own[own > 0].items()]
+    return pd.DataFrame(rows, columns=["stock", "year", "count"])
+
+
+def _harvest_rates(data: pd.DataFrame, years: Array, result: Result) -> Array:
+    by_year = data.groupby("year")["harvest_rate"]
+    rates, spread = by_year.median().reindex(years), (by_year.max() - by_year.min()).reindex(years)
+    if (spread > 0.01).any():
+        result.warn(
+            f"Stocks' harvest rates differ in {year_spans(years[spread > 0.01])}; the median was used for all."
+        )
+    if rates.isna().all():
+        result.warn("No harvest rate is known, so alpha and both verdicts are after any harvest.")
+    elif rates.isna().any():
+        result.warn(
+            f"The harvest rate is unknown in {year_spans(years[rates.isna()])}; the other years' mean was used."
+        )
+    return np.minimum(np.nan_to_num(rates.fillna(rates.mean()).to_numpy()), 0.999)
+
+
+def _flow(data: pd.DataFrame, years: Array, options: Options, result: Result) -> Array | None:
+    if not options.flow_series:
+        result.warn("No flow_series is named, so the candidates with flow were skipped.")
+        return None
+    flows = data.groupby("year")["flow"].mean()
+    anomalies = (flows - flows.mean()).reindex(years)
+    missing = year_spans(years[anomalies.isna()])
+    if anomalies.isna().mean() > 0.25 or not varies(anomalies):
+        why = f"has no value in {missing}" if missing else "is constant"
+        result.warn(f"{options.flow_series} {why}, so the candidates with flow were skipped.")
+        return None
+    if missing:
+        result.warn(f"{options.flow_series} has no value in {missing}; the long-run mean was used.")
+    return anomalies.fillna(0).to_numpy()
