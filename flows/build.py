@@ -4,14 +4,15 @@ import datetime as dt
 import importlib
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from flows.dbt import run_dbt
+from flows.fitting.cluster import ClusterWorkers
 from flows.fitting.fitter import Fitter
 from flows.fitting.plan import Checked, units_of
 from flows.fitting.reconstruct import reconstruct
 from flows.fitting.unit import Unit
-from flows.fitting.workers import LocalWorkers
+from flows.fitting.workers import LocalWorkers, Workers
 from flows.inputs import Inputs
 from flows.progress import Progress
 from warehouse import history, ops, releases, results
@@ -22,6 +23,7 @@ from warehouse.loading.record import record
 from warehouse.loading.versions import Version
 from warehouse.releases import Release
 from warehouse.runs import Run
+from warehouse.settings.load import expand_variables
 from warehouse.settings.tables import write_settings
 from warehouse.workspace import DATABASE_FILE, Workspace, now
 
@@ -40,9 +42,10 @@ class Build:
         self.units: list[Unit] = []
         self.n_reused = 0
         fitting = self.settings.fitting
-        self.fitter = Fitter(
-            workspace, LocalWorkers(fitting.workers), fitting.timeout_seconds, progress.count
-        )
+        workers: Workers = LocalWorkers(fitting.workers)
+        if fitting.dask:
+            workers = ClusterWorkers(expand_variables(fitting.dask, "fitting.dask"))
+        self.fitter = Fitter(workspace, workers, fitting.timeout_seconds, progress.count)
 
     def load(self) -> None:
         self.progress.step(f"Loading {counted(len(self.inputs.files), 'file')}")
@@ -96,6 +99,8 @@ class Build:
     def plan(self, analysis: Checked) -> list[Unit]:
         """The analysis's units that need fitting."""
         with writing(self.database) as connection:
+            if needs := analysis.model.needs:
+                results.store(connection, [u.fit for u in self.units if u.fit.model in needs], {})
             units = units_of(connection, analysis)
         self.units += units
         reused = sum(map(self.fitter.reuse, units))
@@ -119,6 +124,8 @@ class Build:
             if all(fit.status == "skipped" for fit in own):
                 self.run.warnings.append(f"Nothing was fitted in {name}. {own[0].message}")
         with writing(self.database) as connection:
+            built = replace(self.run, status="published", release=self.run.run_id)
+            releases.write_runs(connection, self.workspace, built)
             results.store(connection, fits, {unit.fit.fit_id: unit.files for unit in self.units})
             self.run.changes = history.record_changes(
                 connection,

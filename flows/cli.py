@@ -26,6 +26,9 @@ Folder = Annotated[
 ]
 Port = Annotated[int, typer.Option(min=1, max=65535, help="The page's port.")]
 Host = Annotated[str, typer.Option(help="The address that the page listens on.")]
+EarlierRelease = Annotated[
+    str | None, typer.Option(help='An earlier release: its id, or "previous".')
+]
 Pairs = list[str] | None
 
 
@@ -33,6 +36,13 @@ class Format(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
+
+
+class FileFormat(StrEnum):
+    csv = "csv"
+    parquet = "parquet"
+    xlsx = "xlsx"
+    html = "html"
 
 
 _before_command: list[Path] = []
@@ -83,7 +93,10 @@ def refresh(
         bool, typer.Option("--force", help="Build even if nothing changed. Ends a rollback.")
     ] = False,
 ) -> None:
-    """Load, build, check, fit and publish. Exits 3 if a file or fit failed, 1 if all did."""
+    """Load, build, check, fit and publish.
+
+    Exits 3 if a file or fit failed, 1 if nothing was published.
+    """
     from flows.commands.status import print_summary
     from flows.refresh import refresh
 
@@ -124,9 +137,7 @@ def sql(
     query: Annotated[str, typer.Argument(help="The query, or - to read it from standard input.")],
     workspace: Folder = None,
     format: Annotated[Format, typer.Option(help="How to print the rows.")] = Format.table,
-    release: Annotated[
-        str | None, typer.Option(help='An earlier release: its id, or "previous".')
-    ] = None,
+    release: EarlierRelease = None,
 ) -> None:
     """Run read-only SQL on the published release."""
     from flows.commands.sql import print_query
@@ -148,6 +159,75 @@ def page(workspace: Folder = None, port: Port = 8501, host: Host = "127.0.0.1") 
     from flows.commands.page import run_page
 
     run_page(_at(workspace), host, port)
+
+
+@app.command()
+def serve(workspace: Folder = None, port: Port = 8501, host: Host = "127.0.0.1") -> None:
+    """Refresh on the schedule and serve the page, until stopped."""
+    from flows.commands.serve import serve
+
+    serve(_at(workspace), host, port)
+
+
+@app.command()
+def export(
+    output: Annotated[
+        Path | None,
+        typer.Argument(
+            help="A folder, or a .xlsx or .html file. Default: exports, in the workspace."
+        ),
+    ] = None,
+    format: Annotated[
+        FileFormat | None, typer.Option(help="Default: by the output's name, else csv.")
+    ] = None,
+    table: Annotated[
+        list[str] | None,
+        typer.Option(help="A table or a schema; may be repeated. Default: marts and results."),
+    ] = None,
+    stock: Annotated[
+        str | None, typer.Option(help="A report of this stock; or only its rows.")
+    ] = None,
+    species: Annotated[
+        str | None, typer.Option(help="The stock's species, if its name is shared.")
+    ] = None,
+    analysis: Annotated[
+        str | None, typer.Option(help="A report of this analysis; or only its rows.")
+    ] = None,
+    release: EarlierRelease = None,
+    workspace: Folder = None,
+) -> None:
+    """Write tables as CSV, Parquet or one workbook, or a report as HTML."""
+    from flows.commands.export import export
+
+    export(_at(workspace), output, format, table or [], (stock, species, analysis), release)
+
+
+@app.command()
+def rollback(
+    release: Annotated[str, typer.Argument(help="A release's id, from `status`.")] = "previous",
+    workspace: Folder = None,
+) -> None:
+    """Publish an earlier release again, until a file or setting changes."""
+    from flows.commands.releases import roll_back
+
+    roll_back(_at(workspace), release)
+
+
+@app.command()
+def rebuild(
+    into: Annotated[
+        Path | None, typer.Option(help="Make a new workspace here, with its inbox restored.")
+    ] = None,
+    release: EarlierRelease = None,
+    workspace: Folder = None,
+) -> None:
+    """Build the warehouse again from the archive alone."""
+    from flows.commands.releases import rebuild
+    from flows.commands.status import print_summary
+
+    run = rebuild(_at(workspace), release, into)
+    print_summary(run)
+    raise typer.Exit(run.exit_code or 0)
 
 
 def main() -> None:

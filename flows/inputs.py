@@ -9,9 +9,11 @@ from warehouse import fingerprint
 from warehouse.downloads.copies import fetch
 from warehouse.freshness import stale_files
 from warehouse.loading.discover import Found, discover, hashed
+from warehouse.loading.versions import Version
 from warehouse.releases import Release
 from warehouse.settings.load import parse_settings
 from warehouse.settings.schema import Settings
+from warehouse.settings.sources import ReadOptions
 from warehouse.workspace import Workspace
 
 _PACKAGES = ("warehouse", "dbt_project", "expectations", "models_py", "flows")
@@ -60,3 +62,15 @@ def gather(
     files = hashed(discover(workspace, settings, fetched.files))
     warnings = fetched.warnings + stale_files(settings, files)
     return Inputs(settings, text, files, previous, fetched.problems, warnings)
+
+
+def from_archive(workspace: Workspace, release: Release, settings: bytes) -> Inputs:
+    """The files and settings of a release, as the archive holds them."""
+    files = [
+        Found(
+            version.label, ReadOptions(**version.options), version.archived(workspace), version.priority,
+            version.source, version.sha256, "", version.is_download, int(version.slot.rpartition("|")[2]),
+        )
+        for version in (Version(**stored) for stored in release.files)
+    ]  # fmt: skip
+    return Inputs(parse_settings(settings), settings, files, release)

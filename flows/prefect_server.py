@@ -5,16 +5,21 @@ import socket
 import subprocess
 import sys
 import time
+import urllib.error
 import urllib.request
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from flows.tether import tethered
 from warehouse.errors import BroodlineError
-from warehouse.workspace import Workspace
+from warehouse.settings.load import expand_variables
+from warehouse.settings.schema import Settings
+from warehouse.workspace import Workspace, write_whole
 
 START_SECONDS = 180
 HISTORY_BYTES = 30 * 2**20
@@ -24,23 +29,26 @@ HISTORY_BYTES = 30 * 2**20
 @dataclass(frozen=True)
 class Server:
     url: str
-    process: "subprocess.Popen[bytes]"
-    log: Path
+    process: "subprocess.Popen[bytes] | None" = None
+    """None for a server that someone else runs."""
+    log: Path | None = None
 
-    def wait(self) -> bool:
-        """Whether it came up."""
+    def wait(self) -> None:
         deadline = time.monotonic() + START_SECONDS
-        while self.process.poll() is None and time.monotonic() < deadline:
-            if answers(f"{self.url}/health"):
-                return True
+        while not answers(f"{self.url}/health"):
+            if not self.process:
+                raise BroodlineError("The Prefect server named under [prefect] does not answer.")
+            if self.process.poll() is not None or time.monotonic() > deadline:
+                raise BroodlineError(f"Prefect's server did not start. Its log is {self.log}.")
             time.sleep(0.1)
-        return False
 
 
 def answers(url: str) -> bool:
     try:
         with urllib.request.urlopen(url, timeout=5):
             return True
+    except urllib.error.HTTPError as error:
+        return error.code in (401, 403)  # It is there, and wants the key that Prefect's client has.
     except OSError:
         return False
 
@@ -70,7 +78,38 @@ def point_prefect_at(workspace: Workspace, url: str, *, keep_credentials: bool =
 
 
 @contextmanager
-def local_server(workspace: Workspace, *, scheduling: bool = False) -> Iterator[Server]:
+def server_for(
+    workspace: Workspace, settings: Settings, *, scheduling: bool = False
+) -> Iterator[Server]:
+    """The one in the settings, else that of a running `serve`, else a new one."""
+    notice = workspace.folder("prefect") / "serving"
+    if settings.prefect.api_url:
+        url = expand_variables(settings.prefect.api_url, "prefect.api_url").rstrip("/")
+        point_prefect_at(workspace, url, keep_credentials=True)
+        yield Server(url)
+    elif not scheduling and (url := _served_at(notice)):
+        point_prefect_at(workspace, url)
+        yield Server(url)
+    else:
+        with _local_server(workspace, scheduling=scheduling) as server, ExitStack() as stack:
+            if scheduling:
+                stack.enter_context(FileLock(notice.with_suffix(".lock")))
+                write_whole(notice, server.url)
+            yield server
+
+
+def _served_at(notice: Path) -> str:
+    """The notice counts only while its writer holds the lock: a dead one's port may be anyone's."""
+    try:
+        with FileLock(notice.with_suffix(".lock"), timeout=0):
+            return ""
+    except Timeout:
+        url = notice.read_text(encoding="utf-8") if notice.exists() else ""
+        return url if url and answers(f"{url}/health") else ""
+
+
+@contextmanager
+def _local_server(workspace: Workspace, *, scheduling: bool) -> Iterator[Server]:
     """Starts at once and returns, so that other work can go on until `wait`."""
     name = "serve" if scheduling else "refresh"
     home = workspace.folder("prefect", name)
@@ -90,16 +129,13 @@ def local_server(workspace: Workspace, *, scheduling: bool = False) -> Iterator[
         "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
         "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port}",
         "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(scheduling),
+        "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
     }
     log = workspace.folder("logs") / f"prefect-{name}.log"
     with tethered("flows.prefect_server", [str(port), name], log, env) as process:
         yield Server(url, process, log)
         healthy.touch()
-
-
-def did_not_start(server: Server) -> BroodlineError:
-    return BroodlineError(f"Prefect's server did not start. Its log is {server.log}.")
 
 
 def _create_tables() -> None:

@@ -1,9 +1,11 @@
 """The main job, from the lock to the record of the run."""
 
 import os
+import shutil
 import traceback
+from contextlib import suppress
 
-from flows import environment, prefect_server
+from flows import alerts, environment, prefect_server
 from flows.inputs import Inputs, gather
 from flows.progress import Progress
 from warehouse import releases
@@ -15,7 +17,13 @@ from warehouse.runs import Run, mark_interrupted
 from warehouse.workspace import Workspace, now
 
 
-def refresh(workspace: Workspace, *, offline: bool = False, force: bool = False) -> Run:
+def refresh(
+    workspace: Workspace,
+    *,
+    offline: bool = False,
+    force: bool = False,
+    inputs: Inputs | None = None,
+) -> Run:
     """Bring the published release up to date. A failure is returned as a run, not raised."""
     environment.switch_off_telemetry()
     run, progress = Run(), Progress()
@@ -23,20 +31,31 @@ def refresh(workspace: Workspace, *, offline: bool = False, force: bool = False)
         try:
             mark_interrupted(workspace)
             run.save(workspace)
-            _refresh(workspace, run, progress, offline=offline, force=force)
+            state = releases.current(workspace)
+            previous = state.release if state else None
+            inputs = inputs or gather(
+                workspace, previous, progress.step, offline=offline, force=force
+            )
+            _refresh(workspace, state, inputs, run, progress, force=force)
         except Exception as error:
             _fail(workspace, run, error)
         progress.clear()
+        if failures := alerts.tell_of(workspace, run):
+            run.warnings[:0] = failures
+            with suppress(OSError):
+                run.save(workspace)
     return run
 
 
 def _refresh(
-    workspace: Workspace, run: Run, progress: Progress, *, offline: bool, force: bool
+    workspace: Workspace,
+    state: Current | None,
+    inputs: Inputs,
+    run: Run,
+    progress: Progress,
+    *,
+    force: bool,
 ) -> None:
-    state = releases.current(workspace)
-    inputs = gather(
-        workspace, state.release if state else None, progress.step, offline=offline, force=force
-    )
     if state and not force and _still_holds(workspace, state, inputs):
         run.status = "unchanged"
         run.message = "Nothing has changed" + (" since the rollback." if state.rolled_back else ".")
@@ -64,7 +83,7 @@ def _build(workspace: Workspace, inputs: Inputs, run: Run, progress: Progress) -
     environment.collect_garbage_rarely()
     with (
         guarded_folder(workspace, "compiled") as compiled,
-        prefect_server.local_server(workspace) as server,
+        prefect_server.server_for(workspace, inputs.settings) as server,
     ):
         # The sampler's libraries would otherwise keep caches in the user's home.
         others = str(workspace.folder("cache", "libraries"))
@@ -77,8 +96,7 @@ def _build(workspace: Workspace, inputs: Inputs, run: Run, progress: Progress) -
         from flows.build import Build
         from flows.flow import build_release
 
-        if not server.wait():
-            raise prefect_server.did_not_start(server)
+        server.wait()
         build = Build(workspace, inputs, analyses, run, progress)
         try:
             release = build_release(build)
@@ -97,14 +115,13 @@ def _fail(workspace: Workspace, run: Run, error: Exception) -> None:
     run.status, run.exit_code, run.finished_at, run.changes = "failed", 1, now(), []
     state = releases.current(workspace)
     run.release = state.release.id if state else None
-    run.message = str(error)
-    try:
+    run.message, log = str(error), workspace.state / "logs" / "last-failure.log"
+    shutil.rmtree(workspace.state / "build", ignore_errors=True)
+    # If the disk is full, the message still reaches the user and the alerts.
+    with suppress(OSError):
         if not isinstance(error, BroodlineError):
-            log = workspace.state / "logs" / "last-failure.log"
             run.message = f"{type(error).__name__}: {error}\nThe details are in {log}."
             workspace.folder("logs")
             log.write_text("".join(traceback.format_exception(error)), encoding="utf-8")
+    with suppress(OSError):
         run.save(workspace)
-    except OSError:
-        # Most likely the disk is full. The message still reaches the user.
-        pass

@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import pytest
@@ -64,3 +65,16 @@ def server():
 
     with serving() as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def small(made_once):
+    from tests.flows.small import make
+
+    return made_once("Bob's {{ data }} [1]", make)
+
+
+@pytest.fixture
+def moved(small, tmp_path):
+    """A copy of the small workspace, which also shows that a moved one works."""
+    return shutil.copytree(small, tmp_path / "moved")

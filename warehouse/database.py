@@ -22,6 +22,11 @@ def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
+def without_wildcards(path: Path) -> str:
+    """DuckDB's readers take a path as a pattern."""
+    return "".join(f"[{character}]" if character in "[*?" else character for character in str(path))
+
+
 def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 

@@ -246,7 +246,10 @@ _ALL = (
         key=(*_STOCK_ID, "brood_year"),
         values=("spawners", "recruits"),
         example="Example Creek,sockeye,2012,28100,74300",
-        derived=(STOCK_KEY,),
+        derived=(
+            STOCK_KEY,
+            Column("recruits_at_age", "name", "Its columns an age, as `age:fish` pairs, if they add up."),
+        ),
     ),
     Kind(
         "juvenile_surveys", "Juveniles counted at one site",

@@ -9,7 +9,7 @@ RUNS = Table("ops.runs", "A refresh.", {
     "run_id": text("The refresh's id. A release has the id of the refresh that built it."),
     "started_at": moment("When it started."),
     "finished_at": moment("When it ended."),
-    "status": text("`published`, `unchanged`, `failed` or `interrupted`."),
+    "status": text("`published`, `unchanged`, `failed`, `interrupted` or `rolled back`."),
     "exit_code": whole("0 if all went well, 3 if a file or fit failed, 1 if nothing was published."),
     "release": text("The release that it left published."),
     "message": text("Its summary, or why it failed."),

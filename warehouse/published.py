@@ -16,6 +16,9 @@ def open_release(workspace: Workspace, name: str | None = None) -> Iterator[Conn
         workspace.require()
     with ExitStack() as stack:
         path = find_release(workspace, name).database(workspace) if name else workspace.database
+        # A log beside the published copy is some client's writing, perhaps to an earlier copy.
+        if not name and path.with_suffix(".duckdb.wal").exists() and (state := current(workspace)):
+            path = state.release.database(workspace)
         try:
             connection = stack.enter_context(reading(path))
         except BroodlineError:

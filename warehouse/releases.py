@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from warehouse import fingerprint, ops
-from warehouse.database import literal, writing
+from warehouse.database import Connection, literal, without_wildcards, writing
 from warehouse.errors import BroodlineError, listed, quoted
 from warehouse.runs import Run, recorded_runs
 from warehouse.workspace import DATABASE_FILE, SETTINGS_FILE, Workspace, replacing, write_whole
@@ -92,21 +92,19 @@ def keep(workspace: Workspace, release: Release, built: Path, settings: bytes) -
         built.replace(draft)
     (folder / SETTINGS_FILE).write_bytes(settings)
     write_whole(folder / "release.json", json.dumps(asdict(release), indent=1))
+    # The archive carries the list of its files in use, so that it alone can rebuild the workspace.
+    for name in (SETTINGS_FILE, "release.json"):
+        with replacing(workspace.folder("archive", "latest") / name) as draft:
+            shutil.copyfile(folder / name, draft)
     folder.replace(workspace.folder("releases") / release.id)
 
 
-def publish(workspace: Workspace, state: Current, run: Run | None = None) -> None:
+def publish(workspace: Workspace, state: Current, run: Run) -> None:
     """Swap in a copy of the release, with the record of runs brought up to date."""
-    runs = {one.run_id: one for one in (*recorded_runs(workspace), *([run] if run else []))}
     draft = workspace.folder("build", "copy") / DATABASE_FILE
     shutil.copyfile(state.release.database(workspace), draft)
-    listing = draft.with_name("runs.json")
-    rows = [{name: getattr(one, name) for name in ops.RUNS.columns} for one in runs.values()]
-    listing.write_text(json.dumps(rows), encoding="utf-8")
     with writing(draft) as connection:
-        ops.RUNS.create(connection)
-        # Through a file, because handing DuckDB Python values makes it import pandas.
-        connection.execute(f"copy ops.runs from {literal(listing)} (format json, array true)")
+        write_runs(connection, workspace, run)
     _swap(draft, workspace.database)
     pointer = {
         "release": state.release.id,
@@ -115,6 +113,18 @@ def publish(workspace: Workspace, state: Current, run: Run | None = None) -> Non
     }
     write_whole(workspace.state / "current.json", json.dumps(pointer))
     shutil.rmtree(workspace.state / "build", ignore_errors=True)
+
+
+def write_runs(connection: Connection, workspace: Workspace, run: Run) -> None:
+    runs = {one.run_id: one for one in (*recorded_runs(workspace), run)}
+    rows = [{name: getattr(one, name) for name in ops.RUNS.columns} for one in runs.values()]
+    # Through a file, because handing DuckDB Python values makes it import pandas.
+    listing = workspace.folder("build") / "runs.json"
+    listing.write_text(json.dumps(rows), encoding="utf-8")
+    ops.RUNS.create(connection)
+    connection.execute(
+        f"copy ops.runs from {literal(without_wildcards(listing))} (format json, array true)"
+    )
 
 
 def _swap(new: Path, published: Path) -> None:

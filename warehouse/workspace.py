@@ -87,6 +87,15 @@ class Workspace:
         finally:
             lock.release()
 
+    def is_busy(self) -> bool:
+        from filelock import FileLock, Timeout
+
+        try:
+            with FileLock(self.folder() / "lock", timeout=0):
+                return False
+        except Timeout:
+            return True
+
     def _clear_leftovers(self) -> None:
         shutil.rmtree(self.state / "build", ignore_errors=True)
         for draft in (*self.root.glob(".*.draft"), *self.state.rglob(".*.draft")):

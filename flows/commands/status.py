@@ -5,9 +5,11 @@ import sys
 from collections.abc import Iterator
 
 from warehouse.errors import SettingsError, counted, printable
+from warehouse.freshness import staleness
 from warehouse.releases import current, kept_releases
 from warehouse.runs import Run, recorded_runs
 from warehouse.settings.load import load_settings
+from warehouse.settings.schema import Schedule
 from warehouse.workspace import Workspace
 
 SUMMARY_LINES = 6
@@ -63,10 +65,7 @@ def print_status(workspace: Workspace) -> None:
     except SettingsError as error:
         lines.append(f"The settings cannot be used:\n{error}")
     else:
-        when = schedule and schedule.next_after(dt.datetime.now(dt.UTC))
-        lines.append(
-            f"Next run: {when:%Y-%m-%d %H:%M %Z}, if `broodline serve` is running."
-            if when
-            else "Next run: none is scheduled. Add [schedule] to the settings."
-        )
+        when = (schedule or Schedule()).next_after(dt.datetime.now(dt.UTC))
+        lines.append(f"Next run: {when:%Y-%m-%d %H:%M %Z}, if `broodline serve` is running.")
+    lines += staleness(workspace)
     print(printable("\n".join(lines)))

@@ -55,7 +55,7 @@ def check_analyses(settings: Settings) -> list[Checked]:
                     + suggestion(covariate, settings.covariates)
                 )
         checked.append(Checked(name, analysis, model, options))
-    return checked
+    return sorted(checked, key=lambda one: bool(one.model.needs))
 
 
 def units_of(connection: Connection, checked: Checked) -> list[Unit]:
@@ -65,7 +65,7 @@ def units_of(connection: Connection, checked: Checked) -> list[Unit]:
     everything = _query(connection, checked).merge(stocks[STOCK], on=STOCK)
     data = _within_years(everything, analysis)
     covariates = _covariates(connection, checked, everything[STOCK].drop_duplicates())
-    if analysis.brood_years is None and "brood_year" in data:
+    if analysis.brood_years is None:
         covariates = _spanned_by(data, covariates)
     if model.prepare and len(data):
         covariates = model.prepare(data, covariates, checked.options)
@@ -130,7 +130,7 @@ def _within_years(rows: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
 
 
 def _spanned_by(data: pd.DataFrame, covariates: pd.DataFrame) -> pd.DataFrame:
-    years = data["brood_year"].astype(float)
+    years = data["brood_year" if "brood_year" in data else "year"].astype(float)
     return covariates[covariates["brood_year"].between(years.min(), years.max())]
 
 
@@ -159,7 +159,7 @@ class _UnitBuilder:
     def unit(
         self, stock: str | None, species: str | None, data: pd.DataFrame, covariates: pd.DataFrame
     ) -> Unit:
-        if stock is not None and "brood_year" in data and data["brood_year"].notna().any():
+        if stock is not None and len(data):
             # Years beyond the stock's own come and go with other stocks' data.
             covariates = _spanned_by(data, covariates)
         members = (

@@ -53,7 +53,7 @@ class LocalWorkers:
         self.count = count or min(cores or 1, 8)
         self.pool: ProcessPool | None = None
 
-    def _pool(self) -> ProcessPool:
+    def start(self) -> ProcessPool:
         # Spawned, as on Windows, so that no worker inherits a lock or an open database.
         self.pool = self.pool or ProcessPool(
             self.count, initializer=_start_worker, context=multiprocessing.get_context("spawn")
@@ -64,7 +64,7 @@ class LocalWorkers:
         self, function: Callable[[Any], Any], pieces: Sequence[Any], seconds: float
     ) -> Iterator[tuple[int, Any]]:
         futures: dict[Future[Any], int] = {
-            self._pool().schedule(function, [piece], timeout=seconds): position
+            self.start().schedule(function, [piece], timeout=seconds): position
             for position, piece in enumerate(pieces)
         }
         try:
@@ -83,3 +83,4 @@ class LocalWorkers:
         if self.pool:
             self.pool.stop()
             self.pool.join()
+            self.pool = None

@@ -10,7 +10,7 @@ from tests.support import fenced, frame
 
 def test_the_demo_runs_every_model_and_prints_its_findings(demo):
     fits = frame(demo, "from results.fits")
-    assert set(fits.loc[fits["status"] == "ok", "model"]) == set(MODELS)
+    assert set(fits.loc[fits["status"] == "ok", "model"]) == {*MODELS, "flow_from_rain"}
     assert "failed" not in set(fits["status"])
     printed = demo.with_name("demo.out").read_text()
     assert all(f"\n{name} (" in printed for name in fits["analysis"])

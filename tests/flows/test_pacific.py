@@ -38,6 +38,10 @@ lag = 2
 series = "pdo"
 relative_to = "ocean_entry"
 
+[analyses.next_year]
+model = "forecast"
+species = "sockeye"
+
 [analyses.tags]
 model = "cwt_survival"
 covariates = ["pdo_entry", "npgo_winter"]
@@ -55,10 +59,12 @@ def pacific(shared, tmp_path_factory):
 
 def test_ricker_fits(pacific):
     expected = pd.read_csv(pacific / "expected/ricker.csv", index_col="stock")
-    estimates = frame(pacific, "from results.estimates where candidate = 'ricker'")
+    estimates = frame(
+        pacific, "from results.estimates where analysis = 'coastwide' and candidate = 'ricker'"
+    )
     ours = estimates.pivot(index="stock", columns="term", values="estimate")
     ours["n_broods"] = frame(
-        pacific, "from results.candidates where candidate = 'ricker'"
+        pacific, "from results.candidates where analysis = 'coastwide' and candidate = 'ricker'"
     ).set_index("stock")["n_observations"]
     assert len(expected) == 356
     np.testing.assert_allclose(ours.loc[expected.index, expected.columns], expected, rtol=1e-6)
@@ -108,7 +114,7 @@ def test_every_fit_selects_one_form_and_knows_its_files(pacific):
     assert set(counts["n"]) == {1}
     files = frame(pacific, """
         select path from results.fits join results.fit_files using (fit_id) join ops.files using (file_id)
-        where stock = 'Igushik' order by path""")  # fmt: skip
+        where stock = 'Igushik' and analysis = 'coastwide' order by path""")  # fmt: skip
     assert [path.rpartition("/")[2] for path in files["path"]] == [
         "ersst.v5.pdo.dat", "npgo.php.txt", "igushik.csv", "igushik.csv",
     ]  # fmt: skip
@@ -144,3 +150,14 @@ def test_every_hatchery_is_fitted_on_finished_broods_or_says_why_not(pacific):
         from results.series as fitted join marts.cwt_broods as broods using (stock, species)
         where analysis = 'tags' and fitted.year = broods.brood_year and not broods.is_complete"""
     assert frame(pacific, unfinished).empty
+
+
+def test_real_forecasts_beat_last_years_run_and_their_intervals_hold(pacific):
+    rows = frame(pacific, "from results.estimates where analysis = 'next_year' and selected")
+    stocks = rows.pivot(index="stock", columns="term", values="estimate").dropna(
+        subset="coverage_80"
+    )
+    assert len(stocks) > 40
+    assert "Igushik" in stocks.index
+    assert (stocks["skill"] > 0).mean() > 0.5
+    assert 0.7 <= np.average(stocks["coverage_80"], weights=stocks["n_intervals_scored"]) <= 0.9

@@ -1,111 +1,97 @@
 """One small workspace through its life, by the real command."""
 
-import hashlib
+import json
 import shutil
+import sys
+import threading
 
-import pytest
+import duckdb
 
+from tests.flows.small import BROODS, ODD_NAME, broods, published, version
 from tests.support import broodline, frame, sql, write
-
-ODD_NAME = "<b>O'Neil</b> {{ 1/0 }} *Creek*"
-BROODS = "inbox/brood_tables/broods.csv"
+from warehouse.workspace import Workspace
 
 
-def broods(last_recruits=900):
-    rows = [
-        f'"{stock}",coho,{2000 + i},{100 * (i + 1)},{300 + 70 * i - 3 * i * i + 40 * (i % 3)}\n'
-        for stock in (ODD_NAME, "Plain")
-        for i in range(12)
-    ]
-    return "".join(
-        [
-            "stock,species,brood_year,spawners,recruits\n",
-            *rows,
-            f"Plain,coho,2012,50,{last_recruits}\n",
-        ]
-    )
-
-
-def published(folder):
-    return hashlib.sha256((folder / "warehouse.duckdb").read_bytes()).hexdigest()
-
-
-@pytest.fixture(scope="module")
-def first(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("first") / "Bob's {{ data }}"
-    broodline("init", folder)
-    write(folder, {
-        BROODS: broods(),
-        "inbox/escapement/runs.csv": "stock,species,year,escapement\nShort,pink,2000,5\n",
-    })  # fmt: skip
-    assert "2 ok, 1 skipped" in broodline("refresh", "-w", folder).stderr
-    return folder
-
-
-@pytest.fixture
-def folder(first, tmp_path):
-    """A copy, which also shows that a moved workspace works."""
-    return shutil.copytree(first, tmp_path / "moved")
-
-
-def test_nothing_changed_is_recorded_without_a_new_release(folder):
-    (folder / BROODS).touch()
-    assert "Nothing has changed" in broodline("refresh", "-w", folder).stderr
-    runs = frame(folder, "from ops.runs order by started_at")
+def test_nothing_changed_is_recorded_without_a_new_release(moved):
+    (moved / BROODS).touch()
+    assert "Nothing has changed" in broodline("refresh", "-w", moved).stderr
+    runs = frame(moved, "from ops.runs order by started_at")
     assert runs["status"].tolist() == ["published", "unchanged"]
     assert runs["release"].nunique() == 1
 
 
-def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(folder):
+def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(moved):
     fits = "select stock, fit_id, fitted_at from results.fits order by stock"
-    before = sql(folder, fits)
-    write(folder, {
+    before = sql(moved, fits)
+    write(moved, {
         BROODS: broods(last_recruits=200),
         "inbox/escapement/runs.csv": "stock,species,year,escapement\nShort,pink,2000,-5\n",
     })  # fmt: skip
-    said = broodline("refresh", "-w", folder, expect=3).stderr
+    seen, done = [], threading.Event()
+
+    def keep_reading():
+        while not done.wait(0.1):
+            seen.append(version(moved))
+
+    reader = threading.Thread(target=keep_reading)
+    reader.start()
+    try:
+        said = broodline("refresh", "-w", moved, expect=3).stderr
+        assert reader.is_alive()
+    finally:
+        done.set()
+        reader.join()
+    assert seen == sorted(seen, reverse=True)
+    assert (seen[0], version(moved)) == (900, 200)
     assert 'inbox/escapement/runs.csv, row 2, column "escapement"' in said
     assert f"1 revised value in {BROODS}" in said
     assert "Plain: s_msy went from" in said
-    assert [(a["stock"], a == b) for a, b in zip(before, sql(folder, fits), strict=True)] == [
+    assert [(a["stock"], a == b) for a, b in zip(before, sql(moved, fits), strict=True)] == [
         (ODD_NAME, True), ("Plain", False), ("Short", True),
     ]  # fmt: skip
-    assert sql(folder, "select escapement from marts.annual_runs") == [{"escapement": 5}]
-    assert "runs.csv" in broodline("status", "-w", folder).stdout
-    broodline("refresh", "-w", folder, expect=3)
+    assert sql(moved, "select escapement from marts.annual_runs") == [{"escapement": 5}]
+    assert "runs.csv" in broodline("status", "-w", moved).stdout
+    broodline("refresh", "-w", moved, expect=3)
+    # History, and a rollback that holds while nothing changes.
+    moves = "select previous_estimate from history.estimates where stock = 'Plain' and term = 'ln_alpha'"
+    assert len(sql(moved, moves)) == 2
+    assert sql(moved, fits, "--release", "previous") == before
+    assert "It holds until" in broodline("rollback", "-w", moved).stderr
+    assert "since the rollback" in broodline("refresh", "-w", moved).stderr
+    assert version(moved) == 900
 
 
-def test_a_blocking_check_publishes_nothing(folder):
-    before = published(folder)
+def test_a_blocking_check_publishes_nothing(moved):
+    before = published(moved)
     write(
-        folder,
+        moved,
         {
             "inbox/escapement/new.csv": "stock,species,year,escapement,harvest,run\nA,pink,2000,50,50,300\n"
         },
     )
-    assert "A, pink, 2000" in broodline("refresh", "-w", folder, expect=1).stderr
-    assert published(folder) == before
-    assert "run_is_escapement_plus_harvest" in broodline("status", "-w", folder).stdout
+    assert "A, pink, 2000" in broodline("refresh", "-w", moved, expect=1).stderr
+    assert published(moved) == before
+    assert "run_is_escapement_plus_harvest" in broodline("status", "-w", moved).stdout
 
 
-def test_bad_settings_publish_nothing(folder):
-    before = published(folder)
-    write(folder, {"broodline.toml": '[analyses.a]\nmodel = "stock_recruit"\nmin_brood = 5'})
-    assert 'Did you mean "min_broods"?' in broodline("refresh", "-w", folder, expect=1).stderr
-    assert published(folder) == before
+def test_bad_settings_publish_nothing(moved):
+    before = published(moved)
+    write(moved, {"broodline.toml": '[analyses.a]\nmodel = "stock_recruit"\nmin_brood = 5'})
+    assert 'Did you mean "min_broods"?' in broodline("refresh", "-w", moved, expect=1).stderr
+    assert published(moved) == before
 
 
-def test_sql_only_reads_the_release(first, tmp_path):
+def test_sql_only_reads_the_release(small, tmp_path):
     assert (
-        broodline("sql", "select 'a,b' as x, true as y", "--format", "csv", "-w", first).stdout
+        broodline("sql", "select 'a,b' as x, true as y", "--format", "csv", "-w", small).stdout
         == 'x,y\n"a,b",true\n'
     )
-    assert ODD_NAME in broodline("sql", "select stock from marts.stocks", "-w", first).stdout
+    assert ODD_NAME in broodline("sql", "select stock from marts.stocks", "-w", small).stdout
     for query in ("drop table marts.stocks", f"copy marts.stocks to '{tmp_path}/x.csv'"):
-        assert "read-only" in broodline("sql", query, "-w", first, expect=1).stderr
+        assert "read-only" in broodline("sql", query, "-w", small, expect=1).stderr
     outside = write(tmp_path, {"other.csv": "a\n1\n"}) / "other.csv"
     assert (
-        "disabled" in broodline("sql", f"from read_csv('{outside}')", "-w", first, expect=1).stderr
+        "disabled" in broodline("sql", f"from read_csv('{outside}')", "-w", small, expect=1).stderr
     )
 
 
@@ -118,5 +104,48 @@ def test_read_needs_no_workspace(tmp_path):
     )
 
 
-def test_init_never_overwrites(first):
-    assert "already a workspace" in broodline("init", first, expect=1).stderr
+def test_init_never_overwrites(small):
+    assert "already a workspace" in broodline("init", small, expect=1).stderr
+
+
+def test_a_second_refresh_says_who_holds_the_workspace(moved):
+    with Workspace.at(moved).locked():
+        assert "is held by process" in broodline("refresh", "-w", moved, expect=1).stderr
+
+
+def test_a_client_that_writes_neither_blocks_nor_harms_a_release(moved):
+    with duckdb.connect(moved / "warehouse.duckdb") as client:
+        client.execute("delete from marts.brood_years")
+        assert sql(moved, "select count(*) as n from marts.brood_years") == [{"n": 26}]
+        broodline("refresh", "-w", moved)
+        client.execute("drop table marts.stocks")
+        assert len(sql(moved, "from marts.stocks")) == 3
+    assert version(moved) == 900
+
+
+def test_the_file_is_in_the_format_of_duckdb_1(small):
+    assert int.from_bytes((small / "warehouse.duckdb").read_bytes()[12:20], "little") == 64
+
+
+def test_a_workspace_is_rebuilt_from_its_archive_alone(small, tmp_path):
+    shutil.copytree(small / ".broodline/archive", tmp_path / "lost/.broodline/archive")
+    broodline("rebuild", "-w", tmp_path / "lost", "--into", tmp_path / "new")
+    assert (tmp_path / "new" / BROODS).read_bytes() == (small / BROODS).read_bytes()
+    assert sql(tmp_path / "new", "from results.estimates") == sql(small, "from results.estimates")
+
+
+def test_someone_is_told_even_when_the_settings_are_what_is_wrong(moved, server):
+    command = json.dumps(
+        [sys.executable, "-c", "import sys; open('told', 'w').write(sys.stdin.read())"]
+    )
+    alerts = f'\n[alerts]\nwebhook = "${{HOOK}}"\ncommand = {command}\n'
+    settings = (moved / "broodline.toml").read_text() + alerts
+    hook = {"HOOK": server.url + "/hush"}
+    broodline("refresh", "-w", write(moved, {"broodline.toml": settings}), env=hook)
+    assert server.requests == []
+    broodline(
+        "refresh", "-w", write(moved, {"broodline.toml": settings + "[oops]"}), env=hook, expect=1
+    )
+    (request,) = server.requests
+    assert json.loads(request.body) == json.loads((moved / "told").read_text())
+    assert "oops: unknown key" in json.loads(request.body)["text"]

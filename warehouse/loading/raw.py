@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from warehouse.database import Connection, identifier
+from warehouse.database import Connection, identifier, without_wildcards
 from warehouse.errors import Refusal, quoted
 from warehouse.kinds import NUMERIC, Kind
 from warehouse.loading.versions import Parsed
@@ -44,7 +44,7 @@ def fill(connection: Connection, kind: Kind, files: Sequence[Parsed]) -> Conflic
                 f"insert into {table.name} by name select ? as file_id, 'used' as status, "
                 "* replace (nullif(source_part::varchar, '') as source_part) "
                 "from read_parquet(?, hive_partitioning = false)",
-                [file.version.file_id, _without_wildcards(str(file.parquet))],
+                [file.version.file_id, without_wildcards(file.parquet)],
             )
     connection.execute("commit")
     if len(files) < 2 or not _find_shared(connection, kind, files):
@@ -58,10 +58,6 @@ def fill(connection: Connection, kind: Kind, files: Sequence[Parsed]) -> Conflic
             qualify row_number() over (partition by {_list(kind.key)} order by priority desc, turn) > 1
         )""")
     return None
-
-
-def _without_wildcards(path: str) -> str:
-    return "".join(f"[{character}]" if character in "[*?" else character for character in path)
 
 
 def _list(names: Sequence[str]) -> str:

@@ -1,14 +1,15 @@
 """The shape of broodline.toml. docs/settings.md explains each key."""
 
 import datetime as dt
+import shlex
 import zoneinfo
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from cronsim import CronSim, CronSimError
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from warehouse.errors import quoted, suggestion
-from warehouse.settings.base import Section, SpeciesList, Texts, YearRange
+from warehouse.settings.base import Section, SpeciesList, Texts, WebAddress, YearRange
 from warehouse.settings.covariates import Covariate, FlowModel
 from warehouse.settings.sources import RowRules, Source
 from warehouse.workspace import FORMAT_VERSION
@@ -22,8 +23,9 @@ class Schedule(Section):
     @classmethod
     def _is_cron(cls, cron: str) -> str:
         try:
-            next(CronSim(cron, dt.datetime(2000, 1, 1)))
-        except (CronSimError, StopIteration):
+            minute, hour, day, month, weekday = cron.split()
+            next(CronSim(f"{minute} {hour} {day} {month} {weekday}", dt.datetime(2000, 1, 1)))
+        except (CronSimError, StopIteration, ValueError):
             raise ValueError(
                 f'{quoted(cron)} is not a cron schedule. "0 2 * * *" is 2 a.m. every day.'
             ) from None
@@ -47,9 +49,16 @@ class Broods(Section):
     fill_ages: bool | list[str] = False
 
 
+class Weirs(Section):
+    absent_days: Literal["no_fish", "not_counted"] = "no_fish"
+    fill_gaps: bool | list[str] = False
+    max_gap_days: Annotated[int, Field(ge=1, le=366)] = 10
+
+
 class Fitting(Section):
     workers: Annotated[int, Field(ge=1, le=256)] | None = None
     timeout_seconds: Annotated[float, Field(gt=0)] = 3600
+    dask: str | None = None
 
 
 class Downloads(Section):
@@ -59,7 +68,18 @@ class Downloads(Section):
     stale_days: Annotated[float, Field(gt=0)] = 400
 
 
+def _words(command: Any) -> Any:
+    return shlex.split(command) if isinstance(command, str) else command
+
+
+class Prefect(Section):
+    api_url: WebAddress | None = None
+
+
 class Alerts(Section):
+    webhook: WebAddress | None = None
+    command: Annotated[list[str], BeforeValidator(_words)] = []
+    on: Literal["failure", "problems", "warnings"] = "problems"
     stale_days: Annotated[float, Field(gt=0)] = 3
 
 
@@ -91,6 +111,8 @@ class Settings(RowRules):
     fitting: Fitting = Fitting()
     history: History = History()
     downloads: Downloads = Downloads()
+    prefect: Prefect = Prefect()
+    weirs: Weirs = Weirs()
     alerts: Alerts = Alerts()
     broods: Broods = Broods()
     covariates: dict[str, Covariate] = {}

@@ -43,12 +43,14 @@ FLOW_MODELS = Table("settings.flow_models", "A series that a reconstructed one i
 })  # fmt: skip
 
 FILLS = Table("settings.fills", "A request to fill in what was not observed.", {
-    "subject": text("What to fill: `ages`."),
+    "subject": text("What to fill: `ages` or `days`."),
     "stock_key": text("The stock, in lower case; NULL for every stock."),
 })  # fmt: skip
 
 GENERAL = Table("settings.general", "The one row of settings that hold for the whole build.", {
     "built_on": ("date", "The day of the build."),
+    "absent_days": text("What a day absent within a weir's season is: `no_fish` or `not_counted`."),
+    "max_gap_days": whole("The longest run of days that is filled."),
     "first_brood_year": whole("The earliest brood year that an analysis asks for."),
     "last_brood_year": whole("The latest brood year that an analysis asks for."),
 })  # fmt: skip
@@ -63,10 +65,14 @@ def write_settings(connection: Connection, settings: Settings, today: dt.date) -
         for series in (model.flow, model.rain, model.temperature)
         if series
     ))  # fmt: skip
-    FILLS.write(connection, _fills("ages", settings.broods.fill_ages))
+    FILLS.write(
+        connection,
+        _fills("ages", settings.broods.fill_ages) + _fills("days", settings.weirs.fill_gaps),
+    )
     years = [year for analysis in settings.analyses.values() for year in analysis.brood_years or ()]
     GENERAL.write(connection, [{
         "built_on": today,
+        **settings.weirs.model_dump(),
         "first_brood_year": min(years, default=None),
         "last_brood_year": max(years, default=None),
     }])  # fmt: skip

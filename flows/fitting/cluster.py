@@ -1,0 +1,100 @@
+"""Workers on a Dask cluster. Pieces carry their data, so the workers need no disk in common.
+
+Each Dask worker runs its pieces in local worker processes of its own. That gives a cluster the
+same time limit, the same isolation and the same arithmetic as one machine.
+"""
+
+import multiprocessing
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import models_py
+from flows.environment import switch_off_telemetry
+from flows.fitting.workers import LocalWorkers, Stopped, died
+from warehouse import fingerprint
+
+PATIENCE_SECONDS = 60
+"""How long to wait for a cluster that has no workers."""
+_lock = threading.Lock()
+_own_workers: list[LocalWorkers] = []
+
+
+def _models_code() -> str:
+    return fingerprint.of_code(Path(models_py.__file__).parent)
+
+
+def _on_worker(
+    piece: list[Any], function: Callable[[Any], Any], seconds: float, code: str
+) -> list[Any]:
+    from distributed import get_worker
+
+    if code != _models_code():
+        return [Stopped("A Dask worker has another version of Broodline. Install this one there.")]
+    with _lock:
+        if not _own_workers:
+            switch_off_telemetry()
+            # Dask's workers are daemons, which may not otherwise start processes.
+            multiprocessing.current_process().daemon = False
+            _own_workers.append(LocalWorkers(get_worker().state.nthreads))
+            _own_workers[0].start()
+    return [outcome for _, outcome in _own_workers[0].run(function, piece, seconds)]
+
+
+class _Sealed(list[Any]):
+    """Dask looks inside plain lists and tuples for work of its own."""
+
+
+class ClusterWorkers:
+    def __init__(self, address: str) -> None:
+        self.address, self.stack = address, ExitStack()
+        self.client: Any = None
+        self.trouble: Stopped | None = None
+
+    def _connect(self) -> None:
+        from prefect_dask.task_runners import DaskTaskRunner
+
+        try:
+            runner = DaskTaskRunner(
+                address=self.address, client_kwargs={"timeout": 15, "set_as_default": False}
+            )
+            self.client = self.stack.enter_context(runner).client
+        except (OSError, ValueError):
+            self.trouble = Stopped("The Dask cluster named under [fitting] cannot be reached.")
+
+    def run(
+        self, function: Callable[[Any], Any], pieces: Sequence[Any], seconds: float
+    ) -> Iterator[tuple[int, Any]]:
+        if not (self.client or self.trouble):
+            self._connect()
+        waiting = dict.fromkeys(range(len(pieces)))
+        if not self.trouble:
+            waiting = {
+                position: self.client.submit(
+                    _on_worker, _Sealed([piece]), function, seconds, _models_code(), pure=False
+                )
+                for position, piece in enumerate(pieces)
+            }
+        last_seen = time.monotonic()
+        while waiting and not self.trouble:
+            ended = [position for position, future in waiting.items() if future and future.done()]
+            for position in ended:
+                future: Any = waiting.pop(position)
+                try:
+                    yield position, future.result(timeout=seconds)[0]
+                except Exception as error:
+                    # Dask has already tried the piece again on other workers.
+                    yield position, died() if "Killed" in type(error).__name__ else error
+            if ended or (self.client.status == "running" and self.client.nthreads()):
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen > PATIENCE_SECONDS:
+                self.trouble = Stopped("The Dask cluster has no workers.")
+            time.sleep(0.05)
+        yield from ((position, self.trouble) for position in waiting)
+
+    def close(self) -> None:
+        self.stack.close()
+        self.client = None

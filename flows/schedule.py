@@ -1,0 +1,73 @@
+"""The scheduled flow. `python -m flows.schedule WORKSPACE` deploys it and runs it when it is due."""
+
+import asyncio
+import datetime as dt
+import sys
+import time
+from contextlib import suppress
+from typing import cast
+from uuid import UUID
+
+from prefect import flow, get_client
+from prefect.exceptions import ObjectNotFound
+from prefect.runner import Runner
+from prefect.schedules import Cron
+from prefect.types.entrypoint import EntrypointType
+
+from flows.tether import tethered
+from warehouse import fingerprint
+from warehouse.runs import recorded_runs
+from warehouse.settings.load import load_settings
+from warehouse.settings.schema import Schedule
+from warehouse.workspace import Workspace
+
+POLL_SECONDS = 3
+
+
+@flow(name="broodline-nightly", persist_result=False)
+def nightly(folder: str) -> None:
+    """The refresh gets a process of its own, so each night starts from the code and settings on disk."""
+    while Workspace.at(folder).is_busy():
+        time.sleep(POLL_SECONDS)
+    with tethered("flows.cli", ["refresh", "--workspace", folder], None) as process:
+        if (code := process.wait()) not in (0, 3):
+            raise RuntimeError(f"The refresh ended with code {code}. See `broodline status`.")
+
+
+def is_overdue(workspace: Workspace, schedule: Schedule, now: dt.datetime) -> bool:
+    """Whether a scheduled run has been missed, or there has never been one."""
+    ended = [run for run in recorded_runs(workspace, last=20) if run.finished_at]
+    if not ended:
+        return True
+    return (
+        schedule.next_after(dt.datetime.fromisoformat(ended[-1].started_at).replace(tzinfo=dt.UTC))
+        <= now
+    )
+
+
+def run_on_schedule(workspace: Workspace) -> None:
+    from flows.schedule import nightly  # By its importable name, which Prefect stores.
+
+    schedule = load_settings(workspace).schedule or Schedule()
+    name = f"workspace-{fingerprint.of_values(str(workspace.root))[:8]}"
+    runner = Runner(name, query_seconds=POLL_SECONDS, prefetch_seconds=0, limit=1)
+    with get_client(sync_client=True) as client:
+        with suppress(ObjectNotFound):
+            # The old deployment holds a late run for each night missed. One will do for them all.
+            client.delete_deployment(client.read_deployment_by_name(f"{nightly.name}/{name}").id)
+        deployment = runner.add_flow(
+            nightly, name, schedule=Cron(schedule.cron, timezone=schedule.timezone),
+            parameters={"folder": str(workspace.root)}, entrypoint_type=EntrypointType.MODULE_PATH,
+        )  # fmt: skip
+        if is_overdue(workspace, schedule, dt.datetime.now(dt.UTC)):
+            print("A run is overdue, and starts now.", flush=True)
+            client.create_flow_run_from_deployment(cast(UUID, deployment))
+    print(
+        f"The next run is at {schedule.next_after(dt.datetime.now(dt.UTC)):%Y-%m-%d %H:%M %Z}.",
+        flush=True,
+    )
+    asyncio.run(runner.start())
+
+
+if __name__ == "__main__":
+    run_on_schedule(Workspace.at(sys.argv[1]))
