@@ -10,4 +10,6 @@ MODELS = (
     "cwt_survival",
     "juvenile_survival",
     "recolonization",
+    "forecast",
+    "in_season",
 )

@@ -76,6 +76,8 @@ class Model:
     fit_stock: Callable[[pd.DataFrame, pd.DataFrame, Any], Result] | None = None
     fit_all: Callable[[pd.DataFrame, pd.DataFrame, Any, Spread], Result] | None = None
     """Does its heavy work through `Spread`, where it can be shared out and timed."""
+    needs: tuple[str, ...] = ()
+    """Models whose results its input query reads. They are fitted first."""
     prepare: Callable[[pd.DataFrame, pd.DataFrame, Any], pd.DataFrame] | None = None
     """Works on all stocks' covariates before they are split by stock."""
 

@@ -204,3 +204,8 @@ def year_spans(years: Sequence[int] | Array) -> str:
         else:
             spans.append([year])
     return ", ".join(f"{s[0]}-{s[-1]}" if len(s) > 1 else str(s[0]) for s in spans)
+
+
+def odds(chance: float) -> str:
+    """A probability for a message. Draws cannot show that anything is certain."""
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from flows.demo.weir import daily_counts
 from models_py.interface import Array
 
 FIRST_YEAR, LAST_YEAR = 1980, 2024
@@ -48,6 +49,22 @@ def _stock(random: np.random.Generator, name: str, years: Array, luck: Array) ->
     return pd.DataFrame(rows).assign(stock=name, species="sockeye")
 
 
+def _weir(random: np.random.Generator, runs: pd.DataFrame) -> pd.DataFrame:
+    """Twenty whole seasons, and one that is half over. High water closes the weir for two days in each."""
+    totals = runs.set_index("year")["escapement"].tail(20).to_dict()
+    totals[LAST_YEAR + 1] = 0.8 * np.median(list(totals.values()))
+    seasons = [
+        daily_counts(random, total, year, random.normal(190, 3), 10)
+        for year, total in totals.items()
+    ]
+    days = pd.concat(
+        season.assign(count=season["count"].mask(season.index.isin([20, 21]))) for season in seasons
+    )
+    return days[days["date"] <= f"{LAST_YEAR + 1}-07-08"].assign(
+        stock=runs["stock"].iloc[0], species="sockeye"
+    )
+
+
 def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     years = np.arange(FIRST_YEAR - 10, LAST_YEAR + 1)
     ocean = _ocean(random, np.arange(years[0], LAST_YEAR + 3))
@@ -70,6 +87,9 @@ def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     )  # fmt: skip
     key = ["stock", "species", "year"]
     return {
+        "weir_counts/simulated_alder_river.csv": _weir(
+            random, runs[runs["stock"] == next(iter(STOCKS))]
+        ),
         "stocks/simulated_basin.csv": stocks,
         "escapement/simulated_basin.csv": runs[[*key, "escapement", "harvest"]],
         "ages/simulated_basin.csv": runs.melt(key, list(AGES), "age"),

@@ -10,7 +10,7 @@ import pandas as pd
 POPULATIONS = {
     "Simulated Tansy Mainstem": (10, 3.2, 90_000, 1.0, 50_000),
     "Simulated Tansy Upper Basin": (45, 4.0, 30_000, 0.6, 1),
-    "Simulated Tansy Cold Fork": (60, 0.7, 20_000, 0.5, 1),
+    "Simulated Tansy Cold Fork": (60, 0.3, 20_000, 0.5, 1),
 }
 YEARS, STRAYING, DECAY, FLOW_EFFECT = np.arange(1965, 2025, 2), 0.06, 0.02, 0.006
 

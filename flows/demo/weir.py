@@ -69,7 +69,7 @@ def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
             sea = _mean(weather["bay"], year + 1, "03-15", "05-15") - 7.6
             wet = _mean(weather["flow"], year + 1, "05-01", "05-31") - 1.3
             adults[year + 2] = fry**0.8 * np.exp(
-                0.2 + 0.55 * sea - 1.1 * wet + random.normal(0, 0.2)
+                0.2 + 0.55 * sea - 2.5 * wet + random.normal(0, 0.2)
             )
     weather.loc[weather.index.year > LAST_GAUGED_YEAR, "flow"] = np.nan
     units = {"rain": "mm", "air": "degC", "flow": "m3/s", "creek": "degC", "bay": "degC"}

@@ -1,10 +1,33 @@
+with generations as (
+    select
+        stock,
+        species,
+        round(weighted_avg(age, fish)) as generation
+    from marts.recruits_at_age
+    group by stock, species
+)
+
 select
     stock,
     species,
     brood_year,
-    spawners,
-    recruits,
-    is_harvest_unknown,
-    has_filled_ages
-from marts.brood_years
+    broods.spawners,
+    broods.recruits,
+    broods.is_harvest_unknown,
+    broods.has_filled_ages,
+    runs.cv,
+    runs.harvest_rate,
+    coalesce(runs.escapement_source = 'weir_counts', false) as is_weir_count,
+    stocks.goal_lower,
+    stocks.goal_upper,
+    coalesce(generations.generation, round((stocks.min_age + stocks.max_age) / 2)) as generation
+from marts.brood_years as broods
+inner join marts.stocks as stocks using (stock, species)
+left join (
+    select
+        *,
+        year as brood_year
+    from marts.annual_runs
+) as runs using (stock, species, brood_year)
+left join generations using (stock, species)
 order by all

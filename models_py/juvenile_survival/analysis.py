@@ -52,9 +52,16 @@ def fit(
     for position, summary in enumerate(summaries):
         configuration = summary.job.configuration
         rows = result.candidate(
-            configuration.label, configuration._asdict(), comparison="all", selected=position == best,
-            converged=summary.converged, message=_trouble(summary), **summary.criteria, n_observations=len(observations.count), **ranking.of(position),
-        )  # fmt: skip
+            configuration.label,
+            configuration._asdict(),
+            comparison="all",
+            selected=position == best,
+            converged=summary.converged,
+            message=_trouble(summary),
+            **summary.criteria,
+            n_observations=len(observations.count),
+            **ranking.of(position),
+        )
         _report(rows, summary)
     if not summaries[best].converged:
         result.warn(
@@ -62,7 +69,8 @@ def fit(
         )
     elif best != lowest:
         result.warn(
-            f"{summaries[lowest].job.configuration.label} ranks first, but did not converge, and was passed over."
+            f"{summaries[lowest].job.configuration.label} ranks first, but did not "
+            "converge, and was passed over."
         )
     elif unconverged := sum(not s.converged for s in summaries):
         result.warn(f"{unconverged} of the other configurations did not converge.")
@@ -91,7 +99,7 @@ def sample(jobs: list[Job], spread: Spread) -> list[Summary]:
             summarise, [(job, [chains[job.configuration, n] for n in numbers]) for job in jobs]
         )
         summaries |= {summary.job.configuration: summary for summary in latest}
-        jobs = [job for summary in latest if (job := _next_round(summary))]
+        jobs = list(filter(None, map(_next_round, latest)))
     return list(summaries.values())
 
 
@@ -122,7 +130,8 @@ def _trouble(summary: Summary) -> str | None:
     if summary.converged:
         return None
     return (
-        f"Not converged: R-hat reaches {summary.r_hat:.3f}, the least effective size is {summary.ess:.0f}, and "
+        f"Not converged: R-hat reaches {summary.r_hat:.3f}, the least effective size is "
+        f"{summary.ess:.0f}, and "
         f"{summary.divergent_share:.1%} of draws diverged. Raise max_draws, or narrow the priors."
     )
 

@@ -27,7 +27,7 @@ class Density(NamedTuple):
     level_priors: Array
     """Mean and sd, for each level."""
     bounds: Array
-    """Lower and upper: for each effect's sigma, then omega, theta and zero inflation, or the totals' sigma."""
+    """For each effect's sigma, then omega, theta and zero inflation, or the totals' sigma."""
     effect_level: Array
     """Which level each effect belongs to."""
     effect_size: Array
@@ -81,7 +81,7 @@ def stirling(z: float, log_z: float) -> tuple[float, float]:
 def count_terms(
     r: Array, counts: Array, n_positive: int, noise: Array
 ) -> tuple[Array, Array, Array]:
-    """Each count's log probability (without its factorial), its slope along ln r, and the slopes along `noise`."""
+    """Each count's log probability less its factorial, and the slopes along ln r and `noise`."""
     size, k = len(r), n_positive
     omega, theta, inflation = noise[0], noise[1], noise[2]
     n, inverse, p, q = np.empty(size), np.empty(size), np.empty(size), np.empty(k)

@@ -92,14 +92,20 @@ class Posterior:
         self.bounds = {f"sigma_{effect.name}": priors.sigma for effect in self.effects}
         self.bounds |= {"sigma_observation": priors.sigma} if data.are_totals else noise
         self.density = kernel.Density(
-            _CURVES[configuration.curve], data.are_totals, np.array(data.density), np.array(data.cell, np.uint32),
-            np.array(data.area), np.array(data.count), int((data.count > 0).sum()),
-            level_priors(data, configuration.curve, priors), np.array(list(self.bounds.values()), dtype=float),
+            _CURVES[configuration.curve],
+            data.are_totals,
+            np.array(data.density),
+            np.array(data.cell, np.uint32),
+            np.array(data.area),
+            np.array(data.count),
+            int((data.count > 0).sum()),
+            level_priors(data, configuration.curve, priors),
+            np.array(list(self.bounds.values()), dtype=float),
             np.array([effect.level for effect in self.effects], np.uint32),
             np.array([effect.size for effect in self.effects]),
             np.array([effect.of_cell for effect in self.effects]),
             np.array([effect.centring for effect in self.effects]),
-        )  # fmt: skip
+        )
         self.size = 2 + len(self.bounds) + sum(effect.size for effect in self.effects)
         self.log_factorials = special.gammaln(data.count + 1) * (not data.are_totals)
 
@@ -163,7 +169,9 @@ class Posterior:
         terms, curve = self.bounded(positions), self.configuration.curve
         for level, name in enumerate(["ln_alpha", "ln_beta"][: 1 + (curve != "none")]):
             own = [
-                (terms[f"sigma_{e.name}"] ** 2, e.size) for e in self.effects if e.level == level
+                (terms[f"sigma_{one.name}"] ** 2, one.size)
+                for one in self.effects
+                if one.level == level
             ]
             mean, sd = self.density.level_priors[level]
             seen = positions[:, level] + sum(variance / 2 for variance, _ in own)
@@ -181,7 +189,9 @@ class Posterior:
             )
         alpha = terms["max_recruits_per_spawner"] = np.exp(terms["ln_alpha"])
         if curve != "none":
-            factor = alpha / np.e if curve == "ricker" else alpha / np.maximum(alpha - 1, 1e-9)
+            factor = (
+                alpha * np.exp(-1) if curve == "ricker" else alpha / np.maximum(alpha - 1, 1e-9)
+            )
             terms["max_recruits" + "_per_ha" * self.data.per_hectare] = factor * np.exp(
                 terms["ln_beta"]
             )

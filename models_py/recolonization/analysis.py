@@ -5,13 +5,14 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from models_py.interface import Skipped, Spread, in_turn
+from models_py.interface import Array, Skipped, Spread, in_turn
 from models_py.recolonization.observed import report_observed
 from models_py.recolonization.options import Options
 from models_py.recolonization.projection import Effects, Projection
-from models_py.recolonization.report import report_estimates, report_series, report_verdicts
+from models_py.recolonization.report import report_estimates, report_series
 from models_py.recolonization.river import River, river_of
 from models_py.recolonization.search import Optimum, optimise, resample
+from models_py.recolonization.verdicts import report_verdicts
 from models_py.result import Result
 from models_py.statistics import rank, scores
 
@@ -32,8 +33,12 @@ def fit(
     rankings = {name: rank(score[name] for score in scored) for name in ("aic", "aicc")}
     ranking = rankings[options.criterion]
     best = ranking.best or 0
-    sizes = np.diff([*range(0, options.bootstraps, REFITS_A_PIECE), options.bootstraps])
-    refits = spread(resample, [(optima[best], stream, size) for stream, size in enumerate(sizes)])
+    close = [
+        i
+        for i in range(len(optima))
+        if i == best or any(r.delta[i] < CLOSE for r in rankings.values())
+    ]
+    refits = {i: _bootstrap(optima[i], options, spread) for i in close}
     for position, (optimum, score) in enumerate(zip(optima, scored, strict=True)):
         effects, is_best = optimum.projection.effects, position == best
         rows = result.candidate(
@@ -45,34 +50,29 @@ def fit(
             ["starts_agreeing", "delta_aic", "delta_aicc"],
             [optimum.n_agreeing, *(each.delta[position] for each in rankings.values())],
         )
-        own = np.vstack([np.empty((0, len(optimum.x))), *(refits if is_best else [])])
-        report_estimates(rows, optimum, own)
-        if (
-            is_best
-            or ranking.delta[position] < 2 * CLOSE
-            or position in (r.best for r in rankings.values())
-        ):
-            report_series(rows, optimum, own)
+        report_estimates(rows, optimum, refits.get(position, np.empty((0, len(optimum.x)))))
+        if position in close:
+            report_series(rows, optimum, refits[position])
         if is_best:
-            report_verdicts(rows, optimum, own)
+            report_verdicts(
+                rows, (optimum, refits[best]), [(optima[i], refits[i]) for i in close if i != best]
+            )
     report_observed(result.about(), river, options)
     labels = [optimum.projection.effects.label for optimum in optima]
     by_aic, by_aicc = (labels[each.best or 0] for each in rankings.values())
     if by_aic != by_aicc:
         result.warn(
-            f'AIC prefers "{by_aic}", and AICc "{by_aicc}". With only {len(river.counts)} counts, AICc charges '
-            f"far more for each further parameter. The ranking here is by {options.criterion}."
-        )
-    if rivals := [
-        f'"{label}"'
-        for label, delta in zip(labels, ranking.delta, strict=True)
-        if 0 < delta < CLOSE
-    ]:
-        result.warn(
-            f"The verdicts rest on the best candidate alone, and {' and '.join(rivals)} fit about as well."
+            f'AIC prefers "{by_aic}", and AICc "{by_aicc}". With only {len(river.counts)} counts, '
+            f"AICc charges far more for each further parameter. The ranking here is by {options.criterion}."
         )
     _warn_of_flags(result)
     return result
+
+
+def _bootstrap(optimum: Optimum, options: Options, spread: Spread) -> Array:
+    sizes = np.diff([*range(0, options.bootstraps, REFITS_A_PIECE), options.bootstraps])
+    pieces = [(optimum, stream, size) for stream, size in enumerate(sizes)]
+    return np.vstack([np.empty((0, len(optimum.x))), *spread(resample, pieces)])
 
 
 def _optima(river: River, options: Options, result: Result, spread: Spread) -> list[Optimum]:

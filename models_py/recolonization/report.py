@@ -1,4 +1,4 @@
-"""A fitted candidate's estimates, trajectories and verdicts."""
+"""A fitted candidate's estimates and trajectories."""
 
 from typing import Any
 
@@ -13,12 +13,12 @@ from models_py.statistics import interval
 ON_A_BOUND, UNLIMITED = "on a bound", "no sign of a limit"
 
 
-def _summary(values: Array) -> dict[str, Any]:
+def summary(values: Array) -> dict[str, Any]:
     """The first row is the estimate, and any others are bootstrap refits."""
     return {"estimate": values[0], **(interval(values[1:]) if len(values) > 1 else {})}
 
 
-def _arrivals(paths: Trajectories, routes: Array) -> Array:
+def arrivals(paths: Trajectories, routes: Array) -> Array:
     """The spawners that came by these home-to-destination routes, set by year by destination."""
     return paths.survivors @ (paths.moves * routes)
 
@@ -29,10 +29,10 @@ def report_estimates(rows: Rows, optimum: Optimum, refits: Array) -> None:
     is_bound = np.minimum(optimum.x - model.lower, model.upper - optimum.x) < 1e-4
     flags = np.where(is_bound, ON_A_BOUND, None)  # type: ignore[call-overload]
     each, n = rows.about(stock=river.names, species=river.species), len(river.names)
-    each.estimate("alpha", **_summary(np.exp(x[:, at["ln_alpha"]])), flag=flags[at["ln_alpha"]])
+    each.estimate("alpha", **summary(np.exp(x[:, at["ln_alpha"]])), flag=flags[at["ln_alpha"]])
     crowding = x[:, at["crowding"]]
     with np.errstate(divide="ignore"):
-        capacity = _summary(river.largest / np.where(crowding < 1e-4, 0, crowding))
+        capacity = summary(river.largest / np.where(crowding < 1e-4, 0, crowding))
     open_ended = ~np.isfinite(capacity.get("upper", capacity["estimate"])) | (crowding[0] < 0.1)
     limits = np.where(
         crowding[0] < 1e-4,
@@ -41,29 +41,29 @@ def report_estimates(rows: Rows, optimum: Optimum, refits: Array) -> None:
     )
     each.estimate("capacity", **capacity, flag=limits)
     each.estimate(
-        "inverse_capacity", **_summary(crowding / river.largest), flag=flags[at["crowding"]]
+        "inverse_capacity", **summary(crowding / river.largest), flag=flags[at["crowding"]]
     )
     for t in np.flatnonzero(river.parent < 0):
         line = slice(n * (-1 - river.parent[t]), n * -river.parent[t])
         term = "initial_size" + f"_{river.years[t] - options.generation}" * (river.n_lines > 1)
-        each.estimate(term, **_summary(np.exp(x[:, line])), flag=flags[line])
+        each.estimate(term, **summary(np.exp(x[:, line])), flag=flags[line])
     rows.estimate("sigma", np.sqrt(optimum.squares / len(river.counts)))
     for term, block, unit in (
         ("flow_effect", "flow", 1 / model.flow_unit), ("straying", "straying", options.max_straying),
         ("distance_decay", "decay", options.max_distance_decay),
     ):  # fmt: skip
-        rows.estimate(term, **_summary(unit * x[:, at[block]]), flag=flags[at[block]])
+        rows.estimate(term, **summary(unit * x[:, at[block]]), flag=flags[at[block]])
     if model.effects.dispersal:
         attraction = np.exp(np.pad(x[:, at["ln_attraction"]], ((0, 0), (1, 0))))
         each.estimate(
-            "attractiveness", **_summary(attraction), flag=["fixed", *flags[at["ln_attraction"]]]
+            "attractiveness", **summary(attraction), flag=["fixed", *flags[at["ln_attraction"]]]
         )
         paths = model.project(x)
-        strays = _arrivals(paths, 1 - np.eye(n)).sum(axis=1)
-        each.estimate("stray_share", **_summary(strays / paths.spawners.sum(axis=1)))
+        strays = arrivals(paths, 1 - np.eye(n)).sum(axis=1)
+        each.estimate("stray_share", **summary(strays / paths.spawners.sum(axis=1)))
         each.estimate(
             "share_of_all_strays",
-            **_summary(strays / np.maximum(strays.sum(axis=1, keepdims=True), 1e-300)),
+            **summary(strays / np.maximum(strays.sum(axis=1, keepdims=True), 1e-300)),
         )
 
 
@@ -81,7 +81,7 @@ def report_series(rows: Rows, optimum: Optimum, refits: Array) -> None:
                 species=river.species,
                 quantity="spawners",
                 observed=observed.get(stock),
-                **_summary(fish),
+                **summary(fish),
             )
     initial = np.exp(x[:, model.at["initial"]]).reshape(len(x), -1, len(river.names))
     parents = np.stack(
@@ -90,10 +90,10 @@ def report_series(rows: Rows, optimum: Optimum, refits: Array) -> None:
     rates = paths.survivors / river.survival[:, None] / parents
     for j, stock in enumerate(river.names):
         rows.add("series", stock=stock, species=river.species, quantity="fitted_recruits_per_spawner",
-                 year=river.years - model.options.generation, **_summary(rates[..., j]))  # fmt: skip
+                 year=river.years - model.options.generation, **summary(rates[..., j]))  # fmt: skip
     if model.effects.dispersal:
-        crossing = _arrivals(paths, np.outer(~river.above, river.above)).sum(axis=2)
-        rows.add("series", quantity="strays_across_barrier", **_summary(crossing))
+        crossing = arrivals(paths, np.outer(~river.above, river.above)).sum(axis=2)
+        rows.add("series", quantity="strays_across_barrier", **summary(crossing))
     if model.effects.flow and river.flow is not None:
         flows = np.linspace(river.flow.min(), river.flow.max(), 30)
         for side, sign in (("below", 1), ("above", -1)):
@@ -104,50 +104,11 @@ def report_series(rows: Rows, optimum: Optimum, refits: Array) -> None:
                 x_name="flow_anomaly",
                 x=flows,
                 year=None,
-                **_summary(multipliers),
+                **summary(multipliers),
             )
     if model.effects.year:
         rows.add(
             "series",
             quantity="year_effect",
-            **_summary(np.exp(x[:, model.at["year"]] @ model.year_basis.T)),
+            **summary(np.exp(x[:, model.at["year"]] @ model.year_basis.T)),
         )
-
-
-def report_verdicts(rows: Rows, optimum: Optimum, refits: Array) -> None:
-    """A population sustains itself if, when it is small, its own fish that spawn at home replace it."""
-    model, x = optimum.projection, np.vstack([optimum.x, refits])
-    river, paths = model.river, model.project(x)
-    before = np.exp(x[:, model.at["ln_alpha"]]) * np.diagonal(paths.moves, axis1=1, axis2=2)
-    homegrown = (_arrivals(paths, np.eye(len(river.names))) / paths.spawners)[0]
-    for when, rates in (
-        ("before", before),
-        ("after", before * np.exp(np.log(river.survival).mean())),
-    ):
-        for j, stock in enumerate(river.names):
-            own, rate = rows.about(stock=stock, species=river.species), _summary(rates[:, j])
-            own.estimate(f"replacement_{when}_harvest", **rate)
-            if "lower" not in rate:
-                continue
-            verdict, since, words = "undetermined", None, "may or may not replace itself"
-            if rate["lower"] > 1:
-                settled = np.flatnonzero(np.cumprod(homegrown[::-1, j] > 0.5)[::-1])
-                since = int(river.years[settled[0]]) if len(settled) else None
-                verdict, words = (
-                    "self-sustaining",
-                    "sustains itself" + (f", and has since {since}" if since else ""),
-                )
-            elif rate["upper"] < 1:
-                verdict = "sink"
-                words = (
-                    "is a sink, kept up by strays"
-                    if homegrown[-1, j] < 0.99
-                    else "is a sink, and is running down"
-                )
-            detail = (
-                f"{stock}, {when} harvest, {words}: {rate['estimate']:.2f} of its own fish return for each "
-                f"spawner ({rate['lower']:.2f} to {rate['upper']:.2f})."
-            )
-            own.add(
-                "verdicts", subject=f"{when}_harvest", verdict=verdict, year=since, detail=detail
-            )

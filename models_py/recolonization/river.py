@@ -88,13 +88,27 @@ def river_of(data: pd.DataFrame, options: Options, result: Result) -> River:
     values = counts["count"].to_numpy()
     own = (count_of * (count_of.sum(axis=1) == 1)[:, None] * values[:, None]).max(axis=0)
     return River(
-        names, named["species"].iloc[0], np.array([options.is_above(name) for name in populations]),
-        np.array([[options.distance(a, b) for b in populations] for a in populations], dtype=float), years,
-        np.array([position.get(y - options.generation, -1 - lines.index(y % options.generation)) for y in years]),
-        1 - _harvest_rates(within, years, result), _flow(data[data["year"] <= last], years, options, result),
-        counts["year"].map(position).to_numpy(), count_of, values,
-        np.where(own > 0, own, (count_of * values[:, None]).max(axis=0)), observed, totals, spelled,
-    )  # fmt: skip
+        names,
+        named["species"].iloc[0],
+        np.array([options.is_above(name) for name in populations]),
+        np.array([[options.distance(a, b) for b in populations] for a in populations], dtype=float),
+        years,
+        np.array(
+            [
+                position.get(y - options.generation, -1 - lines.index(y % options.generation))
+                for y in years
+            ]
+        ),
+        1 - _harvest_rates(within, years, result),
+        _flow(data[data["year"] <= last], years, options, result),
+        counts["year"].map(position).to_numpy(),
+        count_of,
+        values,
+        np.where(own > 0, own, (count_of * values[:, None]).max(axis=0)),
+        observed,
+        totals,
+        spelled,
+    )
 
 
 def _fittable(
@@ -135,7 +149,8 @@ def _counts(observed: pd.DataFrame, groups: dict[str, list[str]], result: Result
             own = own[~(observed.reindex(index=own.index, columns=members) > 0).all(axis="columns")]
         if (own == 0).any():
             result.warn(
-                f"{stock} has a count of zero in {year_spans(own.index[own == 0])}, which has no logarithm and is left out."
+                f"{stock} has a count of zero in {year_spans(own.index[own == 0])}, which "
+                "has no logarithm and is left out."
             )
         rows += [(stock, int(year), count) for year, count in own[own > 0].items()]
     return pd.DataFrame(rows, columns=["stock", "year", "count"])
@@ -146,13 +161,15 @@ def _harvest_rates(data: pd.DataFrame, years: Array, result: Result) -> Array:
     rates, spread = by_year.median().reindex(years), (by_year.max() - by_year.min()).reindex(years)
     if (spread > 0.01).any():
         result.warn(
-            f"Stocks' harvest rates differ in {year_spans(years[spread > 0.01])}; the median was used for all."
+            f"Stocks' harvest rates differ in {year_spans(years[spread > 0.01])}; the "
+            "median was used for all."
         )
     if rates.isna().all():
         result.warn("No harvest rate is known, so alpha and both verdicts are after any harvest.")
     elif rates.isna().any():
         result.warn(
-            f"The harvest rate is unknown in {year_spans(years[rates.isna()])}; the other years' mean was used."
+            f"The harvest rate is unknown in {year_spans(years[rates.isna()])}; the other "
+            "years' mean was used."
         )
     return np.minimum(np.nan_to_num(rates.fillna(rates.mean()).to_numpy()), 0.999)
 

@@ -8,7 +8,6 @@ from models_py.interface import Array
 from models_py.recolonization.projection import Projection
 from models_py.statistics import gaussian_log_likelihood
 
-
 FINALISTS = 12
 
 

@@ -1,34 +1,29 @@
 """One stock's analysis: which broods count, which forms compete, and what to warn of."""
 
-from typing import Any, Literal, get_args
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
 from models_py.interface import (
-    BaseOptions,
-    Several,
     Skipped,
     covariate_values,
     require_columns,
     require_one_row,
+    with_defaults,
 )
 from models_py.result import Result
 from models_py.statistics import rank, standardise, varies, year_spans
 from models_py.stock_recruit.forms import FORMS, Broods, Curve, ricker
+from models_py.stock_recruit.goals import report_percentile_goal, report_yield_profiles
+from models_py.stock_recruit.options import Options
 from models_py.stock_recruit.report import report_estimates, report_fit, why_no_points
+from models_py.stock_recruit.status import report_status
 
-Form = Literal["ricker", "ricker_ar1", "beverton_holt"]
-
-
-class Options(BaseOptions):
-    forms: Several[Form] = Field(
-        list(get_args(Form)),
-        description="The forms that compete. The plain Ricker is always fitted.",
-    )
-    covariates: Several[str] = Field([], description="Each is added to the Ricker, one at a time.")
-    min_broods: int = Field(8, ge=3, description="A stock with fewer usable broods is skipped.")
+_OPTIONAL = {
+    "species": "", "generation": np.nan, "goal_lower": np.nan, "goal_upper": np.nan, "cv": np.nan,
+    "harvest_rate": np.nan, "is_weir_count": False, "is_harvest_unknown": False,
+}  # fmt: skip
 
 
 def fit(
@@ -38,6 +33,15 @@ def fit(
     options, result = options or Options(), Result()
     require_columns(data, "brood_year", "spawners", "recruits")
     require_one_row(data, "brood_year")
+    data = with_defaults(data, **_OPTIONAL)
+    if data["recruits"].isna().all() and (
+        rows := report_percentile_goal(result, data, options, selected=True)
+    ):
+        result.warn(
+            "With escapement alone there is no curve. Recruits need a brood table, or runs with ages."
+        )
+        report_status(rows, data, None, options)
+        return result
     broods = _usable(data, options, result)
     forms = [form for form in FORMS if form == "ricker" or form in options.forms]
     if len(broods.years) < 6:
@@ -59,6 +63,13 @@ def fit(
         report_estimates(rows, curve)
         if not curve.problem:
             report_fit(rows, curve, broods)
+        if curve is best:
+            has_points = not why_no_points(curve)
+            if has_points:
+                report_yield_profiles(rows, curve, options)
+            report_status(rows, data, curve if has_points else None, options)
+    if data.loc[data["recruits"].notna(), "is_harvest_unknown"].all():
+        report_percentile_goal(result, data, options, selected=False)
     for name in options.covariates:
         _compare_covariate(
             name, covariate_values(covariates, name, broods.years), broods, options, result
@@ -85,7 +96,7 @@ def _usable(data: pd.DataFrame, options: Options, result: Result) -> Broods:
         )
     if not varies(used["spawners"]):
         raise Skipped("Spawners are the same in every brood, so no curve can be fitted.")
-    is_pink = "species" in data and (data["species"] == "pink").all()
+    is_pink = (data["species"] == "pink").all()
     return Broods(
         used["brood_year"].to_numpy(int), used["spawners"].to_numpy(float),
         used["recruits"].to_numpy(float), 2 if is_pink else 1,
@@ -143,6 +154,10 @@ def _warn(data: pd.DataFrame, broods: Broods, plain: Curve, best: Curve, result:
         result.warn(
             "Every brood lies on the flat of the Beverton-Holt curve, so its productivity and "
             "reference points are extrapolated. Compare the Ricker's."
+        )
+    if best.form == "ricker_random_walk":
+        result.warn(
+            f"Productivity drifts, so the reference points are those of the {broods.years[-1]} brood."
         )
     used = data[data["brood_year"].isin(broods.years)]
     for column, text in (

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
+from models_py.drift import fit_drifting_intercept
 from models_py.interface import Array
 from models_py.statistics import (
     Regression,
@@ -52,6 +53,7 @@ class Curve:
     problem: str | None = None
     """Why the fit is not a proper optimum."""
     states: dict[str, Any] = field(default_factory=dict)
+    """A drifting ln_alpha for each brood, with its interval."""
 
     def __getitem__(self, term: str) -> float:
         return float(self.terms[term]["estimate"])
@@ -207,8 +209,32 @@ def _beverton_holt_draws(
     return {"ln_alpha": ln_alpha, "beta": np.exp(ln_betas[at]), "variance": variance}
 
 
+def ricker_random_walk(broods: Broods, random: np.random.Generator) -> Curve:
+    """Its ln_alpha, and so its reference points, are those of the latest brood."""
+    walk = fit_drifting_intercept(broods.years, with_intercept(-broods.spawners), broods.response)
+    fit, (path, slopes, own) = walk.regression, walk.intercepts(broods.years)
+    states = wald(path, np.sqrt(fit.mean_error(slopes) ** 2 + fit.sigma**2 * own), fit.degrees)
+    coefficients, sigma = fit.draw(random, DRAWS)
+    latest = path[-1] + (coefficients - fit.coefficients) @ slopes[-1]
+    latest += sigma * np.sqrt(own[-1]) * random.standard_normal(DRAWS)
+    terms = {
+        "ln_alpha": {name: values[-1] for name, values in states.items()},
+        "beta": _terms(["start", "beta"], fit)["beta"],
+        "sigma": {"estimate": np.sqrt(walk.noise)},
+        "sigma_drift": {"estimate": np.sqrt(walk.ratio * walk.noise)},
+    }
+    fitted = path - fit.coefficients[1] * broods.spawners
+    return Curve(
+        "ricker_random_walk", terms, scores(walk.log_likelihood, 4, len(path)) | _r_squared(broods, fitted),
+        fitted, walk.noise, {"ln_alpha": latest, "beta": coefficients[:, 1], "variance": sigma**2},
+        "The drift takes up all the noise, so each brood has its own curve." if walk.ratio > 500 else None,
+        {end: states[end] for end in ("estimate", "lower", "upper")},
+    )  # fmt: skip
+
+
 FORMS: dict[str, Callable[[Broods, np.random.Generator], Curve]] = {
     "ricker": ricker,
     "ricker_ar1": ricker_ar1,
     "beverton_holt": beverton_holt,
+    "ricker_random_walk": ricker_random_walk,
 }

@@ -58,6 +58,8 @@ def report_fit(rows: Rows, curve: Curve, broods: Broods) -> None:
     rows.add(
         "series", quantity="residual", year=broods.years, estimate=broods.response - curve.fitted
     )
+    if curve.states:
+        rows.add("series", quantity="ln_alpha", year=broods.years, **curve.states)
     # Closer together near zero, where the curve bends most.
     spawners = np.linspace(0, 1, CURVE_POINTS) ** 1.5 * 1.1 * broods.spawners.max()
     drawn = curve.log_ratio(

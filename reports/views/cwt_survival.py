@@ -127,10 +127,8 @@ def for_analysis(results: Results) -> Iterator[Block]:
 def _region_curves(region: str, rows: pd.DataFrame, covariate: str) -> Chart:
     plot = Plot(Axis(covariate), SURVIVAL)
     lines = plot.line(rows[rows["estimate"].notna()], "x", colour="name")
-    lines["encoding"]["color"]["legend"]["columns"] = 1
     dots = plot.points(rows, "x", "observed", colour="name", about="year")
-    dots["encoding"]["color"]["legend"]["columns"] = 1
-    return plot.chart(region, lines, dots, height=340)
+    return plot.chart(region, lines, dots, height=250)
 
 
 def _forest(own: pd.DataFrame, pooled: pd.DataFrame, term: str) -> Chart:

@@ -22,7 +22,7 @@ def for_analysis(results: Results) -> Iterator[Block]:
     fitted = series[series["quantity"] == "fitted"]
     explained = 1 - (fitted["observed"] - fitted["estimate"]).var() / fitted["observed"].var()
     drivers = (
-        f" and {in_words(spec['covariates'])}" if spec["covariates"] else ", with no covariate,"
+        f", with {in_words(spec['covariates'])}," if spec["covariates"] else ", with no covariate,"
     )
     yield Text(
         f"{counted(spec['trends'], 'shared trend')}{drivers} best describe the productivity of "
@@ -44,7 +44,7 @@ def for_analysis(results: Results) -> Iterator[Block]:
         ])  # fmt: skip
     yield from _covariates(results, estimates, spec["covariates"])
     yield Text("Fitted productivity", "heading")
-    y = Axis("Standard deviations")
+    y = Axis("SD")
     charts = [
         fitted_series(str(name), rows, "Brood year", y, 180)
         for name, rows in fitted.groupby("name")

@@ -30,21 +30,37 @@ def for_analysis(results: Results) -> Iterator[Block]:
         )
     buffer = terms.loc["portfolio_effect", "estimate"]
     yield Text(
-        f"{'' if best['converged'] else 'Not converged: '}{shared}. Together they vary {percent(abs(buffer))} "
-        f"{'less' if buffer >= 0 else 'more'} than the average stock. The best configuration is: {best['candidate']}.",
+        f"{'' if best['converged'] else 'Not converged: '}{shared}. Together they vary "
+        f"{percent(abs(buffer))} "
+        f"{'less' if buffer >= 0 else 'more'} than the average stock. The best "
+        f"configuration is: {best['candidate']}.",
         "finding",
     )
     sources = terms[terms.index.isin(_SOURCES)].assign(
         source=lambda rows: rows["term"].map(_SOURCES)
     )
     years = results.rows("series", quantity="year_effect")
-    yield Row([
-        forest("Where productivity varies", sources, "source", Axis("Standard deviation, log scale", "amount"), reference=None),
-        _histograms(results),
-        fitted_series("The shared effect of each year", years, "Brood year", Axis("Effect, log scale")),
-        forest("Each stock's productivity", named(results.rows("estimates", term="stock_effect")).sort_values("estimate"),
-               "name", Axis("Effect, log scale")),
-    ])  # fmt: skip
+    yield Row(
+        [
+            forest(
+                "Where productivity varies",
+                sources,
+                "source",
+                Axis("Standard deviation of log productivity", "amount"),
+                reference=None,
+            ),
+            _histograms(results),
+            fitted_series(
+                "The shared effect of each year", years, "Brood year", Axis("Effect, log scale")
+            ),
+            forest(
+                "Each stock's productivity",
+                named(results.rows("estimates", term="stock_effect")).sort_values("estimate"),
+                "name",
+                Axis("Effect, log scale"),
+            ),
+        ]
+    )
     yield from _curves(results)
     yield Text("Configurations and convergence", "heading")
     yield Table(
@@ -82,10 +98,18 @@ def _curves(results: Results) -> Iterator[Block]:
     plot, stocks = Plot(x, y), named(curves[curves["stock"].notna()])
     typical = stocks[stocks["year"].isna()]
     yield Text("Production curves", "heading")
-    yield Row([
-        plot.chart("A line a stock, in its typical year", plot.threads(typical, "x", "estimate", "name")),
-        plot.chart("A line a year, for the typical stock", plot.threads(curves[curves["stock"].isna()], "x", "estimate", "year")),
-    ])  # fmt: skip
+    yield Row(
+        [
+            plot.chart(
+                "A line a stock, in its typical year",
+                plot.threads(typical, "x", "estimate", "name"),
+            ),
+            plot.chart(
+                "A line a year, for the typical stock",
+                plot.threads(curves[curves["stock"].isna()], "x", "estimate", "year"),
+            ),
+        ]
+    )
     charts = []
     for name, rows in stocks.groupby("name"):
         own, yearly = (

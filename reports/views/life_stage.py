@@ -105,7 +105,8 @@ def _seasons(results: Results) -> Iterator[Chart]:
         select series, coalesce(max(unit), 'value') as unit, dayofyear(date) as day, avg(value) as estimate,
             quantile_cont(value, 0.025) as lower, quantile_cont(value, 0.975) as upper
         from marts.environment where step = 'day' and series_key in (
-            select series_key from marts.covariates where stock = ? and covariate in (select unnest(?::varchar[])))
+            select series_key from marts.covariates
+            where stock = ? and covariate in (select unnest(?::varchar[])))
         group by all order by all""",
         results.stock,
         results.options["freshwater_covariates"] + results.options["marine_covariates"],

@@ -2,9 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-import pandas as pd
-
 from reports.blocks import Block, Chart, Row, Table, Text
 from reports.charts import Axis, Plot, fitted_series
 from reports.results import Results, estimates_table
@@ -55,11 +52,13 @@ def for_analysis(results: Results) -> Iterator[Block]:
     ranking = results.ranking("log_likelihood", "n_parameters", "aic", "aicc")
     yield Table(
         f"Ranked by {results.options['criterion']}",
-        ranking.join(ratios.rename("evidence_ratio"), on="candidate"),
+        ranking.join(ratios.clip(upper=1e6).rename("evidence_ratio_to_a_million"), on="candidate"),
     )
     yield Table(
         "Estimates of the best model",
-        estimates_table(results.rows("estimates", selected=True), "stock"),
+        estimates_table(
+            results.rows("estimates", selected=True).query("term != 'evidence_ratio'"), "stock"
+        ),
     )
     correlations = results.rows("correlations")[
         ["first_name", "second_name", "estimate", "n_observations"]

@@ -1,4 +1,4 @@
-"""One stock: its runs, broods, counts and tags, then each of its fits."""
+"""One stock: its findings, its runs, broods, counts and tags, then each of its fits."""
 
 from collections.abc import Iterator
 
@@ -10,6 +10,7 @@ from reports.results import Results, frame
 from reports.views.analysis import stock_blocks
 from reports.wording import cell
 from warehouse.database import Connection
+from warehouse.errors import counted
 
 FISH = Axis("Fish", "amount")
 
@@ -29,19 +30,26 @@ def blocks(connection: Connection, stock: str, species: str) -> Iterator[Block]:
         facts.append(f"escapement goal {' to '.join(goal)}")
     yield Text(stock, "title")
     yield Text(" · ".join(fact for fact in facts if isinstance(fact, str)), "caption")
+    query = "select analysis, model from results.fits where stock = ? and species = ?"
+    fits = {
+        f"{analysis} ({model.replace('_', ' ')})": list(
+            stock_blocks(Results(connection, analysis, stock, species))
+        )
+        for analysis, model in frame(connection, query, stock, species).to_numpy()
+    }
+    texts = [block for own in fits.values() for block in own if isinstance(block, Text)]
+    if findings := [text.text for text in texts if text.style == "finding"]:
+        yield Text("\n\n".join(findings), "finding")
+        if caveats := sum(text.style in ("caveat", "problem") for text in texts):
+            yield Text(f"See {counted(caveats, 'caveat')} with the fits below.", "caption")
     data = [
         *_runs(rows("annual_runs"), about), *_broods(rows("brood_years")),
         *_timing(rows("run_timing")), *_tags(rows("cwt_broods")),
     ]  # fmt: skip
     yield from data or [Text("No runs, broods, daily counts or tags are loaded for this stock.")]
-    fits = frame(
-        connection,
-        "select analysis, model from results.fits where stock = ? and species = ?",
-        stock, species,
-    )  # fmt: skip
-    for analysis, model in fits.to_numpy():
-        yield Text(f"{analysis} ({model.replace('_', ' ')})", "heading")
-        yield from stock_blocks(Results(connection, analysis, stock, species))
+    for heading, own in fits.items():
+        yield Text(heading, "heading")
+        yield from (block for block in own if getattr(block, "style", "") != "finding")
     files = frame(
         connection,
         """
@@ -58,7 +66,8 @@ def _runs(runs: pd.DataFrame, about: pd.Series) -> Iterator[Block]:
         return
     yield Text("Runs", "heading")
     parts = runs.melt(["year", "is_partial"], ["escapement", "harvest"], "part", "fish")
-    parts.loc[parts["is_partial"] & (parts["part"] == "escapement"), "part"] = "counted so far"
+    parts.loc[parts["is_partial"] & (parts["part"] == "escapement"), "part"] = "so far"
+    parts = parts.sort_values("part", kind="stable")
     plot = Plot(Axis("Return year", "year"), FISH)
     goals = [plot.rule(y=about[end], label="goal") for end in ("goal_lower", "goal_upper")]
     yield plot.chart(

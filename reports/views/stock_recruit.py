@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
-from reports.blocks import Block, Row, Table, Text
-from reports.charts import Axis, Plot
+import pandas as pd
+
+from reports.blocks import Block, Chart, Row, Table, Text
+from reports.charts import Axis, Plot, fitted_series
 from reports.results import Results, estimates_table, named
 from reports.views.stock import mart
 from reports.wording import figure, percent, with_interval
@@ -11,32 +13,57 @@ from warehouse.errors import counted
 
 FORMS = {
     "ricker": "Ricker",
-    "ricker_ar1": "Ricker with AR(1) errors",
+    "ricker_ar1": "AR(1) Ricker",
     "beverton_holt": "Beverton-Holt",
-    "ricker_random_walk": "Ricker with drifting productivity",
+    "ricker_random_walk": "drifting Ricker",
 }
 
 
 def for_stock(results: Results) -> Iterator[Block]:
-    chosen = results.rows("candidates", selected=True)
-    for form in chosen["candidate"]:
-        s_msy, u_msy = results.estimate("s_msy"), results.estimate("u_msy")
-        outcome = "it gives no reference points"
-        if s_msy is not None and u_msy is not None:
-            outcome = (
-                f"yield is greatest at {with_interval(s_msy)} spawners, "
-                f"with {percent(u_msy['estimate'])} of the run harvested"
-            )
-        yield Text(
-            f"For {results.stock}, the best curve is the {FORMS[form]}: {outcome}.", "finding"
+    form = results.rows("candidates", selected=True)["candidate"].iloc[0]
+    terms = results.rows("estimates", selected=True).set_index("term", drop=False)
+    if form == "percentile":
+        goal = " to ".join(map(figure, terms.loc[["goal_lower", "goal_upper"], "estimate"]))
+        lead = f"From percentiles of its escapements, {results.stock} has a goal range of {goal}."
+    elif "s_msy" in terms.index:
+        lead = (
+            f"For {results.stock}, the best curve is the {FORMS[form]}: yield is greatest at "
+            f"{with_interval(terms.loc['s_msy'])} spawners, with {percent(terms.loc['u_msy', 'estimate'])} "
+            "of the run harvested."
         )
+    else:
+        lead = f"For {results.stock}, the best curve is the {FORMS[form]}, which gives no reference points."
+    yield Text(lead, "finding")
+    if details := results.rows("verdicts")["detail"].tolist():
+        yield Text("\n".join(details), "finding")
+    if form != "percentile":
         yield from _curves(results, form)
-        yield Table(
-            "Estimates", estimates_table(results.rows("estimates", selected=True)), is_folded=True
+        yield Row(list(_management(results, terms)))
+    if len(percentiles := results.rows("estimates", candidate="percentile", selected=False)):
+        yield Table("The percentile goal", estimates_table(percentiles), is_folded=True)
+    yield Table("Estimates", estimates_table(terms), is_folded=True)
+    yield Table(
+        "Candidates", results.ranking("comparison", "n_observations", "aicc"), is_folded=True
+    )
+
+
+def _management(results: Results, terms: pd.DataFrame) -> Iterator[Chart]:
+    profiles = results.rows("curves", quantity=["yield_90", "yield_80", "yield_70"])
+    if len(profiles):
+        profiles["share"] = profiles["quantity"].str.removeprefix("yield_") + "% of MSY"
+        plot, level = (
+            Plot(Axis("Spawners", "amount"), Axis("Chance", "share")),
+            results.options["goal_probability"],
         )
-        yield Table(
-            "Candidates", results.ranking("comparison", "n_observations", "aicc"), is_folded=True
-        )
+        title = "Yield profiles"
+        if share := next((p for p in (90, 80, 70) if f"goal_lower_{p}" in terms.index), None):
+            ends = " to ".join(
+                figure(terms.loc[f"goal_{end}_{share}", "estimate"]) for end in ("lower", "upper")
+            )
+            title += f": {ends} spawners give {share}% with a chance of {percent(level)}"
+        yield plot.chart(title, plot.line(profiles, "x", colour="share"), plot.rule(y=level))
+    if len(drift := results.rows("series", quantity="ln_alpha")):
+        yield fitted_series("Productivity, if it drifts", drift, "Brood year", Axis("ln(alpha)"))
 
 
 def _curves(results: Results, form: str) -> Iterator[Block]:
@@ -71,14 +98,16 @@ def _curves(results: Results, form: str) -> Iterator[Block]:
 
 def for_analysis(results: Results) -> Iterator[Block]:
     chosen = results.rows("candidates", selected=True)
-    terms = ["ln_alpha", "s_msy", "u_msy", "s_gen"]
+    terms = ["ln_alpha", "s_msy", "u_msy", "s_gen", "recent_spawners", "goal_lower", "goal_upper"]
     estimates = results.rows("estimates", selected=True, term=terms)
     wide = estimates.pivot(index=["stock", "species"], columns="term", values="estimate")
     table = chosen.join(wide.reindex(columns=terms), on=["stock", "species"])
+    status = results.rows("verdicts", subject="status").set_index(["stock", "species"])["verdict"]
+    table = table.join(status.rename("status"), on=["stock", "species"])
+    n = table["status"].value_counts().reindex(["green", "amber", "red"], fill_value=0)
     yield Text(
-        f"Curves were fitted to {counted(len(table), 'stock')}, and {table['s_msy'].count()} have "
-        f"reference points. The median harvest rate for the greatest yield is "
-        f"{percent(table['u_msy'].median())}.",
+        f"Of {counted(len(table), 'stock')}, {table['s_msy'].count()} have reference points. In their latest "
+        f"generation, {n['green']} were above 80% of Smsy, {n['red']} below Sgen, and {n['amber']} between.",
         "finding",
     )
     if table["s_msy"].count():
@@ -89,7 +118,10 @@ def for_analysis(results: Results) -> Iterator[Block]:
         dots = plot.points(named(table), "s_msy", "u_msy", colour="species", about="name")
         yield plot.chart("Reference points of each stock's best curve", dots, height=360)
     yield Table(
-        "Reference points", table[["stock", "species", "candidate", "n_observations", *terms]]
+        "Reference points",
+        table[["stock", "species", "candidate", "n_observations", "status", *terms]].dropna(
+            axis="columns", how="all"
+        ),
     )
     for name in results.options["covariates"]:
         effects = results.rows("estimates", term=name)

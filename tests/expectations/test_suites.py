@@ -47,6 +47,8 @@ BAD = {
     "ages_from_harvest_alone": f"insert into marts.returns_at_age {OF_Z} 'harvest' as age_source",
     "run_timing_key": twice("run_timing"),
     "weir_total_range": f"insert into marts.run_timing {OF_Z} -1 as total",
+    "days_not_counted": f"insert into marts.run_timing {OF_Z} 3 as days_missed",
+    "mostly_filled": f"insert into marts.run_timing {OF_Z} 0.6 as filled_share",
     "adults_in_two_seasons": f"insert into marts.run_timing {OF_Z} 'adult' as life_stage, 2008 as year, "
     f"200 as total; insert into marts.daily_counts {OF_Z} 'adult' as life_stage, 2008 as year, "
     "100 as count, unnest(['2008-04-20', '2008-08-20']) as date",

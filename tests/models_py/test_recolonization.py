@@ -154,7 +154,7 @@ def test_an_awkward_river_is_fitted_and_explained():
     for words in (
         "C has a count of zero in 2017",
         "harvest rate is unknown in 2008",
-        "too few for",
+        "AIC prefers",
     ):
         assert words in "\n".join(result.warnings)
     heights = result["candidates"].set_index("candidate")["log_likelihood"]

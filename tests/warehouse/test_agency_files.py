@@ -141,3 +141,22 @@ def test_readings_finer_than_a_day_are_averaged(tmp_path):
         ["Temp", 5, "degC"],
         ["Temp", 100, "degC"],
     ]
+
+
+def test_a_wide_sheets_blank_within_the_season_is_a_day_not_counted(tmp_path):
+    lines = "Day,2020,2021\n1-Jul,,1\n2-Jul,5,\n3-Jul,6,3\n4-Jul,,\n"
+    rows = read(tmp_path, lines, "weir_counts", values={"stock": "A", "species": "pink"}).rows
+    assert list(zip(rows["date"].dt.strftime("%y%d"), rows["count"].fillna(-1), strict=True)) == [
+        ("2002", 5), ("2003", 6), ("2101", 1), ("2102", -1), ("2103", 3),
+    ]  # fmt: skip
+
+
+def test_a_brood_tables_ages_are_kept_only_where_they_add_up(tmp_path):
+    def ages(*recruits):
+        lines = "BY,Esc,Recruits,1.2,2.1,1.3\n2000,9,{},1,2,4\n2001,9,{},5,,0\n".format(*recruits)
+        return read(tmp_path, lines, "brood_tables", values={"stock": "A", "species": "coho"}).rows[
+            "recruits_at_age"
+        ]
+
+    assert ages(7, "").tolist() == ["4:3 5:4", "4:5"]
+    assert ages(70, "").isna().all()

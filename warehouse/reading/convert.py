@@ -32,7 +32,7 @@ def convert(cells: Cells, request: Request) -> Converted:
     """Rows in the kind's columns, with `source_row`. `cells` keeps the same rows as they do."""
     kind = request.kind
     numeric = [c for c in kind.columns if c.type in NUMERIC and c.name in cells.text]
-    decimal = conventions.decimal_mark(cells, numeric, request)
+    decimal = cells.decimal = conventions.decimal_mark(cells, numeric, request)
     rows = pd.DataFrame({"source_row": cells.text.index.to_numpy(dtype="int32")})
 
     def parse(columns: list[Column]) -> None:

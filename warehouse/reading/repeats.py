@@ -48,6 +48,8 @@ def _sharing_a_key(rows: pd.DataFrame, key: list[str]) -> pd.DataFrame:
 def _combined(rows: pd.DataFrame, kind: Kind, how: str) -> pd.DataFrame:
     groups = rows.groupby(list(kind.key), dropna=False, observed=True)
     combined = rows.copy()
+    if "recruits_at_age" in rows:
+        combined["recruits_at_age"] = None
     for name in kind.values:
         if kind.column(name).type not in NUMERIC:
             continue

@@ -9,7 +9,7 @@ import pandas as pd
 
 from warehouse.errors import counted, listed, quoted
 from warehouse.names import name_key
-from warehouse.reading import series_rules, tag_rules
+from warehouse.reading import brood_rules, series_rules, tag_rules
 from warehouse.reading.cells.ages import total_age
 from warehouse.reading.cells.dates import split_time
 from warehouse.reading.convert import mapped
@@ -120,6 +120,7 @@ _RULES: dict[str, Callable[[pd.DataFrame, Cells, Request], None]] = {
     "stocks": _stocks,
     "weir_counts": _weir_counts,
     "ages": _ages,
+    "brood_tables": brood_rules.keep_ages,
     "juvenile_surveys": _surveys,
     "cwt_releases": tag_rules.releases,
     "cwt_recoveries": tag_rules.recoveries,

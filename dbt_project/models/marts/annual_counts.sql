@@ -13,18 +13,48 @@ given as (
     from {{ ref('stg_annual_counts') }}
 ),
 
+counted_days as (
+    select
+        *,
+        year(date)::integer as year
+    from {{ ref('stg_weir_counts') }}
+    where count is not null
+),
+
+origins as (
+    select
+        stock_key,
+        species,
+        year,
+        life_stage,
+        case when count(origin) > 0 then 'unknown' end as origin
+    from counted_days
+    group by all
+),
+
+days as (
+    select * from counted_days
+    union all by name
+    select
+        origins.*,
+        daily.filled as count
+    from {{ ref('daily_counts') }} as daily
+    inner join stocks using (stock, species)
+    inner join origins using (stock_key, species, year, life_stage)
+    where daily.filled is not null
+),
+
 summed as (
     select
         stock_key,
         species,
-        year(date)::integer as year,
+        year,
         life_stage,
         origin,
         marked,
         sum(count::decimal(28, 8))::double as count,
         'weir_counts' as source
-    from {{ ref('stg_weir_counts') }}
-    where count is not null
+    from days
     group by all
 ),
 

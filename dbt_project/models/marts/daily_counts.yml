@@ -13,4 +13,50 @@ models:
       - name: date
         description: The day.
       - name: count
-        description: Net fish that passed; NULL where the day is listed without a count.
+        description: "Net fish that passed: counted, else filled. NULL is a day not counted; a day with no row had no fish."
+      - name: counted
+        description: The count as the files give it; NULL where the day was not counted.
+      - name: filled
+        description: The estimate for a day not counted, where the settings ask for one.
+      - name: fill_method
+        description: "How it was filled: `interpolated`, between the counted days either side."
+      - name: known_on
+        description: The last day whose count this row rests on.
+
+unit_tests:
+  - name: a_short_gap_is_filled_and_a_long_one_is_not
+    description: The 3rd and 4th lie between levels of 15 and 45. The absent 6th had no fish.
+    model: daily_counts
+    given:
+      - input: ref('int_stocks')
+        rows: [{stock_key: a, stock: A, species: pink}]
+      - input: source('settings', 'general')
+        rows: [{absent_days: no_fish, max_gap_days: 2}]
+      - input: source('settings', 'fills')
+        rows: [{subject: days, stock_key: a}]
+      - input: ref('stg_weir_counts')
+        format: csv
+        rows: |
+          stock_key,species,life_stage,date,count
+          a,pink,adult,2020-07-01,10
+          a,pink,adult,2020-07-02,20
+          a,pink,adult,2020-07-03,
+          a,pink,adult,2020-07-04,
+          a,pink,adult,2020-07-05,90
+          a,pink,adult,2020-07-07,
+          a,pink,adult,2020-07-08,
+          a,pink,adult,2020-07-09,
+          a,pink,adult,2020-07-10,1
+    expect:
+      format: csv
+      rows: |
+        date,count,counted,filled,known_on
+        2020-07-01,10,10,,2020-07-01
+        2020-07-02,20,20,,2020-07-02
+        2020-07-03,25,,25,2020-07-06
+        2020-07-04,35,,35,2020-07-06
+        2020-07-05,90,90,,2020-07-05
+        2020-07-07,,,,2020-07-07
+        2020-07-08,,,,2020-07-08
+        2020-07-09,,,,2020-07-09
+        2020-07-10,1,1,,2020-07-10

@@ -26,3 +26,11 @@ models:
         description: The last day with a count.
       - name: is_partial
         description: The latest year, where counting is still going on or stopped before 95% has usually passed.
+      - name: days_filled
+        description: Days that were not counted, and were filled.
+      - name: days_missed
+        description: Days within the season that were neither counted nor filled, so that the total is too low.
+      - name: filled_share
+        description: The share of the total that was filled.
+      - name: is_mostly_filled
+        description: Over half of the total was filled.

@@ -3,7 +3,8 @@ select
     species,
     brood_year,
     max(spawners) as spawners,
-    max(recruits) as recruits
+    max(recruits) as recruits,
+    max(recruits_at_age) as recruits_at_age
 from {{ source('raw', 'brood_tables') }}
 where status != 'outranked'
 group by all

@@ -44,6 +44,8 @@ def brood_table(table: Table, found: dict[str, int], request: Request) -> Cells 
         cells = _summed(table, found, columns, request)
     else:
         return None
+    for position, age in _age_columns(table, found).items():
+        cells.text[f"_age {age.age}"] = table.cells[position].array
     if table.has("UseFlag") and (flagged := is_among(table.column("UseFlag"), ["0"])).any():
         cells.text.loc[flagged, "recruits"] = ""
         request.warn(

@@ -24,6 +24,8 @@ class Cells:
     """The file's heading for each of our columns."""
     stacked: str | None = None
     """Our column that was spread over several of the file's, whose headings are in `_heading`."""
+    decimal: str = "."
+    """The decimal mark, once the cells have been converted."""
 
     def refusal(self, position: int, name: str, problem: str, remedy: str) -> Refusal:
         stacked = name == self.stacked and "_heading" in self.text

@@ -46,9 +46,15 @@ def days_by_year(table: Table, found: dict[str, int], request: Request) -> Cells
         found["date"] = 0
         table = without_totals(table, found, request)
     _tell_ignored(table, {*found.values(), *years}, request)
-    cells = without_blanks(
-        stack(table, found, "count", {i: {"_year": y} for i, y in years.items()})
-    )
+    cells = stack(table, found, "count", {i: {"_year": year} for i, year in years.items()})
+    # A blank between two counts is a day that was not counted. Beyond them it is out of season.
+    text = cells.text.reset_index(drop=True)
+    is_count = ~text["count"].str.lower().isin(BLANKS)
+    seasons = is_count.groupby([text[name] for name in text if name not in ("date", "count")])
+    inside = (seasons.cumsum() > 0) & (seasons.cumsum() - is_count < seasons.transform("sum"))
+    if "date" in found:
+        inside &= is_count | ~text["date"].str.contains(r"(?i)^(?:29.feb|feb\w*.29|0?2.29)|-02-29")
+    cells.text = cells.text[inside.to_numpy()].copy()
     if "date" in found:
         pairs = zip(cells.text["date"], cells.text["_year"], strict=True)
         cells.text["date"] = [with_year(_without_year(day), year) for day, year in pairs]

@@ -1,0 +1,81 @@
+-- Ages filled from the stock's mean are left out, since that mean knows later years.
+with sampled as (
+    select
+        stock,
+        species,
+        year,
+        age,
+        fish
+    from marts.returns_at_age
+    where not is_filled
+),
+
+-- A stock known only from a brood table by age has its runs rebuilt from that.
+supplied as (
+    select
+        stock,
+        species,
+        year,
+        age,
+        fish,
+        sum(fish) over (partition by stock, species, age)
+        / sum(fish) over (partition by stock, species) > 0.01 as is_main_age
+    from marts.recruits_at_age
+    anti join sampled using (stock, species)
+    where source = 'supplied'
+),
+
+rebuilt as (
+    select
+        stock,
+        species,
+        year,
+        sum(fish order by age) as run,
+        count(*) filter (where is_main_age) as n_main_ages
+    from supplied
+    group by stock, species, year
+    qualify n_main_ages = max(n_main_ages) over (partition by stock, species)
+),
+
+ages as (
+    select * from sampled
+    union all by name
+    select supplied.* exclude (is_main_age)
+    from supplied
+    semi join rebuilt using (stock, species, year)
+),
+
+runs as (
+    select
+        stock,
+        species,
+        year,
+        coalesce(rebuilt.run, case when not counted.is_partial then counted.run end) as run,
+        rebuilt.run is null and coalesce(counted.is_harvest_unknown, false) as is_harvest_unknown
+    from marts.annual_runs as counted
+    full join rebuilt using (stock, species, year)
+),
+
+parents as (
+    select
+        stock,
+        species,
+        brood_year as year,
+        spawners
+    from marts.brood_years
+    semi join runs using (stock, species)
+)
+
+select
+    stock,
+    species,
+    year,
+    ages.age,
+    ages.fish,
+    runs.run,
+    parents.spawners,
+    coalesce(runs.is_harvest_unknown, false) as is_harvest_unknown
+from runs
+full join parents using (stock, species, year)
+left join ages using (stock, species, year)
+order by all

@@ -1,0 +1,12 @@
+"""Next year's run. One fit a stock.
+
+Several simple methods each forecast every past year from the years before it. Their errors so far
+weight them into one forecast, whose own errors so far give its interval.
+"""
+
+from models_py.forecast.analysis import Options, fit
+from models_py.interface import BROOD_KINDS, Model
+
+MODEL = Model(Options, reads=BROOD_KINDS, fit_stock=fit)
+
+__all__ = ["MODEL", "Options", "fit"]

@@ -1,0 +1,65 @@
+"""A stock's record by year, and what of it was known before a given year."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from models_py.interface import Array, Skipped, require_columns, with_defaults
+
+
+@dataclass(frozen=True)
+class History:
+    """Arrays run over consecutive years, and are NaN where unknown."""
+
+    years: Array
+    run: Array
+    ages: Array
+    at_age: Array
+    """Year by age."""
+    spawners: Array
+    covariates: dict[str, tuple[Array, Array]]
+    """Each one's value for the brood of each year, and the year in which it was observed."""
+    step: int
+
+    def before(self, year: int) -> "History":
+        """Methods are given only this, so none can see the year that it forecasts."""
+        n = year - self.years[0]
+        ages = np.flatnonzero(np.nansum(self.at_age[:n], axis=0) > 0)
+        ages = np.arange(ages[0], ages[-1] + 1) if len(ages) else ages
+        return replace(
+            self, years=self.years[:n], run=self.run[:n], ages=self.ages[ages],
+            at_age=self.at_age[:n][:, ages], spawners=self.spawners[:n],
+            covariates={
+                name: (np.where(seen < year, values, np.nan)[:n], seen[:n])
+                for name, (values, seen) in self.covariates.items()
+            },
+        )  # fmt: skip
+
+
+def history_of(data: pd.DataFrame, covariates: pd.DataFrame | None, names: list[str]) -> History:
+    require_columns(data, "year", "run")
+    data = with_defaults(data, age=np.nan, fish=np.nan, spawners=np.nan, species="")
+    by_year = data.groupby("year")[["run", "spawners"]].first().astype(float)
+    if by_year["run"].isna().all():
+        raise Skipped(
+            "No year's run is known. Forecasts need runs, or a brood table with a column an age."
+        )
+    years = np.arange(int(by_year.index.min()), int(by_year["run"].last_valid_index()) + 3)
+    aged = (
+        data.dropna(subset=["age", "fish"])
+        .astype({"age": int})
+        .pivot(index="year", columns="age", values="fish")
+    )
+    ages = np.arange(aged.columns.min(), aged.columns.max() + 1) if len(aged) else np.array([], int)
+    # An age that a sampled year does not list was not found in it.
+    at_age = aged.reindex(columns=ages).fillna(0).reindex(years).to_numpy(float)
+    known = {}
+    for name in names if covariates is not None else ():
+        own = covariates[covariates["covariate"] == name].set_index("brood_year")  # type: ignore[index]
+        own = with_defaults(own, year=own.index).reindex(years)
+        known[name] = own["value"].to_numpy(float), own["year"].to_numpy(float)
+    run, spawners = by_year.reindex(years).to_numpy().T
+    return History(
+        years, run, ages, at_age, spawners, known, 2 if (data["species"] == "pink").all() else 1
+    )

@@ -1,0 +1,113 @@
+"""The candidates. Each forecasts the year after the history that it is given, or returns None."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models_py.drift import fit_drifting_intercept
+from models_py.forecast.history import History
+from models_py.interface import Array
+from models_py.statistics import regress, varies, with_intercept
+
+LEAST_PAIRS = 6
+RARE_SHARE = 0.02
+
+
+@dataclass(frozen=True)
+class Forecast:
+    total: float
+    at_age: dict[int, float]
+
+
+def _by_age(past: History, fish: Array) -> Forecast | None:
+    if not (len(fish) and np.isfinite(fish).all()):
+        return None
+    return Forecast(float(fish.sum()), dict(zip(past.ages.tolist(), fish.tolist(), strict=True)))
+
+
+def _recent_rows(past: History, values: Array, count: int) -> Array:
+    """The latest known rows of the same line, newest first."""
+    own = values[::-1][past.step - 1 :: past.step]
+    return own[np.isfinite(own.reshape(len(own), -1)).all(axis=1)][:count] if own.size else own[:0]
+
+
+def _repeat(past: History, count: int) -> Forecast | None:
+    if not len(runs := _recent_rows(past, past.run, count)):
+        return None
+    ages = _recent_rows(past, past.at_age, count).sum(axis=0)
+    shares = ages / ages.sum() if ages.any() else ages[:0]
+    return Forecast(
+        float(runs.mean()),
+        dict(zip(past.ages.tolist(), (runs.mean() * shares).tolist(), strict=False)),
+    )
+
+
+def last_year(past: History) -> Forecast | None:
+    """The latest run of the same line."""
+    return _repeat(past, 1)
+
+
+def recent_mean(past: History, years: int) -> Forecast | None:
+    return _repeat(past, years)
+
+
+def sibling(past: History, years: int, *, drifts: bool) -> Forecast | None:
+    """Each age from the same brood's return a year younger, on the log scale."""
+    if len(past.ages) < 2 or not np.isfinite(past.at_age[-1]).all():
+        return None
+    fish, usual = (
+        _recent_rows(past, past.at_age, years).mean(axis=0),
+        np.nanmean(past.at_age, axis=0),
+    )
+    # Sampling finds none of an age in some years. A small part of its mean keeps the log finite.
+    offsets = 0.05 * usual + 0.5
+    logs, n_regressed = np.log(past.at_age + offsets), 0
+    for age in range(1, len(past.ages)):
+        younger, older = logs[:-1, age - 1], logs[1:, age]
+        known = np.isfinite(younger + older)
+        if (
+            usual[age] < RARE_SHARE * usual.sum()
+            or known.sum() < LEAST_PAIRS
+            or not (varies(younger[known]) and varies(older[known]))
+        ):
+            continue
+        design = with_intercept(younger[known])
+        if drifts:
+            fit = fit_drifting_intercept(past.years[1:][known], design, older[known])
+            intercept, slope = fit.intercepts(past.years[-1:])[0][0], fit.regression.coefficients[1]
+        else:
+            intercept, slope = regress(design, older[known]).coefficients
+        # Far outside what has been seen, a steep line would forecast absurd runs.
+        forecast = min(intercept + slope * logs[-1, age - 1], older[known].max() + 1)
+        fish[age], n_regressed = max(np.exp(forecast) - offsets[age], 0), n_regressed + 1
+    return _by_age(past, fish) if n_regressed else None
+
+
+def ricker(past: History, covariate: str | None = None) -> Forecast | None:
+    """Each returning brood's expected recruits, times the share that usually returns at its age."""
+    n = len(past.years)
+    if not len(past.ages) or n <= past.ages[-1] + LEAST_PAIRS:
+        return None
+    returns = np.column_stack(
+        [past.at_age[age : n - past.ages[-1] + age, i] for i, age in enumerate(past.ages)]
+    )
+    recruits, columns = returns.sum(axis=1), [past.spawners]
+    known = (recruits > 0) & (past.spawners[: len(recruits)] > 0)
+    if covariate:
+        values = past.covariates[covariate][0]
+        known &= np.isfinite(values[: len(recruits)])
+    broods = np.flatnonzero(known)
+    if len(broods) < LEAST_PAIRS + bool(covariate):
+        return None
+    if covariate:
+        # A brood whose covariate is not yet observed is given the mean.
+        columns.append(np.where(np.isfinite(values), values, values[broods].mean()))
+    design = with_intercept(*columns)
+    fit = regress(design[broods], np.log(recruits[broods] / past.spawners[broods]))
+    parents = n - past.ages
+    ratios = np.minimum(
+        design[parents] @ fit.coefficients, np.log(recruits[broods] / past.spawners[broods]).max()
+    )
+    maturity = (returns[broods] / recruits[broods, None])[-15:].mean(axis=0)
+    fish = past.spawners[parents] * np.exp(ratios) * maturity
+    return _by_age(past, np.where(maturity > 0, fish, 0)) if fit.is_full_rank else None

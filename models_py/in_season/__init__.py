@@ -1,0 +1,14 @@
+"""This year's total count, projected from the count so far. One fit a stock.
+
+    count so far = total x share passed by this date
+
+Past years give the share's distribution (a t on its logit). The total's prior is the preseason
+forecast, or else recent years' totals (a t on its log). The projection is their posterior.
+"""
+
+from models_py.in_season.analysis import Options, fit
+from models_py.interface import Model
+
+MODEL = Model(Options, reads=("stocks", "weir_counts"), fit_stock=fit, needs=("forecast",))
+
+__all__ = ["MODEL", "Options", "fit"]

@@ -1,0 +1,66 @@
+"""The last generation's spawners against the benchmarks and against the user's own goal."""
+
+import numpy as np
+import pandas as pd
+
+from models_py.result import Rows
+from models_py.statistics import odds
+from models_py.stock_recruit.forms import Curve
+from models_py.stock_recruit.options import Options
+from models_py.stock_recruit.report import points_of
+
+_USUAL_GENERATION = {"coho": 3, "chum": 4, "sockeye": 5, "chinook": 5}
+
+
+def report_status(rows: Rows, data: pd.DataFrame, curve: Curve | None, options: Options) -> None:
+    about, counted = data.iloc[0], data.dropna(subset="spawners")
+    years = options.generation or about["generation"]
+    years = int(_USUAL_GENERATION.get(about["species"], 4) if pd.isna(years) else years)
+    # A generation of pink salmon is one year's fish: the year before is another line.
+    years = 1 if about["species"] == "pink" and not options.generation else years
+    last = int(counted["brood_year"].max())
+    recent = counted.loc[counted["brood_year"] > last - years, "spawners"].to_numpy(float)
+    if 2 * len(recent) < years:
+        rows.result.warn(
+            f"No status is given: only {len(recent)} of the last {years} years were counted."
+        )
+        return
+    mean = float(np.exp(np.log(recent).mean())) if recent.all() else 0.0
+    rows.estimate("recent_spawners", mean)
+    lead = f"Spawners in {last} were {mean:,.0f}"
+    if years > 1:
+        lead = f"Spawners in {last - years + 1}-{last} had a geometric mean of {mean:,.0f}"
+    if curve:
+        points, draws = points_of(curve, corrected=options.corrected)
+        # A stock that cannot replace itself is below any benchmark.
+        lives = draws["s_msy"] > 0
+        chances = (
+            (lives & (mean > draws["s_gen"])).mean(),
+            (lives & (mean > 0.8 * draws["s_msy"])).mean(),
+        )
+        rows.estimate(["p_above_s_gen", "p_above_80_s_msy"], chances)
+        verdict, words = "amber", "between Sgen and 80% of Smsy"
+        if mean < points["s_gen"]:
+            verdict, words = "red", "below Sgen"
+        elif mean > 0.8 * points["s_msy"]:
+            verdict, words = "green", "above 80% of Smsy"
+        detail = (
+            f"{lead}, {words}. The chance of being above Sgen is {odds(chances[0])}, and "
+            f"above 80% of Smsy {odds(chances[1])}."
+        )
+        rows.add("verdicts", subject="status", verdict=verdict, year=last, detail=detail)
+    lower, upper = about[["goal_lower", "goal_upper"]].astype(float)
+    if not (np.isnan(lower) and np.isnan(upper)):
+        verdict = "below" if mean < lower else "above" if mean > upper else "within"
+        short = (
+            f" {(recent < lower).sum()} of {len(recent)} years fell short."
+            if years > 1 and lower > 0
+            else ""
+        )
+        rows.add(
+            "verdicts",
+            subject="goal",
+            verdict=verdict,
+            year=last,
+            detail=f"{lead}, {verdict} the goal.{short}",
+        )

@@ -1,0 +1,153 @@
+"""Preseason forecasts and in-season projections. Neither may see the future."""
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from flows.demo.weir import daily_counts
+from models_py import forecast, in_season
+from models_py.interface import Skipped
+from tests.support import estimate
+
+
+def runs(seed=1, noise=0.05):
+    """Each brood's strength is shared by its ages, so siblings foretell the run."""
+    random, years = np.random.default_rng(seed), np.arange(1980, 2016)
+    strength = dict(zip(range(1970, 2016), random.lognormal(10, 0.7, 46), strict=True))
+    rows = pd.DataFrame([
+        {"year": year, "age": age, "fish": strength[year - age] * share * random.lognormal(0, noise)}
+        for year in years for age, share in {3: 0.05, 4: 0.5, 5: 0.45}.items()
+    ])  # fmt: skip
+    rows["run"] = rows.groupby("year")["fish"].transform("sum")
+    sst = pd.DataFrame(
+        {
+            "covariate": "sst",
+            "brood_year": years,
+            "year": years + 2,
+            "value": random.normal(size=len(years)),
+        }
+    )
+    return rows.assign(spawners=rows["run"] / 2), sst, strength
+
+
+WITH_SST = forecast.Options(covariates="sst")
+
+
+def test_siblings_are_found_and_forecast_by_age():
+    data, sst, strength = runs()
+    result = forecast.fit(data, sst, WITH_SST)
+    weights = result["candidates"].set_index("candidate")["weight"]
+    assert len(weights) == 7
+    assert weights[["sibling", "sibling_drifting"]].sum() > 0.9
+    assert estimate(result, "forecast_year")["estimate"] == 2016
+    assert estimate(result, "forecast_age_5")["estimate"] == pytest.approx(
+        0.45 * strength[2011], rel=0.15
+    )
+    assert estimate(result, "skill", selected=True)["estimate"] > 0.5
+
+
+def test_no_later_data_changes_a_past_forecast_its_ranking_or_its_weights():
+    data, sst, _ = runs()
+    changed, warmer = data.copy(), sst.assign(value=sst["value"].mask(sst["year"] >= 2005, 9.0))
+    changed.loc[changed["year"] >= 2005, ["fish", "run", "spawners"]] *= 7
+    changed.loc[len(changed)] = changed.iloc[-1].to_dict() | {"age": 6}
+    before, after = (
+        forecast.fit(d, c, WITH_SST)["series"].drop(columns="observed")
+        for d, c in ((data, sst), (changed, warmer))
+    )
+    assert {"forecast", "forecast_80", "weight", "rank"} == set(before["quantity"])
+    assert before.query("year <= 2005").to_csv(index=False) == after.query("year <= 2005").to_csv(
+        index=False
+    )
+    assert before.query("year == 2006").to_csv(index=False) != after.query("year == 2006").to_csv(
+        index=False
+    )
+    replay = forecast.fit(changed, warmer, forecast.Options(covariates="sst", year=2005))
+    then = before.query("year == 2005 and selected and quantity == 'forecast'")["estimate"].item()
+    assert estimate(replay, "forecast", selected=True)["estimate"] == then
+
+
+def test_the_naive_forecast_and_its_errors_by_hand():
+    data = pd.DataFrame({"year": range(2000, 2012), "run": [100.0, 200] * 6})
+    sockeye, pink = (forecast.fit(data.assign(species=species)) for species in ("sockeye", "pink"))
+    figures = sockeye["estimates"].query("candidate == 'last_year'").set_index("term")["estimate"]
+    assert figures[["forecast", "rmse", "mape", "skill"]].tolist() == pytest.approx(
+        [200, 100, (5 * 0.5 + 4) / 9, 0]
+    )
+    assert estimate(pink, "forecast", candidate="last_year")["estimate"] == 100
+    odd_only = forecast.fit(data.assign(year=range(1991, 2015, 2), species="pink"))
+    assert estimate(odd_only, "forecast_year")["estimate"] == 2015
+    with pytest.raises(Skipped, match="Only 5 runs"):
+        forecast.fit(data[:5])
+
+
+def seasons(seed, n_years=25):
+    random = np.random.default_rng(seed)
+    return pd.concat(
+        [
+            daily_counts(random, random.lognormal(10, 0.5), year, random.normal(190, 3), 10)
+            for year in range(2000, 2000 + n_years)
+        ],
+        ignore_index=True,
+    )
+
+
+def test_no_later_count_changes_a_replayed_projection():
+    data, options = (
+        seasons(1).assign(goal_lower=20_000),
+        in_season.Options(as_of=dt.date(2015, 7, 8)),
+    )
+    changed = data.assign(count=data["count"].mask(data["date"] > "2015-07-08", 99_999))
+    assert (
+        in_season.fit(data, options=options).tables
+        == in_season.fit(changed, options=options).tables
+    )
+    assert (
+        in_season.fit(data, options=options).tables
+        == in_season.fit(data[data["date"] <= "2015-07-08"], options=options).tables
+    )
+    # A day filled from later ones was not known then.
+    gap = data["date"] == "2015-07-07"
+    late = data.assign(known_on=data["date"].mask(gap, pd.Timestamp("2015-07-10")))
+    counts = [
+        estimate(in_season.fit(rows, options=options), "count_to_date")["estimate"]
+        for rows in (data, late)
+    ]
+    assert counts[0] - counts[1] == data.loc[gap, "count"].item()
+
+
+def test_projections_beat_the_mean_and_their_intervals_hold():
+    results = [
+        in_season.fit(seasons(seed), options=in_season.Options(as_of=dt.date(2024, 7, 8)))
+        for seed in range(12)
+    ]
+    assert (
+        0.73 <= np.mean([estimate(result, "coverage_80")["estimate"] for result in results]) <= 0.87
+    )
+    assert np.mean([estimate(result, "skill")["estimate"] for result in results]) > 0.4
+
+
+def test_a_good_preseason_forecast_narrows_the_projection():
+    data, options = seasons(2), in_season.Options(as_of=dt.date(2024, 7, 1))
+    totals = data.groupby(data["date"].dt.year)["count"].transform("sum")
+    # The forecast is of the run, of which the weir sees half.
+    plain, informed = (
+        estimate(in_season.fit(rows, options=options), "projected_total")
+        for rows in (data, data.assign(preseason=2 * totals))
+    )
+    assert informed["upper"] - informed["lower"] < 0.3 * (plain["upper"] - plain["lower"])
+    assert informed["estimate"] == pytest.approx(totals.iloc[-1], rel=0.05)
+
+
+def test_too_early_is_said_and_a_goal_already_met_is_certain():
+    data = seasons(3).assign(goal_lower=100)
+    early, late = (
+        in_season.fit(data, options=in_season.Options(as_of=dt.date(2024, *day)))
+        for day in ((6, 15), (7, 20))
+    )
+    assert early["verdicts"]["verdict"].item() == "too early"
+    assert "projected_total" not in set(early["estimates"]["term"])
+    assert estimate(late, "p_goal")["estimate"] == 1
+    assert estimate(late, "projected_total")["lower"] >= estimate(late, "count_to_date")["estimate"]
