@@ -13,6 +13,8 @@ PALETTE = [
     "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777", "#f0e442",
     "#332288", "#882255", "#999933",
 ]  # fmt: skip
+LEGEND_CHARACTERS = 56
+"""What fits across a phone."""
 Layer = dict[str, Any]
 _TYPES = {"name": "nominal", "day": "temporal"}
 
@@ -29,10 +31,10 @@ class Axis:
             "share": {"format": "~%"},
             "name": {"labelLimit": 220, "labelOverlap": False},
             "day": {"format": "%b %-d"},
-            "log": {"format": ",~r", "tickCount": 4},
+            "log": {"format": ",~r", "tickCount": 5, "grid": False},
         }.get(self.kind, {})  # type: ignore[assignment]
         scale: dict[str, Any] = {
-            "log": {"type": "log"},
+            "log": {"type": "log", "nice": False, "padding": 10},
             "day": {"type": "utc"},
             "name": {},
             "year": {"zero": False, "nice": False, "padding": 10},
@@ -76,7 +78,7 @@ class Plot:
             encoding["color"] = {
                 "field": "group", "type": "nominal", "title": None, "sort": None,
                 "scale": {"range": PALETTE},
-                "legend": {"orient": "top", "labelLimit": 260, "columns": 3, "symbolOpacity": 1},
+                "legend": {"orient": "top", "labelLimit": 260, "symbolOpacity": 1},
             }  # fmt: skip
         values = json.loads(data.to_json(orient="records", double_precision=12))
         return {
@@ -147,21 +149,26 @@ class Plot:
             record["group"] for layer in drawn if "color" in layer["encoding"]
             for record in layer["data"]["values"]
         ))  # fmt: skip
+        longest = max((len(str(group)) for group in groups), default=1)
+        across = max(min(LEGEND_CHARACTERS // (longest + 4), 4), 1)
         for layer in drawn:
             encoding = layer["encoding"]
             if "color" in encoding:
                 encoding["color"]["scale"]["domain"] = groups
+                encoding["color"]["legend"]["columns"] = across
             if top and "y" in encoding:
                 encoding["y"]["scale"] = {"domain": [0, float(top)], "nice": False}
                 layer["mark"]["clip"] = True
         if self.y.kind == "name":
             names = {r["y"] for layer in drawn for r in layer["data"]["values"] if "y" in r}
-            height = 90 + 22 * len(names) + 20 * bool(groups)
+            height = 60 + 22 * len(names)
         elif self.x.kind != "name" and {"x", "y"} <= set(drawn[0]["encoding"]):
             # Zooming needs the shift key, so that the wheel still scrolls the page.
             zoom = {"type": "interval", "zoom": "wheel![event.shiftKey]"}
             drawn[0]["params"] = [{"name": "zoom", "select": zoom, "bind": "scales"}]
-        return Chart(title, {"layer": drawn, "height": height})
+        return Chart(
+            title, {"layer": drawn, "height": height + 30 + 24 * -(-len(groups) // across)}
+        )
 
 
 def _tip(channel: str, axis: Axis, fields: dict[str, str]) -> dict[str, Any]:

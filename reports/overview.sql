@@ -53,7 +53,7 @@ select
     stocks.region,
     verdicts.status,
     verdicts.goal,
-    round(100 * recent.trend, 1) as trend_percent_a_year,
+    round(100 * recent.trend, 1) + 0 as trend_percent,
     recent.latest_year,
     recent.latest_spawners,
     figures.s_msy,
@@ -63,4 +63,4 @@ from marts.stocks as stocks
 left join recent using (stock, species)
 left join verdicts using (stock, species)
 left join figures using (stock, species)
-order by recent.latest_year is null, stock, species
+order by recent.latest_year desc nulls last, verdicts.status is null, stock, species

@@ -34,7 +34,7 @@ def _number_format(name: str, values: pd.Series) -> str:
         return "%d"
     if sizes.empty or sizes.median() >= 1000 or (sizes % 1 == 0).all():
         return "%,.0f" if sizes.empty or sizes.min() >= 1 else "%,.6g"
-    return "%,.5g" if sizes.max() < 1e5 else "%,.8g"
+    return "%,.4g" if sizes.max() < 1e4 else "%,.6g"
 
 
 def grid(rows: pd.DataFrame, name: str, **how: Any) -> Any:
@@ -65,7 +65,7 @@ def _chart(chart: Chart) -> None:
 def _table(table: Table) -> None:
     if table.is_folded:
         # An expander's label is Markdown, so only letters, digits and spaces go into it.
-        with st.expander(re.sub(r"[^\w ',()]|_", " ", table.title)):
+        with st.expander(re.sub(r"[^\w ',()%]|_", " ", table.title)):
             grid(table.rows, table.title)
     else:
         label(table.title)

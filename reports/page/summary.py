@@ -101,7 +101,9 @@ def _stocks(stock_page: Any) -> None:
         stocks = stocks[words.loc[stocks.index].str.contains(word, regex=False)]
     chosen = draw.grid(stocks, "stocks", on_select="rerun", selection_mode="single-cell")
     draw.text(
-        "Click a stock to open it. The trend is that of spawners over the last 12 years.", "caption"
+        "Click a stock to open it. The trend is the yearly change in spawners over the "
+        "last 12 years. Status is red below Sgen, and green above 80% of Smsy.",
+        "caption",
     )
     for row, _ in chosen.selection.cells:
         st.switch_page(stock_page, query_params=stocks.iloc[row][["stock", "species"]].to_dict())

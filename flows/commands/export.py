@@ -1,0 +1,106 @@
+"""`broodline export`."""
+
+import re
+from pathlib import Path
+
+from reports import export_tables, html_report
+from reports.blocks import Text
+from reports.results import Results
+from reports.views import analysis as analysis_view
+from reports.views import stock as stock_view
+from warehouse.database import Connection
+from warehouse.errors import BroodlineError, listed, quoted, suggestion
+from warehouse.names import name_key
+from warehouse.published import open_release
+from warehouse.species import known_species
+from warehouse.workspace import Workspace
+
+
+def export(
+    workspace: Workspace, output: Path | None, format: str | None, tables: list[str],
+    about: tuple[str | None, str | None, str | None], release: str | None,
+) -> None:  # fmt: skip
+    """`about` is the stock, species and analysis asked for."""
+    output = output or workspace.root / "exports"
+    suffix = output.suffix.lower().lstrip(".")
+    is_file = suffix in ("xlsx", "html", "csv", "parquet")
+    format = format or (suffix if is_file else "html" if any(about[::2]) and not tables else "csv")
+    if is_file and suffix != format:
+        raise BroodlineError(f"{output} is not a name for a {format} file.")
+    if output.resolve().is_relative_to(workspace.inbox):
+        raise BroodlineError(
+            "An export in the inbox would be loaded as data. Choose another folder."
+        )
+    with open_release(workspace, release) as connection:
+        wanted = _resolved(connection, *about)
+        name = re.sub(r"[^\w-]+", "_", " ".join(wanted.values())).strip("_")[:100] or "broodline"
+        path = output if is_file else output / f"{name}.{format}"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if format == "html":
+            written = [_report(connection, wanted, path)]
+        elif format == "xlsx":
+            written = [
+                export_tables.write_workbook(
+                    connection, export_tables.chosen(connection, tables, wanted), path
+                )
+            ]
+        else:
+            queries = export_tables.chosen(connection, tables, wanted)
+            if is_file and len(queries) > 1:
+                raise BroodlineError(
+                    f"One {format} file holds one table. Name it with --table, or give a folder."
+                )
+            written = [
+                export_tables.write_table(
+                    connection, query, path if is_file else output / f"{table}.{format}"
+                )
+                for table, query in queries.items()
+            ]
+    print(*written, sep="\n")
+
+
+def _resolved(
+    connection: Connection, stock: str | None, species: str | None, analysis: str | None
+) -> dict[str, str]:
+    """The names as the warehouse spells them."""
+    wanted = {"species": known_species(species) or name_key(species)} if species else {}
+    if stock:
+        stocks = connection.execute("select stock, species from marts.stocks").fetchall()
+        found = [
+            s
+            for s in stocks
+            if name_key(s[0]) == name_key(stock) and wanted.get("species", s[1]) == s[1]
+        ]
+        if not found:
+            raise BroodlineError(
+                f"There is no such stock as {quoted(stock)}. {suggestion(stock, (s[0] for s in stocks))}"
+            )
+        if found[1:]:
+            raise BroodlineError(
+                f"{quoted(stock)} has {listed(s[1] for s in found)}. Choose with --species."
+            )
+        wanted = dict(zip(("stock", "species"), found[0], strict=True))
+    if analysis:
+        names = analysis_view.analyses(connection)["analysis"].tolist()
+        if analysis not in names:
+            raise BroodlineError(
+                f"There is no analysis {quoted(analysis)}. {suggestion(analysis, names)}"
+            )
+        wanted["analysis"] = analysis
+    return wanted
+
+
+def _report(connection: Connection, wanted: dict[str, str], path: Path) -> Path:
+    if "stock" in wanted:
+        blocks = list(stock_view.blocks(connection, wanted["stock"], wanted["species"]))
+    elif "analysis" in wanted:
+        name = wanted["analysis"]
+        blocks = [Text(name, "title"), *analysis_view.analysis_blocks(Results(connection, name))]
+    else:
+        raise BroodlineError(
+            "A report is of one stock or one analysis. Give --stock or --analysis."
+        )
+    ((release,),) = connection.execute("select max(run_id) from ops.checks").fetchall()
+    return html_report.write_report(
+        [*blocks, Text(f"From Broodline's release {release}.", "caption")], path
+    )

@@ -1,0 +1,89 @@
+import shutil
+from urllib.parse import quote
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.flows.small import ODD_NAME
+from tests.reports.browsing import CHROMIUM, chromium, serving, settled
+from tests.support import broodline, frame
+from warehouse.database import writing
+
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture
+def page():
+    """Fails on any script error, and on any request beyond loopback."""
+    trouble = []
+    with chromium() as browser:
+        page = browser.new_page()
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on(
+            "request",
+            lambda r: (
+                r.url.startswith(("http://127.0.0.1", "data:", "blob:")) or trouble.append(r.url)
+            ),
+        )
+        yield page
+    assert trouble == []
+
+
+def test_every_view_of_the_demo(demo, page, tmp_path):
+    with serving(demo, tmp_path / "page.log") as url:
+        page.goto(url)
+        assert "Simulated Alder River sockeye:" in settled(page)
+        for title, words in (
+            ("Data health", "checks passed"),
+            ("Tables", "Example queries"),
+            ("Stocks", "Download CSV"),
+        ):
+            page.get_by_role("link", name=title, exact=True).first.click()
+            expect(page.locator("[data-testid=stMain]")).to_contain_text(words)
+            settled(page)
+        page.get_by_role("combobox").fill("Simulated Birch")
+        page.get_by_role("option").first.click()
+        expect(page.locator(".bl-title")).to_have_text("Simulated Birch Lake")
+        assert "stock=Simulated+Birch+Lake" in page.url
+        settled(page)
+        with page.expect_download() as download:
+            page.locator("[data-testid=stDownloadButton] button:visible").first.click()
+        assert (
+            download.value.path().read_text("utf-8-sig").startswith("brood_year,spawners,recruits")
+        )
+        analyses = frame(demo, "select distinct analysis from results.fits")["analysis"]
+        stocks = [
+            "Simulated Alder River",
+            "Simulated Heron Hatchery",
+            "Simulated Gull Creek&species=pink",
+        ]
+        for address in [
+            *(f"analysis?analysis={name}" for name in analyses),
+            *(f"stock?stock={name}" for name in stocks),
+        ]:
+            page.goto(f"{url}/{address}")
+            assert "is not in this release" not in settled(page)
+            expect(page.locator(".bl-finding").first).to_be_visible()
+
+
+def test_an_empty_workspace_then_a_release_with_odd_names_and_a_failed_fit(small, page, tmp_path):
+    folder = tmp_path / "empty"
+    broodline("init", folder)
+    shutil.copyfile(small / "warehouse.duckdb", tmp_path / "warehouse.duckdb")
+    with writing(tmp_path / "warehouse.duckdb") as connection:
+        connection.execute(
+            "update results.fits set status = 'failed', message = 'It *died*.' where stock = 'Plain'"
+        )
+    with serving(folder, tmp_path / "page.log") as url:
+        page.goto(f"{url}/stock?stock={quote(ODD_NAME)}")
+        assert "Nothing is published yet" in settled(page)
+        (tmp_path / "warehouse.duckdb").replace(folder / "warehouse.duckdb")
+        expect(page.locator(".bl-title")).to_have_text(ODD_NAME)
+        expect(page.locator(".bl-finding").first).to_contain_text(ODD_NAME)
+        assert (
+            page.locator("[data-testid=stMain] b, [data-testid=stMain] em, a[href$='y']").count()
+            == 0
+        )
+        page.goto(f"{url}/stock?stock=Plain")
+        assert "This fit failed, so it has no current results. It *died*." in settled(page)
