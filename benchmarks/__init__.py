@@ -1,0 +1,1 @@
+"""Run one from the repository root, as `python -m benchmarks.refresh`. See docs/benchmarks.md."""

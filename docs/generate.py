@@ -1,0 +1,136 @@
+"""Rewrites the generated parts of the manual from the code: `make docs`. A test keeps them current."""
+
+import importlib
+import json
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import typer
+import yaml
+
+from flows.environment import switch_off_telemetry
+
+DOCS = Path(__file__).parent
+_BLOCK = re.compile(r"(<!-- generated: (\w+) ?(\w*) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def table(headings: str, rows: Iterable[Iterable[object]]) -> str:
+    lines = [headings.split(), ["---"] * len(headings.split()), *rows]
+    return "".join(
+        "| " + " | ".join(str(cell).replace("|", "\\|") for cell in line) + " |\n" for line in lines
+    )
+
+
+def commands() -> Iterator[str]:
+    from flows.cli import app
+
+    group: Any = typer.main.get_command(app)
+    for name, command in group.commands.items():
+        yield f"## `broodline {name}`\n\n{' '.join(command.help.split())}\n"
+        rows = [
+            (f"`{p.opts[0] if p.param_type_name == 'option' else p.name.upper()}`", _help(p))
+            for p in command.params
+            if p.name != "workspace"
+        ]
+        if rows:
+            yield table("argument meaning", rows)
+
+
+def _help(parameter: Any) -> str:
+    choices = getattr(parameter.type, "choices", ())
+    text = parameter.help + (f" One of {', '.join(map(str, choices))}." if choices else "")
+    return text + (f" Default: `{parameter.default}`." if parameter.default else "")
+
+
+def kinds() -> Iterator[str]:
+    from warehouse.kinds import KINDS
+
+    for kind in KINDS.values():
+        yield f"### `{kind.name}`\n\n{kind.row}. Its key is {', '.join(kind.given_key)}.\n"
+        yield table(
+            "column meaning synonyms",
+            (
+                (
+                    f"**`{c.name}`**" if c.required else f"`{c.name}`",
+                    c.description + (f" One of {', '.join(c.choices)}." if c.choices else "")
+                    + (f" Default: {c.default}." if c.default else ""),
+                    ", ".join(c.synonyms.replace("|", "").split()),
+                )
+                for c in kind.columns
+            ),
+        )  # fmt: skip
+
+
+def options(model: str) -> Iterator[str]:
+    shape = importlib.import_module(f"models_py.{model}").Options
+    defaults = json.loads(shape.model_construct().model_dump_json())
+    yield table(
+        "option default meaning",
+        (
+            (
+                f"`{name}`",
+                ""
+                if defaults[name] in (None, [], {}) or name == "priors"
+                else f"`{json.dumps(defaults[name])}`",
+                field.description,
+            )
+            for name, field in shape.model_fields.items()
+        ),
+    )
+
+
+def tables() -> Iterator[str]:
+    from warehouse import history, ops, results
+
+    described = {}
+    for path in sorted((DOCS.parent / "dbt_project/models/marts").glob("*.yml")):
+        (model,) = yaml.safe_load(path.read_text(encoding="utf-8"))["models"]
+        columns = {column["name"]: column["description"] for column in model["columns"]}
+        described[f"marts.{model['name']}"] = model["description"], columns
+    for declared in (
+        results.FITS, *results.OUTPUTS.values(), results.FIT_FILES, ops.RUNS, ops.FILES, ops.FILE_NOTES,
+        ops.CORRECTIONS, ops.CHECKS, history.FILES, history.REVISIONS, history.ESTIMATES,
+    ):  # fmt: skip
+        described[declared.name] = (
+            declared.description,
+            {n: text for n, (_, text) in declared.columns.items()},
+        )
+    for name, (description, columns) in described.items():
+        yield f"## `{name}`\n\n{description}\n"
+        yield table("column meaning", ((f"`{column}`", text) for column, text in columns.items()))
+
+
+def checks() -> Iterator[str]:
+    from expectations.suites import SUITES
+
+    listed = sorted(
+        ((suite, check) for suite in SUITES for check in suite.checks),
+        key=lambda pair: pair[1].severity,
+    )
+    yield table(
+        "check severity table finds",
+        ((f"`{c.name}`", c.severity, s.table, c.problem) for s, c in listed),
+    )
+
+
+def cookbook() -> Iterator[str]:
+    from reports.cookbook import recipes
+
+    for recipe in recipes():
+        yield f"## {recipe.question}\n\n```sql\n{recipe.sql};\n```\n"
+
+
+def current_text(page: Path) -> str:
+    def filled(block: re.Match[str]) -> str:
+        parts = globals()[block[2]](*filter(None, [block[3]]))
+        return block[1] + "\n".join(parts) + block[4]
+
+    return _BLOCK.sub(filled, page.read_text(encoding="utf-8"))
+
+
+if __name__ == "__main__":
+    switch_off_telemetry()
+    for path in DOCS.rglob("*.md"):
+        path.write_text(current_text(path), encoding="utf-8")

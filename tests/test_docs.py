@@ -1,0 +1,90 @@
+"""The manual is true of the code."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+from typing import get_args
+
+import pytest
+from pydantic import BaseModel
+
+from docs.generate import DOCS, current_text
+from flows.fitting.plan import check_analyses
+from tests.support import COMMAND
+from warehouse.settings.load import parse_settings
+from warehouse.settings.schema import Settings
+
+PAGES = [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))]
+
+
+def blocks(page, *languages):
+    found = re.findall(r"```(\w+)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+    return [(language, code) for language, code in found if language in languages]
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_is_current_its_links_lead_somewhere_and_its_settings_parse(page):
+    text = page.read_text(encoding="utf-8")
+    assert text == current_text(page), "run `make docs`"
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        path = page.parent / target if target else page
+        assert path.exists()
+        assert not anchor or anchor in anchors(path)
+    for _, code in blocks(page, "toml"):
+        settings = parse_settings(code.encode())
+        check_analyses(settings.model_copy(update={"covariates": Anything()}))
+
+
+class Anything(dict):
+    def __contains__(self, _):
+        return True
+
+
+def keys(shape):
+    for name, field in shape.model_fields.items():
+        yield name
+        for inner in (field.annotation, *get_args(field.annotation)):
+            if isinstance(inner, type) and issubclass(inner, BaseModel):
+                yield from keys(inner)
+
+
+def test_every_setting_is_documented():
+    text = "".join(
+        (DOCS / name).read_text(encoding="utf-8") for name in ("settings.md", "sources.md")
+    )
+    assert [
+        key for key in keys(Settings) if not re.search(rf"[`\[]{key}[`\].]|\b{key} =", text)
+    ] == []
+
+
+def test_the_python_example_runs():
+    ((_, code),) = blocks(DOCS / "python.md", "python")
+    assert (
+        "s_msy"
+        in subprocess.run(
+            [sys.executable, "-c", code], capture_output=True, text=True, check=True
+        ).stdout
+    )
+
+
+def test_the_tutorial_word_for_word(tmp_path):
+    script = [f'PATH="{Path(COMMAND[0]).parent}:$PATH"']
+    for language, code in blocks(DOCS / "tutorial.md", "sh", "csv", "toml"):
+        into = {"csv": "> inbox/escapement/example_creek.csv", "toml": ">> broodline.toml"}.get(
+            language
+        )
+        script.append(f"cat {into} <<'END'\n{code}END" if into else code)
+    done = subprocess.run(
+        ["sh", "-c", "\n".join(script)], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert "has no stock or species column" in done.stderr
+    assert "fits: 2 ok, 0 skipped, 0 failed" in done.stderr
+    assert re.search(r"2015 +9300 +\d+.*\n +2016 +30400\n", done.stdout)
+    assert re.search(r"s_msy +\d.*\n.*forecast_80 +\d", done.stdout)
+    assert (tmp_path / "salmon/report.html").exists()
