@@ -12,13 +12,13 @@ from tests.support import build_marts, frame, write
 
 SETTINGS = """
 sources = [
-  { kind = "brood_tables", path = "${BROODLINE_DATA}/escapement/salmon_productivity*" },
-  { kind = "escapement", path = "${BROODLINE_DATA}/escapement/ayk*", values = { species = "chinook" } },
-  { kind = "ages", path = "${BROODLINE_DATA}/escapement/ayk*", values = { species = "chinook" } },
-  { kind = "weir_counts", path = "${BROODLINE_DATA}/weir/adfg/chilkoot*.csv", values = { stock = "Chilkoot weir" } },
-  { kind = "weir_counts", path = "${BROODLINE_DATA}/weir/adfg/Copper*", values = { stock = "Copper sonar", species = "sockeye" } },
+  { kind = "brood_tables", path = "~/escapement/salmon_productivity*" },
+  { kind = "escapement", path = "~/escapement/ayk*", values = { species = "chinook" } },
+  { kind = "ages", path = "~/escapement/ayk*", values = { species = "chinook" } },
+  { kind = "weir_counts", path = "~/weir/adfg/chilkoot*.csv", values = { stock = "Chilkoot weir" } },
+  { kind = "weir_counts", path = "~/weir/adfg/Cop*", values = { stock = "Copper sonar", species = "red" } },
 ]
-"""
+""".replace("~", "${BROODLINE_DATA}")
 WEIRS = ("Chilkoot weir", "Copper sonar")
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from benchmarks.measure import SHARED, broodline, run, scratch
 from flows.fitting.workers import LocalWorkers
 from models_py.juvenile_survival import Options, fit
+from tests.models_py.test_juvenile_survival import parr
 from tests.support import frame
 
 GENERATING = {"curves": "beverton_holt", "density_dependence": "stock", "interaction": True}
@@ -24,17 +25,7 @@ TRUTH = {
 def beside_jags() -> None:
     import arviz
 
-    inbox = SHARED / "cases/parr/inbox"
-    spawners = (
-        pd.read_csv(inbox / "escapement/spawners.csv")
-        .eval("year = year + 1")
-        .rename(columns={"escapement": "spawners"})
-    )
-    data = (
-        pd.read_csv(inbox / "juvenile_surveys/snorkel.csv")
-        .merge(pd.read_csv(inbox / "stocks/stocks.csv"))
-        .merge(spawners)
-    )
+    data = parr(SHARED)
     fit(data, options=Options(**GENERATING, tune=50, draws=20, max_draws=20))
     started = time.process_time()
     sizes = fit(data, options=Options(**GENERATING))["diagnostics"].query("statistic == 'ess_bulk'")

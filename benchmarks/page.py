@@ -20,7 +20,8 @@ CLICK = """title => new Promise(done => {
     new MutationObserver(() => {
         if (app.dataset.testScriptState === 'notRunning') done((performance.now() - began) / 1000);
     }).observe(app, {attributeFilter: ['data-test-script-state']});
-    [...document.querySelectorAll('[data-testid=stTopNavLink]')].find(a => a.innerText.trim() === title).click();
+    const links = [...document.querySelectorAll('[data-testid=stTopNavLink]')];
+    links.find(a => a.innerText.trim() === title).click();
 }).then(seconds => { (window.times ??= []).push(seconds); return seconds; })"""
 VIEWS = ("Stocks", "Analyses", "Data health", "Tables", "Summary")
 

@@ -1,4 +1,4 @@
-"""Loading ten million recoveries, beside DuckDB's bare read_csv of the same files into a table."""
+"""Loading ten million recoveries, beside DuckDB's bare read_csv of the same files into memory."""
 
 import duckdb
 
@@ -28,9 +28,7 @@ def main() -> None:
             read = (
                 f"create table r as from read_csv({literal(inbox / '*.csv')}, all_varchar = true)"
             )
-            bare = python(
-                f"import duckdb; duckdb.connect({str(folder.with_name('bare.duckdb'))!r}).sql({read!r})"
-            )
+            bare = python(f"import duckdb; duckdb.sql({read!r})")
             report(
                 f"{millions} million in {n_files} files",
                 python(LOAD.format(str(folder))),

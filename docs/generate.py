@@ -4,6 +4,7 @@ import importlib
 import json
 import re
 from collections.abc import Iterable, Iterator
+from enum import Enum
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,7 @@ def commands() -> Iterator[str]:
     for name, command in group.commands.items():
         yield f"## `broodline {name}`\n\n{' '.join(command.help.split())}\n"
         rows = [
-            (f"`{p.opts[0] if p.param_type_name == 'option' else p.name.upper()}`", _help(p))
+            (f"`{p.opts[0] if p.opts[0].startswith('-') else p.name.upper()}`", _help(p))
             for p in command.params
             if p.name != "workspace"
         ]
@@ -39,7 +40,7 @@ def commands() -> Iterator[str]:
 
 
 def _help(parameter: Any) -> str:
-    choices = getattr(parameter.type, "choices", ())
+    choices = list(type(parameter.default)) if isinstance(parameter.default, Enum) else []
     text = parameter.help + (f" One of {', '.join(map(str, choices))}." if choices else "")
     return text + (f" Default: `{parameter.default}`." if parameter.default else "")
 

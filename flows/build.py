@@ -6,10 +6,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 
+import duckdb
+
 from flows.dbt import run_dbt
 from flows.fitting.cluster import ClusterWorkers
 from flows.fitting.fitter import Fitter
-from flows.fitting.plan import Checked, units_of
+from flows.fitting.plan import Checked, failed_unit, units_of
 from flows.fitting.reconstruct import reconstruct
 from flows.fitting.unit import Unit
 from flows.fitting.workers import LocalWorkers, Workers
@@ -101,7 +103,10 @@ class Build:
         with writing(self.database) as connection:
             if needs := analysis.model.needs:
                 results.store(connection, [u.fit for u in self.units if u.fit.model in needs], {})
-            units = units_of(connection, analysis)
+            try:
+                units = units_of(connection, analysis)
+            except (duckdb.DataError, duckdb.ProgrammingError, ValueError, LookupError) as error:
+                units = [failed_unit(analysis, error)]
         self.units += units
         reused = sum(map(self.fitter.reuse, units))
         self.n_reused += reused

@@ -178,7 +178,8 @@ def export(
         ),
     ] = None,
     format: Annotated[
-        FileFormat | None, typer.Option(help="Default: by the output's name, else csv.")
+        FileFormat | None,
+        typer.Option(help="csv, parquet, xlsx or html. Default: by the output's name."),
     ] = None,
     table: Annotated[
         list[str] | None,

@@ -83,7 +83,7 @@ select
     list(files.path) as files_changed_that_night
 from history.estimates as estimates
 left join history.files as files using (run_id)
-where estimates.term = 's_msy'
+where estimates.term = 's_msy' and estimates.selected
 group by all
 order by estimates.changed_at desc;
 

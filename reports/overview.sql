@@ -63,4 +63,4 @@ from marts.stocks as stocks
 left join recent using (stock, species)
 left join verdicts using (stock, species)
 left join figures using (stock, species)
-order by recent.latest_year desc nulls last, verdicts.status is null, stock, species
+order by recent.latest_year desc nulls last, verdicts.status is null asc, stock asc, species asc

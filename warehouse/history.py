@@ -37,13 +37,13 @@ REVISIONS = Table(
     },
 )  # fmt: skip
 
-ESTIMATES = Table("history.estimates", "A selected candidate's estimate, each time it changed.", {
+ESTIMATES = Table("history.estimates", "An estimate, each time it changed.", {
     **_WHEN,
-    **{name: _ESTIMATE[name] for name in (*_ESTIMATE_KEY, "candidate", "fit_id")},
+    **{name: _ESTIMATE[name] for name in (*_ESTIMATE_KEY, "candidate", "selected", "fit_id")},
     "estimate": number("The estimate from then on; NULL once there is none."),
     "lower": _ESTIMATE["lower"],
     "upper": _ESTIMATE["upper"],
-    "previous_candidate": text("The candidate that was selected before."),
+    "previous_candidate": text("For a selected estimate, the candidate that was selected before."),
     "previous_estimate": number("The estimate before."),
     "relative_change": number("The change, as a share of the estimate before."),
 })  # fmt: skip
@@ -151,22 +151,26 @@ def _revisions(connection: Connection, kind: Kind, stamp: str) -> list[str]:
 
 
 def _estimates(connection: Connection, stamp: str, before: str) -> None:
-    # A fit may select several candidates, as for two life stages, with a term in common.
-    def selected(table: str) -> str:
-        return f"""(
-            select *, row_number() over (partition by {", ".join(_ESTIMATE_KEY)} order by candidate) as turn
-            from {table} where coalesce(selected, true))"""
-
+    """The selected estimates are followed across candidates, and the others each within its own."""
+    key = ", ".join(_ESTIMATE_KEY)
     same = " and ".join(
-        f"a.{name} is not distinct from b.{name}" for name in (*_ESTIMATE_KEY, "turn")
+        f"a.{name} is not distinct from b.{name}" for name in (*_ESTIMATE_KEY, "line")
     )
-    key = ", ".join(f"coalesce(b.{name}, a.{name}) as {name}" for name in _ESTIMATE_KEY)
+    either = ", ".join(
+        f"coalesce(b.{n}, a.{n}) as {n}" for n in (*_ESTIMATE_KEY, "candidate", "selected")
+    )
+
+    def lines(table: str) -> str:
+        # A fit may select several candidates, as for two life stages, with a term in common.
+        turn = f"row_number() over (partition by {key}, selected order by candidate)"
+        return f"(select *, if(selected, {turn}::varchar, 'of ' || candidate) as line from {table})"
+
     connection.execute(f"""
         insert into history.estimates by name
-        select {stamp}, {key}, b.candidate, b.fit_id, b.estimate, b.lower, b.upper,
+        select {stamp}, {either}, b.fit_id, b.estimate, b.lower, b.upper,
             a.candidate as previous_candidate, a.estimate as previous_estimate,
             (b.estimate - a.estimate) / nullif(abs(a.estimate), 0) as relative_change
-        from {selected(before)} as a full join {selected("results.estimates")} as b on {same}
+        from {lines(before)} as a full join {lines("results.estimates")} as b on {same}
         where coalesce(abs(a.estimate - b.estimate) > 1e-6 * abs(a.estimate),
             (a.estimate is null) != (b.estimate is null))""")
 
@@ -174,10 +178,12 @@ def _estimates(connection: Connection, stamp: str, before: str) -> None:
 def _moves(connection: Connection, run: Run) -> list[str]:
     moved = connection.execute(
         """
-        select count(*) over (), concat_ws(', ', analysis, stock, region), term, previous_estimate,
+        select count(*) over (),
+            concat_ws(', ', analysis, stock, region, if(selected, null, candidate)),
+            term, previous_estimate,
             estimate, previous_candidate, candidate
         from history.estimates where run_id = ? and relative_change is not null
-        order by term not in ('s_msy', 'forecast', 'projected_total'), abs(relative_change) desc
+        order by selected is not true, term not in ('s_msy', 'forecast', 'projected_total'), abs(relative_change) desc
         limit 3""",
         [run.run_id],
     ).fetchall()

@@ -21,7 +21,11 @@ select
         -- A covariate that serves some stocks is not meant for the others; a fit warns if it is.
         when n_broods = 0 or max(n_values) over (partition by covariate) > 0 then null
         when n_placed = 0 then 'its year of ocean entry is unknown: give ocean_entry_lag in stocks'
-        when covariate in (select covariate from settings.covariates where series_key is null)
+        when
+            covariate in (
+                select covariate from settings.covariates
+                where series_key is null
+            )
             then 'it needs whole seasons of daily counts'
         when series_key is null then 'no series is named for its region'
         when series_key not in (select series_key from marts.environment)

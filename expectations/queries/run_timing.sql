@@ -28,6 +28,14 @@ pauses as (
 select
     timing.*,
     pauses.resumed_on,
+    (timing.is_partial and general.built_on - timing.last_date > 30)
+    or (
+        not timing.is_partial
+        and dayofyear(timing.last_date) < median(dayofyear(timing.median_date))
+        over (partition by stock, species, life_stage)
+        and timing.total >= 100
+    ) as is_short,
     case when timing.total >= 100 then pauses.longest_pause_days end as longest_pause_days
 from marts.run_timing as timing
+cross join settings.general as general
 left join pauses using (stock, species, life_stage, year)

@@ -97,6 +97,14 @@ def units_of(connection: Connection, checked: Checked) -> list[Unit]:
     return units
 
 
+def failed_unit(checked: Checked, error: Exception) -> Unit:
+    """Stands for an analysis whose inputs could not be prepared, so that the others are published."""
+    whose, nothing = (checked.name, checked.analysis.model, None, None), pd.DataFrame()
+    unit = new_unit(*whose, nothing, nothing, checked.options, [])
+    unit.fit.status, unit.fit.message = "failed", f"Its inputs could not be prepared: {error}"
+    return unit
+
+
 def _chosen_stocks(connection: Connection, analysis: Analysis) -> pd.DataFrame:
     stocks = connection.execute("select stock, species, region from marts.stocks").df()
     for column, wanted in (

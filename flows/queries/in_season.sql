@@ -1,4 +1,4 @@
--- Each year's forecast was made on the years before it. Of several analyses, the first by name serves.
+-- Each forecast was made on the years before it. Of several analyses, the first by name serves.
 with forecasts as (
     select
         stock,

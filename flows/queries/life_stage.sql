@@ -1,5 +1,10 @@
 -- The census, a row a brood. Fresh water leaves out hatchery fish; the sea, marked fish as well.
-with counts as (
+with counted as (
+    select * from marts.annual_counts
+    where life_stage = 'adult'
+),
+
+counts as (
     select
         stock,
         species,
@@ -20,10 +25,7 @@ with counts as (
         true as is_natural,
         true as is_unmarked
     from marts.annual_runs as runs
-    anti join (
-        select * from marts.annual_counts
-        where life_stage = 'adult'
-    ) as counted using (stock, species, year)
+    anti join counted using (stock, species, year)
 ),
 
 totals as (
@@ -55,6 +57,20 @@ juveniles as (
         year - getvariable('juvenile_lag') as brood_year
     from totals
     where life_stage = getvariable('juvenile_stage')
+),
+
+parents as (
+    select
+        *,
+        year as brood_year
+    from adults
+),
+
+returning_adults as (
+    select
+        *,
+        year - getvariable('adult_lag')::integer as brood_year
+    from adults
 ),
 
 age_ranges as (
@@ -108,13 +124,8 @@ select
     age_ranges.min_age is not null as has_ages,
     case when has_ages then aged.adults_by_age else returning_adults.unmarked_fish end as adults
 from juveniles
-left join (select *, year as brood_year from adults) as parents using (stock, species, brood_year)
-left join (
-    select
-        *,
-        year - getvariable('adult_lag')::integer as brood_year
-    from adults
-) as returning_adults using (stock, species, brood_year)
+left join parents using (stock, species, brood_year)
+left join returning_adults using (stock, species, brood_year)
 left join aged using (stock, species, brood_year)
 left join age_ranges using (stock, species)
 order by all

@@ -22,6 +22,13 @@ with readings as (
     group by year
 ),
 
+stocks as (
+    select distinct
+        stock,
+        species
+    from marts.annual_runs
+),
+
 flows as (
     select
         stocks.stock,
@@ -29,12 +36,7 @@ flows as (
         readings.year,
         readings.flow
     from readings
-    cross join (
-        select distinct
-            stock,
-            species
-        from marts.annual_runs
-    ) as stocks
+    cross join stocks
     qualify readings.n_values >= 0.9 * max(readings.n_values) over ()
 )
 

@@ -1,4 +1,11 @@
-with generations as (
+with runs as (
+    select
+        *,
+        year as brood_year
+    from marts.annual_runs
+),
+
+generations as (
     select
         stock,
         species,
@@ -23,11 +30,6 @@ select
     coalesce(generations.generation, round((stocks.min_age + stocks.max_age) / 2)) as generation
 from marts.brood_years as broods
 inner join marts.stocks as stocks using (stock, species)
-left join (
-    select
-        *,
-        year as brood_year
-    from marts.annual_runs
-) as runs using (stock, species, brood_year)
+left join runs using (stock, species, brood_year)
 left join generations using (stock, species)
 order by all

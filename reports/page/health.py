@@ -16,7 +16,7 @@ _FOLDED = {
     "Checks that passed": "select check_name, table_name, severity from ops.checks where passed",
     "Files added, changed and removed": "from history.files order by changed_at desc limit 2000",
     "Revised values": "from history.revisions order by changed_at desc, key limit 2000",
-    "Estimates that moved": "from history.estimates where previous_estimate is not null "
+    "Estimates that moved": "from history.estimates where previous_estimate is not null and selected "
     "order by changed_at desc, abs(relative_change) desc limit 2000",
     "Refreshes": "from ops.runs order by started_at desc",
 }

@@ -8,7 +8,7 @@ from reports.blocks import Block, Row, Table, Text
 from reports.charts import Axis, Plot
 from reports.results import Results, frame
 from reports.views.analysis import stock_blocks
-from reports.wording import cell
+from reports.wording import cell, in_words
 from warehouse.database import Connection
 from warehouse.errors import counted
 
@@ -50,6 +50,7 @@ def blocks(connection: Connection, stock: str, species: str) -> Iterator[Block]:
     for heading, own in fits.items():
         yield Text(heading, "heading")
         yield from (block for block in own if getattr(block, "style", "") != "finding")
+    yield from _joint_fits(connection, stock, species)
     files = frame(
         connection,
         """
@@ -59,6 +60,27 @@ def blocks(connection: Connection, stock: str, species: str) -> Iterator[Block]:
         stock, species,
     )  # fmt: skip
     yield Table("The files that name this stock", files, is_folded=True)
+
+
+def _joint_fits(connection: Connection, stock: str, species: str) -> Iterator[Block]:
+    own = (
+        "where stock = ? and species = ? and fit_id in (select fit_id from results.fits "
+        "where stock is null)"
+    )
+    names = frame(
+        connection,
+        f"select distinct analysis from results.estimates {own} order by 1",
+        stock,
+        species,
+    )
+    if len(names):
+        yield Text("With other stocks", "heading")
+        details = frame(connection, f"select detail from results.verdicts {own}", stock, species)[
+            "detail"
+        ]
+        yield Text(
+            "\n".join([*details, f"Under Analyses, see {in_words(names['analysis'].tolist())}."])
+        )
 
 
 def _runs(runs: pd.DataFrame, about: pd.Series) -> Iterator[Block]:

@@ -47,6 +47,7 @@ BAD = {
     "ages_from_harvest_alone": f"insert into marts.returns_at_age {OF_Z} 'harvest' as age_source",
     "run_timing_key": twice("run_timing"),
     "weir_total_range": f"insert into marts.run_timing {OF_Z} -1 as total",
+    "season_cut_short": f"insert into marts.run_timing {OF_Z} true as is_partial, '2018-07-01' as last_date",
     "days_not_counted": f"insert into marts.run_timing {OF_Z} 3 as days_missed",
     "mostly_filled": f"insert into marts.run_timing {OF_Z} 0.6 as filled_share",
     "adults_in_two_seasons": f"insert into marts.run_timing {OF_Z} 'adult' as life_stage, 2008 as year, "
@@ -74,9 +75,10 @@ def connection(marts):
     with duckdb.connect() as connection:
         connection.execute(f"attach {literal(marts / 'warehouse.duckdb')} as built (read_only)")
         connection.execute("create schema marts; create schema settings")
-        connection.execute(
-            "create table memory.settings.covariates as from built.settings.covariates"
-        )
+        for table in ("covariates", "general"):
+            connection.execute(
+                f"create table memory.settings.{table} as from built.settings.{table}"
+            )
         tables = "select table_name from duckdb_tables() where schema_name = 'marts'"
         for (table,) in connection.execute(tables).fetchall():
             connection.execute(

@@ -3,9 +3,13 @@
 import resource
 import subprocess
 
+import pytest
+
+from flows.dbt import run_dbt
 from tests.flows.small import BROODS, broods, published, version
 from tests.processes import all_gone, descendants, started, wait_for
 from tests.support import COMMAND, broodline, frame, write
+from warehouse.errors import BroodlineError
 
 
 def kill_refresh(folder, is_time):
@@ -55,3 +59,8 @@ def test_faults_leave_a_whole_release_and_the_next_refresh_succeeds(moved):
     assert ("(3 reused)" in said, version(moved)) == (True, 200)
     assert "interrupted" in set(frame(moved, "from ops.runs")["status"])
     assert not (moved / ".broodline/build").exists()
+
+
+def test_a_failed_dbt_model_is_named(tmp_path):
+    with pytest.raises(BroodlineError, match=r"(?s)dbt could not build.*stg_stocks"):
+        run_dbt(tmp_path / "warehouse.duckdb", tmp_path, ["run", "--select", "stg_stocks"])

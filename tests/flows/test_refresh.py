@@ -53,7 +53,7 @@ def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(moved):
     assert "runs.csv" in broodline("status", "-w", moved).stdout
     broodline("refresh", "-w", moved, expect=3)
     # History, and a rollback that holds while nothing changes.
-    moves = "select previous_estimate from history.estimates where stock = 'Plain' and term = 'ln_alpha'"
+    moves = "select previous_estimate from history.estimates where stock = 'Plain' and term = 'ln_alpha' and selected"
     assert len(sql(moved, moves)) == 2
     assert sql(moved, fits, "--release", "previous") == before
     assert "It holds until" in broodline("rollback", "-w", moved).stderr

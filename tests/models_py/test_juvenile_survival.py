@@ -114,18 +114,22 @@ def test_alpha_below_one_cannot_divide_by_zero():
     assert np.isfinite([height, *gradient]).all()
 
 
-def test_the_generating_model_agrees_with_jags(shared):
+def parr(shared):
     case = shared / "cases/parr"
     spawners = (
         pd.read_csv(case / "inbox/escapement/spawners.csv")
         .eval("year = year + 1")
         .rename(columns={"escapement": "spawners"})
     )
-    data = (
+    return (
         pd.read_csv(case / "inbox/juvenile_surveys/snorkel.csv")
         .merge(pd.read_csv(case / "inbox/stocks/stocks.csv"))
         .merge(spawners)
     )
+
+
+def test_the_generating_model_agrees_with_jags(shared):
+    case, data = shared / "cases/parr", parr(shared)
     result = fit(
         data, options=Options(curves="beverton_holt", density_dependence="stock", interaction=True)
     )

@@ -50,8 +50,7 @@ edges as (
         case when counted is not null then date end as counted_on,
         (counted + coalesce(lag(counted) over season, counted)) / 2 as level_before,
         (counted + coalesce(lead(counted) over season, counted)) / 2 as level_after,
-        case when counted is not null then date + (lead(counted) over season is not null)::integer end
-            as level_known_on
+        counted_on + (lead(counted) over season is not null)::integer as level_known_on
     from days
     window season as (partition by stock_key, species, life_stage, year order by date)
 ),
@@ -78,11 +77,14 @@ interpolated as (
                 and exists (
                     select 1
                     from {{ source('settings', 'fills') }} as fills
-                    where fills.subject = 'days' and coalesce(fills.stock_key = gaps.stock_key, true)
+                    where
+                        fills.subject = 'days'
+                        and coalesce(fills.stock_key = gaps.stock_key, true)
                 )
                 then greatest(
                     gaps.opening
-                    + (gaps.closing - gaps.opening) * (gaps.date - gaps.opened) / (gaps.closed - gaps.opened),
+                    + (gaps.closing - gaps.opening)
+                    * (gaps.date - gaps.opened) / (gaps.closed - gaps.opened),
                     0
                 )
         end as filled
