@@ -136,7 +136,9 @@ def read(
 def sql(
     query: Annotated[str, typer.Argument(help="The query, or - to read it from standard input.")],
     workspace: Folder = None,
-    format: Annotated[Format, typer.Option(help="How to print the rows.")] = Format.table,
+    format: Annotated[
+        Format, typer.Option(help="How to print the rows; `table` rounds numbers.")
+    ] = Format.table,
     release: EarlierRelease = None,
 ) -> None:
     """Run read-only SQL on the published release."""

@@ -50,7 +50,7 @@ def chosen(connection: Connection, names: list[str], wanted: dict[str, str]) -> 
 
 
 def write_table(connection: Connection, query: str, path: Path) -> Path:
-    batches: Any = connection.execute(query).to_arrow_reader(100_000)
+    batches: Any = connection.sql(query).to_arrow_reader(100_000)
     with replacing(path) as draft, draft.open("wb") as file:
         if path.suffix.lower() == ".parquet":
             with parquet.ParquetWriter(file, batches.schema) as writer:

@@ -108,7 +108,7 @@ def _files(connection: Connection, stamp: str, recent: str) -> list[str]:
         select * replace ('retired' as status, false as in_use) from old.ops.files
         where status in ('accepted', 'retired') and file_id not in (select file_id from ops.files)
             and (in_use or accepted_at > {recent})""")
-    lines = [f"{change.capitalize()} {path}." for change, path in changed]
+    lines = [f"{change.capitalize()} {path}." for change, path in dict.fromkeys(changed)]
     return lines[:10] + ([f"And {counted(len(lines) - 10, 'more file')}."] if lines[10:] else [])
 
 
@@ -183,7 +183,8 @@ def _moves(connection: Connection, run: Run) -> list[str]:
             term, previous_estimate,
             estimate, previous_candidate, candidate
         from history.estimates where run_id = ? and relative_change is not null
-        order by selected is not true, term not in ('s_msy', 'forecast', 'projected_total'), abs(relative_change) desc
+        order by selected is not true, term not in ('s_msy', 'forecast', 'projected_total'),
+            abs(relative_change) desc
         limit 3""",
         [run.run_id],
     ).fetchall()

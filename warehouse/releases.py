@@ -67,6 +67,8 @@ def find_release(workspace: Workspace, name: str) -> Release:
     if name == "previous":
         now = current(workspace)
         matches = [release for release in releases if now and release.id < now.release.id][-1:]
+        if not matches:
+            raise BroodlineError("No release is kept from before the published one.")
     else:
         matches = [release for release in releases if release.id.startswith(name)]
     if len(matches) != 1:

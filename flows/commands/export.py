@@ -24,6 +24,11 @@ def export(
     output = output or workspace.root / "exports"
     suffix = output.suffix.lower().lstrip(".")
     is_file = suffix in ("xlsx", "html", "csv", "parquet")
+    if suffix.isalpha() and not is_file and not output.is_dir():
+        raise BroodlineError(
+            f"Broodline does not write {quoted(suffix)} files. End the name in .csv, .parquet, .xlsx "
+            "or .html, or name a folder."
+        )
     format = format or (suffix if is_file else "html" if any(about[::2]) and not tables else "csv")
     if is_file and suffix != format:
         raise BroodlineError(f"{output} is not a name for a {format} file.")

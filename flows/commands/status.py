@@ -52,11 +52,14 @@ def print_status(workspace: Workspace) -> None:
     else:
         lines.append("No refresh has run yet. Run `broodline refresh`.")
     if state := current(workspace):
-        if state.rolled_back:
+        just_rolled_back = bool(runs) and runs[-1].status == "rolled back"
+        if state.rolled_back and not just_rolled_back:
             lines.append(f"Rolled back to {state.release.id}, until a file or setting changes.")
         for run in runs[:-1]:
             if run.run_id == state.release.id:
                 lines += _section(f"Changes in release {run.run_id}", run.changes)
+                if just_rolled_back:
+                    lines += _section(f"Problems in release {run.run_id}", run.problems)
         lines.append(
             "Releases kept: " + ", ".join(r.id for r in reversed(kept_releases(workspace)))
         )

@@ -57,6 +57,7 @@ def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(moved):
     assert len(sql(moved, moves)) == 2
     assert sql(moved, fits, "--release", "previous") == before
     assert "It holds until" in broodline("rollback", "-w", moved).stderr
+    assert broodline("status", "-w", moved).stdout.count("Rolled back") == 1
     assert "since the rollback" in broodline("refresh", "-w", moved).stderr
     assert version(moved) == 900
 

@@ -13,7 +13,9 @@ from tests.support import broodline, frame
 
 def test_tables_keep_formula_like_text_as_text(small, tmp_path):
     for output in ("t.csv", "t.parquet", "t.xlsx"):
-        broodline("export", tmp_path / output, "--table", "marts.brood_years", "-w", small)
+        done = broodline("export", tmp_path / output, "--table", "marts.brood_years", "-w", small)
+        assert done.stderr == ""
+    assert "does not write" in broodline("export", tmp_path / "t.pdf", "-w", small, expect=1).stderr
     ours = frame(small, "from marts.brood_years")
     assert pd.read_parquet(tmp_path / "t.parquet")["stock"].tolist() == ours["stock"].tolist()
     csv = pd.read_csv(tmp_path / "t.csv")
