@@ -26,7 +26,7 @@ def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
             flow - flows.mean()
         ) * np.where(km > 30, -1, 1)
         spawners = (alpha * spawners * np.exp(luck - spawners / capacity) * (1 - rate)) @ moves
-        counts = (spawners * random.lognormal(0, 0.1, len(km))).round()
+        counts = (spawners * random.lognormal(0, 0.05, len(km))).round()
         rows.append(
             pd.DataFrame(
                 {
