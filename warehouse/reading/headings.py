@@ -6,7 +6,6 @@ from functools import cache, lru_cache
 
 from warehouse.kinds import KINDS, Column
 from warehouse.names import heading_key
-from warehouse.reading.cells.ages import parse_age
 from warehouse.reading.cells.dates import MONTHS
 from warehouse.settings.sources import ReadOptions
 from warehouse.species import known_species
@@ -20,6 +19,7 @@ _HARMLESS = re.compile(
 _AGE_HEADING = re.compile(
     r"(?:(?P<before>h|e|harvest|catch|esc|escapement|run)[ ._-]+)?(?:[np][ _])?"
     r"(?:age|a|r|x)?[ ._-]*(?P<age>\d\d?(?:[.,_]\d)?)"
+    r"(?P<plus> ?\+)?(?:[ _-]*(?:yrs?|years?|yo)\.?(?:[ _-]olds?)?)?"
     r"(?:[ _]+(?P<after>returns?|run|harvest|catch|esc|escapement|obs|recruits))?(?: ?\(?%\)?)?"
 )
 _COMPONENTS = {"h": "harvest", "c": "harvest", "e": "escapement"}
@@ -41,22 +41,27 @@ def tiers(column: Column) -> list[list[str]]:
 @dataclass(frozen=True)
 class AgeHeading:
     age: str
+    """As written, since 4_2 and 13 mean nothing without the table's other ages."""
     component: str | None
+    and_older: bool = False
 
 
 def as_age(heading: str) -> AgeHeading | None:
-    match = _AGE_HEADING.fullmatch(heading.lower().strip(" _"))
-    if not match:
+    plain = re.sub("[₁-₉]", lambda low: f"_{ord(low[0]) - ord('₀')}", heading.lower())
+    match = _AGE_HEADING.fullmatch(_HARMLESS.sub("", plain).strip(" _"))
+    if not match or not int(re.sub(r"\D", "", match["age"])):
         return None
-    try:
-        age = parse_age(match["age"].replace("_", "."))
-    except ValueError:
-        return None
-    return AgeHeading(age, _COMPONENTS.get((match["before"] or match["after"] or " ")[0]))
+    component = _COMPONENTS.get((match["before"] or match["after"] or " ")[0])
+    return AgeHeading(match["age"].replace(",", "."), component, bool(match["plus"]))
 
 
 def as_year(heading: str) -> str | None:
-    match = re.fullmatch(r"(?:x|y|yr|year)?[ _]?(1[89]\d\d|2[01]\d\d)(?:\.0|\*+)?", heading.lower())
+    """A year, perhaps with a footnote's mark."""
+    match = re.fullmatch(
+        r"(?:x|y|yr|year)?[ _]?(1[89]\d\d|2[01]\d\d)"
+        r"(?:\.0| ?(?:[*†‡¹²³ᵃᵇᶜᵈ]+|[a-h](?:,[a-h])*/?|[(\[][a-z1-9][)\]]))?",
+        heading.lower(),
+    )
     return match[1] if match else None
 
 

@@ -21,3 +21,31 @@ def total_age(label: str) -> int:
     """European notation leaves out the winter spent as an egg."""
     fresh, point, sea = label.partition(".")
     return int(fresh) + int(sea) + 1 if point else int(fresh)
+
+
+def other_notation(labels: set[str]) -> tuple[str, dict[str, str]]:
+    """The name of a notation that only a table's ages together reveal, and their European ages.
+
+    Gilbert-Rich 4_2 is a fish in its fourth year that went to sea in its second: European 1.2.
+    """
+    pairs = {
+        label: (int(match[1]), int(match[3]), match[2])
+        for label in labels
+        if (match := re.fullmatch(r"(\d)([._]?)(\d)", label))
+    }
+    whole = [int(label) for label in labels if re.fullmatch(r"\d\d?", label)]
+    if any(7 <= age <= 10 for age in whole) or max(whole, default=0) < 11:
+        pairs = {label: pair for label, pair in pairs.items() if pair[2]}
+    if not pairs:
+        return "", {}
+    marks = {mark for _, _, mark in pairs.values()}
+    firsts = [first for first, _, _ in pairs.values()]
+    if min(firsts) > 1 and all(first >= second > 0 for first, second, _ in pairs.values()):
+        if max(firsts) > 3 and "." not in marks:
+            return "Gilbert-Rich ages", {k: f"{b - 1}.{a - b}" for k, (a, b, _) in pairs.items()}
+        if max(firsts) > 3 or (max(firsts) == 3 and "." not in marks):
+            raise ValueError("may be Gilbert-Rich or European ages")
+    if "" in marks and any(age < 7 and str(age) in labels for age in whole):
+        raise ValueError("may be European ages without their point, or total ages")
+    european = {label: f"{a}.{b}" for label, (a, b, mark) in pairs.items() if mark != "."}
+    return "European ages without their point" if "" in marks else "", european

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from warehouse.reading.layouts import agencies, by_age, environment, gauges, wide
+from warehouse.reading.layouts import agencies, by_age, environment, gauges, months, wide
 from warehouse.reading.layouts.mapping import Cells, complete, match_columns, pick
 from warehouse.reading.layouts.selection import kept, without_totals
 from warehouse.reading.request import Request
@@ -19,7 +19,8 @@ _LAYOUTS: dict[str, tuple[Layout, ...]] = {
     "brood_tables": (by_age.brood_table,),
     "environment": (
         gauges.usgs_rdb, gauges.usgs_ogc, gauges.ghcn_daily, gauges.ghcn_csv, gauges.hydat,
-        gauges.water_survey, environment.seasons, environment.by_month, environment.by_series,
+        gauges.water_survey, gauges.water_survey_table, environment.seasons, environment.by_month,
+        environment.by_series,
     ),
 }  # fmt: skip
 
@@ -35,5 +36,6 @@ def cells_of(table: Table, request: Request) -> Cells:
     else:
         cells = pick(table, found)
     agencies.check_species_codes(table, found, request)
+    months.settle_water_years(cells)
     complete(cells, request)
     return cells

@@ -5,17 +5,22 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from warehouse.errors import Refusal, listed, quoted
-from warehouse.reading.cells.dates import is_date, parse_month
+from warehouse.reading.cells.dates import is_date
 from warehouse.reading.cells.numbers import is_number
 from warehouse.reading.cells.words import BLANKS
 from warehouse.reading.headings import column_key
 from warehouse.reading.layouts.mapping import Cells, pick, stack
+from warehouse.reading.layouts.months import (
+    middle_month,
+    month_columns,
+    stack_months,
+    water_year_column,
+)
 from warehouse.reading.layouts.wide import with_whole_dates
 from warehouse.reading.request import Request
 from warehouse.reading.table import Table
 from warehouse.reading.units import split_unit, unit_in_title
 
-_SEASONS = ["DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ"]
 _NOT_A_SERIES = re.compile(
     r"(|x|lat(itude)?(dd)?|lon(g|gitude)?(dd)?|station|stationid|site(no|id)?|id|recordid|index"
     r"|row|unnamed\d*|elevation|altitude|zlev|day|hour|minute|.*(flag|flags|qc|attributes))"
@@ -48,28 +53,16 @@ def _stem(file_name: str) -> str:
 
 def by_month(table: Table, found: dict[str, int], request: Request) -> Cells | None:
     """A row a year and a column a month (NCEI, PSL, JISAO, PFEL, lighthouses), or a season."""
-    months = {
-        position: month
-        for position, heading in enumerate(table.headings)
-        if (month := parse_month(heading) or _middle_month(heading))
-    }
-    if len(months) < 2 or "value" in request.options.columns:
+    months = month_columns(table)
+    if not months or "value" in request.options.columns:
         return None
     if "year" not in found and 0 not in months:
-        found["year"] = 0
+        found["year"] = water_year_column(table) or 0
     found = {name: found[name] for name in ("series", "year", "unit") if name in found}
-    cells = stack(table, found, "value", {i: {"month": str(m)} for i, m in months.items()})
-    if "year" in found:
-        # JISAO stars the years that come from another analysis.
-        cells.text["year"] = cells.text["year"].str.rstrip("*")
+    cells = stack_months(table, found, months, request)
     if "unit" not in found and (unit := unit_in_title(table.title)):
         cells.text["unit"] = unit
-    cells.text = cells.text.sort_index(kind="stable")
     return name_series(cells, request)
-
-
-def _middle_month(season: str) -> int | None:
-    return _SEASONS.index(season.upper()) + 1 if season.upper() in _SEASONS else None
 
 
 def seasons(table: Table, found: dict[str, int], request: Request) -> Cells | None:
@@ -78,7 +71,7 @@ def seasons(table: Table, found: dict[str, int], request: Request) -> Cells | No
         return None
     found.setdefault("value", table.positions("ANOM")[0])
     cells = pick(table, found | {"month": table.positions("SEAS")[0]})
-    cells.text["month"] = [str(_middle_month(text) or text) for text in cells.text["month"]]
+    cells.text["month"] = [str(middle_month(text) or text) for text in cells.text["month"]]
     return name_series(cells, request)
 
 

@@ -1,6 +1,5 @@
 """Gauges and weather stations: USGS, GHCN-Daily and the Water Survey of Canada."""
 
-import calendar
 import re
 
 import pandas as pd
@@ -9,6 +8,7 @@ from warehouse.errors import Refusal, counted, listed
 from warehouse.names import heading_key, name_key
 from warehouse.reading.layouts.environment import name_series
 from warehouse.reading.layouts.mapping import Cells, pick, stack
+from warehouse.reading.layouts.months import month_columns, pads_month, stack_months
 from warehouse.reading.request import Request
 from warehouse.reading.table import Table
 
@@ -143,15 +143,19 @@ def hydat(table: Table, found: dict[str, int], request: Request) -> Cells | None
     text = cells.text.sort_index(kind="stable")
     text["date"] = text["_year"] + "-" + text["_month"] + "-" + text["_day"]
     fields = text[["_year", "_month", "_day", "value"]].itertuples(index=False)
-    cells.text = text[[not _pads_month(*row) for row in fields]].copy()
+    cells.text = text[[not pads_month(*row) for row in fields]].copy()
     return _named_by_station(cells, request)
 
 
-def _pads_month(year: str, month: str, day: str, value: str) -> bool:
-    try:
-        return value in ("", "NA") and int(day) > calendar.monthrange(int(year), int(month))[1]
-    except (ValueError, OverflowError):
-        return False
+def water_survey_table(table: Table, found: dict[str, int], request: Request) -> Cells | None:
+    """The Water Office's tables of monthly or daily values, with a column a month."""
+    if not table.has("ID", "PARAM", "YEAR") or not (months := month_columns(table)):
+        return None
+    named = _columns(table, _station="ID", _parameter="PARAM", year="YEAR")
+    cells = stack_months(table, named, months, request)
+    cells.text["_series"] = cells.text["_parameter"].map(_water_survey_series)
+    cells.text["unit"] = [_WATER_SURVEY.get(name, "") for name in cells.text["_series"]]
+    return _named_by_station(cells, request)
 
 
 def water_survey(table: Table, found: dict[str, int], request: Request) -> Cells | None:
