@@ -100,6 +100,17 @@ def require_one_row(data: pd.DataFrame, *key: str) -> None:
         raise ValueError(f"The data has more than one row for a {' and '.join(key)}.")
 
 
+def split_by_stock(covariates: pd.DataFrame) -> Callable[[Any, Any], pd.DataFrame]:
+    """Finds the rows of a stock and species. Without one of those columns, a row serves them all."""
+    groups = dict(list(covariates.groupby("stock"))) if "stock" in covariates else None
+
+    def rows_of(stock: Any, species: Any) -> pd.DataFrame:
+        own = covariates if groups is None else groups.get(stock, covariates[:0])
+        return own[own["species"] == species] if species and "species" in own else own
+
+    return rows_of
+
+
 def covariate_values(covariates: pd.DataFrame | None, name: str, years: Any) -> Array:
     """One stock's covariate in these brood years, NaN where unknown. `year` is built in."""
     if name == "year" and (covariates is None or name not in set(covariates["covariate"])):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from models_py.cwt_survival.broods import usable_broods, with_moments
-from models_py.cwt_survival.candidates import Candidate, fit_candidates
+from models_py.cwt_survival.candidates import Candidate, fit_candidates, fit_constant
 from models_py.cwt_survival.likelihood import Fitted, survival
 from models_py.cwt_survival.options import Options
 from models_py.interface import Array, Skipped
@@ -38,6 +38,9 @@ def fit(
             if candidate.formula.form == "regime"
             else f"broods {year_spans(candidate.broods.years)}"
         )
+        if name not in comparisons and candidate.formula.terms:
+            # Without "no effect" among them, the best of the candidates would win by default.
+            comparisons[name] = [fit_constant(candidate.broods, options)]
         comparisons.setdefault(name, []).append(candidate)
     # The comparison that decides is the one with covariates that has the most broods.
     deciding = max(
@@ -48,7 +51,8 @@ def fit(
         ),
     )
     for name, group in comparisons.items():
-        _report_comparison(result, name, group, is_deciding=group is deciding)
+        constant = "constant" if group[0] is candidates[0] else f"constant ({name})"
+        _report_comparison(result, name, group, constant, is_deciding=group is deciding)
     return result
 
 
@@ -56,29 +60,30 @@ def _qaicc(group: Sequence[Candidate]) -> list[float]:
     """All share the scale of the fullest model, which counts as one more parameter."""
     fits = [c.outcome for c in group if isinstance(c.outcome, Fitted)]
     scale = max(min(fits, key=lambda f: (-f.n_parameters, f.scale)).scale, 1) if fits else np.nan
-    return [
-        np.nan if isinstance(c.outcome, str) else
-        aicc(c.outcome.log_likelihood / scale, c.outcome.n_parameters + 1, c.broods.recovered.size)
-        for c in group
-    ]  # fmt: skip
+
+    def criterion(fit: Fitted) -> float:
+        log_likelihood, n_parameters, n_observations = fit.scaled_part
+        return aicc(log_likelihood / scale, n_parameters + 1, n_observations)
+
+    return [np.nan if isinstance(c.outcome, str) else criterion(c.outcome) for c in group]
 
 
 def _report_comparison(
-    result: Result, name: str, group: Sequence[Candidate], *, is_deciding: bool
+    result: Result, name: str, group: Sequence[Candidate], constant: str, *, is_deciding: bool
 ) -> None:
+    """`constant` labels this comparison's own constant model."""
     criteria = _qaicc(group)
     ranking = rank(criteria)
     for position, candidate in enumerate(group):
         formula, outcome = candidate.formula, candidate.outcome
+        label = formula.label if formula.terms else constant
         if isinstance(outcome, str):
-            result.candidate(
-                formula.label, formula.spec, comparison=name, converged=False, message=outcome
-            )
-            result.warn(f"{formula.label} has no estimates. {outcome}")
+            result.candidate(label, formula.spec, comparison=name, converged=False, message=outcome)
+            result.warn(f"{label} has no estimates. {outcome}")
             continue
         selected = is_deciding and position == (ranking.best or 0)
         rows = result.candidate(
-            formula.label, formula.spec, comparison=name, selected=selected, qaicc=criteria[position],
+            label, formula.spec, comparison=name, selected=selected, qaicc=criteria[position],
             **scores(outcome.log_likelihood, outcome.n_parameters, candidate.broods.recovered.size),
             **ranking.of(position),
         )  # fmt: skip

@@ -38,11 +38,13 @@ def with_moments(
     if "sd" in covariates:
         return covariates
     if "year" in options.covariate_names() and "year" not in set(covariates["covariate"]):
-        own = data[
-            [name for name in ("stock", "species", "brood_year") if name in data]
-        ].drop_duplicates()
-        years = own["brood_year"]
-        covariates = pd.concat([covariates, own.assign(covariate="year", year=years, value=years)])
+        years = data["brood_year"]
+        own = data.filter(["stock", "species", "brood_year"]).assign(
+            covariate="year", year=years, value=years
+        )
+        # A column that the other covariates lack would leave them blank in it.
+        own = own if covariates.empty else own.filter(list(covariates))
+        covariates = pd.concat([covariates, own.drop_duplicates()])
     once = covariates.drop_duplicates(
         ["covariate", "year" if "year" in covariates else "brood_year", "value"]
     )

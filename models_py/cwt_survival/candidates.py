@@ -75,13 +75,18 @@ def formulas(options: Options) -> list[Formula]:
     return singles + [Formula("linear", pair) for pair in options.pairs]
 
 
+def fit_constant(broods: Broods, options: Options) -> Candidate:
+    formula, z = Formula("constant"), np.empty((len(broods.years), 0))
+    return Candidate(formula, broods, z, fit_survival(formula.design(z), broods, options))
+
+
 def fit_candidates(
     broods: Broods, covariates: pd.DataFrame, options: Options, result: Result
 ) -> Iterator[Candidate]:
     def fitted(formula: Formula, own: Broods, z: Array, *moments: float) -> Candidate:
         return Candidate(formula, own, z, fit_survival(formula.design(z), own, options), *moments)
 
-    yield fitted(Formula("constant"), broods, np.empty((len(broods.years), 0)))
+    yield fit_constant(broods, options)
     moments = {
         name: (mean, sd) for name, mean, sd in covariates[["covariate", "mean", "sd"]].to_numpy()
     }

@@ -22,6 +22,16 @@ def _kernel(p: Array, recovered: Array, released: Array) -> Array:
     return (special.xlogy(recovered, p) + special.xlog1py(released - recovered, -p)).sum(axis=-1)
 
 
+def _log_likelihood(p: Array, cells: Array, released: Array) -> float:
+    """Of recoveries, brood by age, and the fish never seen."""
+    totals = cells.sum(axis=1)
+    return float(
+        _kernel(p, totals, released) + special.xlogy(cells, cells.sum(axis=0) / totals.sum()).sum()
+        + special.gammaln(released + 1).sum() - special.gammaln(cells + 1).sum()
+        - special.gammaln(released - totals + 1).sum()
+    )  # fmt: skip
+
+
 def score_batch(
     design: Array, recovered: Array, released: Array, share: float, start: Array
 ) -> Array:
@@ -71,6 +81,8 @@ class Fitted:
     degrees: int
     log_likelihood: float
     n_parameters: int
+    scaled_part: tuple[float, int, int]
+    """The log-likelihood, parameters and observations of the counts that the scale is from."""
 
     @property
     def std_errors(self) -> Array:
@@ -83,12 +95,13 @@ def fit_survival(design: Array, broods: Broods, options: Options) -> Fitted | st
     is_estimated = options.recovered_share == "estimate"
     n_ages, highest = broods.recovered.shape[1], (totals / released).max()
     n_parameters = design.shape[1] + n_ages - 1 + is_estimated
+    # A good or bad year at sea moves all of a brood's ages together, so they are not replicates.
+    cells = totals[:, None] if options.scale == "broods" else broods.recovered
+    n_spent = design.shape[1] + cells.shape[1] - 1 + is_estimated
     is_papers = options.scale == "paper"
-    degrees = (
-        n_ages * (len(totals) - n_parameters) if is_papers else n_ages * len(totals) - n_parameters
-    )
+    degrees = cells.size - n_spent * (cells.shape[1] if is_papers else 1)
     if degrees < 1 or len(totals) <= design.shape[1] + is_estimated:
-        return f"{len(totals)} broods are too few for {n_parameters} parameters."
+        return f"{len(totals)} broods are too few for {n_spent} parameters."
     if np.linalg.matrix_rank(design) < design.shape[1]:
         return "The covariates take too few different values, or repeat each other."
 
@@ -115,14 +128,9 @@ def fit_survival(design: Array, broods: Broods, options: Options) -> Fitted | st
     slopes = np.column_stack([slopes, p / share]) if is_estimated else slopes
     information = slopes.T @ (slopes * (released / (p * (1 - p)))[:, None])
     age_shares = broods.recovered.sum(axis=0) / totals.sum()
-    expected = np.outer(released * p, age_shares)
-    pearson = ((broods.recovered - expected) ** 2 / np.maximum(expected, 1e-300)).sum()
+    expected = np.outer(released * p, cells.sum(axis=0) / totals.sum())
+    pearson = ((cells - expected) ** 2 / np.maximum(expected, 1e-300)).sum()
     pearson += 0 if is_papers else ((totals - released * p) ** 2 / (released * (1 - p))).sum()
-    cells = np.column_stack([broods.recovered, released - totals])
-    log_likelihood = (
-        _kernel(p, totals, released) + special.xlogy(broods.recovered, age_shares).sum()
-        + special.gammaln(released + 1).sum() - special.gammaln(cells + 1).sum()
-    )  # fmt: skip
     covariance = (
         pearson / degrees * np.linalg.pinv(information, hermitian=True)[: len(beta), : len(beta)]
     )
@@ -133,6 +141,7 @@ def fit_survival(design: Array, broods: Broods, options: Options) -> Fitted | st
         age_shares,
         pearson / degrees,
         degrees,
-        log_likelihood,
+        _log_likelihood(p, broods.recovered, released),
         n_parameters,
+        (_log_likelihood(p, cells, released), n_spent, cells.size),
     )

@@ -25,8 +25,9 @@ class Options(BaseOptions):
     recovered_share: Annotated[float, Field(gt=0, le=1)] | Literal["estimate"] = Field(
         1.0, description='The share of survivors later recovered, or "estimate".'
     )
-    scale: Literal["pearson", "paper"] = Field(
-        "pearson", description="Overdispersion as in R, or as in eqs. 6 and 7."
+    scale: Literal["broods", "ages", "paper"] = Field(
+        "broods",
+        description="Overdispersion from brood totals, from each age, or as in eqs. 6 and 7.",
     )
     alpha: float = Field(0.10, gt=0, lt=1, description="The level of the pooled tests.")
     regime_year: int = Field(1977, description="The first year of ocean entry in the later regime.")

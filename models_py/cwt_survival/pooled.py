@@ -11,13 +11,22 @@ from models_py.cwt_survival.candidates import Candidate, Formula, fit_candidates
 from models_py.cwt_survival.likelihood import Fitted, score_batch
 from models_py.cwt_survival.meta_analysis import random_effects, weighted_t
 from models_py.cwt_survival.options import Options
-from models_py.interface import Array, Skipped, Spread, in_turn, require_columns, with_defaults
+from models_py.interface import (
+    Array,
+    Skipped,
+    Spread,
+    in_turn,
+    require_columns,
+    split_by_stock,
+    with_defaults,
+)
 from models_py.result import Result, Rows
 from models_py.statistics import interval, report_correlations, wald
 
 
 @dataclass(frozen=True)
 class Member:
+    species: str
     region: str | None
     candidate: Candidate
     fit: Fitted
@@ -39,6 +48,11 @@ def _pool(job: tuple[pd.DataFrame, pd.DataFrame, Options]) -> Result:
     result, members = Result(), _members(data, covariates, options)
     if not members:
         raise Skipped("Pooling needs a covariate or regime fitted at two hatcheries or more.")
+    if len(species := sorted({m.species for group in members.values() for m in group})) > 1:
+        result.warn(
+            f"The pooled figures mix hatcheries of {' and '.join(species)}, which may answer the "
+            "ocean differently. Choose one with `species`."
+        )
     years = np.unique(
         np.concatenate(
             [m.candidate.broods.entry_years for group in members.values() for m in group]
@@ -79,13 +93,9 @@ def _members(
     data: pd.DataFrame, covariates: pd.DataFrame, options: Options
 ) -> dict[Formula, list[Member]]:
     members: dict[Formula, list[Member]] = {}
-    by_stock = (
-        dict(list(with_defaults(covariates, species="").groupby(["stock", "species"])))
-        if "stock" in covariates
-        else None
-    )
-    for key, rows in data.groupby(["stock", "species"]):
-        own = covariates if by_stock is None else by_stock.get(key, covariates[:0])
+    covariates_of = split_by_stock(covariates)
+    for (stock, species), rows in data.groupby(["stock", "species"]):
+        own = covariates_of(stock, species)
         region = next(iter(rows["region"].dropna()), None)
         try:
             broods = usable_broods(rows, options, Result())
@@ -94,7 +104,9 @@ def _members(
         for candidate in fit_candidates(broods, own, options, Result()):
             fit = candidate.outcome
             if candidate.formula.terms and isinstance(fit, Fitted) and (fit.std_errors > 0).all():
-                members.setdefault(candidate.formula, []).append(Member(region, candidate, fit))
+                members.setdefault(candidate.formula, []).append(
+                    Member(str(species), region, candidate, fit)
+                )
     return {formula: group for formula, group in members.items() if len(group) > 1}
 
 

@@ -13,6 +13,7 @@ from models_py.interface import (
     covariate_values,
     require_columns,
     require_one_row,
+    split_by_stock,
     with_defaults,
 )
 from models_py.result import Result
@@ -138,10 +139,8 @@ def _covariates(
     result: Result,
 ) -> dict[str, Array]:
     own = [covariates] * len(stocks)
-    if covariates is not None and "stock" in covariates:
-        rows = with_defaults(covariates, species="")
-        groups = dict(list(rows.groupby(["stock", "species"])))
-        own = [groups.get(key) for key in zip(stocks["stock"], stocks["species"], strict=True)]
+    if covariates is not None:
+        own = list(map(split_by_stock(covariates), stocks["stock"], stocks["species"]))
     usable = {}
     for name in options.covariates:
         values = np.array([covariate_values(rows, name, years) for rows in own])

@@ -91,7 +91,7 @@ def test_the_fit_by_age_against_a_plain_multinomial(share):
     squares = (cells - 50_000 * p) ** 2 / (50_000 * p)
     scale = squares.sum() / (3 * len(YEARS) - 4)
     error = np.sqrt(scale * np.linalg.inv(50_000 * slopes / p.ravel() @ slopes.T)[1, 1])
-    options = Options(covariates="sst", forms="linear", recovered_share=share)
+    options = Options(covariates="sst", forms="linear", recovered_share=share, scale="ages")
     result = fit(data, covariates, options)
     assert candidate(result, "sst, linear")["log_likelihood"] == pytest.approx(-best.fun)
     assert estimate(result, "linear")[["estimate", "std_error"]].tolist() == pytest.approx(
@@ -166,3 +166,58 @@ def test_awkward_data_is_explained():
         assert words in "\n".join(result.warnings)
     with pytest.raises(Skipped, match="Only 6 complete broods"):
         fit(data[:18])
+
+
+def test_by_default_the_ages_add_nothing_to_errors_or_qaicc():
+    data, covariates = simulated(5, 0.1, hatcheries=1)
+    by_age, summed = (
+        fit(data, covariates, Options(covariates="sst", by_age=flag)) for flag in (True, False)
+    )
+    assert by_age["candidates"]["qaicc"].tolist() == pytest.approx(
+        summed["candidates"]["qaicc"].tolist()
+    )
+    ours, theirs = (
+        estimate(r, "quadratic")[["std_error", "lower", "p_value"]] for r in (by_age, summed)
+    )
+    assert ours.tolist() == pytest.approx(theirs.tolist())
+
+
+def test_variation_between_broods_is_not_taken_for_an_effect():
+    samples = [simulated(seed, hatcheries=1) for seed in range(100)]
+
+    def false_positives(scale):
+        options = Options(covariates="sst", forms="linear", regime_year=0, scale=scale)
+        return np.mean([estimate(fit(*s, options), "linear")["p_value"] < 0.05 for s in samples])
+
+    assert false_positives("broods") <= 0.1 < 0.2 <= false_positives("ages")
+
+
+def test_every_comparison_has_a_constant_on_its_own_broods():
+    data, covariates = simulated(1, hatcheries=1)
+    result = fit(data, covariates[5:], Options(covariates="sst"))
+    rows = result["candidates"]
+    assert rows["candidate"].is_unique
+    assert rows.groupby("comparison")["candidate"].first().to_dict() == {
+        "broods 1970-1994": "constant",
+        "broods 1975-1994": "constant (broods 1975-1994)",
+        "regime": "constant (regime)",
+    }
+    assert rows.query("selected")["candidate"].item() == "constant (broods 1975-1994)"
+    alone = candidate(fit(data[15:]), "constant")["log_likelihood"]
+    assert candidate(result, "constant (broods 1975-1994)")["log_likelihood"] == alone
+    assert candidate(result, "regime")["weight"] < 0.5
+
+
+def test_pooling_names_mixed_species_and_takes_covariates_by_stock_alone():
+    data, covariates = simulated(6, hatcheries=2)
+    options = Options(covariates=["sst", "year"], forms="linear", resamples=0)
+    plain = fit_pooled(data.assign(species="chinook"), covariates, options)
+    mixed = fit_pooled(
+        data.assign(species=data["stock"].map({"H0": "chinook", "H1": "chum"})),
+        covariates.merge(data[["stock"]].drop_duplicates(), how="cross"),
+        options,
+    )
+    assert mixed.tables["estimates"] == plain.tables["estimates"]
+    assert {"sst, linear", "year, linear"} <= set(plain["candidates"]["candidate"])
+    assert "mix hatcheries of chinook and chum" in mixed.warnings[0]
+    assert mixed.warnings[1:] == plain.warnings

@@ -213,3 +213,14 @@ def test_awkward_data_is_explained():
         fit(data, covariates, Options(trends=7))
     with pytest.raises(ValueError, match=r"has 8 models.*fewer covariates"):
         fit(data, covariates, SMALL.model_copy(update={"max_candidates": 7}))
+
+
+def test_covariates_may_name_the_stock_without_its_species():
+    random = np.random.default_rng(1)
+    keys = pd.DataFrame(
+        {"stock": np.repeat(["A", "B"], 20), "brood_year": [*range(1990, 2010)] * 2}
+    )
+    data = keys.assign(species="chum", spawners=100, recruits=random.uniform(50, 400, 40))
+    covariates = keys.assign(covariate="sst", value=random.normal(size=40))
+    panel = panel_of(data, covariates, Options(covariates="sst"), Result())
+    assert panel.covariates["sst"].ravel().tolist() == covariates["value"].tolist()
