@@ -10,7 +10,7 @@ with sampled as (
     where not is_filled
 ),
 
--- A stock known only from a brood table by age has its runs rebuilt from that.
+-- A year whose ages were not sampled has its run rebuilt from a brood table by age.
 supplied as (
     select
         stock,
@@ -21,11 +21,10 @@ supplied as (
         sum(fish) over (partition by stock, species, age)
         / sum(fish) over (partition by stock, species) > 0.01 as is_main_age
     from marts.recruits_at_age
-    anti join sampled using (stock, species)
     where source = 'supplied'
 ),
 
-rebuilt as (
+whole_years as (
     select
         stock,
         species,
@@ -35,6 +34,12 @@ rebuilt as (
     from supplied
     group by stock, species, year
     qualify n_main_ages = max(n_main_ages) over (partition by stock, species)
+),
+
+rebuilt as (
+    select whole_years.*
+    from whole_years
+    anti join sampled using (stock, species, year)
 ),
 
 ages as (

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from models_py.forecast import methods
 from models_py.forecast.combination import combine, intervals
-from models_py.forecast.history import History, history_of
+from models_py.forecast.history import FIRST_RUNS, History, history_of
 from models_py.forecast.methods import Forecast
 from models_py.hindcast import report_skill
 from models_py.interface import Array, BaseOptions, Several, Skipped
@@ -80,7 +80,7 @@ def fit(
     history = history_of(data, covariates, options.covariates)
     target, candidates = _target(history, options), _methods(history, options)
     known = history.years[np.isfinite(history.run)]
-    years = np.array([*known[known < target][3:], target])
+    years = np.array([*known[known < target][FIRST_RUNS:], target])
     runs = history.run[years - history.years[0]]
     made = [
         [method(past) for _, method in candidates.values()] for past in map(history.before, years)
@@ -90,11 +90,11 @@ def fit(
         raise Skipped(f"No earlier run belongs to the line of {target}.")
     # A replayed year's own run is shown, but scores nothing.
     scored = np.append(runs[:-1], np.nan)
-    combined = combine(totals, scored, options.error_years)
+    combined = combine(totals, scored, options.error_years, history.offset)
 
     def report(rows: Rows, forecasts: Array) -> None:
         ends = {
-            level: intervals(forecasts, scored, options.error_years, level / 100)
+            level: intervals(forecasts, scored, options.error_years, level / 100, history.offset)
             for level in (95, 80)
         }
         offered = np.isfinite(forecasts)

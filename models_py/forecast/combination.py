@@ -10,9 +10,8 @@ from models_py.statistics import t_quantile
 LEAST_ERRORS = 4
 
 
-def log_errors(forecasts: Array, runs: Array) -> Array:
-    """One fish is added, since a run can be zero."""
-    return np.log1p(runs) - np.log1p(forecasts)
+def log_errors(forecasts: Array, runs: Array, offset: float) -> Array:
+    return np.log1p(runs / offset) - np.log1p(forecasts / offset)
 
 
 def recent_error(errors: Array, window: int) -> tuple[float, int]:
@@ -29,9 +28,9 @@ class Combination:
     ranks: Array
 
 
-def combine(forecasts: Array, runs: Array, window: int) -> Combination:
+def combine(forecasts: Array, runs: Array, window: int, offset: float) -> Combination:
     """A geometric mean, weighted by the inverse of each method's mean squared log error."""
-    errors = log_errors(forecasts, runs[:, None])
+    errors = log_errors(forecasts, runs[:, None], offset)
     weights, ranks = np.zeros(forecasts.shape), np.full(forecasts.shape, np.nan)
     for t, offered in enumerate(np.isfinite(forecasts)):
         sizes = np.array([recent_error(own[:t], window)[0] for own in errors.T])
@@ -43,13 +42,20 @@ def combine(forecasts: Array, runs: Array, window: int) -> Combination:
     with np.errstate(invalid="ignore"):
         weights /= weights.sum(axis=1, keepdims=True)
     return Combination(
-        np.expm1((weights * np.nan_to_num(np.log1p(forecasts))).sum(axis=1)), weights, ranks
+        offset * np.expm1((weights * np.nan_to_num(np.log1p(forecasts / offset))).sum(axis=1)),
+        weights,
+        ranks,
     )
 
 
-def intervals(forecasts: Array, runs: Array, window: int, level: float) -> dict[str, Array]:
-    errors = log_errors(forecasts, runs)
+def intervals(
+    forecasts: Array, runs: Array, window: int, level: float, offset: float
+) -> dict[str, Array]:
+    errors = log_errors(forecasts, runs, offset)
     sizes = [recent_error(errors[:t], window) for t in range(len(runs))]
     reach = np.array([size * t_quantile(max(count, 1), level) for size, count in sizes])
-    centre = np.log1p(forecasts)
-    return {"lower": np.maximum(np.expm1(centre - reach), 0), "upper": np.expm1(centre + reach)}
+    centre = np.log1p(forecasts / offset)
+    return {
+        "lower": offset * np.maximum(np.expm1(centre - reach), 0),
+        "upper": offset * np.expm1(centre + reach),
+    }

@@ -7,6 +7,9 @@ import pandas as pd
 
 from models_py.interface import Array, Skipped, require_columns, with_defaults
 
+FIRST_RUNS = 3
+OFFSET_SHARE = 0.001
+
 
 @dataclass(frozen=True)
 class History:
@@ -21,6 +24,8 @@ class History:
     covariates: dict[str, tuple[Array, Array]]
     """Each one's value for the brood of each year, and the year in which it was observed."""
     step: int
+    offset: float
+    """Added before taking logs, since a run can be zero."""
 
     def before(self, year: int) -> "History":
         """Methods are given only this, so none can see the year that it forecasts."""
@@ -46,8 +51,11 @@ def history_of(data: pd.DataFrame, covariates: pd.DataFrame | None, names: list[
             "No year's run is known. Forecasts need runs, or a brood table with a column an age."
         )
     years = np.arange(int(by_year.index.min()), int(by_year["run"].last_valid_index()) + 3)
+    # A blank is not a zero, so it leaves the whole year's ages unknown.
+    unaged = data.loc[data["age"].notna() & data["fish"].isna(), "year"]
     aged = (
-        data.dropna(subset=["age", "fish"])
+        data[~data["year"].isin(unaged)]
+        .dropna(subset="age")
         .astype({"age": int})
         .pivot(index="year", columns="age", values="fish")
     )
@@ -61,5 +69,18 @@ def history_of(data: pd.DataFrame, covariates: pd.DataFrame | None, names: list[
         known[name] = own["value"].to_numpy(float), own["year"].to_numpy(float)
     run, spawners = by_year.reindex(years).to_numpy().T
     return History(
-        years, run, ages, at_age, spawners, known, 2 if (data["species"] == "pink").all() else 1
+        years,
+        run,
+        ages,
+        at_age,
+        spawners,
+        known,
+        2 if (data["species"] == "pink").all() else 1,
+        _offset(run),
     )
+
+
+def _offset(run: Array) -> float:
+    """In the stock's own unit, from the runs before any that is forecast, or else its first fish."""
+    known = run[np.isfinite(run)]
+    return OFFSET_SHARE * float(known[:FIRST_RUNS].mean() or next(iter(known[known > 0]), 1))

@@ -60,7 +60,7 @@ def sibling(past: History, years: int, *, drifts: bool) -> Forecast | None:
         np.nanmean(past.at_age, axis=0),
     )
     # Sampling finds none of an age in some years. A small part of its mean keeps the log finite.
-    offsets = 0.05 * usual + 0.5
+    offsets = 0.05 * usual + past.offset / 2
     logs, n_regressed = np.log(past.at_age + offsets), 0
     for age in range(1, len(past.ages)):
         younger, older = logs[:-1, age - 1], logs[1:, age]

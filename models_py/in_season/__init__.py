@@ -2,7 +2,7 @@
 
     count so far = total x share passed by this date
 
-Past years give the share's distribution (a t on its logit). The total's prior is the preseason
+Past years give the share's distribution (a truncated normal on its log). The total's prior is the preseason
 forecast, or else recent years' totals (a t on its log). The projection is their posterior.
 """
 

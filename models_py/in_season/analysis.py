@@ -14,6 +14,8 @@ from models_py.interface import BaseOptions, Skipped, require_columns, with_defa
 from models_py.result import Result, Rows
 from models_py.statistics import odds
 
+LATE_START = 0.05
+
 
 class Options(BaseOptions):
     as_of: dt.date | None = Field(
@@ -39,6 +41,7 @@ def fit(
     """`data` has date and count, and optionally goal_lower, and preseason: each year's forecast."""
     options, result = options or Options(), Result()
     require_columns(data, "date", "count")
+    data = data.reset_index(drop=True)
     data = with_defaults(
         data,
         known_on=data["date"],
@@ -48,7 +51,9 @@ def fit(
         goal_lower=np.nan,
         is_partial=True,
     )
-    data = data.astype({"date": "datetime64[s]", "known_on": "datetime64[s]"})
+    data = data.astype(
+        {"date": "datetime64[s]", "known_on": "datetime64[s]", "count": float, "preseason": float}
+    )
     counted = data[
         data["count"].notna() & (data["known_on"] <= pd.Timestamp(options.as_of or "2201-01-01"))
     ]
@@ -62,10 +67,12 @@ def fit(
     date, day = latest.iloc[0].date(), int(day_of(latest)[0])
     seasons = seasons_of(data, date)
     now = len(seasons.years) - 1
+    if seasons.incomplete:
+        named = ", ".join(f"{year} ({why})" for year, why in seasons.incomplete.items())
+        result.warn(f"Left out earlier seasons that were not counted whole: {named}.")
     if now < options.min_years:
-        raise Skipped(
-            f"Only {now} earlier seasons were counted, and min_years is {options.min_years}."
-        )
+        few = f"Only {now} earlier seasons were counted, and min_years is {options.min_years}."
+        raise Skipped(" ".join([few, *result.warnings]))
     rows = result.candidate(
         "run_timing", {"as_of": str(date)}, comparison="all", selected=True, n_observations=now
     )
@@ -75,7 +82,7 @@ def fit(
     )
     rows.estimate(["count_to_date", "usual_share_passed"], [float(count), usual])
     _report_curves(rows, seasons, day, options)
-    _warn_of_gaps(result, data, date, options)
+    _warn_of_gaps(result, data, seasons, date, options)
     lead = (
         f"{data['stock'].iloc[0]} {data['species'].iloc[0]}".strip()
         + f": {count:,.0f} counted by {date}"
@@ -112,7 +119,7 @@ def _prior(seasons: Seasons, position: int, options: Options) -> tuple[Predictio
 
 def _projected(seasons: Seasons, position: int, day: int, options: Options) -> Projection:
     shares = seasons.shares(position, day, options.timing_years)
-    return project(seasons.passed[position, day], shares, _prior(seasons, position, options)[0])
+    return project(seasons.known[position, day], shares, _prior(seasons, position, options)[0])
 
 
 def _report_projection(
@@ -127,6 +134,12 @@ def _report_projection(
     rows.estimate("projected_total", **projection.summary(0.95))
     rows.estimate("projected_total_80", **likely)
     rows.estimate("preseason_total", np.exp(prior.centre))
+    least = seasons.shares(now, day, options.timing_years).min()
+    if max(seasons.passed[now, day], 1) < least / 2 * likely["estimate"]:
+        rows.result.warn(
+            f"The projection rests on {source} more than on the count: it needs a far later run "
+            "than any seen."
+        )
     about = {name: f"{float(f'{value:.3g}'):,.0f}" for name, value in likely.items()}
     outlook = (
         f"With {source}, the projected total is {about['estimate']} (80% interval "
@@ -196,9 +209,18 @@ def _report_curves(rows: Rows, seasons: Seasons, today: int, options: Options) -
             )
 
 
-def _warn_of_gaps(result: Result, data: pd.DataFrame, date: dt.date, options: Options) -> None:
+def _warn_of_gaps(
+    result: Result, data: pd.DataFrame, seasons: Seasons, date: dt.date, options: Options
+) -> None:
     own = data[(data["date"].dt.year == date.year) & (data["date"] <= pd.Timestamp(date))]
     own = own[own["date"] >= own.loc[own["count"].notna(), "date"].min()]
+    opened = int(day_of(own["date"]).min())
+    before = seasons.shares(len(seasons.years) - 1, max(opened - 1, 0), options.timing_years)
+    if opened and (share := np.median(before)) > LATE_START:
+        result.warn(
+            f"Counting began on {own['date'].min().date()}, when {share:.0%} of the run has usually "
+            "passed. Any fish before then are missing, which makes the projection too low."
+        )
     if missed := int((own["count"].isna() | (own["known_on"] > pd.Timestamp(date))).sum()):
         result.warn(
             f"{missed} days this season were not counted, so the projection is too low. See `fill_gaps`."

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from models_py.in_season.coverage import why_incomplete
 from models_py.in_season.projection import Prediction
 from models_py.interface import Array
 
@@ -25,9 +26,13 @@ class Seasons:
     years: Array
     passed: Array
     """Year by day."""
+    known: Array
+    """The same, of the counts that were known by each day."""
     forecasts: Array
     step: int
     """2 for pink salmon, whose odd and even years differ in size."""
+    incomplete: dict[int, str]
+    """The years left out, and why."""
 
     @property
     def totals(self) -> Array:
@@ -52,19 +57,35 @@ class Seasons:
 
 def seasons_of(data: pd.DataFrame, as_of: dt.date) -> Seasons:
     """A filled day counts only once the later days that filled it have been seen."""
-    seen = data[(data["known_on"] <= pd.Timestamp(as_of)) & data["count"].notna()]
+    is_seen = (data["known_on"] <= pd.Timestamp(as_of)) & data["count"].notna()
+    seen = data[is_seen]
     years = np.union1d(seen["date"].dt.year, [as_of.year])
-    daily = np.zeros((len(years), 365))
-    np.add.at(
-        daily,
-        (np.searchsorted(years, seen["date"].dt.year), day_of(seen["date"])),
-        seen["count"].to_numpy(float),
+
+    def by_day(rows: pd.DataFrame, dates: pd.Series, values: Array | float) -> Array:
+        table = np.zeros((len(years), 365))
+        np.add.at(table, (np.searchsorted(years, rows["date"].dt.year), day_of(dates)), values)
+        return table
+
+    daily = by_day(seen, seen["date"], seen["count"].to_numpy(float))
+    timely = seen[seen["known_on"].dt.year <= seen["date"].dt.year]
+    known = by_day(
+        timely, timely[["date", "known_on"]].max(axis="columns"), timely["count"].to_numpy(float)
     )
-    passed = daily.cumsum(axis=1)
-    kept = (passed[:, -1] > 0) | (years == as_of.year)
+    # Between a season's first and last count, a day with no row had no fish.
+    listed, blank = by_day(seen, seen["date"], 1), data[~is_seen & data["date"].dt.year.isin(years)]
+    is_open = (listed.cumsum(axis=1) > 0) & (listed[:, ::-1].cumsum(axis=1)[:, ::-1] > 0)
+    is_counted = is_open & (by_day(blank, blank["date"], 1) == 0) | (listed > 0)
+    past = np.flatnonzero(daily.any(axis=1) & (years < as_of.year))
+    incomplete = {
+        int(years[i]): why
+        for i in past
+        if (why := why_incomplete(daily[i], is_counted[i], daily[past[past != i]]))
+    }
+    kept = [*(int(i) for i in past if years[i] not in incomplete), len(years) - 1]
     forecasts = (
         data.groupby(data["date"].dt.year)["preseason"].first().reindex(years).to_numpy(float)
     )
     return Seasons(
-        years[kept], passed[kept], forecasts[kept], 2 if (data["species"] == "pink").all() else 1
-    )
+        years[kept], daily[kept].cumsum(axis=1), known[kept].cumsum(axis=1), forecasts[kept],
+        2 if (data["species"] == "pink").all() else 1, incomplete,
+    )  # fmt: skip

@@ -1,13 +1,16 @@
 """Preseason forecasts and in-season projections. Neither may see the future."""
 
 import datetime as dt
+from pathlib import Path
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
 
 from flows.demo.weir import daily_counts
 from models_py import forecast, in_season
+from models_py.in_season.projection import Prediction, project
 from models_py.interface import Skipped
 from tests.support import estimate
 
@@ -151,3 +154,110 @@ def test_too_early_is_said_and_a_goal_already_met_is_certain():
     assert "projected_total" not in set(early["estimates"]["term"])
     assert estimate(late, "p_goal")["estimate"] == 1
     assert estimate(late, "projected_total")["lower"] >= estimate(late, "count_to_date")["estimate"]
+
+
+JULY_8 = in_season.Options(as_of=dt.date(2024, 7, 8))
+
+
+def test_incomplete_seasons_are_left_out_and_named():
+    data = seasons(4)
+    year, day = data["date"].dt.year, data["date"].dt.day_of_year
+    broken = data.assign(count=data["count"].mask((year == 2020) & day.between(183, 195)))
+    broken = broken[~((year == 2010) & (day < 188) | (year == 2015) & (day > 192))]
+    result = in_season.fit(broken, options=JULY_8)
+    without = in_season.fit(data[~year.isin([2010, 2015, 2020])], options=JULY_8)
+    assert result.tables == without.tables
+    assert not without.warnings
+    assert "2010 (started late), 2015 (ended early), 2020 (gaps)" in result.warnings[0]
+
+
+def test_a_late_run_is_kept_and_a_late_start_this_season_is_said():
+    data = seasons(4)
+    late = data["date"].mask(data["date"].dt.year == 2010, data["date"] + pd.Timedelta(days=27))
+    data = data.assign(date=late)[~data["date"].between("2024-01-01", "2024-07-02")]
+    (warning,) = in_season.fit(data, options=JULY_8).warnings
+    assert "Counting began on 2024-07-03" in warning
+
+
+def test_a_hindcast_knows_only_what_was_known_on_its_day():
+    data = seasons(1)
+    gap = data["date"].between("2015-07-05", "2015-07-08")
+    data["known_on"] = data["date"].mask(
+        gap & (data["date"] < "2015-07-08"), pd.Timestamp("2015-07-10")
+    )
+    then = in_season.fit(data, options=in_season.Options(as_of=dt.date(2015, 7, 8)))
+    series = in_season.fit(data, options=JULY_8)["series"]
+    assert (
+        series.query("year == 2015 and quantity == 'projection'")["estimate"].item()
+        == estimate(then, "projected_total")["estimate"]
+    )
+
+
+def test_seasons_joined_with_a_repeating_index():
+    data = seasons(1).query("date <= '2024-07-08'")
+    assert in_season.fit(data.set_axis(data.index % 70)).tables == in_season.fit(data).tables
+
+
+@pytest.mark.parametrize("forecast", [None, 30_000])
+def test_no_forecast_rescues_a_season_without_fish(forecast):
+    data = seasons(5).assign(goal_lower=10_000)
+    data.loc[data["date"].dt.year == 2024, "count"] = 0
+    options = in_season.Options(as_of=dt.date(2024, 7, 22), forecast=forecast)
+    result = in_season.fit(data, options=options)
+    assert estimate(result, "p_goal")["estimate"] < 0.001
+    assert estimate(result, "projected_total")["upper"] < 10
+
+
+@pytest.mark.parametrize("n_years", [5, 20])
+@pytest.mark.parametrize(("usual", "spread"), [(-1.5, 0.6), (0, 0.6), (3, 0.6), (3, 2), (5, 2)])
+def test_more_fish_never_lower_the_chance_of_the_goal(usual, spread, n_years):
+    shares = 1 / (1 + np.exp(-np.random.default_rng(1).normal(usual, spread, n_years)))
+    prior = Prediction(np.log(30_000), 0.4, 9)
+    chances = [
+        project(count, shares, prior).chance_of_at_least(15_000)
+        for count in (0, *np.geomspace(1, 15_000, 80))
+    ]
+    assert np.diff(chances).min() > -1e-9
+    assert (chances[0], chances[-1]) == pytest.approx((0, 1), abs=0.01)
+
+
+def test_a_forecast_does_not_depend_on_the_unit():
+    data = runs(noise=0.3)[0]
+    data.loc[data["year"] == 1990, ["fish", "run"]] = 0
+    millions = data.assign(**{name: data[name] / 1e6 for name in ("fish", "run", "spawners")})
+    ours, theirs = (
+        forecast.fit(rows)["series"].query("quantity == 'forecast'")[["estimate", "lower", "upper"]]
+        for rows in (millions, data)
+    )
+    np.testing.assert_allclose(ours * 1e6, theirs, rtol=1e-6)
+
+
+def test_a_blank_age_is_not_a_zero():
+    data = runs()[0]
+    year = data["year"] == 2015
+    blank, unaged = (
+        forecast.fit(data.assign(fish=data["fish"].mask(rows)))
+        for rows in (year & (data["age"] == 4), year)
+    )
+    assert blank.tables == unaged.tables
+
+
+def test_a_brood_table_serves_the_years_whose_ages_were_not_sampled():
+    connection = duckdb.connect()
+    connection.execute("""
+        create schema marts;
+        create view keys as select 'A' as stock, 'chum' as species;
+        create table marts.recruits_at_age as
+            select *, brood_year + age as year, 100.0 as fish, 'supplied' as source
+            from keys, range(2000, 2004) b(brood_year), range(3, 5) a(age);
+        create table marts.returns_at_age as
+            select *, 2006 as year, 4 as age, 250.0 as fish, false as is_filled from keys;
+        create table marts.annual_runs as
+            select *, 2006 as year, 250.0 as run, false as is_partial, false as is_harvest_unknown
+            from keys;
+        create table marts.brood_years as select *, 2004 as brood_year, 50.0 as spawners from keys;
+    """)
+    query = (Path(__file__).parents[2] / "flows/queries/forecast.sql").read_text()
+    years = connection.execute(query).df().groupby("year")
+    assert years["run"].first().to_dict() == {2004: 200, 2005: 200, 2006: 250}
+    assert years["fish"].sum().tolist() == [200, 200, 250]
