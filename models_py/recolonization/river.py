@@ -42,6 +42,12 @@ class River:
     def n_lines(self) -> int:
         return int((self.parent < 0).sum())
 
+    def first_seen(self, population: int) -> int:
+        """The year of its first count above zero; failing that, of the first total that it is in."""
+        within = self.count_of[:, population] > 0
+        own = within & (self.count_of.sum(axis=1) == 1)
+        return int(self.years[self.count_year[own if own.any() else within].min()])
+
 
 def _key(name: str) -> str:
     return " ".join(name.casefold().split())
@@ -99,7 +105,7 @@ def river_of(data: pd.DataFrame, options: Options, result: Result) -> River:
                 for y in years
             ]
         ),
-        1 - _harvest_rates(within, years, result),
+        1 - _harvest_rates(within, list(spelled.values()), years, result),
         _flow(data[data["year"] <= last], years, options, result),
         counts["year"].map(position).to_numpy(),
         count_of,
@@ -152,12 +158,27 @@ def _counts(observed: pd.DataFrame, groups: dict[str, list[str]], result: Result
                 f"{stock} has a count of zero in {year_spans(own.index[own == 0])}, which "
                 "has no logarithm and is left out."
             )
+        first = own.index[own > 0].min()
+        if members == [stock] and (own.index < first).any():
+            result.warn(
+                f"{stock} had no fish until {first}, but the model has some there from the start. "
+                "Its fitted spawners before then are not real, and its alpha may be too low."
+            )
         rows += [(stock, int(year), count) for year, count in own[own > 0].items()]
     return pd.DataFrame(rows, columns=["stock", "year", "count"])
 
 
-def _harvest_rates(data: pd.DataFrame, years: Array, result: Result) -> Array:
-    by_year = data.groupby("year")["harvest_rate"]
+def _harvest_rates(data: pd.DataFrame, listed: list[str], years: Array, result: Result) -> Array:
+    """Another stock may be of another river, so its rate serves only where the listed have none."""
+    rated = data[data["harvest_rate"].notna() & data["year"].isin(years)]
+    is_listed = rated["stock"].isin(listed)
+    borrowed = rated[~rated["year"].isin(rated.loc[is_listed, "year"])]
+    if len(borrowed):
+        result.warn(
+            f"No listed population or total has a harvest rate in {year_spans(borrowed['year'])}, "
+            f"so that of {', '.join(sorted(set(borrowed['stock'])))} was used."
+        )
+    by_year = pd.concat([rated[is_listed], borrowed]).groupby("year")["harvest_rate"]
     rates, spread = by_year.median().reindex(years), (by_year.max() - by_year.min()).reindex(years)
     if (spread > 0.01).any():
         result.warn(

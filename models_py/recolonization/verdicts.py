@@ -58,7 +58,9 @@ def report_verdicts(rows: Rows, best: Bootstrapped, rivals: Sequence[Bootstrappe
                 )
             if verdict == "self-sustaining":
                 settled = np.flatnonzero(np.cumprod(homegrown[::-1, j] > 0.5)[::-1])
-                since = int(river.years[settled[0]]) if len(settled) else None
+                since = (
+                    max(int(river.years[settled[0]]), river.first_seen(j)) if len(settled) else None
+                )
                 words = "sustains itself" + (f", and has since {since}" if since else "")
             elif verdict == "sink":
                 words = "is a sink, " + (

@@ -161,3 +161,32 @@ def test_an_awkward_river_is_fitted_and_explained():
     assert (
         heights["dispersal, flow"] >= max(heights["flow"], heights["dispersal"]) >= heights["none"]
     )
+
+
+def test_the_listed_stocks_harvest_rates_come_first():
+    own = branching().query("stock == 'A' or year != 2001").assign(harvest_rate=0.2)
+    own.loc[own["year"] == 2005, "harvest_rate"] = np.nan
+    others = pd.DataFrame({"stock": list("WXYZ")}).merge(
+        own[["year"]].drop_duplicates(), how="cross"
+    )
+    result = Result()
+    river = river_of(pd.concat([own, others.assign(harvest_rate=0.7)]), BRANCHING, result)
+    survival = dict(zip(river.years, river.survival, strict=True))
+    assert [survival[year] for year in (2002, 2005, 2009)] == pytest.approx([0.8, 0.3, 0.8])
+    assert any("in 2005, so that of W, X, Y, Z was used" in text for text in result.warnings)
+
+
+def test_no_population_sustains_itself_before_it_was_first_seen():
+    random, years = np.random.default_rng(1), np.arange(1981, 2021, 2)
+    fish = [50.0]
+    for _ in years[5:]:
+        fish.append(3 * fish[-1] * np.exp(-fish[-1] / 5000))
+    counts = np.append(np.zeros(4), fish * random.lognormal(0, 0.1, len(fish)))
+    data = pd.DataFrame({"stock": "New", "year": years, "escapement": counts})
+    options = Options(river_km={"New": 10}, barrier_km=5, starts=4, bootstraps=20)
+    result = fit(data, None, options)
+    assert (
+        result["verdicts"][["verdict", "year"]].to_numpy().tolist()
+        == [["self-sustaining", 1989]] * 2
+    )
+    assert any("New had no fish until 1989" in text for text in result.warnings)
