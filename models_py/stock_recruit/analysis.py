@@ -15,14 +15,16 @@ from models_py.interface import (
 from models_py.result import Result
 from models_py.statistics import rank, standardise, varies, year_spans
 from models_py.stock_recruit.forms import FORMS, Broods, Curve, ricker
-from models_py.stock_recruit.goals import report_percentile_goal, report_yield_profiles
+from models_py.stock_recruit.goals import report_percentile_goals, report_yield_profiles
 from models_py.stock_recruit.options import Options
 from models_py.stock_recruit.report import report_estimates, report_fit, why_no_points
 from models_py.stock_recruit.status import report_status
 
+CLOSE = 2
 _OPTIONAL = {
     "species": "", "generation": np.nan, "goal_lower": np.nan, "goal_upper": np.nan, "cv": np.nan,
     "harvest_rate": np.nan, "is_weir_count": False, "is_harvest_unknown": False,
+    "has_filled_ages": False,
 }  # fmt: skip
 
 
@@ -33,16 +35,11 @@ def fit(
     options, result = options or Options(), Result()
     require_columns(data, "brood_year", "spawners", "recruits")
     require_one_row(data, "brood_year")
-    data = with_defaults(data, **_OPTIONAL)
-    if data["recruits"].isna().all() and (
-        rows := report_percentile_goal(result, data, options, selected=True)
-    ):
-        result.warn(
-            "With escapement alone there is no curve. Recruits need a brood table, or runs with ages."
-        )
-        report_status(rows, data, None, options)
-        return result
-    broods = _usable(data, options, result)
+    data = _plain(with_defaults(data, **_OPTIONAL))
+    try:
+        broods = _usable(data, options, result)
+    except Skipped as why:
+        return _without_a_curve(data, options, str(why))
     forms = [form for form in FORMS if form == "ricker" or form in options.forms]
     if len(broods.years) < 6:
         forms = ["ricker"]
@@ -67,21 +64,59 @@ def fit(
             has_points = not why_no_points(curve)
             if has_points:
                 report_yield_profiles(rows, curve, options)
-            report_status(rows, data, curve if has_points else None, options)
-    if data.loc[data["recruits"].notna(), "is_harvest_unknown"].all():
-        report_percentile_goal(result, data, options, selected=False)
+            rivals = [c for i, c in enumerate(curves) if i == 0 or ranking.delta[i] <= CLOSE]
+            report_status(rows, data, curve if has_points else None, options, rivals)
     for name in options.covariates:
         _compare_covariate(
             name, covariate_values(covariates, name, broods.years), broods, options, result
         )
     _warn(data, broods, curves[0], best, result)
+    if why_no_points(best) or data.loc[data["recruits"].notna(), "is_harvest_unknown"].all():
+        report_percentile_goals(result, data, options, selected=False)
+    return result
+
+
+def _plain(data: pd.DataFrame) -> pd.DataFrame:
+    """Without pandas' nullable types, or a repeating index, as a notebook's frame may have."""
+    numbers = (
+        "spawners",
+        "recruits",
+        "generation",
+        "goal_lower",
+        "goal_upper",
+        "cv",
+        "harvest_rate",
+    )
+    flags = ("is_weir_count", "is_harvest_unknown", "has_filled_ages")
+    rows = data.reset_index(drop=True)
+    return rows.assign(
+        brood_year=rows["brood_year"].astype(int),
+        species=rows["species"].astype("string").fillna("").astype(object),
+        **{name: rows[name].to_numpy(float, na_value=np.nan) for name in numbers},
+        **{name: rows[name].astype("boolean").fillna(False).astype(bool) for name in flags},
+    )
+
+
+def _without_a_curve(data: pd.DataFrame, options: Options, why: str) -> Result:
+    result = Result()
+    rows = varies(data["spawners"]) and report_percentile_goals(
+        result, data, options, selected=True
+    )
+    if not rows:
+        raise Skipped(" ".join([why, *result.warnings]))
+    result.warn(
+        "With escapement alone there is no curve. Recruits need a brood table, or runs with ages."
+        if data["recruits"].isna().all()
+        else f"There is no curve, so the goal is from percentiles of the escapements. {why}"
+    )
+    report_status(rows, data, None, options)
     return result
 
 
 def _usable(data: pd.DataFrame, options: Options, result: Result) -> Broods:
     complete = data[data["recruits"].notna()].sort_values("brood_year")
     positive = (complete["spawners"] > 0) & (complete["recruits"] > 0)
-    used = complete[positive.fillna(False)]
+    used = complete[positive]
     left_out = ""
     if len(used) < len(complete):
         left_out = (
@@ -164,5 +199,5 @@ def _warn(data: pd.DataFrame, broods: Broods, plain: Curve, best: Curve, result:
         ("is_harvest_unknown", "Harvest is unknown for {} broods, so productivity may be too low."),
         ("has_filled_ages", "{} broods rest on ages filled from the stock's mean."),
     ):
-        if column in used and (count := int(used[column].sum())):
+        if count := int(used[column].sum()):
             result.warn(text.format(count))

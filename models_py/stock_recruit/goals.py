@@ -57,13 +57,38 @@ def report_yield_profiles(rows: Rows, curve: Curve, options: Options) -> None:
             )
 
 
-def report_percentile_goal(
+def report_percentile_goals(
     result: Result, data: pd.DataFrame, options: Options, *, selected: bool
 ) -> Rows | None:
+    """Pink salmon get a goal a line. The rows are those of the latest line that has one."""
+    counted, least = data.dropna(subset="spawners"), max(LEAST_YEARS, options.min_broods)
+    lines = {"percentile": counted}
+    if (data["species"] == "pink").all():
+        parities = counted.sort_values("brood_year", ascending=False)["brood_year"] % 2
+        lines = {
+            f"percentile {'odd' if parity else 'even'}": counted[
+                counted["brood_year"] % 2 == parity
+            ]
+            for parity in parities.unique()
+        }
+    reported: list[Rows] = []
+    for label, own in lines.items():
+        if len(own) >= least and own["spawners"].any():
+            is_selected = selected and not reported
+            reported.append(_report_percentiles(result, label, own, options, selected=is_selected))
+        elif len(counted) >= least and own["spawners"].any():
+            result.warn(
+                f"The {label.split()[-1]} years have no percentile goal: {len(own)} were counted, "
+                f"and each line needs {least}."
+            )
+    return reported[0] if reported else None
+
+
+def _report_percentiles(
+    result: Result, label: str, data: pd.DataFrame, options: Options, *, selected: bool
+) -> Rows:
     """The three tiers of Clark and others (2014), as ADF&G uses them."""
-    counts = data["spawners"].dropna().to_numpy(float)
-    if len(counts) < max(LEAST_YEARS, options.min_broods) or not counts.any():
-        return None
+    counts = data["spawners"].to_numpy(float)
     contrast = counts.max() / counts.min() if counts.min() else np.inf
     is_precise = options.precise_counts
     if is_precise is None:
@@ -72,13 +97,15 @@ def report_percentile_goal(
     percentiles = (5, 65) if contrast <= 8 else (15, 65) if is_precise else (20, 60)
     spec = {"form": "percentile", "percentiles": percentiles, "covariates": []}
     rows = result.candidate(
-        "percentile", spec, comparison="percentile", selected=selected, n_observations=len(counts)
+        label, spec, comparison=label, selected=selected, n_observations=len(counts)
     )
     rows.estimate(["goal_lower", "goal_upper"], np.percentile(counts, percentiles))
     rows.estimate("contrast", contrast)
     if contrast < 4:
+        whose = f" of {label.split()[-1]} years" if " " in label else ""
         result.warn(
-            f"Escapements vary less than fourfold ({contrast:.1f}), so a percentile goal is not advised."
+            f"Escapements{whose} vary less than fourfold ({contrast:.1f}), so a percentile "
+            "goal is not advised."
         )
     if (rate := data["harvest_rate"].astype(float).mean()) > 0.4:
         result.warn(

@@ -1,31 +1,56 @@
 """The last generation's spawners against the benchmarks and against the user's own goal."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
+from models_py.interface import Array
 from models_py.result import Rows
-from models_py.statistics import odds
+from models_py.statistics import odds, year_spans
 from models_py.stock_recruit.forms import Curve
 from models_py.stock_recruit.options import Options
-from models_py.stock_recruit.report import points_of
+from models_py.stock_recruit.report import points_of, why_no_points
 
 _USUAL_GENERATION = {"coho": 3, "chum": 4, "sockeye": 5, "chinook": 5}
+_WORDS = {
+    "red": "below Sgen",
+    "amber": "between Sgen and 80% of Smsy",
+    "green": "above 80% of Smsy",
+}
 
 
-def report_status(rows: Rows, data: pd.DataFrame, curve: Curve | None, options: Options) -> None:
+def _status(mean: float, points: dict[str, Array]) -> str:
+    return "red" if mean < points["s_gen"] else "green" if mean > 0.8 * points["s_msy"] else "amber"
+
+
+def report_status(
+    rows: Rows,
+    data: pd.DataFrame,
+    curve: Curve | None,
+    options: Options,
+    rivals: Sequence[Curve] = (),
+) -> None:
+    """It warns of `rivals` that would give another status."""
     about, counted = data.iloc[0], data.dropna(subset="spawners")
     years = options.generation or about["generation"]
     years = int(_USUAL_GENERATION.get(about["species"], 4) if pd.isna(years) else years)
     # A generation of pink salmon is one year's fish: the year before is another line.
     years = 1 if about["species"] == "pink" and not options.generation else years
     last = int(counted["brood_year"].max())
-    recent = counted.loc[counted["brood_year"] > last - years, "spawners"].to_numpy(float)
+    counted = counted[counted["brood_year"] > last - years]
+    recent = counted["spawners"].to_numpy(float)
     if 2 * len(recent) < years:
         rows.result.warn(
             f"No status is given: only {len(recent)} of the last {years} years were counted."
         )
         return
     mean = float(np.exp(np.log(recent).mean())) if recent.all() else 0.0
+    if not recent.all():
+        rows.result.warn(
+            f"The escapement of {year_spans(counted['brood_year'].to_numpy()[recent == 0])} is zero, which "
+            "makes recent spawners zero. If it was not counted, leave it blank."
+        )
     rows.estimate("recent_spawners", mean)
     lead = f"Spawners in {last} were {mean:,.0f}"
     if years > 1:
@@ -39,13 +64,21 @@ def report_status(rows: Rows, data: pd.DataFrame, curve: Curve | None, options: 
             (lives & (mean > 0.8 * draws["s_msy"])).mean(),
         )
         rows.estimate(["p_above_s_gen", "p_above_80_s_msy"], chances)
-        verdict, words = "amber", "between Sgen and 80% of Smsy"
-        if mean < points["s_gen"]:
-            verdict, words = "red", "below Sgen"
-        elif mean > 0.8 * points["s_msy"]:
-            verdict, words = "green", "above 80% of Smsy"
+        verdict = _status(mean, points)
+        others = [
+            f"{theirs} by {rival.form}"
+            for rival in rivals
+            if rival is not curve
+            and not why_no_points(rival)
+            and (theirs := _status(mean, points_of(rival, corrected=options.corrected)[0]))
+            != verdict
+        ]
+        if others:
+            rows.result.warn(
+                f"The status depends on the curve: {verdict} by {curve.form}, but {' and '.join(others)}."
+            )
         detail = (
-            f"{lead}, {words}. The chance of being above Sgen is {odds(chances[0])}, and "
+            f"{lead}, {_WORDS[verdict]}. The chance of being above Sgen is {odds(chances[0])}, and "
             f"above 80% of Smsy {odds(chances[1])}."
         )
         rows.add("verdicts", subject="status", verdict=verdict, year=last, detail=detail)

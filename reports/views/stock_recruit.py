@@ -17,13 +17,15 @@ FORMS = {
     "beverton_holt": "Beverton-Holt",
     "ricker_random_walk": "drifting Ricker",
 }
+PERCENTILES = ["percentile", "percentile odd", "percentile even"]
 
 
 def for_stock(results: Results) -> Iterator[Block]:
     form = results.rows("candidates", selected=True)["candidate"].iloc[0]
     terms = results.rows("estimates", selected=True).set_index("term", drop=False)
-    if form == "percentile":
+    if form not in FORMS:
         goal = " to ".join(map(figure, terms.loc[["goal_lower", "goal_upper"], "estimate"]))
+        goal += f" in {form.split()[-1]} years" if " " in form else ""
         lead = f"From percentiles of its escapements, {results.stock} has a goal range of {goal}."
     elif "s_msy" in terms.index:
         lead = (
@@ -36,11 +38,13 @@ def for_stock(results: Results) -> Iterator[Block]:
     yield Text(lead, "finding")
     if details := results.rows("verdicts")["detail"].tolist():
         yield Text("\n".join(details), "finding")
-    if form != "percentile":
+    if form in FORMS:
         yield from _curves(results, form)
         yield Row(list(_management(results, terms)))
-    if len(percentiles := results.rows("estimates", candidate="percentile", selected=False)):
-        yield Table("The percentile goal", estimates_table(percentiles), is_folded=True)
+    if len(percentiles := results.rows("estimates", candidate=PERCENTILES, selected=False)):
+        yield Table(
+            "The percentile goal", estimates_table(percentiles, "candidate"), is_folded=True
+        )
     yield Table("Estimates", estimates_table(terms), is_folded=True)
     yield Table(
         "Candidates", results.ranking("comparison", "n_observations", "aicc"), is_folded=True

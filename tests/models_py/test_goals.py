@@ -4,6 +4,7 @@ import pytest
 import statsmodels.api as sm
 
 from models_py import drift
+from models_py.interface import Skipped
 from models_py.statistics import standardise, with_intercept
 from models_py.stock_recruit import Options, fit
 from tests.models_py.test_stock_recruit import simulated
@@ -105,3 +106,64 @@ def test_percentile_goals(top, more, percentiles, warning):
     assert ends == pytest.approx([100 + (top - 100) * p / 100 for p in percentiles])
     assert len(result.warnings) == 1 + bool(warning)
     assert (warning or "escapement alone") in result.warnings[0]
+
+
+def goal(result, label):
+    return [
+        estimate(result, f"goal_{end}", candidate=label)["estimate"] for end in ("lower", "upper")
+    ]
+
+
+def test_each_line_of_pink_salmon_has_its_own_percentile_goal():
+    spawners = np.outer(np.linspace(100, 600, 11), [1, 100]).ravel()
+    data = pd.DataFrame(
+        {
+            "brood_year": range(2000, 2022),
+            "spawners": spawners,
+            "recruits": np.nan,
+            "species": "pink",
+        }
+    )
+    result = fit(data)
+    assert goal(result, "percentile even") == pytest.approx([125, 425])
+    assert goal(result, "percentile odd") == pytest.approx([12_500, 42_500])
+    assert result["candidates"].query("selected")["candidate"].item() == "percentile odd"
+    with pytest.raises(Skipped, match="even years have no percentile goal: 6 were counted"):
+        fit(data[:12])
+
+
+def test_too_few_broods_for_a_curve_fall_back_on_percentiles():
+    data = simulated(1, n=21).assign(spawners=np.linspace(100, 600, 21))
+    result = fit(data.assign(recruits=data["recruits"].where(data.index < 3)))
+    assert goal(result, "percentile") == pytest.approx([125, 425])
+    assert "Only 3 complete broods" in result.warnings[0]
+    unlimited = fit(data.assign(recruits=data["spawners"] ** 1.5), options=Options(forms="ricker"))
+    assert goal(unlimited, "percentile") == pytest.approx([125, 425])
+
+
+def test_a_status_that_depends_on_the_curve_is_said():
+    data = pd.concat([drifting(), pd.DataFrame({"brood_year": [2025], "spawners": [1000]})])
+    best, plain = (
+        fit(data, options=Options(generation=1, **forms)) for forms in ({}, {"forms": "ricker"})
+    )
+    ours, theirs = (result["verdicts"]["verdict"].item() for result in (best, plain))
+    assert ours != theirs
+    assert any(f"{ours} by" in text and f"but {theirs} by ricker" in text for text in best.warnings)
+    assert not any("depends on the curve" in text for text in plain.warnings)
+
+
+def test_a_zero_in_the_status_mean_is_named():
+    latest = pd.DataFrame({"brood_year": [2010, 2011, 2012], "spawners": [9000, 0, 9000]})
+    result = fit(pd.concat([simulated(1), latest]), options=Options(forms="ricker"))
+    assert estimate(result, "recent_spawners")["estimate"] == 0
+    assert any("escapement of 2011 is zero" in text for text in result.warnings)
+
+
+def test_nullable_columns_and_a_repeating_index_change_nothing():
+    data = (
+        simulated(1).round().assign(goal_lower=2000, goal_upper=np.nan, cv=np.nan, species="coho")
+    )
+    data.loc[3, "recruits"], data.loc[5, "spawners"] = 0, np.nan
+    awkward = data.convert_dtypes().assign(is_harvest_unknown=pd.NA).set_axis(data.index % 4)
+    ours, theirs = (fit(rows, options=Options(forms="ricker")) for rows in (awkward, data))
+    assert (ours.tables, ours.warnings) == (theirs.tables, theirs.warnings)
