@@ -67,6 +67,13 @@ def _fit_seasons(job: tuple[pd.DataFrame, Options]) -> Result:
     for name in ("flow", "rain", *["temperature"] * bool(options.temperature_lags)):
         if data[name].isna().all():
             raise Skipped(f"No file holds daily values of the series named as `{name}`.")
+    data = data.assign(
+        **{
+            name: data[name].to_numpy(float, na_value=np.nan)
+            for name in ("flow", "rain", "temperature")
+            if name in data
+        }
+    )
     days = data.set_index(pd.to_datetime(data["date"])).sort_index().asfreq("D")
     weather = pd.DataFrame(
         {f"rain_lag_{k}": days["rain"].shift(k) for k in range(options.rain_lags + 1)}

@@ -43,6 +43,13 @@ def observations_of(data: pd.DataFrame, options: Options, result: Result) -> Obs
     are_totals = options.counts == "totals" or (
         options.counts == "auto" and not data["is_survey"].any()
     )
+    if not are_totals and (
+        dropped := sorted(set(data["stock"]) - set(data.loc[data["is_survey"], "stock"]))
+    ):
+        result.warn(
+            f"Left out stocks that have yearly totals but no surveys: {', '.join(dropped)}. "
+            'To fit totals instead, set counts = "totals".'
+        )
     data = _one_stage(data[~data["is_survey"]], options) if are_totals else data[data["is_survey"]]
     noun = "totals" if are_totals else "surveys"
 

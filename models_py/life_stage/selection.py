@@ -96,6 +96,7 @@ def select(result: Result, stage: Stage, covariates: dict[str, Array], options: 
                 own, formula, {name: values[name] for name in formula.covariates}, joint
             )
             rows.estimate("r_squared_with_abundance", joint.r_squared)
+            _report_joint(rows, chosen)
             _report_effects(rows, chosen, fit)
     return chosen
 
@@ -148,6 +149,15 @@ def _formulas(values: dict[str, Array], curved: set[str], options: Options) -> I
                     c for count in range(len(pairs) + 1) for c in combinations(pairs, count)
                 ):
                     yield Formula(names, tuple(name for name in names if name in curved), chosen)
+
+
+def _report_joint(rows: Rows, chosen: Chosen) -> None:
+    """The simulation uses these. Regressing residuals shrinks a covariate that goes with abundance."""
+    joint = chosen.joint
+    rows.estimate(
+        [f"joint_{term}" for term in ("abundance", *chosen.formula.terms)],
+        **wald(joint.coefficients, joint.std_errors, joint.degrees),
+    )
 
 
 def _report_effects(rows: Rows, chosen: Chosen, fit: Regression) -> None:

@@ -200,3 +200,11 @@ def test_the_demos_planted_synchrony_is_found(demo):
     ).iloc[0]
     assert row["converged"]
     assert row["lower"] < 0.6**2 / (0.6**2 + 0.5**2) < row["upper"]
+
+
+def test_stocks_with_only_totals_are_named_when_surveys_are_fitted():
+    data, result = surveys(), Result()
+    totals = data.query("stock != 'C'").replace({"stock": {"B": "Trap"}}).assign(is_survey=False)
+    kept = observations_of(pd.concat([data.assign(is_survey=True), totals]), Options(), result)
+    assert kept.stocks["stock"].tolist() == list("ABC")
+    assert "no surveys: Trap." in result.warnings[0]

@@ -151,3 +151,34 @@ def test_auke_creek_from_its_census(demo, label, figure, value, digits):
     figures = frame(demo, f"from results.candidates {where}").iloc[0].to_dict()
     figures |= dict(frame(demo, f"select term, estimate from results.estimates {where}").to_numpy())
     assert round(figures[figure], digits) == value
+
+
+def test_the_joint_coefficients_are_those_of_one_regression():
+    data, covariates = simulated(3)
+    result = fit(data, covariates, Options(freshwater_covariates="heat", marine_covariates="sst"))
+    values = covariates.pivot(index="brood_year", columns="covariate", values="value")
+    for label, name, abundance, response in (
+        ("freshwater ~ heat", "heat", -data["spawners"], data["juveniles"] / data["spawners"]),
+        ("marine ~ sst", "sst", np.log(data["juveniles"]), data["adults"]),
+    ):
+        design = np.column_stack([abundance, np.ones(len(data)), values[name]])
+        ours = [
+            estimate(result, f"joint_{term}", candidate=label)["estimate"]
+            for term in ("abundance", "intercept", name)
+        ]
+        assert ours == pytest.approx(np.linalg.lstsq(design, np.log(response))[0])
+
+
+def test_the_flow_model_takes_nullable_columns():
+    random = np.random.default_rng(1)
+    rain = random.gamma(0.6, 8, 200)
+    flow = 1 + 0.1 * rain + random.random(200)
+    rain[20] = flow[150:] = np.nan
+    data = pd.DataFrame(
+        {"date": pd.date_range("2000-01-01", periods=200), "rain": rain, "flow": flow}
+    )
+    ours, theirs = (
+        flow_from_rain.fit(rows, options=flow_from_rain.Options(rain_lags=1))
+        for rows in (data.convert_dtypes(), data)
+    )
+    assert ours.tables == theirs.tables
