@@ -46,7 +46,8 @@ def keep_ages(rows: pd.DataFrame, cells: Cells, request: Request) -> None:
         if not own.empty
     ]
     others = unaged.sum(axis=1).astype(float)
-    emptied, doubted = [], []
+    emptied: list[str] = []
+    doubted: list[str] = []
     for _, stock in rows.groupby(["stock_key", "species"]) if notations else ():
         for notation in notations:
             table = notation.loc[stock.index]

@@ -17,8 +17,10 @@ from warehouse.reading.layouts.mapping import Cells
 from warehouse.reading.request import Request
 
 COUNT_CODES = (-99, -999, -9999, -99999)
+RARE_CODES = (-666, -777, -888, -5555, -6666, -6999, -7777, -7999, -8888, -88.8, -888.8, -32768)
+"""Codes that may mean something besides "missing", such as a trace of rain."""
 _SERIES_CODES = (
-    *COUNT_CODES, -999999, -9.9, -9.99, -99.9, -99.99, -999.9, -999.99, -9999.9, -9999.99,
+    *COUNT_CODES, *RARE_CODES, -999999, -9.9, -9.99, -99.9, -99.99, -999.9, -999.99, -9999.9, -9999.99,
     99.9, 99.99, 999.9, 999.99, 9999.9, 9999, 99999, 1e20,
 )  # fmt: skip
 

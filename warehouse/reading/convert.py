@@ -161,8 +161,15 @@ def _remedy(column: Column, text: str) -> str:
         return "Fill it in, or leave the row out with `skip_rows`"
     if column.name == "harvest_rate" and "%" not in text:
         return "Correct the cell. For percentages, set `scale = { harvest_rate = 0.01 }`"
+    if column.type == "date" and re.fullmatch(r"\d{1,3}", text):
+        return dates.DAY_NUMBERS
+    if column.type == "age":
+        return "Write a total age such as 4 or a European age such as 1.2, or use `skip_rows`"
     if column.filled:
         return "Correct the cell, or leave the row out with `skip_rows`"
+    if re.search(r"\d", text) and not re.fullmatch(r"-?(\d)\1+(\.\d+)?|-1", text):
+        # Calling "1,234a" or "~500" missing would throw a real figure away.
+        return "Write the value alone, without marks or remarks, in the file or in [[corrections]]"
     return f"Correct the cell, or if it means unknown, set `missing = [{quoted(text)}]`"
 
 

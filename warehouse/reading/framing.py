@@ -5,22 +5,21 @@ from itertools import pairwise
 
 import pandas as pd
 
-from warehouse.errors import Refusal, counted, listed, quoted
-from warehouse.reading.cells.dates import is_date
+from warehouse.errors import Refusal, counted, listed
+from warehouse.reading import sections
 from warehouse.reading.cells.numbers import is_number
 from warehouse.reading.cells.words import BLANKS
 from warehouse.reading.delimited import HEADER_WITHIN_ROWS
 from warehouse.reading.headings import column_key, header_score
 from warehouse.reading.request import Request
+from warehouse.reading.sections import Rows, holds_data
 from warehouse.reading.table import Grid, Table
 
-Rows = dict[int, list[str]]
 _REMARK = re.compile(
     r"#(\s|#|$)|\*+\s|//|(notes?|sources?|data source|citation|contact|disclaimer)\s*:"
     r"|(generated|exported|downloaded|printed|retrieved|last updated)(:| on | by | at | from | \d)",
     re.IGNORECASE,
 )
-_MULTIPLE = re.compile(r"thousands|millions|1,?000s|\b000s|x ?1,?000", re.IGNORECASE)
 
 
 def table_of(grid: Grid, request: Request) -> Table:
@@ -36,9 +35,20 @@ def table_of(grid: Grid, request: Request) -> Table:
         _check_titles(above, headings, header_row)
     title = "\n".join(" ".join(filter(None, row)) for row in above.values())
     units = _take_units(body, request)
-    if not request.options.scale and (said := _MULTIPLE.search(" ".join([title, *units.values()]))):
-        request.warn(f"its title says {quoted(said[0])}. If the figures are so, set `scale`")
-    _drop_remarks(body, headings, grid, request)
+    if grid.separator != " ":
+        sections.check_tiers(above | {header_row: headings} | body, header_row, request)
+    sections.fill_merged(body, headings, grid, request)
+    dropped = _drop_remarks(body, headings, grid, request)
+    remarks = {n: " ".join(filter(None, rows[n])) for n in dropped}
+    sections.check_one_table(body, headings, request)
+    last = next(reversed(body), 0)
+    labels = {
+        n: text
+        for n, text in remarks.items()
+        if n < last and text in rows[n] and re.match(r"[^\w#]*\w", text)
+        and not _REMARK.match(text) and text not in title.split("\n")
+    }  # fmt: skip
+    sections.check_titles(labels, body, headings, request)
     if grid.separator == "\t" or grid.separator == " ":
         headings = _with_row_names(headings, body)
     _check_widths(body, headings, grid, request)
@@ -47,15 +57,19 @@ def table_of(grid: Grid, request: Request) -> Table:
         [row if len(row) == width else (row + [""] * width)[:width] for row in body.values()],
         index=list(body), columns=range(width), dtype=object,
     )  # fmt: skip
-    return Table(headings, cells, header_row, grid.separator, title=title, units=units)
+    return Table(
+        headings,
+        cells,
+        header_row,
+        grid.separator,
+        title=title,
+        units=units,
+        remarks="\n".join(remarks.values()),
+    )
 
 
 def _is_empty(row: list[str]) -> bool:
     return all(cell.lower() in BLANKS for cell in row)
-
-
-def _holds_data(row: list[str]) -> bool:
-    return any(is_number(cell) or is_date(cell) for cell in row if 0 < len(cell) < 50)
 
 
 def _header_row(rows: Rows, request: Request) -> int:
@@ -74,7 +88,7 @@ def _header_row(rows: Rows, request: Request) -> int:
         (n for n in plain if scores[n][0] == most),
         key=lambda n: (
             scores[n][1] if scores[n][1] > 3 else 0,
-            not _holds_data(rows[n]) and _holds_data(rows.get(below.get(n, 0), [])),
+            not holds_data(rows[n]) and holds_data(rows.get(below.get(n, 0), [])),
             -n,
         ),
     )
@@ -106,8 +120,8 @@ def _take_units(body: Rows, request: Request) -> dict[int, str]:
     return {}
 
 
-def _drop_remarks(body: Rows, headings: list[str], grid: Grid, request: Request) -> None:
-    """Remove repeated headers, comments and footers."""
+def _drop_remarks(body: Rows, headings: list[str], grid: Grid, request: Request) -> list[int]:
+    """Remove repeated headers, comments and footers, and give their row numbers."""
     header = [column_key(cell) for cell in headings if cell]
     first = next(cell for cell in headings if cell).lower()
     dropped = []
@@ -115,10 +129,10 @@ def _drop_remarks(body: Rows, headings: list[str], grid: Grid, request: Request)
         filled = [cell for cell in row if cell]
         if filled[0].lower() == first and [column_key(cell) for cell in filled] == header:
             dropped.append(number)
-        elif len(filled) == 1 and len(header) > 1 and not _holds_data(row):
+        elif len(filled) == 1 and len(header) > 1 and not holds_data(row):
             if not _continues_column(number, body):
                 dropped.append(number)
-        elif _REMARK.match(filled[0]) and (len(filled) < len(header) or not _holds_data(row)):
+        elif _REMARK.match(filled[0]) and (len(filled) < len(header) or not holds_data(row)):
             dropped.append(number)
     for number in dropped:
         del body[number]
@@ -128,6 +142,7 @@ def _drop_remarks(body: Rows, headings: list[str], grid: Grid, request: Request)
             del body[number]
     if dropped:
         request.tell(f"left out {counted(len(dropped), 'row')} of text: {listed(sorted(dropped))}")
+    return dropped
 
 
 def _continues_column(number: int, body: Rows) -> bool:
@@ -142,7 +157,7 @@ def _is_footer(number: int, body: Rows, separator: str) -> bool:
         return False
     if separator == " " and is_number(next(iter(body.values()))[0]):
         return not is_number(row[0])
-    return not _holds_data(row) and not any(cell.lower() in BLANKS for cell in row if cell)
+    return not holds_data(row) and not any(cell.lower() in BLANKS for cell in row if cell)
 
 
 def _with_row_names(headings: list[str], body: Rows) -> list[str]:

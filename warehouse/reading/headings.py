@@ -22,6 +22,9 @@ _AGE_HEADING = re.compile(
     r"(?P<plus> ?\+)?(?:[ _-]*(?:yrs?|years?|yo)\.?(?:[ _-]olds?)?)?"
     r"(?:[ _]+(?P<after>returns?|run|harvest|catch|esc|escapement|obs|recruits))?(?: ?\(?%\)?)?"
 )
+_STAGE = re.compile(r"\b(adult|jack|fry|parr|smolt)s?\b")
+_ORIGIN = re.compile(r"\b(wild|natural|hatchery)(?:[ -]origin)?\b")
+_FILLER = re.compile(r"\b(counts?|daily|escapement|total)\b")
 _COMPONENTS = {"h": "harvest", "c": "harvest", "e": "escapement"}
 # Headings of the agencies' own layouts, which mark a row as the header.
 _LANDMARKS = "seas analysisyr maxestimate stationnumber agencycd project month day"
@@ -83,3 +86,18 @@ def header_score(cells: list[str], options: ReadOptions) -> tuple[int, int]:
         for cell in short
     )
     return known, wide if known else 0
+
+
+@lru_cache(maxsize=4096)
+def as_fish(label: str) -> dict[str, str] | None:
+    """The species, life stage and origin in a label such as "Wild coho jacks", if that is all."""
+    words, said = label.lower().replace("_", " "), {}
+    for name, pattern in (("life_stage", _STAGE), ("origin", _ORIGIN)):
+        if len(found := pattern.findall(words)) == 1:
+            said[name] = "wild" if found[0] == "natural" else found[0]
+            words = pattern.sub("", words)
+    words = _FILLER.sub("", words).strip(" -,()")
+    if not words:
+        return said or None
+    species = None if re.fullmatch(r"[\d.]+", words) else known_species(words)
+    return {"species": species} | said if species else None

@@ -9,13 +9,14 @@ import pandas as pd
 
 from warehouse.errors import counted, listed, quoted
 from warehouse.names import name_key
-from warehouse.reading import brood_rules, series_rules, tag_rules
+from warehouse.reading import brood_rules, series_rules, tag_rules, unread
 from warehouse.reading.cells.ages import total_age
 from warehouse.reading.cells.dates import split_time
 from warehouse.reading.convert import mapped
 from warehouse.reading.layouts.mapping import Cells
 from warehouse.reading.request import Request
 
+LARGEST_CV = 5
 SMALL_NEGATIVE_FISH = 20
 SMALL_NEGATIVE_SHARE = 0.05
 """A day's net loss is small up to this many fish, or this share of the year's upstream count."""
@@ -30,6 +31,7 @@ def apply_rules(rows: pd.DataFrame, cells: Cells, request: Request) -> None:
         rows["_time"] = mapped(cells.text["date"], lambda text: split_time(text)[1], "str")
     if rule := _RULES.get(request.kind.name):
         rule(rows, cells, request)
+    unread.check(rows, cells, request)
     _warn_of_the_future(rows, request)
 
 
@@ -78,6 +80,13 @@ def _weir_counts(rows: pd.DataFrame, cells: Cells, request: Request) -> None:
         )
 
 
+def _escapement(rows: pd.DataFrame, cells: Cells, request: Request) -> None:
+    cells.forbid(
+        rows["cv"] > LARGEST_CV, "cv", "is too large for a coefficient of variation",
+        "Correct the cell. For percentages, set `scale = { cv = 0.01 }`",
+    )  # fmt: skip
+
+
 def _ages(rows: pd.DataFrame, cells: Cells, request: Request) -> None:
     """A spreadsheet turns the European age 1.0 into 1, and 2.0 into 2."""
     european = rows["age"].str.contains(".", regex=False)
@@ -119,6 +128,7 @@ def _returns(rows: pd.DataFrame, cells: Cells, request: Request) -> None:
 _RULES: dict[str, Callable[[pd.DataFrame, Cells, Request], None]] = {
     "stocks": _stocks,
     "weir_counts": _weir_counts,
+    "escapement": _escapement,
     "ages": _ages,
     "brood_tables": brood_rules.keep_ages,
     "juvenile_surveys": _surveys,

@@ -1,14 +1,22 @@
 """Rules for environmental series: their periods, missing-value codes and units."""
 
+import re
+
 import pandas as pd
 
 from warehouse.errors import Refusal, counted, listed, quoted
 from warehouse.names import name_key
-from warehouse.reading.conventions import missing_codes
+from warehouse.reading.conventions import RARE_CODES, missing_codes
 from warehouse.reading.convert import mapped
 from warehouse.reading.layouts.mapping import Cells
 from warehouse.reading.request import Request
 from warehouse.reading.units import conversion
+
+AIR, WATER = (-90, 60), (-5, 40)
+"""The temperatures that can be met, in degC."""
+_TEMPERATURE = re.compile(r"temp(?!or|l)|sst|tmax|tmin|tavg")
+_WATER = re.compile(r"water|sst|sea(?!son)|creek|stream|river|lake")
+_DERIVED = re.compile(r"sum(?!mer)|cum|degree.?day|[ac]tu(?!re)|anom|index|days|count")
 
 
 def apply(rows: pd.DataFrame, cells: Cells, request: Request) -> None:
@@ -18,15 +26,44 @@ def apply(rows: pd.DataFrame, cells: Cells, request: Request) -> None:
         rows["value"] = rows["date"].dt.day_of_year.astype(float)
         rows["unit"] = "day of year"
     _check_days_of_year(rows, cells, request)
-    if "value" not in request.options.scale:
-        coded = pd.concat(missing_codes(v) for _, v in rows["value"].groupby(rows["series_key"]))
-        coded = coded.sort_index()
-        if coded.any():
-            codes = listed(f"{code:g}" for code in rows["value"][coded].unique())
-            request.tell(f"took {codes} as missing in {counted(int(coded.sum()), 'cell')}")
-            rows.loc[coded, "value"] = None
+    _blank_codes(rows, request)
     _state_units(rows, cells, request)
     _to_metric(rows, request)
+    _check_temperatures(rows, cells, request)
+
+
+def _blank_codes(rows: pd.DataFrame, request: Request) -> None:
+    written = (rows["value"] / request.options.scale.get("value", 1)).round(6)
+    coded = pd.concat(missing_codes(v) for _, v in written.groupby(rows["series_key"])).sort_index()
+    if coded.any():
+        codes = listed(f"{code:g}" for code in written[coded].unique())
+        request.tell(
+            f"took {codes} as missing in {counted(int(coded.sum()), 'cell')}",
+            is_warning=bool(written[coded].isin(RARE_CODES).any()),
+        )
+        rows.loc[coded, "value"] = None
+
+
+def _check_temperatures(rows: pd.DataFrame, cells: Cells, request: Request) -> None:
+    """Only a name and a unit say that a series is a temperature, so a doubtful one is kept."""
+    remedy = "Correct it, list it in `missing` if it is a code, or state the unit in `units`"
+    for name, series in rows.groupby("series", sort=False):
+        words = f"{name} {cells.headings.get('value', '')}".lower()
+        is_named, is_celsius = _TEMPERATURE.search(words), (series["unit"] == "degC").all()
+        if _DERIVED.search(words) or not (is_celsius or (is_named and series["unit"].isna().all())):
+            continue
+        values = series["value"]
+        if is_named and is_celsius:
+            wrong = ((values < AIR[0]) | (values > AIR[1])).reindex(rows.index, fill_value=False)
+            cells.forbid(wrong, "value", "is not a possible temperature", remedy)
+        low, high = (
+            WATER if _WATER.search(words) and not re.search("air|tm(ax|in)|tavg", words) else AIR
+        )
+        if (odd := (values < low) | (values > high)).any():
+            request.warn(
+                f"{quoted(name)} is outside {low} to {high} degC in rows "
+                f"{listed(series['source_row'][odd].unique())}. {remedy}"
+            )
 
 
 def _set_periods(rows: pd.DataFrame, cells: Cells) -> None:

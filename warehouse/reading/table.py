@@ -16,6 +16,8 @@ class Grid:
     separator: str = ""
     """Empty for a workbook."""
     ends_cleanly: bool = True
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    """Cells merged downwards: the first row, the last row, and the column's position."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Table:
     """The decimal mark, where the format fixes it."""
     title: str = ""
     units: dict[int, str] = field(default_factory=dict)
+    remarks: str = ""
+    """The footers and comments under the header."""
 
     @classmethod
     def of(cls, headings: list[str], rows: dict[int, list[str]], title: str = "") -> "Table":

@@ -29,11 +29,11 @@ def grid_of(data: bytes, request: Request) -> Grid:
     if request.options.sheet is None and len(sheets) > 1:
         scores = {
             name: max(
-                (header_score(row, request.options)[0] for row in rows[:HEADER_WITHIN_ROWS]
+                (header_score(row, request.options)[0] for row in grid.rows[:HEADER_WITHIN_ROWS]
                  if sum(map(bool, row)) > 1),
                 default=0,
             )
-            for name, rows in sheets.items()
+            for name, grid in sheets.items()
         }  # fmt: skip
         enough = min(2, max(scores.values()))
         likely = [name for name in sheets if scores[name] >= enough]
@@ -43,11 +43,11 @@ def grid_of(data: bytes, request: Request) -> Grid:
                 f"Choose one with `sheet = {quoted(likely[0])}`, in a [[sources]] entry a sheet",
             )
         request.tell(f"read the sheet {quoted(likely[0])} and left the others")
-        return Grid(sheets[likely[0]])
-    return Grid(next(iter(sheets.values()), []))
+        return sheets[likely[0]]
+    return next(iter(sheets.values()), Grid([]))
 
 
-def _sheets(data: bytes, request: Request) -> dict[str, list[list[str]]]:
+def _sheets(data: bytes, request: Request) -> dict[str, Grid]:
     wanted, decimal = request.options.sheet, request.options.decimal or "."
     try:
         if data.startswith(b"PK"):
@@ -64,7 +64,15 @@ def _sheets(data: bytes, request: Request) -> dict[str, list[list[str]]]:
                 f"has no sheet {quoted(wanted)}",
                 f"Set `sheet` to one of {listed(map(quoted, book.sheet_names))}",
             )
-        values = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
+        values, merged = {}, {}
+        for name in names:
+            sheet = book.get_sheet_by_name(name)
+            values[name] = sheet.to_python(skip_empty_area=False)
+            merged[name] = [
+                (top + 1, min(bottom + 1, len(values[name])), left)
+                for (top, left), (bottom, _) in sheet.merged_cell_ranges or []
+                if bottom > top
+            ]
     except (Refusal, KeyboardInterrupt):
         raise
     except BaseException as error:  # The Rust reader's panics are not Exceptions.
@@ -75,7 +83,7 @@ def _sheets(data: bytes, request: Request) -> dict[str, list[list[str]]]:
     for rows in values.values():
         limits.check_width(len(rows[0]) if rows else 0, 1)
     return {
-        name: [[_text(value, decimal) for value in row] for row in rows]
+        name: Grid([[_text(value, decimal) for value in row] for row in rows], merged=merged[name])
         for name, rows in values.items()
         if rows
     }

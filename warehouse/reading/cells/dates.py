@@ -11,6 +11,7 @@ MONTHS = {
     for number, name in enumerate(_ENGLISH.split(), 1)
     for spelling in (name, name[:3], name[:4])
 }
+DAY_NUMBERS = "Give dates: in a spreadsheet, =DATE(year, 1, day) makes one of a day of the year"
 _TIME = re.compile(
     r"(?:T|,?\s+)(\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?)"
     r"\s*(?:Z|[A-Z]{3,4}|[-+]\d\d(?::?\d\d)?)?$",

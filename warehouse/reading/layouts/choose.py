@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from warehouse.reading.layouts import agencies, by_age, environment, gauges, months, wide
+from warehouse.reading.layouts import agencies, by_age, environment, gauges, labels, months, wide
 from warehouse.reading.layouts.mapping import Cells, complete, match_columns, pick
 from warehouse.reading.layouts.selection import kept, without_totals
 from warehouse.reading.request import Request
@@ -26,7 +26,7 @@ _LAYOUTS: dict[str, tuple[Layout, ...]] = {
 
 
 def cells_of(table: Table, request: Request) -> Cells:
-    table = kept(table, request)
+    table = kept(labels.without_dittos(table, request), request)
     agencies.check_count_types(table, request)
     found = match_columns(table, request, agencies.known_headings(table, request))
     table = without_totals(table, found, request)
@@ -36,6 +36,7 @@ def cells_of(table: Table, request: Request) -> Cells:
     else:
         cells = pick(table, found)
     agencies.check_species_codes(table, found, request)
+    labels.split_species(cells, request)
     months.settle_water_years(cells)
     complete(cells, request)
     return cells

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from warehouse.errors import Refusal, listed, quoted
+from warehouse.reading.cells.dates import DAY_NUMBERS
 from warehouse.reading.cells.words import BLANKS
-from warehouse.reading.headings import column_key, tiers
+from warehouse.reading.headings import as_fish, column_key, tiers
 from warehouse.reading.request import Request
 from warehouse.reading.table import Table
 
@@ -132,6 +133,30 @@ def _escapement_follows(given: set[str], request: Request) -> bool:
     return is_named or ("run" in given and bool(given & {"harvest", "harvest_rate"}))
 
 
+def _advice(table: Table, lacking: list[str], request: Request) -> str | None:
+    """A remedy for the layouts that naming one column would not put right."""
+    keys = " ".join(map(column_key, table.headings))
+    stages = {
+        heading: fish["life_stage"]
+        for heading in table.headings
+        if "life_stage" in (fish := as_fish(heading) or {})
+    }
+    if stages and {"count", "escapement", "spawners", "recruits"} & set(lacking):
+        heading, stage = next(iter(stages.items()))
+        counts = "weir_counts" if request.kind.name == "weir_counts" else "annual_counts"
+        return (
+            f"Give each life stage a [[sources]] entry of kind {counts}, such as "
+            f"`columns = {{ count = {quoted(heading)} }}` with `values = {{ life_stage = "
+            f'"{stage}" }}`. State there any stock or species that the file lacks, and use `shift` '
+            "if a column's fish were counted in a later year than their row's"
+        )
+    if "date" in lacking and re.search(r"\b(doy|dayofyear|julian\w*|[jy]day|ordinal\w*)\b", keys):
+        return DAY_NUMBERS
+    if "brood_year" in lacking and re.search(r"\b(return|run)y", keys):
+        return "A table by return year is no brood table: load it as escapement and as ages"
+    return None
+
+
 def complete(cells: Cells, request: Request) -> None:
     """Add what the settings state, and refuse the file if a required column is still lacking."""
     table, kind = cells.table, request.kind
@@ -144,7 +169,8 @@ def complete(cells: Cells, request: Request) -> None:
         raise Refusal(
             f"has no {' or '.join(lacking)} column; its headings are "
             + listed(map(quoted, filter(None, table.headings)), 12),
-            f"Add the column, or in a [[sources]] entry name it with `columns = {{ {example} }}` "
+            _advice(table, lacking, request)
+            or f"Add the column, or in a [[sources]] entry name it with `columns = {{ {example} }}` "
             f"or state it with `values = {{ {example} }}`",
             row=table.header_row,
         )

@@ -18,6 +18,10 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _TOTAL = re.compile(r"(grand |sub-?)?totals?:?", re.IGNORECASE)
+_NAMED_TOTAL = re.compile(
+    r"(sub-?)?total\b.*|.*\b(sub-?)?totals?[:)]?|all (stocks|rivers|streams|systems|populations)",
+    re.IGNORECASE,
+)
 
 
 def comparable(text: str) -> str | float:
@@ -55,6 +59,16 @@ def without_totals(table: Table, found: Mapping[str, int], request: Request) -> 
         for position in (found[name] for name in ("stock", "species", "age") if name in found):
             names = table.cells[position]
             totals |= names.isin([name for name in names.unique() if _TOTAL.fullmatch(name)])
+    if "stock" in found:
+        names = table.cells[found["stock"]]
+        stocks = [name for name in names[~totals].unique() if name]
+        sums = [name for name in stocks if _NAMED_TOTAL.fullmatch(name)]
+        if 0 < len(sums) < len(stocks):
+            totals |= names.isin(sums)
+            request.warn(
+                f"left out {listed(map(quoted, sums))} as a total of other stocks. To load one as "
+                "a stock, choose it with `keep` in an entry of its own"
+            )
     if when is not None and len(table.cells):
         times = table.cells[when]
         undated = times.isin([t for t in times.unique() if not (is_number(t) or is_date(t))])

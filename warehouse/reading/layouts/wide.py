@@ -4,18 +4,22 @@ import re
 from dataclasses import replace
 
 from warehouse.errors import Refusal, listed, quoted
-from warehouse.reading.cells.dates import is_date, parse_date, parse_month, split_time, with_year
-from warehouse.reading.cells.numbers import is_number
+from warehouse.reading.cells.dates import (
+    DAY_NUMBERS,
+    MONTHS,
+    is_date,
+    parse_date,
+    parse_month,
+    split_time,
+    with_year,
+)
 from warehouse.reading.cells.words import BLANKS
-from warehouse.reading.headings import as_year
+from warehouse.reading.headings import as_fish, as_year
 from warehouse.reading.layouts.mapping import Cells, pick, stack
 from warehouse.reading.layouts.selection import without_totals
 from warehouse.reading.request import Request
 from warehouse.reading.table import Table
 from warehouse.species import known_species
-
-_STAGE = re.compile(r"\b(adult|jack|fry|parr|smolt)s?\b")
-_FILLER = re.compile(r"\b(counts?|daily|escapement|total)\b")
 
 
 def _amount(request: Request) -> str:
@@ -27,8 +31,20 @@ def _year_columns(table: Table) -> dict[int, str]:
 
 
 def _tell_ignored(table: Table, used: set[int], request: Request) -> None:
-    if others := [quoted(h) for i, h in enumerate(table.headings) if h and i not in used]:
-        request.tell(f"ignored the columns {listed(others)}")
+    others = [h for i, h in enumerate(table.headings) if h and i not in used]
+    likely = [
+        heading
+        for heading in others
+        if re.fullmatch(r"\d{4}(\D{1,15}|[-/]\d+)", heading)
+        or any(map(known_species, re.findall(r"[^\W\d_]{4,}", heading)))
+    ]
+    if likely:
+        request.warn(
+            f"ignored the columns {listed(map(quoted, likely))}, which look like counts. "
+            "To load one, head it with its year or its species alone"
+        )
+    if rest := [quoted(heading) for heading in others if heading not in likely]:
+        request.tell(f"ignored the columns {listed(rest)}")
 
 
 def without_blanks(cells: Cells) -> Cells:
@@ -45,20 +61,40 @@ def days_by_year(table: Table, found: dict[str, int], request: Request) -> Cells
     if "date" not in found and 0 not in years and any(map(is_date, table.cells[0])):
         found["date"] = 0
         table = without_totals(table, found, request)
-    _tell_ignored(table, {*found.values(), *years}, request)
+    month = table.find("month")
+    _tell_ignored(table, {*found.values(), *years, *([] if month is None else [month])}, request)
+    if "date" in found and month is not None:
+        table = _with_months(table, found["date"], month)
     cells = stack(table, found, "count", {i: {"_year": year} for i, year in years.items()})
-    # A blank between two counts is a day that was not counted. Beyond them it is out of season.
-    text = cells.text.reset_index(drop=True)
-    is_count = ~text["count"].str.lower().isin(BLANKS)
-    seasons = is_count.groupby([text[name] for name in text if name not in ("date", "count")])
-    inside = (seasons.cumsum() > 0) & (seasons.cumsum() - is_count < seasons.transform("sum"))
     if "date" in found:
-        inside &= is_count | ~text["date"].str.contains(r"(?i)^(?:29.feb|feb\w*.29|0?2.29)|-02-29")
-    cells.text = cells.text[inside.to_numpy()].copy()
+        is_leap_day = cells.text["date"].str.contains(r"(?i)^(?:29.feb|feb\w*.29|0?2.29)|-02-29")
+        cells.text = cells.text[~(is_leap_day & cells.text["count"].str.lower().isin(BLANKS))]
+    cells = _within_seasons(cells)
     if "date" in found:
         pairs = zip(cells.text["date"], cells.text["_year"], strict=True)
         cells.text["date"] = [with_year(_without_year(day), year) for day, year in pairs]
     return cells
+
+
+def _within_seasons(cells: Cells) -> Cells:
+    """A blank between two counts is a day that was not counted. Beyond them it is out of season."""
+    text = cells.text.reset_index(drop=True)
+    is_count = ~text["count"].str.lower().isin(BLANKS)
+    seasons = is_count.groupby([text[name] for name in text if name not in ("date", "count")])
+    inside = (seasons.cumsum() > 0) & (seasons.cumsum() - is_count < seasons.transform("sum"))
+    cells.text = cells.text[inside.to_numpy()].copy()
+    return cells
+
+
+def _with_months(table: Table, day: int, month: int) -> Table:
+    """The table with its days of the month written as "27-May"."""
+    names = {str(number): name for name, number in MONTHS.items() if len(name) == 3}
+    cells = table.cells.copy()
+    cells[day] = [
+        f"{d}-{names.get(m.lstrip('0'), m)}" if d.isdigit() and len(d) < 3 and m else d
+        for d, m in zip(cells[day], cells[month], strict=True)
+    ]
+    return replace(table, cells=cells)
 
 
 def _without_year(day: str) -> str:
@@ -80,25 +116,47 @@ def by_year(table: Table, found: dict[str, int], request: Request) -> Cells | No
 
 
 def by_species(table: Table, found: dict[str, int], request: Request) -> Cells | None:
-    """A column a species, perhaps with a life stage: "Coho jacks"."""
+    """A column a species, perhaps with a life stage or an origin: "Wild coho jacks"."""
     if "species" in found or _amount(request) in found:
         return None
+    named = {
+        position: dict(fish)
+        for position, heading in enumerate(table.headings)
+        if position not in found.values() and "species" in (fish := as_fish(heading) or {})
+    }
     spread = {}
-    for position, heading in enumerate(table.headings):
-        words = heading.lower().replace("_", " ")
-        stage = _STAGE.search(words)
-        species = known_species(_FILLER.sub("", _STAGE.sub("", words)))
-        if not species or is_number(heading) or position in found.values():
-            continue
+    for position, fish in named.items():
+        whole = {name: word for name, word in fish.items() if name != "origin"}
+        if "origin" in fish and whole in named.values():
+            continue  # They are among the fish of the species' own column.
         if "life_stage" in request.kind.names:
-            spread[position] = {"species": species} | ({"life_stage": stage[1]} if stage else {})
-        elif not stage or stage[1] == "adult":
-            spread[position] = {"species": species}
+            spread[position] = fish
+        elif fish.pop("life_stage", "adult") == "adult":
+            if "origin" in fish:
+                heading = table.headings[position]
+                raise Refusal(
+                    "is the fish of one origin, and escapement has no origins",
+                    "Add a column for the species as a whole, or choose with "
+                    f"`columns = {{ escapement = {quoted(heading)} }}` and state the species",
+                    row=table.header_row,
+                    column=heading,
+                )
+            spread[position] = fish
     if not spread:
         return None
     _tell_ignored(table, {*found.values(), *spread}, request)
     table, found = _joined_date(table, found)
-    return without_blanks(stack(table, found, _amount(request), spread))
+    cells = stack(table, found, _amount(request), spread)
+    if "date" not in found:
+        return without_blanks(cells)
+    cells.text["_year"] = cells.text["date"].map(_year_of)
+    return _within_seasons(cells)
+
+
+def _year_of(day: str) -> str:
+    """The year as written, which is enough to tell seasons apart."""
+    match = re.search(r"(?<!\d)(?:1[89]|2[01])\d\d(?=\d{4}|\D|$)|(?<=\D)\d\d$", split_time(day)[0])
+    return match[0] if match else ""
 
 
 def split_date(table: Table, found: dict[str, int], request: Request) -> Cells:
@@ -124,7 +182,7 @@ def with_whole_dates(table: Table, day: int, year: int, month: int | None) -> Ta
     if whole and all(text.isdigit() and len(text) < 4 for text in whole):
         raise Refusal(
             "holds day numbers, not dates",
-            "Give whole dates, or add a month column",
+            f"{DAY_NUMBERS}. For days of the month, add a month column",
             column=table.headings[day],
         )
     cells = table.cells.copy()

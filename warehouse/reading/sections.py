@@ -1,0 +1,124 @@
+"""What a sheet says by its arrangement: merged cells, tiers of headings, sections, more tables."""
+
+import re
+
+from warehouse.errors import Refusal, listed, quoted
+from warehouse.reading.cells.dates import is_date
+from warehouse.reading.cells.numbers import is_number
+from warehouse.reading.headings import as_fish, as_year, column_key, header_score, tiers
+from warehouse.reading.request import Request
+from warehouse.reading.table import Grid
+
+Rows = dict[int, list[str]]
+_PERIOD = re.compile(r".*(year|yr|date)|by|brood|month|day|age")
+_MEASURE = re.compile(r"(?i)harvest|catch|escapement|cum(ul\w*)?\.?|daily|(up|down)stream")
+_PLACE = re.compile(r"\b(River|Creek|Lake|Fork|Bay|Weir|Dam|R\.|Cr\.|RIVER|CREEK|LAKE)(\W+\w+)?$")
+_ONE_HEADER = (
+    'Join them into one row of headings, such as "Coho jacks". If row {upper} does not matter, '
+    "set `header_row = {lower}`"
+)
+
+
+def holds_data(row: list[str]) -> bool:
+    return any(is_number(cell) or is_date(cell) for cell in row if 0 < len(cell) < 50)
+
+
+def fill_merged(body: Rows, headings: list[str], grid: Grid, request: Request) -> None:
+    """A merged name or year holds for each of its rows. A merged amount is not to be repeated."""
+    for top, bottom, position in grid.merged:
+        if top not in body or position >= len(headings) or not (text := body[top][position]):
+            continue
+        if is_number(text) and not _PERIOD.fullmatch(column_key(headings[position])):
+            request.warn(
+                f"a figure under {quoted(headings[position])} is merged over several rows, and "
+                "was given to the first alone. Unmerge it to share it out"
+            )
+            continue
+        for number in range(top + 1, bottom + 1):
+            if number in body:
+                body[number][position] = text
+
+
+def _divides(label: str) -> bool:
+    """Whether a label names a kind of fish or of count, and so changes what lies under it."""
+    return bool(as_fish(label) or _MEASURE.fullmatch(label))
+
+
+def check_tiers(rows: Rows, header_row: int, request: Request) -> None:
+    """Headings in two rows, of which only one would be read."""
+    headings, upper, lower = (rows.get(header_row + step, []) for step in (0, -1, 1))
+    if (
+        request.kind.name != "stocks"
+        and sum(map(bool, lower)) > 1
+        and any(map(_divides, lower))
+        and not holds_data(lower)
+        and (not lower[0] or (lower != headings and header_score(lower, request.options)[0]))
+    ):
+        raise Refusal(
+            f"continues the headings of row {header_row}",
+            'Join them into one row of headings, such as "Coho jacks"',
+            row=header_row + 1,
+        )
+    labels = [cell for cell in upper[1 : len(headings)] if cell]
+    if request.options.header_row or not labels or (upper[0] and len(labels) == 1):
+        return
+    if upper[0].startswith("#") or any(cell.endswith(":") for cell in upper):
+        return
+    remedy = _ONE_HEADER.format(upper=header_row - 1, lower=header_row)
+    dividing = [label for label in labels if _divides(label) or as_year(label)]
+    if len(set(dividing)) > 1:
+        raise Refusal(
+            f"has headings in two rows: {listed(map(quoted, labels))} stand over those below",
+            remedy,
+            row=header_row - 1,
+        )
+    if dividing or len(set(labels)) > 1:
+        request.warn(f"ignored {listed(map(quoted, labels))} above the headings. {remedy}")
+
+
+def check_one_table(body: Rows, headings: list[str], request: Request) -> None:
+    """Under another header the columns mean something else. Exact repeats are gone by now."""
+    starts = {cell.lower() for cell in headings if cell and not is_number(cell)}
+    enough = min(2, header_score(headings, request.options)[0])
+    for number, row in body.items():
+        first = next(cell for cell in row if cell)
+        is_widths = first == "5s"  # What USGS writes under each site's header.
+        if (first.lower() not in starts and not is_widths) or number == next(reversed(body)):
+            continue
+        if is_widths or (
+            sum(map(bool, row)) > 1 and header_score(row, request.options)[0] >= enough
+        ):
+            raise Refusal(
+                "starts a second table, with other headings",
+                "Keep one table a file. From USGS, download one site at a time",
+                row=number,
+            )
+
+
+def check_titles(labels: dict[int, str], body: Rows, headings: list[str], request: Request) -> None:
+    """`labels` are the rows of one cell of text that have data below them."""
+    keys = set(map(column_key, [*headings, *request.options.columns]))
+    lacks = {
+        column.name
+        for column in request.kind.columns
+        if not keys & {word for tier in tiers(column) for word in tier}
+    }
+    for number, label in labels.items():
+        if number < next(iter(body)):
+            continue  # A first section has no other to be mixed with.
+        fish = as_fish(label.rstrip(":")) or {}
+        if (
+            any(name in lacks or name not in request.kind.names for name in fish)
+            or _MEASURE.fullmatch(label.rstrip(":"))
+            or ("stock" in lacks and len(label.split()) < 6 and _PLACE.search(label))
+        ):
+            raise Refusal(
+                f"{quoted(label)} heads a section, whose rows would be mixed with the others",
+                "Put it in a column, on each of its rows. If it is a remark, list it in `skip_rows`",
+                row=number,
+            )
+    if labels:
+        request.warn(
+            f"left out {listed(map(quoted, labels.values()), 3)} among the data, in rows "
+            f"{listed(labels)}. Put a section's title in a column, and a remark in `skip_rows`"
+        )
