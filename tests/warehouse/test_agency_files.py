@@ -135,11 +135,11 @@ def test_small_negative_days_are_kept_but_never_a_negative_year(tmp_path):
 
 
 def test_readings_finer_than_a_day_are_averaged(tmp_path):
-    lines = "datetime,Temp (F)\n2020-01-01 00:00,32\n2020-01-01 12:00,50\n2020-01-02 00:00,212\n"
+    lines = "datetime,Temp (F)\n2020-01-01 00:00,32\n2020-01-01 12:00,50\n2020-01-02 00:00,68\n"
     rows = read(tmp_path, lines, "environment").rows
     assert rows[["series", "value", "unit"]].to_numpy().tolist() == [
         ["Temp", 5, "degC"],
-        ["Temp", 100, "degC"],
+        ["Temp", 20, "degC"],
     ]
 
 
