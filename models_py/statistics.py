@@ -158,7 +158,7 @@ def regress(design: Array, response: Array) -> Regression:
     coefficients = root @ (u[:, usable].T @ response)
     residuals = response - design @ coefficients
     total = ((response - response.mean()) ** 2).sum()
-    r_squared = 1 - residuals @ residuals / total if total > 0 else np.nan
+    r_squared = round(1 - residuals @ residuals / total, 14) + 0.0 if total > 0 else np.nan
     full_rank = int(usable.sum()) == design.shape[1]
     return Regression(coefficients, root @ root.T, residuals, float(r_squared), full_rank)
 

@@ -137,7 +137,7 @@ class Plot:
         self, *, x: float | None = None, y: float | None = None, label: str | None = None
     ) -> Layer:
         channel, value = ("x", x) if y is None else ("y", y)
-        mark = {"type": "rule", "strokeDash": [5, 4], "strokeWidth": 1.5, "color": "#888888"}
+        mark = {"type": "rule", "strokeDash": [5, 4], "strokeWidth": 1.5, "color": "#333333"}
         return self.layer(mark, pd.DataFrame({"at": [value]}, dtype=float), {channel: "at"}, label)
 
     def chart(
@@ -150,7 +150,9 @@ class Plot:
             for record in layer["data"]["values"]
         ))  # fmt: skip
         longest = max((len(str(group)) for group in groups), default=1)
-        across = max(min(LEGEND_CHARACTERS // (longest + 4), 4), 1)
+        # On a phone, an axis of names takes half of the legend's room.
+        room = LEGEND_CHARACTERS // (2 if self.y.kind == "name" else 1)
+        across = max(min(room // (longest + 4), 4), 1)
         for layer in drawn:
             encoding = layer["encoding"]
             if "color" in encoding:

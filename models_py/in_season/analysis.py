@@ -142,7 +142,7 @@ def _report_projection(
         )
     about = {name: f"{float(f'{value:.3g}'):,.0f}" for name, value in likely.items()}
     outlook = (
-        f"With {source}, the projected total is {about['estimate']} (80% interval "
+        f"With {source}, the projected total count is {about['estimate']} (80% interval "
         f"{about['lower']} to {about['upper']})."
     )
     if np.isnan(goal) or options.life_stage != "adult":

@@ -23,7 +23,7 @@ def show() -> None:
     schema, table, description = tables.loc[name]
     quoted = f"{identifier(schema)}.{identifier(table)}"
     size = source.query(f"select count(*) from {quoted}").iloc[0, 0]
-    draw.text(f"A row is: {description}", "finding")
+    draw.text(f"A row is {description[:1].lower()}{description[1:]}", "finding")
     columns = source.query(
         "select column_name, data_type, comment as description from duckdb_columns() "
         "where database_name = 'warehouse' and schema_name = ? and table_name = ?",

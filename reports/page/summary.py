@@ -39,13 +39,16 @@ def show(pages: dict[str, Any]) -> None:
     draw.text("Broodline", "title")
     _state(pages["health"])
     in_season = source.query(
-        "select detail from results.verdicts where subject = 'in_season' "
-        "and verdict != 'season over' order by stock"
+        "select detail, coalesce(message, '') from results.verdicts as verdicts "
+        "join results.fits using (fit_id) "
+        "where subject = 'in_season' and verdict != 'season over' order by verdicts.stock"
     )
     if len(in_season):
         draw.text("Runs in progress", "heading")
-        for detail in in_season["detail"]:
+        for detail, caveats in in_season.to_numpy():
             draw.text(detail, "finding")
+            if caveats:
+                draw.text(caveats, "caveat")
     _stocks(pages["stock"])
 
 

@@ -18,9 +18,12 @@ def for_analysis(results: Results) -> Iterator[Block]:
         for verdict, title in _PLURALS.items()
         if (names := after.loc[after["verdict"] == verdict, "stock"].tolist())
     ]
-    yield Text(
-        f"The best model has these effects: {best['candidate']}.{''.join(groups)}", "finding"
+    effects = (
+        "growth and harvest alone"
+        if best["candidate"] == "none"
+        else f"these effects: {best['candidate']}"
     )
+    yield Text(f"The best model has {effects}.{''.join(groups)}", "finding")
     if len(verdicts):
         yield Text(
             "\n".join(verdicts.sort_values(["stock", "subject"], ascending=[True, False])["detail"])

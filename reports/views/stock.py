@@ -91,10 +91,9 @@ def _runs(runs: pd.DataFrame, about: pd.Series) -> Iterator[Block]:
     parts.loc[parts["is_partial"] & (parts["part"] == "escapement"), "part"] = "so far"
     parts = parts.sort_values("part", kind="stable")
     plot = Plot(Axis("Return year", "year"), FISH)
-    goals = [plot.rule(y=about[end], label="goal") for end in ("goal_lower", "goal_upper")]
-    yield plot.chart(
-        "Escapement and harvest", plot.bars(parts, "year", "fish", colour="part"), *goals
-    )
+    goals = [plot.rule(y=end) for end in about[["goal_lower", "goal_upper"]].dropna()]
+    title = "Escapement and harvest" + (", with the goal dashed" if goals else "")
+    yield plot.chart(title, plot.bars(parts, "year", "fish", colour="part"), *goals)
     if unknown := int(runs["is_harvest_unknown"].sum()):
         yield Text(f"Harvest is unknown in {unknown} of {len(runs)} years.", "caption")
     yield Table("Annual runs", runs.dropna(axis="columns", how="all"), is_folded=True)

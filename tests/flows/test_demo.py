@@ -42,3 +42,8 @@ def test_every_table_and_column_is_described(demo):
 @pytest.mark.parametrize("recipe", recipes(), ids=lambda recipe: recipe.question)
 def test_each_cookbook_query_answers_on_the_demo(demo, recipe):
     assert len(frame(demo, recipe.sql))
+
+
+def test_the_fraser_says_that_its_harvest_rate_is_a_constant(demo):
+    fits = frame(demo, "from results.fits where analysis = 'fraser_constant_harvest'")
+    assert "One harvest rate, 77%" in fits["message"][0]

@@ -86,11 +86,11 @@ def test_the_naive_forecast_and_its_errors_by_hand():
         forecast.fit(data[:5])
 
 
-def seasons(seed, n_years=25):
+def seasons(seed, n_years=25, timing_sd=3):
     random = np.random.default_rng(seed)
     return pd.concat(
         [
-            daily_counts(random, random.lognormal(10, 0.5), year, random.normal(190, 3), 10)
+            daily_counts(random, random.lognormal(10, 0.5), year, random.normal(190, timing_sd), 10)
             for year in range(2000, 2000 + n_years)
         ],
         ignore_index=True,
@@ -261,3 +261,11 @@ def test_a_brood_table_serves_the_years_whose_ages_were_not_sampled():
     years = connection.execute(query).df().groupby("year")
     assert years["run"].first().to_dict() == {2004: 200, 2005: 200, 2006: 250}
     assert years["fish"].sum().tolist() == [200, 200, 250]
+
+
+def test_an_early_projection_that_a_zero_count_cannot_move_says_so():
+    data = seasons(5, timing_sd=6)
+    options = in_season.Options(as_of=dt.date(2024, 7, 3))
+    assert not in_season.fit(data, options=options).warnings
+    data.loc[data["date"].dt.year == 2024, "count"] = 0
+    assert "more than on the count" in "".join(in_season.fit(data, options=options).warnings)
