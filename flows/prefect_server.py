@@ -2,13 +2,14 @@
 
 import os
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
 import urllib.error
 import urllib.request
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -114,10 +115,10 @@ def _local_server(workspace: Workspace, *, scheduling: bool) -> Iterator[Server]
     name = "serve" if scheduling else "refresh"
     home = workspace.folder("prefect", name)
     healthy = home / f"healthy-{version('prefect')}"
-    stored = list(home.glob("prefect.db*"))
     # A database that the last start did not get through may be half made, or damaged.
-    if not healthy.exists() or sum(path.stat().st_size for path in stored) > HISTORY_BYTES:
-        for path in stored:
+    is_large = sum(path.stat().st_size for path in home.glob("prefect.db*")) > HISTORY_BYTES
+    if not healthy.exists() or is_large or not is_sound(home / "prefect.db"):
+        for path in list(home.glob("prefect.db*")):
             path.unlink()
     healthy.unlink(missing_ok=True)
     port = free_port()
@@ -136,6 +137,16 @@ def _local_server(workspace: Workspace, *, scheduling: bool) -> Iterator[Server]
     with tethered("flows.prefect_server", [str(port), name], log, env) as process:
         yield Server(url, process, log)
         healthy.touch()
+
+
+def is_sound(database: Path) -> bool:
+    """A damaged journal can leave a file that opens, yet has no tables."""
+    try:
+        with closing(sqlite3.connect(database)) as connection:
+            connection.execute("select count(*) from flow")
+            return connection.execute("pragma quick_check").fetchall() == [("ok",)]
+    except sqlite3.Error:
+        return False
 
 
 def _create_tables() -> None:

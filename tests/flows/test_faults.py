@@ -6,6 +6,7 @@ import subprocess
 import pytest
 
 from flows.dbt import run_dbt
+from flows.prefect_server import is_sound
 from tests.flows.small import BROODS, broods, published, version
 from tests.processes import all_gone, descendants, started, wait_for
 from tests.support import COMMAND, broodline, frame, write
@@ -64,3 +65,12 @@ def test_faults_leave_a_whole_release_and_the_next_refresh_succeeds(moved):
 def test_a_failed_dbt_model_is_named(tmp_path):
     with pytest.raises(BroodlineError, match=r"(?s)dbt could not build.*stg_stocks"):
         run_dbt(tmp_path / "warehouse.duckdb", tmp_path, ["run", "--select", "stg_stocks"])
+
+
+def test_prefects_own_database_is_checked_before_it_is_used_again(moved):
+    database = moved / ".broodline/prefect/refresh/prefect.db"
+    assert is_sound(database)
+    whole = database.read_bytes()
+    for damaged in (b"", whole[: len(whole) // 3] + b"\x07" * 64):
+        database.write_bytes(damaged)
+        assert not is_sound(database)
