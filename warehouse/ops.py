@@ -13,8 +13,9 @@ RUNS = Table("ops.runs", "A refresh.", {
     "exit_code": whole("0 if all went well, 3 if a file or fit failed, 1 if nothing was published."),
     "release": text("The release that it left published."),
     "message": text("Its summary, or why it failed."),
-    "problems": ("varchar[]", "Its refused files, failed downloads and failed fits."),
-    "changes": ("varchar[]", "What it changed, in words. The `history` schema has the details."),
+    # Not lists: DuckDB 1.0 cannot read a column in which every list is empty.
+    "problems": text("Its refused files, failed downloads and failed fits, one a line."),
+    "changes": text("What it changed, one thing a line. The `history` schema has the details."),
 })  # fmt: skip
 
 FILES = Table("ops.files", "A version of a file, read as one kind.", {

@@ -120,6 +120,8 @@ def publish(workspace: Workspace, state: Current, run: Run) -> None:
 def write_runs(connection: Connection, workspace: Workspace, run: Run) -> None:
     runs = {one.run_id: one for one in (*recorded_runs(workspace), run)}
     rows = [{name: getattr(one, name) for name in ops.RUNS.columns} for one in runs.values()]
+    for row in rows:
+        row.update({name: "\n".join(row[name]) or None for name in ("problems", "changes")})
     # Through a file, because handing DuckDB Python values makes it import pandas.
     listing = workspace.folder("build") / "runs.json"
     listing.write_text(json.dumps(rows), encoding="utf-8")

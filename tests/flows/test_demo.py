@@ -47,3 +47,10 @@ def test_each_cookbook_query_answers_on_the_demo(demo, recipe):
 def test_the_fraser_says_that_its_harvest_rate_is_a_constant(demo):
     fits = frame(demo, "from results.fits where analysis = 'fraser_constant_harvest'")
     assert "One harvest rate, 77%" in fits["message"][0]
+
+
+def test_the_file_is_in_the_format_that_duckdb_1_0_reads(demo):
+    # The header has a checksum, "DUCK", and the storage version, which is 64 for 1.0.
+    assert (demo / "warehouse.duckdb").read_bytes()[8:20] == b"DUCK" + (64).to_bytes(8, "little")
+    columns = frame(demo, "from duckdb_columns() where database_name = 'warehouse'")
+    assert not columns["data_type"].str.contains(r"\[|STRUCT|MAP|VARIANT").any()

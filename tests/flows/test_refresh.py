@@ -18,6 +18,7 @@ def test_nothing_changed_is_recorded_without_a_new_release(moved):
     runs = frame(moved, "from ops.runs order by started_at")
     assert runs["status"].tolist() == ["published", "unchanged"]
     assert runs["release"].nunique() == 1
+    assert runs["changes"][0] == "This is the first release."
 
 
 def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(moved):
