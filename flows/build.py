@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 
 import duckdb
 
-from flows.dbt import run_dbt
+from flows.dbt import Runner
 from flows.fitting.cluster import ClusterWorkers
 from flows.fitting.fitter import Fitter
 from flows.fitting.plan import Checked, failed_unit, units_of
@@ -33,10 +33,10 @@ from warehouse.workspace import DATABASE_FILE, Workspace, now
 class Build:
     def __init__(
         self, workspace: Workspace, inputs: Inputs, analyses: Sequence[Checked],
-        run: Run, progress: Progress,
+        run: Run, progress: Progress, run_dbt: Runner,
     ) -> None:  # fmt: skip
         self.workspace, self.inputs, self.analyses = workspace, inputs, analyses
-        self.run, self.progress = run, progress
+        self.run, self.progress, self.run_dbt = run, progress, run_dbt
         self.settings = inputs.settings
         self.database = workspace.folder("build") / DATABASE_FILE
         self.loaded = Loaded()
@@ -71,11 +71,7 @@ class Build:
     def transform(self) -> None:
         self.progress.step("Building the tables")
         # Great Expectations takes seconds to import, which can pass while dbt works.
-        run_dbt(
-            self.database,
-            self.workspace.folder("cache", "dbt"),
-            meanwhile=lambda: importlib.import_module("expectations.verdicts"),
-        )
+        self.run_dbt(lambda: importlib.import_module("expectations.verdicts"))
 
     def check(self) -> None:
         from expectations.verdicts import check_marts, reading_verdict

@@ -5,7 +5,7 @@ import shutil
 import traceback
 from contextlib import suppress
 
-from flows import alerts, environment, prefect_server
+from flows import alerts, dbt, environment, prefect_server
 from flows.inputs import Inputs, gather
 from flows.progress import Progress
 from warehouse import releases
@@ -14,7 +14,7 @@ from warehouse.errors import BroodlineError
 from warehouse.pruning import prune
 from warehouse.releases import Current
 from warehouse.runs import Run, mark_interrupted
-from warehouse.workspace import Workspace, now
+from warehouse.workspace import DATABASE_FILE, Workspace, now
 
 
 def refresh(
@@ -84,6 +84,9 @@ def _build(workspace: Workspace, inputs: Inputs, run: Run, progress: Progress) -
     with (
         guarded_folder(workspace, "compiled") as compiled,
         prefect_server.server_for(workspace, inputs.settings) as server,
+        dbt.standing_by(
+            workspace.folder("build") / DATABASE_FILE, workspace.folder("cache", "dbt")
+        ) as run_dbt,
     ):
         # The sampler's libraries would otherwise keep caches in the user's home.
         others = str(workspace.folder("cache", "libraries"))
@@ -97,7 +100,7 @@ def _build(workspace: Workspace, inputs: Inputs, run: Run, progress: Progress) -
         from flows.flow import build_release
 
         server.wait()
-        build = Build(workspace, inputs, analyses, run, progress)
+        build = Build(workspace, inputs, analyses, run, progress, run_dbt)
         try:
             release = build_release(build)
         finally:
