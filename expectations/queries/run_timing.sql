@@ -32,7 +32,7 @@ select
     or (
         not timing.is_partial
         and dayofyear(timing.last_date) < median(dayofyear(timing.median_date))
-        over (partition by stock, species, life_stage)
+            over (partition by stock, species, life_stage)
         and timing.total >= 100
     ) as is_short,
     case when timing.total >= 100 then pauses.longest_pause_days end as longest_pause_days
