@@ -192,7 +192,7 @@ def _harvest_rates(data: pd.DataFrame, listed: list[str], years: Array, result: 
             f"The harvest rate is unknown in {year_spans(years[rates.isna()])}; the other "
             "years' mean was used."
         )
-    elif rates.nunique() == 1 and rates.iloc[0] > 0:
+    elif rates.max() - rates.min() < 1e-6 < rates.min():
         result.warn(
             f"One harvest rate, {rates.iloc[0]:.0%}, is given for every year. Any real change in "
             "harvest will pass for a change in survival."
