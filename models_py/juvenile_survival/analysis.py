@@ -1,6 +1,7 @@
 """Samples each configuration until it converges or its budget is spent, then ranks them."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -100,6 +101,7 @@ def sample(jobs: list[Job], spread: Spread) -> list[Summary]:
         )
         summaries |= {summary.job.configuration: summary for summary in latest}
         jobs = list(filter(None, map(_next_round, latest)))
+        chains = {key: chains[key] for key in product((job.configuration for job in jobs), numbers)}
     return list(summaries.values())
 
 

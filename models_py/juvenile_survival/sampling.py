@@ -15,6 +15,8 @@ from models_py.juvenile_survival.posterior import Configuration, Posterior
 
 MOST_R_HAT, LEAST_ESS, MOST_DIVERGENT = 1.01, 400, 0.01
 POSITIONS_KEPT = 250
+COUNTS_AT_ONCE = 200
+"""PSIS makes several copies of what it is given, which would set the peak of memory."""
 
 
 @dataclass(frozen=True)
@@ -129,6 +131,22 @@ def run_chain(piece: tuple[Job, int, Array | None]) -> Chain:
     )
 
 
+def _leave_one_out(posterior: Posterior, positions: Array) -> tuple[Array, Array]:
+    """Each count's log density when it is left out, by PSIS, and its Pareto k."""
+    pointwise = np.empty((len(posterior.data.count), len(positions)))
+    for draw, position in enumerate(positions):
+        pointwise[:, draw] = posterior.pointwise(position)
+    densities, pareto_ks = [], []
+    for start in range(0, len(pointwise), COUNTS_AT_ONCE):
+        some = pointwise[start : start + COUNTS_AT_ONCE]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            log_weights, pareto_k = _libraries()[0].psislw(-some)
+        densities.append(special.logsumexp(log_weights + some, axis=1))
+        pareto_ks.append(pareto_k)
+    return np.concatenate(densities), np.concatenate(pareto_ks)
+
+
 def summarise(piece: tuple[Job, list[Chain]]) -> Summary:
     (job, chains), arviz = piece, _libraries()[0]
     terms = {name: np.array([chain.terms[name] for chain in chains]) for name in chains[0].terms}
@@ -142,11 +160,7 @@ def summarise(piece: tuple[Job, list[Chain]]) -> Summary:
     }
     deviance = np.concatenate([chain.deviance for chain in chains])
     positions = np.concatenate([chain.positions for chain in chains])
-    pointwise = np.column_stack(list(map(job.posterior().pointwise, positions)))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        log_weights, pareto_k = arviz.psislw(-pointwise)
-    left_out = special.logsumexp(log_weights + pointwise, axis=1)
+    left_out, pareto_k = _leave_one_out(job.posterior(), positions)
     overall = {
         "draws": len(deviance),
         "divergences": sum(chain.divergences for chain in chains),
