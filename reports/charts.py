@@ -1,12 +1,14 @@
 """Chart parts, as Vega-Lite. Users' text only ever enters as data or as a plain title."""
 
-import json
+import datetime as dt
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import pandas as pd
 
-from reports.blocks import Chart
+from reports.blocks import Block, Chart, Row, Text
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, then three of Tol's.
 PALETTE = [
@@ -15,6 +17,7 @@ PALETTE = [
 ]  # fmt: skip
 LEGEND_CHARACTERS = 56
 """What fits across a phone."""
+MOST_MULTIPLES = 24
 Layer = dict[str, Any]
 _TYPES = {"name": "nominal", "day": "temporal"}
 
@@ -24,6 +27,14 @@ class Axis:
     title: str
     kind: Literal["number", "amount", "log", "share", "year", "name", "day"] = "number"
     """An `amount` starts at zero. A `day` is a day of the year."""
+
+    def has_room_for(self, value: Any) -> bool:
+        return self.kind != "log" or value is None or value > 0
+
+    def placed(self, value: Any) -> Any:
+        if self.kind == "day" and value is not None:
+            return str(dt.date(2001, 1, 1) + dt.timedelta(days=value - 1))
+        return value
 
     def encoding(self, field: str) -> dict[str, Any]:
         axis: dict[str, Any] = {
@@ -58,29 +69,34 @@ class Plot:
         label: str | None = None, colour: str | None = None, about: str | None = None,
     ) -> Layer:  # fmt: skip
         """`label` names the layer in the legend; `colour` is a column that splits it instead."""
-        data = pd.DataFrame({channel: rows[column] for channel, column in fields.items()})
-        data = data.assign(group=rows[colour].fillna("other") if colour else label)
-        data = data.assign(about=rows[about]) if about else data
-        data = data.dropna(subset=[c for c in fields if mark["type"] != "line" or c == "x"])
-        encoding: dict[str, Any] = {}
+        axes = {channel: self.x if channel[0] == "x" else self.y for channel in fields}
+        columns = {channel: _values(rows[column]) for channel, column in fields.items()}
+        # A blank in a line is a gap in it. Any other mark is left out.
+        needed = ["x"] if mark["type"] == "line" else list(fields)
+        columns["group"] = _values(rows[colour], "other") if colour else [label] * len(rows)
+        columns |= {"about": _values(rows[about])} if about else {}
+        records = (
+            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+        )
+        values = [
+            record | {channel: axis.placed(record[channel]) for channel, axis in axes.items()}
+            for record in records
+            if all(record[channel] is not None for channel in needed)
+            and all(axis.has_room_for(record[channel]) for channel, axis in axes.items())
+        ]
+        encoding = {
+            channel: {"field": channel} if "2" in channel else axis.encoding(channel)
+            for channel, axis in axes.items()
+        }
         tooltip = [{"field": "group", "title": " "}] if colour or label else []
         tooltip += [{"field": "about", "title": about}] if about else []
-        for channel in fields:
-            axis = self.x if channel[0] == "x" else self.y
-            encoding[channel] = {"field": channel} if "2" in channel else axis.encoding(channel)
-            if axis.kind == "log":
-                data = data[~(data[channel] <= 0)]
-            if axis.kind == "day":
-                days = pd.to_timedelta(data[channel] - 1, unit="D")
-                data[channel] = (pd.Timestamp("2001-01-01") + days).dt.strftime("%Y-%m-%d")
-            tooltip.append(_tip(channel, axis, fields))
+        tooltip += [_tip(channel, axis, fields) for channel, axis in axes.items()]
         if colour or label:
             encoding["color"] = {
                 "field": "group", "type": "nominal", "title": None, "sort": None,
                 "scale": {"range": PALETTE},
                 "legend": {"orient": "top", "labelLimit": 260, "symbolOpacity": 1},
             }  # fmt: skip
-        values = json.loads(data.to_json(orient="records", double_precision=12))
         return {
             "data": {"values": values}, "mark": {"color": PALETTE[0], **mark},
             "encoding": encoding | {"tooltip": tooltip},
@@ -173,6 +189,14 @@ class Plot:
         )
 
 
+def _values(column: pd.Series, blank: str | None = None) -> list[Any]:
+    """As JSON can hold them."""
+    return [
+        blank if v is None or v is pd.NA or (isinstance(v, float) and not math.isfinite(v)) else v
+        for v in column.tolist()
+    ]
+
+
 def _tip(channel: str, axis: Axis, fields: dict[str, str]) -> dict[str, Any]:
     is_range = f"{channel[0]}2" in fields
     title = ("To" if "2" in channel else "From") if is_range else axis.title or " "
@@ -192,6 +216,13 @@ def forest(
     dots["mark"].update(color=PALETTE[0], opacity=1, size=60)
     layers = [dots, plot.whiskers(rows, name, colour=colour)]
     return plot.chart(title, *layers, *([] if reference is None else [plot.rule(x=reference)]))
+
+
+def small_multiples(charts: list[Chart]) -> Iterator[Block]:
+    """A chart a stock, up to as many as a browser draws with ease."""
+    yield Row(charts[:MOST_MULTIPLES], 3)
+    if charts[MOST_MULTIPLES:]:
+        yield Text(f"These are the first {MOST_MULTIPLES} of {len(charts)} stocks.", "caption")
 
 
 def fitted_series(title: str, rows: pd.DataFrame, x: str, y: Axis, height: int = 300) -> Chart:

@@ -1,12 +1,14 @@
 """The page's script, which Streamlit runs for each request."""
 
+from collections import Counter
+
 import streamlit as st
 
 from reports.blocks import STYLE
 from reports.page import draw, sections, source, summary
 from warehouse.errors import BroodlineError
 
-WATCH_SECONDS = 5
+WATCH_SECONDS = 10
 
 
 @st.fragment(run_every=WATCH_SECONDS)
@@ -17,7 +19,7 @@ def follow_releases() -> None:
 
 st.set_page_config(page_title="Broodline", layout="wide")
 st.html(f"<style>{STYLE} .block-container {{ padding-top: 4.5rem; max-width: 80rem; }}</style>")
-st.session_state.update(stamp=source.stamp(), drawn=0)
+st.session_state.update(stamp=source.stamp(), drawn=Counter())
 pages = sections.pages()
 page = st.navigation(list(pages.values()), position="top")
 try:

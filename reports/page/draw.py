@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -24,35 +25,39 @@ def label(words: str) -> None:
 
 
 def _key(name: str) -> str:
-    st.session_state["drawn"] = st.session_state.get("drawn", 0) + 1
-    return f"{name}-{st.session_state['drawn']}"
+    """By name, so that a table which is open stays open when another stock is chosen."""
+    drawn = st.session_state["drawn"]
+    drawn[name] += 1
+    return f"{name} {drawn[name]}"
 
 
 def _number_format(name: str, values: pd.Series) -> str:
-    sizes = values.abs().replace(0, None).dropna()
     if is_label(name):
         return "%d"
-    if sizes.empty or sizes.median() >= 1000 or (sizes % 1 == 0).all():
-        return "%,.0f" if sizes.empty or sizes.min() >= 1 else "%,.6g"
+    sizes = np.abs(values.to_numpy(float, na_value=np.nan))
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    if not len(sizes) or np.median(sizes) >= 1000 or (sizes % 1 == 0).all():
+        return "%,.0f" if (sizes >= 1).all() else "%,.6g"
     return "%,.4g" if sizes.max() < 1e4 else "%,.6g"
 
 
-def grid(rows: pd.DataFrame, name: str, **how: Any) -> Any:
+def _column(name: str, values: pd.Series) -> Any:
+    heading = name.replace("_", " ")
+    if values.dtype.kind in "iuf":
+        return st.column_config.NumberColumn(heading, format=_number_format(name, values))
+    if values.dtype.kind == "M" and (values.dropna().dt.normalize() == values.dropna()).all():
+        return st.column_config.DateColumn(heading, format="YYYY-MM-DD")
+    return heading
+
+
+def grid(rows: pd.DataFrame, name: str, key: str | None = None, **how: Any) -> Any:
     """A table with its download button."""
-    columns: dict[str, Any] = {
-        column: st.column_config.NumberColumn(format=_number_format(column, rows[column]))
-        for column in rows.select_dtypes("number")
-    }
-    for column in rows.select_dtypes("datetime"):
-        if (rows[column].dropna().dt.normalize() == rows[column].dropna()).all():
-            columns[column] = st.column_config.DateColumn(format="YYYY-MM-DD")
-    for column in rows:
-        columns[column] = dict(columns.get(column, {}), label=str(column).replace("_", " "))
+    columns = {str(column): _column(str(column), values) for column, values in rows.items()}
     chosen = st.dataframe(rows, hide_index=True, column_config=columns, placeholder="", **how)
     file_name = re.sub(r"\W+", "_", name.lower()).strip("_") + ".csv"
     st.download_button(
         "Download CSV", partial(as_csv, rows), file_name, "text/csv",
-        key=_key("download"), on_click="ignore", type="tertiary",
+        key=key or _key(name), on_click="ignore", type="tertiary",
     )  # fmt: skip
     return chosen
 
@@ -62,11 +67,19 @@ def _chart(chart: Chart) -> None:
     st.vega_lite_chart(spec=copy.copy(chart.spec), width="stretch")
 
 
+@st.fragment
+def _folded(table: Table, key: str) -> None:
+    """It is sent only once opened: a hidden table costs the browser as much as one in view."""
+    # An expander's label is Markdown, so only letters, digits and spaces go into it.
+    fold = st.expander(re.sub(r"[^\w ',()%]|_", " ", table.title), key=key, on_change="rerun")
+    if fold.open:
+        with fold:
+            grid(table.rows, table.title, f"{key} download")
+
+
 def _table(table: Table) -> None:
     if table.is_folded:
-        # An expander's label is Markdown, so only letters, digits and spaces go into it.
-        with st.expander(re.sub(r"[^\w ',()%]|_", " ", table.title)):
-            grid(table.rows, table.title)
+        _folded(table, _key(table.title))
     else:
         label(table.title)
         grid(table.rows, table.title)

@@ -1,11 +1,14 @@
 """Data health: refusals, failed checks with their rows, files, and what has changed."""
 
 import json
+from collections.abc import Iterator
 
 import pandas as pd
 
 from reports.blocks import Table
 from reports.page import draw, source
+from reports.results import frame
+from warehouse.database import Connection
 from warehouse.errors import counted
 from warehouse.freshness import staleness
 from warehouse.runs import recorded_runs
@@ -20,6 +23,12 @@ _FOLDED = {
     "order by changed_at desc, abs(relative_change) desc limit 2000",
     "Refreshes": "from ops.runs order by started_at desc",
 }
+
+
+def _records(connection: Connection) -> Iterator[Table]:
+    for title, query in _FOLDED.items():
+        if len(rows := frame(connection, query)):
+            yield Table(title, rows, is_folded=True)
 
 
 def _check(check: dict[str, object], style: str) -> None:
@@ -55,5 +64,4 @@ def show() -> None:
         "where status != 'retired' order by in_use, kind, path"
     )
     draw.grid(files, "files")
-    tables = ((title, source.query(query)) for title, query in _FOLDED.items())
-    draw.draw(Table(title, rows, is_folded=True) for title, rows in tables if len(rows))
+    draw.draw(source.made(_records))

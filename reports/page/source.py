@@ -2,13 +2,14 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from typing import Any
 
 import pandas as pd
+import streamlit as st
 
 from reports.results import frame
 from warehouse.published import open_release
+from warehouse.runs import recorded_runs
 from warehouse.workspace import Workspace
 
 
@@ -16,22 +17,31 @@ def workspace() -> Workspace:
     return Workspace.at(sys.argv[1])
 
 
+def _published() -> tuple[int, ...]:
+    try:
+        about = workspace().database.stat()
+    except FileNotFoundError:
+        return ()
+    return about.st_mtime_ns, about.st_ino, about.st_size
+
+
 def stamp() -> tuple[object, ...]:
-    """Changes whenever a release is published or a run is recorded."""
-    paths = (workspace().database, workspace().state / "runs")
-    return tuple((path, path.stat().st_mtime_ns) for path in paths if path.exists())
+    """Changes when a release is published or a refresh ends, but not when one starts."""
+    ended = [run.run_id for run in recorded_runs(workspace(), last=2) if run.status != "running"]
+    return _published(), ended[-1:]
 
 
-@lru_cache(maxsize=128)
-def _made(_stamp: object, make: Callable[..., Any], arguments: tuple[object, ...]) -> Any:
+# Of several people who ask for one thing at once, the first makes it and the others wait.
+@st.cache_resource(max_entries=256, show_spinner=False)
+def _made(key: str, _make: Callable[..., Any], _arguments: tuple[object, ...]) -> Any:
     with open_release(workspace()) as connection:
-        made = make(connection, *arguments)
+        made = _make(connection, *_arguments)
         return list(made) if isinstance(made, Iterator) else made
 
 
 def made(make: Callable[..., Any], *arguments: object) -> Any:
-    """`make(connection, *arguments)` on one release, remembered until the next."""
-    return _made(stamp(), make, arguments)
+    """`make(connection, *arguments)` on one release, shared by everyone until the next."""
+    return _made(repr((_published(), make.__module__, make.__name__, arguments)), make, arguments)
 
 
 def query(sql: str, *parameters: object) -> pd.DataFrame:

@@ -97,11 +97,9 @@ def _stocks(stock_page: Any) -> None:
     search = st.text_input(
         "Search by name, species, region or status", key="search", bind="query-params"
     )
-    words = (
-        stocks.select_dtypes(exclude="number").fillna("").agg(" ".join, axis="columns").str.lower()
-    )
-    for word in search.lower().split():
-        stocks = stocks[words.loc[stocks.index].str.contains(word, regex=False)]
+    for word in search.casefold().split():
+        names = stocks.select_dtypes(exclude="number").fillna("").to_numpy()
+        stocks = stocks.loc[[word in " ".join(row).casefold() for row in names]]
     chosen = draw.grid(stocks, "stocks", on_select="rerun", selection_mode="single-cell")
     draw.text(
         "Click a stock to open it. The trend is the yearly change in spawners over the "

@@ -6,12 +6,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from reports.blocks import Block, Row, Table, Text
-from reports.charts import Axis, Plot, fitted_series, forest
+from reports.charts import Axis, Plot, fitted_series, forest, small_multiples
 from reports.results import Results, estimates_table, named
 from reports.wording import figure, in_words, percent
 from warehouse.errors import counted
-
-STOCKS_DRAWN = 24
 
 
 def for_analysis(results: Results) -> Iterator[Block]:
@@ -49,7 +47,7 @@ def for_analysis(results: Results) -> Iterator[Block]:
         fitted_series(str(name), rows, "Brood year", y, 180)
         for name, rows in fitted.groupby("name")
     ]
-    yield Row(charts[:STOCKS_DRAWN], 3)
+    yield from small_multiples(charts)
     yield Table(
         "Fitted series",
         fitted[["name", "year", "observed", "estimate", "lower", "upper"]],

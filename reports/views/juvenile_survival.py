@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reports.blocks import Block, Chart, Row, Table, Text
-from reports.charts import Axis, Plot, fitted_series, forest
+from reports.charts import Axis, Plot, fitted_series, forest, small_multiples
 from reports.results import Results, estimates_table, named
 from reports.wording import percent
 
@@ -16,7 +16,6 @@ _SOURCES = {
     "sigma_alpha_interaction": "Among years, independent",
     "sigma_observation": "Independent, with counting error",
 }
-STOCKS_DRAWN = 24
 
 
 def for_analysis(results: Results) -> Iterator[Block]:
@@ -131,7 +130,7 @@ def _curves(results: Results) -> Iterator[Block]:
                 top=top,
             )
         )
-    yield Row(charts[:STOCKS_DRAWN], 3)
+    yield from small_multiples(charts)
     yield Text("Grey lines are single years, and dots are each year's mean count.", "caption")
 
 
