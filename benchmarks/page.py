@@ -33,7 +33,8 @@ VIEWS = {
 DRAWN = """() => new Promise(done => {
     const all = selector => [...document.querySelectorAll(selector)];
     const timer = setInterval(() => {
-        const isDrawn = all('[data-test-script-state=notRunning]').length && all('.bl-title, .bl-finding').length
+        const isDrawn = all('[data-test-script-state=notRunning]').length
+            && all('.bl-title, .bl-finding').length
             && !all('[data-stale=true], [data-testid=stSkeleton]').length
             && all('[data-testid=stVegaLiteChart]').every(chart => chart.querySelector('.marks'))
             && all('[data-testid=stDataFrame]').every(grid => grid.querySelector('canvas'));

@@ -27,6 +27,7 @@ Several = Annotated[
 """A list without repeats. One value stands for a list of one."""
 
 
+Positive = Annotated[float, Field(gt=0)]
 MonthDay = Annotated[str, Field(pattern=r"^(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])$")]
 
 
@@ -98,6 +99,11 @@ def require_columns(data: pd.DataFrame, *names: str) -> None:
 def require_one_row(data: pd.DataFrame, *key: str) -> None:
     if data.duplicated(list(key)).any():
         raise ValueError(f"The data has more than one row for a {' and '.join(key)}.")
+
+
+def brood_lines(data: pd.DataFrame) -> int:
+    """Pink salmon have two, since their odd and even years never mix. Other species have one."""
+    return 2 if (data["species"] == "pink").all() else 1
 
 
 def split_by_stock(covariates: pd.DataFrame) -> Callable[[Any, Any], pd.DataFrame]:

@@ -12,7 +12,10 @@ from warehouse import fingerprint
 from warehouse.results import Fit
 
 _PACKAGE = Path(models_py.__file__).parent
-_SHARED = sorted(path for path in _PACKAGE.glob("*.py") if path.name != "__init__.py")
+_SHARED = [
+    *sorted(path for path in _PACKAGE.glob("*.py") if path.name != "__init__.py"),
+    _PACKAGE / "statistics",
+]
 
 
 @dataclass

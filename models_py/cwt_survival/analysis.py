@@ -12,7 +12,8 @@ from models_py.cwt_survival.likelihood import Fitted, survival
 from models_py.cwt_survival.options import Options
 from models_py.interface import Array, Skipped
 from models_py.result import Result, Rows
-from models_py.statistics import aicc, rank, scores, wald, year_spans
+from models_py.statistics import aicc, band, error_at, rank, scores, wald
+from models_py.wording import year_spans
 
 
 def fit(
@@ -92,8 +93,7 @@ def _report_comparison(
 
 
 def _survival_at(design: Array, fit: Fitted) -> dict[str, Any]:
-    errors = np.sqrt(((design @ fit.covariance) * design).sum(axis=1))
-    ends = wald(design @ fit.coefficients, errors, fit.degrees)
+    ends = band(design @ fit.coefficients, error_at(design, fit.covariance), fit.degrees)
     return {
         "estimate": survival(ends["estimate"]),
         "lower": survival(ends["upper"]),

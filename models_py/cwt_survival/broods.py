@@ -8,7 +8,7 @@ import pandas as pd
 from models_py.cwt_survival.options import Options
 from models_py.interface import Array, Skipped, require_columns, with_defaults
 from models_py.result import Result
-from models_py.statistics import year_spans
+from models_py.wording import counted, year_spans
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def usable_broods(data: pd.DataFrame, options: Options, result: Result) -> Brood
     by_age, broods = by_age[complete].astype(float), broods[complete]
     if len(broods) < options.min_broods:
         raise Skipped(
-            f"Only {len(broods)} complete broods, and min_broods is {options.min_broods}."
+            f"Only {counted(len(broods), 'complete brood')}, and min_broods is {options.min_broods}."
         )
     if not by_age.to_numpy().any():
         raise Skipped("No tag was recovered from any complete brood.")

@@ -13,6 +13,7 @@ from models_py.cwt_survival.options import Options
 from models_py.interface import Array, covariate_values
 from models_py.result import Result
 from models_py.statistics import varies, with_intercept
+from models_py.wording import counted
 
 LEAST_IN_A_REGIME = 3
 
@@ -98,7 +99,7 @@ def fit_candidates(
         known, names = np.isfinite(values).all(axis=1), " + ".join(formula.covariates)
         if known.sum() < options.min_broods:
             result.warn(
-                f"{names} was not tried: it is known for {known.sum()} broods, and "
+                f"{names} was not tried: it is known for {counted(known.sum(), 'brood')}, and "
                 f"min_broods is {options.min_broods}."
             )
         elif not all(map(varies, values[known].T)):

@@ -3,10 +3,10 @@
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from models_py.interface import Array
-from models_py.statistics import wald
+from models_py.statistics import minimise, wald
 
 
 def weighted_t(estimates: Array, variances: Array) -> dict[str, Any]:
@@ -31,12 +31,7 @@ def random_effects(estimates: Array, variances: Array) -> dict[str, dict[str, An
         return q - np.log(weights).sum() + np.log(weights.sum())
 
     grid = np.linspace(0, 1, 25) ** 2 * (np.ptp(estimates) + 1e-12)
-    best = int(np.argmin([loss(tau) for tau in grid]))
-    bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-    tau2 = (
-        optimize.minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": 1e-9}).x
-        ** 2
-    )
+    tau2 = minimise(loss, grid)[0] ** 2
     (weights, mean, _), (fixed, _, q), degrees = spread(tau2), spread(0), len(estimates) - 1
     typical = degrees * fixed.sum() / (fixed.sum() ** 2 - fixed @ fixed)
     return {

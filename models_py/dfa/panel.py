@@ -17,7 +17,8 @@ from models_py.interface import (
     with_defaults,
 )
 from models_py.result import Result
-from models_py.statistics import regress, varies, with_intercept, year_spans
+from models_py.statistics import regress, varies, with_intercept
+from models_py.wording import counted, year_spans
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def panel_of(
         kept[stock, species] = usable.set_index("brood_year")
         if zeros := int(rows["recruits"].count() - len(usable)):
             result.warn(
-                f"{stock}: {zeros} broods with no spawners or no recruits count as missing."
+                f"{stock}: took {counted(zeros, 'brood')} with no spawners or no recruits as missing."
             )
     if len(kept) < 2:
         raise Skipped(
@@ -120,7 +121,7 @@ def panel_of(
 
 def _why_unusable(rows: pd.DataFrame, options: Options) -> str | None:
     if len(rows) < least_broods(options):
-        return f"it has {len(rows)} complete broods, and needs {least_broods(options)}"
+        return f"it has {counted(len(rows), 'complete brood')}, and needs {least_broods(options)}"
     response = np.log(rows["recruits"] / rows["spawners"]).to_numpy(float)
     if options.response != "ln_rs":
         response = regress(with_intercept(rows["spawners"].to_numpy(float)), response).residuals

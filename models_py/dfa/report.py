@@ -10,7 +10,7 @@ from models_py.dfa.panel import Panel
 from models_py.dfa.rotation import triangular, varimax
 from models_py.interface import Array
 from models_py.result import Result, Rows
-from models_py.statistics import Z95, wald
+from models_py.statistics import band, wald
 
 
 def _rotated(model: Likelihood, theta: Array, h: Array) -> Array:
@@ -94,12 +94,9 @@ def report_series(rows: Rows, solution: Solution, panel: Panel) -> None:
     def add(
         rows: Rows, quantity: str, weights: Array, offset: Array | float = 0, **more: Array
     ) -> None:
-        centre = weights @ mean + offset
-        reach = Z95 * np.sqrt(np.maximum(np.einsum("j,jkt,k->t", weights, variance, weights), 0))
-        rows.add(
-            "series", quantity=quantity, year=panel.years, estimate=centre,
-            lower=centre - reach, upper=centre + reach, **more,
-        )  # fmt: skip
+        errors = np.sqrt(np.maximum(np.einsum("j,jkt,k->t", weights, variance, weights), 0))
+        ends = band(weights @ mean + offset, errors)
+        rows.add("series", quantity=quantity, year=panel.years, **ends, **more)
 
     for name, h in (("trend", varimax(z)), ("raw_trend", triangular(z))):
         for trend, weights in enumerate(h.T, 1):

@@ -10,6 +10,7 @@ from scipy import optimize, special
 from models_py.interface import Array, BaseOptions, Skipped, Spread, in_turn, require_columns
 from models_py.result import Result
 from models_py.statistics import Regression, regress, scores, varies, wald, with_intercept
+from models_py.wording import counted
 
 DAYS_A_COEFFICIENT = 5
 
@@ -111,7 +112,7 @@ def _fit_season(name: str, weather: pd.DataFrame, flow: pd.Series, result: Resul
         return
     if dry := int((observed <= 0).sum()):
         result.warn(
-            f"{name}: {dry} days without flow were left out, as they have no Box-Cox value."
+            f"{name}: left out {counted(dry, 'day')} without flow, which has no Box-Cox value."
         )
     model = box_cox(design[gauged], observed[gauged])
     regression = model.regression

@@ -4,7 +4,8 @@ Several simple methods each forecast every past year from the years before it. T
 weight them into one forecast, whose own errors so far give its interval.
 """
 
-from models_py.forecast.analysis import Options, fit
+from models_py.forecast.analysis import fit
+from models_py.forecast.options import Options
 from models_py.interface import BROOD_KINDS, Model
 
 MODEL = Model(Options, reads=BROOD_KINDS, fit_stock=fit)

@@ -6,30 +6,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
 from models_py.forecast import methods
 from models_py.forecast.combination import combine, intervals
 from models_py.forecast.history import FIRST_RUNS, History, history_of
 from models_py.forecast.methods import Forecast
+from models_py.forecast.options import Options
 from models_py.hindcast import report_skill
-from models_py.interface import Array, BaseOptions, Several, Skipped
+from models_py.interface import Array, Skipped
 from models_py.result import Result, Rows
-
-
-class Options(BaseOptions):
-    covariates: Several[str] = Field(
-        [], description="Each gives a Ricker candidate, where already observed."
-    )
-    year: int | None = Field(
-        None, description="The year to forecast, to replay a past one. Default: the next."
-    )
-    min_years: int = Field(10, ge=6, description="A stock with fewer runs is skipped.")
-    recent_years: int = Field(5, ge=2, description="The years in the recent mean.")
-    error_years: int = Field(
-        15, ge=4, description="The latest errors that set weights and intervals."
-    )
-
 
 Method = Callable[[History], Forecast | None]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from models_py.interface import Array, Skipped, require_columns, with_defaults
+from models_py.interface import Array, Skipped, brood_lines, require_columns, with_defaults
 
 FIRST_RUNS = 3
 OFFSET_SHARE = 0.001
@@ -75,7 +75,7 @@ def history_of(data: pd.DataFrame, covariates: pd.DataFrame | None, names: list[
         at_age,
         spawners,
         known,
-        2 if (data["species"] == "pink").all() else 1,
+        brood_lines(data),
         _offset(run),
     )
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from models_py.in_season.coverage import why_incomplete
 from models_py.in_season.projection import Prediction
-from models_py.interface import Array
+from models_py.interface import Array, brood_lines
 
 PRIOR_YEARS = 10
 LEAST_FORECASTS = 5
@@ -87,5 +87,5 @@ def seasons_of(data: pd.DataFrame, as_of: dt.date) -> Seasons:
     )
     return Seasons(
         years[kept], daily[kept].cumsum(axis=1), known[kept].cumsum(axis=1), forecasts[kept],
-        2 if (data["species"] == "pink").all() else 1, incomplete,
+        brood_lines(data), incomplete,
     )  # fmt: skip

@@ -8,6 +8,7 @@ import pandas as pd
 from models_py.interface import Array, Skipped, require_columns, with_defaults
 from models_py.juvenile_survival.options import Options
 from models_py.result import Result
+from models_py.wording import counted
 
 LEAST_YEARS = 3
 
@@ -62,7 +63,8 @@ def observations_of(data: pd.DataFrame, options: Options, result: Result) -> Obs
 
     data = leave_out(data["count"].isna(), "with no count")
     data = leave_out(
-        data["spawners"].isna(), f"with no count of spawners {options.juvenile_lag} years before"
+        data["spawners"].isna(),
+        f"with no count of spawners {counted(options.juvenile_lag, 'year')} before",
     )
     data = leave_out(data["spawners"] <= 0, "from years when none spawned")
     has_habitat = data["habitat_ha"] > 0

@@ -1,12 +1,10 @@
 """The options of a juvenile-survival analysis."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from models_py.interface import BaseOptions, Several
-
-Positive = Annotated[float, Field(gt=0)]
+from models_py.interface import BaseOptions, Positive, Several
 
 
 class Priors(BaseModel):

@@ -6,6 +6,7 @@ import pandas as pd
 from models_py.interface import (
     Array,
     Skipped,
+    brood_lines,
     covariate_values,
     require_columns,
     require_one_row,
@@ -16,7 +17,8 @@ from models_py.life_stage.selection import select
 from models_py.life_stage.simulation import simulate
 from models_py.life_stage.stages import Stage, report_stage
 from models_py.result import Result
-from models_py.statistics import varies, year_spans
+from models_py.statistics import varies
+from models_py.wording import counted, year_spans
 
 _SEVERAL_AGES = {"chinook", "sockeye", "chum", "steelhead"}
 
@@ -40,7 +42,7 @@ def fit(
         ("marine", ["unmarked_juveniles", "adults"], options.marine_covariates),
     ):
         if stage := _stage(name, data[["brood_year", *columns]], options, result):
-            report_stage(result, stage, has_lines=(data["species"] == "pink").all())
+            report_stage(result, stage, has_lines=brood_lines(data) > 1)
             values = {n: _covariate(n, stage, covariates, options, result) for n in names}
             chosen.append(select(result, stage, values, options))
     if not chosen:
@@ -77,7 +79,8 @@ def _stage(name: str, census: pd.DataFrame, options: Options, result: Result) ->
     stage = stage.only(positive)
     if len(stage.years) < options.min_broods:
         result.warn(
-            f"The {name} stage has {len(stage.years)} broods, and min_broods is {options.min_broods}."
+            f"The {name} stage has {counted(len(stage.years), 'brood')}, and "
+            f"min_broods is {options.min_broods}."
         )
     elif not (varies(stage.entering) and varies(stage.response)):
         result.warn(f"The {name} stage's counts are the same in every brood.")

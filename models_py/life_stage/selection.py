@@ -14,6 +14,7 @@ from models_py.life_stage.stages import Stage
 from models_py.result import Result, Rows
 from models_py.statistics import (
     Regression,
+    band,
     correlate,
     rank,
     regress,
@@ -21,8 +22,8 @@ from models_py.statistics import (
     t_p_value,
     varies,
     wald,
-    year_spans,
 )
+from models_py.wording import counted, year_spans
 
 CURVED_EDF, CURVED_P = 1.5, 0.05
 """Clearly curved: GCV alone bends one straight line in five, so a quadratic must agree."""
@@ -109,7 +110,10 @@ def _common_broods(
         known = np.isfinite(np.sum([stage.entering, *usable.values()], axis=0))
         if known.sum() < options.min_broods:
             name = min(usable, key=lambda name: np.isfinite(usable[name]).sum())
-            why = f"it is known for {np.isfinite(usable[name]).sum()} broods, which leaves too few in common"
+            why = (
+                f"it is known for {counted(np.isfinite(usable[name]).sum(), 'brood')}, "
+                "which leaves too few in common"
+            )
         elif constant := [name for name, x in usable.items() if not varies(x[known])]:
             name, why = constant[0], "it is constant"
         else:
@@ -168,7 +172,7 @@ def _report_effects(rows: Rows, chosen: Chosen, fit: Regression) -> None:
             rows.about(quantity="residual", x_name=name),
         )
         design = chosen.design_at(name, grid)
-        ends = wald(design @ fit.coefficients, fit.mean_error(design), fit.degrees)
-        curve.add("curves", x=grid, **{end: ends[end] for end in ("estimate", "lower", "upper")})
+        ends = band(design @ fit.coefficients, fit.mean_error(design), fit.degrees)
+        curve.add("curves", x=grid, **ends)
         adjusted = chosen.design_at(name, x) @ fit.coefficients + fit.residuals
         curve.add("curves", x=x, year=chosen.stage.years, observed=adjusted)

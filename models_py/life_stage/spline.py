@@ -4,10 +4,10 @@ That is a thin-plate regression spline of rank 10 (Wood 2003), with smoothness c
 """
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg
 
 from models_py.interface import Array
-from models_py.statistics import standardise, with_intercept
+from models_py.statistics import minimise, standardise, with_intercept
 
 RANK = 10
 
@@ -39,7 +39,4 @@ def effective_degrees(x: Array, y: Array) -> float:
         return (rest @ rest - (along**2 * kept * (2 - kept)).sum()) / (len(x) - 2 - kept.sum()) ** 2
 
     grid = 2 * np.log(singular[0]) + np.linspace(14, -22, 73)
-    scores = np.array([gcv(point) for point in grid])
-    best = int(np.argmin(scores))
-    bounds = grid[min(best + 1, len(grid) - 1)], grid[max(best - 1, 0)]
-    return 1 + float(shares(optimize.minimize_scalar(gcv, bounds=bounds, method="bounded").x).sum())
+    return 1 + float(shares(minimise(gcv, grid)[0]).sum())

@@ -8,7 +8,7 @@ from scipy import special
 
 from models_py.interface import Array
 from models_py.result import Result, Rows
-from models_py.statistics import Regression, regress, t_quantile, varies, wald, with_intercept
+from models_py.statistics import Regression, band, regress, t_quantile, varies, wald, with_intercept
 
 LAGS = 5
 LEAST_IN_A_LINE = 5
@@ -82,11 +82,9 @@ def _report_model(result: Result, stage: Stage, line: str | None) -> Rows:
     quantity, x_name = ("adults", "juveniles") if stage.is_marine else ("juveniles", "spawners")
     grid = np.linspace(stage.entering.min(), stage.entering.max(), 40)
     design = with_intercept(stage.predictor(grid))
-    ends = wald(design @ fit.coefficients + stage.offset(grid), fit.mean_error(design), fit.degrees)
+    ends = band(design @ fit.coefficients + stage.offset(grid), fit.mean_error(design), fit.degrees)
     curve = rows.about(quantity=quantity, x_name=x_name)
-    curve.add(
-        "curves", x=grid, **{end: np.exp(ends[end]) for end in ("estimate", "lower", "upper")}
-    )
+    curve.add("curves", x=grid, **{name: np.exp(end) for name, end in ends.items()})
     curve.add("curves", x=stage.entering, year=stage.years, observed=stage.leaving)
     return rows
 

@@ -5,9 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from models_py.interface import BaseOptions, MonthDay, Several
-
-Positive = Annotated[float, Field(gt=0)]
+from models_py.interface import BaseOptions, MonthDay, Positive, Several
 
 
 class Options(BaseOptions):

@@ -8,7 +8,8 @@ import pandas as pd
 from models_py.interface import Array, Skipped, require_columns, require_one_row, with_defaults
 from models_py.recolonization.options import Options
 from models_py.result import Result
-from models_py.statistics import varies, year_spans
+from models_py.statistics import varies
+from models_py.wording import counted, year_spans
 
 LEAST_COUNTS = 4
 
@@ -136,7 +137,8 @@ def _fittable(
                 )
         else:
             result.warn(
-                f"{name} is not fitted: it has {n_counts(name)} counts above zero, and needs {LEAST_COUNTS}."
+                f"{name} is not fitted: it has {counted(n_counts(name), 'count')} above zero, "
+                f"and needs {LEAST_COUNTS}."
             )
     for name in options.totals:
         if not n_counts(name):

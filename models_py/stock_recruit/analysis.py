@@ -7,18 +7,20 @@ import pandas as pd
 
 from models_py.interface import (
     Skipped,
+    brood_lines,
     covariate_values,
     require_columns,
     require_one_row,
     with_defaults,
 )
 from models_py.result import Result
-from models_py.statistics import rank, standardise, varies, year_spans
+from models_py.statistics import rank, standardise, varies
 from models_py.stock_recruit.forms import FORMS, Broods, Curve, ricker
 from models_py.stock_recruit.goals import report_percentile_goals, report_yield_profiles
 from models_py.stock_recruit.options import Options
 from models_py.stock_recruit.report import report_estimates, report_fit, why_no_points
 from models_py.stock_recruit.status import report_status
+from models_py.wording import counted, year_spans
 
 CLOSE = 2
 _OPTIONAL = {
@@ -127,14 +129,14 @@ def _usable(data: pd.DataFrame, options: Options, result: Result) -> Broods:
     if len(used) < options.min_broods:
         hint = "Recruits need a brood table, or runs with ages." if complete.empty else left_out
         raise Skipped(
-            f"Only {len(used)} complete broods, and min_broods is {options.min_broods}. {hint}".strip()
+            f"Only {counted(len(used), 'complete brood')}, and min_broods is "
+            f"{options.min_broods}. {hint}".strip()
         )
     if not varies(used["spawners"]):
         raise Skipped("Spawners are the same in every brood, so no curve can be fitted.")
-    is_pink = (data["species"] == "pink").all()
     return Broods(
         used["brood_year"].to_numpy(int), used["spawners"].to_numpy(float),
-        used["recruits"].to_numpy(float), 2 if is_pink else 1,
+        used["recruits"].to_numpy(float), brood_lines(data),
     )  # fmt: skip
 
 
@@ -143,7 +145,7 @@ def _compare_covariate(
 ) -> None:
     known = np.isfinite(values)
     if known.sum() < max(options.min_broods, 6):
-        result.warn(f"{name} was not tried: it is known for only {known.sum()} broods.")
+        result.warn(f"{name} was not tried: it is known for only {counted(known.sum(), 'brood')}.")
         return
     broods = broods.only(known)
     if not (varies(values[known]) and varies(broods.spawners)):
@@ -196,8 +198,8 @@ def _warn(data: pd.DataFrame, broods: Broods, plain: Curve, best: Curve, result:
         )
     used = data[data["brood_year"].isin(broods.years)]
     for column, text in (
-        ("is_harvest_unknown", "Harvest is unknown for {} broods, so productivity may be too low."),
-        ("has_filled_ages", "{} broods rest on ages filled from the stock's mean."),
+        ("is_harvest_unknown", "Harvest is unknown for {}, so productivity may be too low."),
+        ("has_filled_ages", "Ages were filled from the stock's mean for {}."),
     ):
         if count := int(used[column].sum()):
-            result.warn(text.format(count))
+            result.warn(text.format(counted(count, "brood")))

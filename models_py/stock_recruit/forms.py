@@ -5,13 +5,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from models_py.drift import fit_drifting_intercept
 from models_py.interface import Array
 from models_py.statistics import (
     Regression,
+    band,
     gaussian_log_likelihood,
+    minimise,
     regress,
     scores,
     t_quantile,
@@ -79,14 +81,6 @@ def _r_squared(broods: Broods, fitted: Array) -> dict[str, float]:
     return {"r_squared": 1 - np.mean((broods.response - fitted) ** 2) / total if total else np.nan}
 
 
-def _minimise(loss: Callable[[float], float], grid: Array) -> tuple[float, bool]:
-    """The lowest point of a one-parameter profile, and whether it lies inside the grid."""
-    best = int(np.argmin([loss(x) for x in grid]))
-    bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-    x = optimize.minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": 1e-7}).x
-    return float(x), 0 < best < len(grid) - 1
-
-
 def ricker(
     broods: Broods, random: np.random.Generator, covariates: dict[str, Array] | None = None
 ) -> Curve:
@@ -126,7 +120,7 @@ def ricker_ar1(broods: Broods, random: np.random.Generator) -> Curve:
     def loss(z: float) -> float:
         return -ar1_whitened(broods, np.tanh(z))[1]
 
-    z, is_inside = _minimise(loss, np.linspace(-3.5, 3.5, 15))
+    z, is_inside = minimise(loss, np.linspace(-3.5, 3.5, 15))
     phi, n = float(np.tanh(z)), len(broods.years)
     fit, log_likelihood = ar1_whitened(broods, phi)
     curvature = (loss(z + 0.01) - 2 * loss(z) + loss(z - 0.01)) / 0.01**2
@@ -159,7 +153,7 @@ def beverton_holt(broods: Broods, random: np.random.Generator) -> Curve:
         return float(np.var(response + np.log1p(np.exp(ln_beta) * spawners)))
 
     grid = np.linspace(-np.log(spawners.max()) - 8, -np.log(spawners.min()) + 8, 40)
-    ln_beta, is_inside = _minimise(loss, grid)
+    ln_beta, is_inside = minimise(loss, grid)
     beta = float(np.exp(ln_beta))
     ln_alpha = float(np.mean(response + np.log1p(beta * spawners)))
     fitted = ln_alpha - np.log1p(beta * spawners)
@@ -213,12 +207,12 @@ def ricker_random_walk(broods: Broods, random: np.random.Generator) -> Curve:
     """Its ln_alpha, and so its reference points, are those of the latest brood."""
     walk = fit_drifting_intercept(broods.years, with_intercept(-broods.spawners), broods.response)
     fit, (path, slopes, own) = walk.regression, walk.intercepts(broods.years)
-    states = wald(path, np.sqrt(fit.mean_error(slopes) ** 2 + fit.sigma**2 * own), fit.degrees)
+    errors = np.sqrt(fit.mean_error(slopes) ** 2 + fit.sigma**2 * own)
     coefficients, sigma = fit.draw(random, DRAWS)
     latest = path[-1] + (coefficients - fit.coefficients) @ slopes[-1]
     latest += sigma * np.sqrt(own[-1]) * random.standard_normal(DRAWS)
     terms = {
-        "ln_alpha": {name: values[-1] for name, values in states.items()},
+        "ln_alpha": wald(path[-1], errors[-1], fit.degrees),
         "beta": _terms(["start", "beta"], fit)["beta"],
         "sigma": {"estimate": np.sqrt(walk.noise)},
         "sigma_drift": {"estimate": np.sqrt(walk.ratio * walk.noise)},
@@ -228,7 +222,7 @@ def ricker_random_walk(broods: Broods, random: np.random.Generator) -> Curve:
         "ricker_random_walk", terms, scores(walk.log_likelihood, 4, len(path)) | _r_squared(broods, fitted),
         fitted, walk.noise, {"ln_alpha": latest, "beta": coefficients[:, 1], "variance": sigma**2},
         "The drift takes up all the noise, so each brood has its own curve." if walk.ratio > 500 else None,
-        {end: states[end] for end in ("estimate", "lower", "upper")},
+        band(path, errors, fit.degrees),
     )  # fmt: skip
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from models_py.interface import Array
+from models_py.interface import Array, brood_lines
 from models_py.result import Result, Rows
 from models_py.stock_recruit.forms import Curve
 from models_py.stock_recruit.options import Options
@@ -63,7 +63,7 @@ def report_percentile_goals(
     """Pink salmon get a goal a line. The rows are those of the latest line that has one."""
     counted, least = data.dropna(subset="spawners"), max(LEAST_YEARS, options.min_broods)
     lines = {"percentile": counted}
-    if (data["species"] == "pink").all():
+    if brood_lines(data) > 1:
         parities = counted.sort_values("brood_year", ascending=False)["brood_year"] % 2
         lines = {
             f"percentile {'odd' if parity else 'even'}": counted[

@@ -7,10 +7,10 @@ import pandas as pd
 
 from models_py.interface import Array
 from models_py.result import Rows
-from models_py.statistics import odds, year_spans
 from models_py.stock_recruit.forms import Curve
 from models_py.stock_recruit.options import Options
 from models_py.stock_recruit.report import points_of, why_no_points
+from models_py.wording import odds, year_spans
 
 _USUAL_GENERATION = {"coho": 3, "chum": 4, "sockeye": 5, "chinook": 5}
 _WORDS = {

@@ -1,0 +1,110 @@
+"""The projection for today, for each day so far, and for this date in past years."""
+
+import numpy as np
+import pandas as pd
+
+from models_py.hindcast import report_skill
+from models_py.in_season.options import Options
+from models_py.in_season.projection import Prediction, Projection, project
+from models_py.in_season.seasons import Seasons
+from models_py.result import Rows
+from models_py.wording import odds
+
+
+def _prior(seasons: Seasons, position: int, options: Options) -> tuple[Prediction, str]:
+    if options.forecast and position == len(seasons.years) - 1:
+        spread = float(np.sqrt(np.log1p(options.forecast_cv**2)))
+        return Prediction(float(np.log(options.forecast)), spread, 30), "your forecast"
+    return seasons.prior(position)
+
+
+def _projected(seasons: Seasons, position: int, day: int, options: Options) -> Projection:
+    shares = seasons.shares(position, day, options.timing_years)
+    return project(seasons.known[position, day], shares, _prior(seasons, position, options)[0])
+
+
+def report_projection(
+    rows: Rows, seasons: Seasons, day: int, goal: float, options: Options
+) -> tuple[str, str]:
+    now = len(seasons.years) - 1
+    projection, (prior, source) = (
+        _projected(seasons, now, day, options),
+        _prior(seasons, now, options),
+    )
+    likely = projection.summary(0.8)
+    rows.estimate("projected_total", **projection.summary(0.95))
+    rows.estimate("projected_total_80", **likely)
+    rows.estimate("preseason_total", np.exp(prior.centre))
+    least = seasons.shares(now, day, options.timing_years).min()
+    if max(seasons.passed[now, day], 1) < least / 2 * likely["estimate"]:
+        rows.result.warn(
+            f"The projection rests on {source} more than on the count: it needs a far later run "
+            "than any seen."
+        )
+    about = {name: f"{float(f'{value:.3g}'):,.0f}" for name, value in likely.items()}
+    outlook = (
+        f"With {source}, the projected total count is {about['estimate']} (80% interval "
+        f"{about['lower']} to {about['upper']})."
+    )
+    if np.isnan(goal) or options.life_stage != "adult":
+        return "projected", outlook
+    is_met = seasons.passed[now, day] >= goal
+    chance = 1.0 if is_met else projection.chance_of_at_least(goal)
+    rows.estimate("p_goal", chance)
+    if is_met:
+        return "goal met", f"{outlook} The goal of {goal:,.0f} is already met."
+    verdict = "likely to meet goal" if chance >= 0.5 else "unlikely to meet goal"
+    return verdict, f"{outlook} The chance of meeting the goal of {goal:,.0f} is {odds(chance)}."
+
+
+def report_hindcasts(rows: Rows, seasons: Seasons, day: int, options: Options) -> None:
+    """Each past year as it would have been projected then, against the mean of the years before it."""
+    past = range(options.min_years, len(seasons.years) - 1)
+    if not past:
+        return
+    projections = [_projected(seasons, position, day, options) for position in past]
+    observed = seasons.totals[past.start : past.stop]
+    for quantity, level in (("projection", 0.95), ("projection_80", 0.8)):
+        ends = pd.DataFrame([projection.summary(level) for projection in projections])
+        rows.add(
+            "series",
+            quantity=quantity,
+            year=seasons.years[past.start : past.stop],
+            observed=observed,
+            **ends,
+        )
+    means = np.array([seasons.totals[:position].mean() for position in past])
+    report_skill(
+        rows,
+        observed,
+        ends["estimate"].to_numpy(),
+        means,
+        {end: ends[end].to_numpy() for end in ("lower", "upper")},
+    )
+
+
+def report_curves(rows: Rows, seasons: Seasons, today: int, options: Options) -> None:
+    """The running total beside past years', and the projection as it stood on each day so far."""
+    now, rows = len(seasons.years) - 1, rows.about(x_name="day_of_year")
+    past = seasons.passed[:now][-options.timing_years :]
+    moving = np.flatnonzero(np.diff(np.vstack([past, seasons.passed[now]]).sum(axis=0), prepend=0))
+    days = np.arange(moving[0], moving[-1] + 1)
+    lower, middle, upper = np.quantile(past[:, days], [0.1, 0.5, 0.9], axis=0)
+    so_far = np.where(days <= today, seasons.passed[now, days], np.nan)
+    rows.add(
+        "curves",
+        quantity="running_total_80",
+        x=days + 1.0,
+        observed=so_far,
+        estimate=middle,
+        lower=lower,
+        upper=upper,
+    )
+    for day in days[days <= today]:
+        if np.median(seasons.shares(now, day, options.timing_years)) >= options.min_share:
+            rows.add(
+                "curves",
+                quantity="projected_total_80",
+                x=day + 1.0,
+                **_projected(seasons, now, day, options).summary(0.8),
+            )
