@@ -2,13 +2,12 @@
 
 import json
 import subprocess
-import tomllib
 from typing import Any
 
 from warehouse.errors import BroodlineError
 from warehouse.releases import current
 from warehouse.runs import Run
-from warehouse.settings.load import expand_variables, validate
+from warehouse.settings.load import expand_variables, parse_document, validate
 from warehouse.settings.schema import Alerts
 from warehouse.workspace import SETTINGS_FILE, Workspace
 
@@ -20,9 +19,9 @@ def _alerts(workspace: Workspace) -> Alerts:
     state = current(workspace)
     for folder in (workspace.root, *([state.release.folder(workspace)] if state else [])):
         try:
-            document = tomllib.loads((folder / SETTINGS_FILE).read_text(encoding="utf-8-sig"))
+            document = parse_document((folder / SETTINGS_FILE).read_bytes())
             return validate(Alerts, document.get("alerts", {}))
-        except (OSError, ValueError, BroodlineError):
+        except (OSError, BroodlineError):
             continue
     return Alerts()
 

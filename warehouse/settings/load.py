@@ -22,9 +22,14 @@ def load_settings(workspace: Workspace) -> Settings:
 
 
 def parse_settings(data: bytes) -> Settings:
+    return validate(Settings, parse_document(data))
+
+
+def parse_document(data: bytes) -> dict[str, Any]:
+    """The settings as written, before any is checked."""
     try:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        document = tomllib.loads(text)
+        return tomllib.loads(text)
     except UnicodeDecodeError:
         raise SettingsError(f"{SETTINGS_FILE} is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
@@ -32,7 +37,6 @@ def parse_settings(data: bytes) -> Settings:
             f"{SETTINGS_FILE} is not valid TOML: {error}. Text needs quotes, and a Windows path "
             "needs forward slashes or single quotes."
         ) from None
-    return validate(Settings, document)
 
 
 def validate(
