@@ -25,25 +25,43 @@ recent as (
     group by stock, species
 ),
 
+-- Where several analyses cover a stock, the one that reaches the latest year speaks for it.
 verdicts as (
     select
         stock,
         species,
-        first(verdict order by analysis) filter (where subject = 'status') as status,
-        first(verdict order by analysis) filter (where subject = 'goal') as goal
+        first(fit_id order by year desc, analysis asc) filter (where subject = 'status') as fit_id,
+        first(verdict order by year desc, analysis asc) filter (where subject = 'status') as status,
+        first(verdict order by year desc, analysis asc) filter (where subject = 'goal') as goal
     from results.verdicts
     group by stock, species
+),
+
+by_fit as (
+    select
+        stock,
+        species,
+        analysis,
+        fit_id,
+        max(estimate) filter (where term = 's_msy') as s_msy,
+        max(estimate) filter (where term = 'forecast') as forecast,
+        max(estimate) filter (where term = 'forecast_year') as forecast_year
+    from results.estimates
+    where selected
+    group by stock, species, analysis, fit_id
 ),
 
 figures as (
     select
         stock,
         species,
-        first(estimate order by analysis) filter (where term = 's_msy') as s_msy,
-        first(estimate order by analysis) filter (where term = 'forecast') as forecast,
-        first(estimate order by analysis) filter (where term = 'forecast_year') as forecast_year
-    from results.estimates
-    where selected
+        first(by_fit.s_msy order by by_fit.fit_id is distinct from verdicts.fit_id, by_fit.analysis)
+        filter (where by_fit.s_msy is not null) as s_msy,
+        first(by_fit.forecast order by by_fit.forecast_year desc nulls last, by_fit.analysis asc)
+            as forecast,
+        max(by_fit.forecast_year) as forecast_year
+    from by_fit
+    left join verdicts using (stock, species)
     group by stock, species
 )
 

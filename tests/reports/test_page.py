@@ -52,6 +52,12 @@ def test_every_view_of_the_demo(demo, page, tmp_path):
         assert (
             download.value.path().read_text("utf-8-sig").startswith("brood_year,spawners,recruits")
         )
+        fold = page.locator("[data-testid=stExpander]", has_text="The files that name this stock")
+        expect(fold.locator("[data-testid=stDataFrame]")).to_have_count(0)
+        fold.locator("summary").click()
+        with page.expect_download() as download:
+            fold.get_by_role("button", name="Download CSV").click()
+        assert "simulated_basin.csv" in download.value.path().read_text("utf-8-sig")
         analyses = frame(demo, "select distinct analysis from results.fits")["analysis"]
         stocks = [
             "Simulated Alder River",
