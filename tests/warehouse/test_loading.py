@@ -127,3 +127,11 @@ def test_corrections_apply_on_top_and_warn_when_stale(tmp_path):
 def test_bad_settings_say_where_and_what(settings, message):
     with pytest.raises(SettingsError, match=message):
         parse_settings(settings.encode())
+
+
+def test_an_analysis_lists_the_covariates_that_it_names_anywhere(tmp_path):
+    defined = "".join(f'[covariates.{name}]\nseries = "s"\n' for name in "abcd")
+    analysis = '[analyses.tags]\nmodel = "cwt_survival"\ncovariates = "a"\npairs = [["b", "c"]]'
+    load(write(tmp_path, {"broodline.toml": defined + analysis}))
+    listed = frame(tmp_path, "from settings.analyses where setting like 'covariates.%'")["setting"]
+    assert listed.tolist() == ["covariates.a", "covariates.b", "covariates.c"]

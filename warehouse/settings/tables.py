@@ -10,6 +10,9 @@ from warehouse.names import name_key
 from warehouse.settings.schema import Analysis, Settings
 from warehouse.tables import Table, number, text, whole
 
+_NAMING = ("covariates", "pairs")
+"""How the options that name covariates end."""
+
 COVARIATES = Table("settings.covariates", "A covariate's definition for one region.", {
     "covariate": text("The covariate's name."),
     "type": text("`window`, `run_date`, `exposure` or `overlap`."),
@@ -78,6 +81,13 @@ def write_settings(connection: Connection, settings: Settings, today: dt.date) -
     }])  # fmt: skip
 
 
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, list):
+        yield from (text for item in value for text in _texts(item))
+    elif isinstance(value, str):
+        yield value
+
+
 def _analyses(settings: Settings) -> Iterator[dict[str, Any]]:
     shared = settings.model_dump(
         include={"broods", "weirs", "cwt", "aliases", "seasons", "corrections", "flow_models"},
@@ -85,11 +95,11 @@ def _analyses(settings: Settings) -> Iterator[dict[str, Any]]:
     )
     for name, analysis in settings.analyses.items():
         own = analysis.model_dump(include=set(Analysis.model_fields), exclude_none=True)
-        named = [value for key, value in analysis.options.items() if key.endswith("covariates")]
+        named = set(_texts([v for key, v in analysis.options.items() if key.endswith(_NAMING)]))
         covariates = {
             f"covariates.{key}": covariate.as_used()
             for key, covariate in settings.covariates.items()
-            if any(key == value or (isinstance(value, list) and key in value) for value in named)
+            if key in named
         }
         for setting, value in (own | covariates | shared).items():
             yield {
