@@ -53,6 +53,7 @@ def standing_by(
 
 
 def run_dbt(database: Path, scratch: Path, command: Sequence[str] = ("run",)) -> None:
+    """Any dbt command on a database outside a refresh, as for dbt's own unit tests."""
     with standing_by(database, scratch, command) as run:
         run(lambda: None)
 

@@ -4,7 +4,7 @@ from warehouse import ops
 from warehouse.database import Connection, identifier, literal
 from warehouse.errors import counted
 from warehouse.kinds import KINDS, Kind
-from warehouse.loading.raw import differs
+from warehouse.loading.raw import differs, same
 from warehouse.releases import Release
 from warehouse.results import OUTPUTS
 from warehouse.runs import Run
@@ -114,9 +114,6 @@ def _files(connection: Connection, stamp: str, recent: str) -> list[str]:
 
 def _revisions(connection: Connection, kind: Kind, stamp: str) -> list[str]:
     """A revision replaces a known value. A value that was blank or absent before is new."""
-    same_key = " and ".join(
-        f"a.{name} is not distinct from b.{name}" for name in map(identifier, kind.key)
-    )
     key = ", ".join(f"b.{identifier(name)}" for name in kind.given_key)
     revised = {
         name: f"a.{identifier(name)} is not null and {differs(kind, name, blanks_count=True)}"
@@ -137,7 +134,7 @@ def _revisions(connection: Connection, kind: Kind, stamp: str) -> list[str]:
         create or replace temp table revised as
         select b.file_id, concat_ws(' ', {key}) as key,
             unnest(list_filter([{cells}], lambda cell: cell is not null), recursive := true)
-        from ({rows.format("old.")}) as a join ({rows.format("")}) as b on {same_key}
+        from ({rows.format("old.")}) as a join ({rows.format("")}) as b on {same(kind.key)}
         where {" or ".join(f"({test})" for test in revised.values())};
         insert into history.revisions by name
         select {stamp}, files.kind, files.path, revised.* exclude (file_id)
@@ -153,9 +150,7 @@ def _revisions(connection: Connection, kind: Kind, stamp: str) -> list[str]:
 def _estimates(connection: Connection, stamp: str, before: str) -> None:
     """The selected estimates are followed across candidates, and the others each within its own."""
     key = ", ".join(_ESTIMATE_KEY)
-    same = " and ".join(
-        f"a.{name} is not distinct from b.{name}" for name in (*_ESTIMATE_KEY, "line")
-    )
+    alike = same((*_ESTIMATE_KEY, "line"))
     either = ", ".join(
         f"coalesce(b.{n}, a.{n}) as {n}" for n in (*_ESTIMATE_KEY, "candidate", "selected")
     )
@@ -170,7 +165,7 @@ def _estimates(connection: Connection, stamp: str, before: str) -> None:
         select {stamp}, {either}, b.fit_id, b.estimate, b.lower, b.upper,
             a.candidate as previous_candidate, a.estimate as previous_estimate,
             (b.estimate - a.estimate) / nullif(abs(a.estimate), 0) as relative_change
-        from {lines(before)} as a full join {lines("results.estimates")} as b on {same}
+        from {lines(before)} as a full join {lines("results.estimates")} as b on {alike}
         where coalesce(abs(a.estimate - b.estimate) > 1e-6 * abs(a.estimate),
             (a.estimate is null) != (b.estimate is null))""")
 

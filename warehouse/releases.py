@@ -132,6 +132,7 @@ def write_runs(connection: Connection, workspace: Workspace, run: Run) -> None:
 
 
 def _swap(new: Path, published: Path) -> None:
+    """By way of a copy beside it, since .broodline may be on another disk."""
     deadline = time.monotonic() + SWAP_PATIENCE_SECONDS
     while True:
         try:

@@ -130,15 +130,19 @@ def _query(connection: Connection, checked: Checked) -> pd.DataFrame:
     return rows.astype(dict.fromkeys(STOCK, object))
 
 
+def _years(rows: pd.DataFrame) -> pd.Series:
+    return rows["brood_year" if "brood_year" in rows else "year"]
+
+
 def _within_years(rows: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
     if analysis.brood_years is None:
         return rows
-    years = rows["brood_year" if "brood_year" in rows else "year"]
+    years = _years(rows)
     return rows[years.isna() | years.between(*analysis.brood_years)]
 
 
 def _spanned_by(data: pd.DataFrame, covariates: pd.DataFrame) -> pd.DataFrame:
-    years = data["brood_year" if "brood_year" in data else "year"].astype(float)
+    years = _years(data).astype(float)
     return covariates[covariates["brood_year"].between(years.min(), years.max())]
 
 

@@ -64,10 +64,9 @@ def _list(names: Sequence[str]) -> str:
     return ", ".join(map(identifier, names))
 
 
-def _same(names: Sequence[str], one: str = "a", other: str = "b") -> str:
-    return " and ".join(
-        f"{one}.{name} is not distinct from {other}.{name}" for name in map(identifier, names)
-    )
+def same(names: Sequence[str]) -> str:
+    """SQL for whether the rows `a` and `b` are alike in these columns, blanks included."""
+    return " and ".join(f"a.{n} is not distinct from b.{n}" for n in map(identifier, names))
 
 
 def differs(kind: Kind, name: str, *, blanks_count: bool) -> str:
@@ -107,11 +106,11 @@ def _mark_outranked(connection: Connection, kind: Kind) -> None:
     together = ("file_id", *_DECIDED_TOGETHER.get(kind.name, kind.key))
     connection.execute(f"""
         create or replace temp table losers as
-        select distinct a.* from shared as a join shared as b on {_same(kind.key)}
+        select distinct a.* from shared as a join shared as b on {same(kind.key)}
         where b.priority > a.priority and ({_disagree(kind)});
         update raw.{kind.name} as a set status = 'outranked'
-        where exists (select 1 from losers as b where {_same(together)});
-        delete from shared as a where exists (select 1 from losers as b where {_same(together)})""")
+        where exists (select 1 from losers as b where {same(together)});
+        delete from shared as a where exists (select 1 from losers as b where {same(together)})""")
 
 
 def _first_conflict(connection: Connection, kind: Kind, files: Sequence[Parsed]) -> Conflict | None:
@@ -123,7 +122,7 @@ def _first_conflict(connection: Connection, kind: Kind, files: Sequence[Parsed])
     key = ", ".join(f"a.{identifier(name)}" for name in kind.given_key)
     found = connection.execute(f"""
         select a.turn, a.source_row, b.turn, b.source_row, concat_ws(' ', {key}), coalesce({clashes})
-        from shared as a join shared as b on {_same(kind.key)}
+        from shared as a join shared as b on {same(kind.key)}
         where a.turn > b.turn and ({_disagree(kind)})
         order by a.turn, a.source_row limit 1""").fetchone()
     if found is None:

@@ -153,9 +153,7 @@ def water_survey_table(table: Table, found: dict[str, int], request: Request) ->
         return None
     named = _columns(table, _station="ID", _parameter="PARAM", year="YEAR")
     cells = stack_months(table, named, months, request)
-    cells.text["_series"] = cells.text["_parameter"].map(_water_survey_series)
-    cells.text["unit"] = [_WATER_SURVEY.get(name, "") for name in cells.text["_series"]]
-    return _named_by_station(cells, request)
+    return _named_by_parameter(cells, cells.text["_parameter"], request)
 
 
 def water_survey(table: Table, found: dict[str, int], request: Request) -> Cells | None:
@@ -166,7 +164,11 @@ def water_survey(table: Table, found: dict[str, int], request: Request) -> Cells
     if not table.has("ID", "Date") or parameter is None or not value:
         return None
     cells = pick(table, _columns(table, _station="ID", date="Date") | {"value": value})
-    cells.text["_series"] = [_water_survey_series(code) for code in table.cells[parameter]]
+    return _named_by_parameter(cells, table.cells[parameter], request)
+
+
+def _named_by_parameter(cells: Cells, codes: pd.Series, request: Request) -> Cells:
+    cells.text["_series"] = [_water_survey_series(code) for code in codes]
     cells.text["unit"] = [_WATER_SURVEY.get(name, "") for name in cells.text["_series"]]
     return _named_by_station(cells, request)
 
