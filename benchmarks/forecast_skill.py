@@ -53,10 +53,8 @@ def forecasts(folder: Path) -> None:
 
 def projections(days: pd.DataFrame, timing: pd.DataFrame) -> None:
     for stock in WEIRS:
-        own, dates = (
-            days[days["stock"] == stock],
-            timing.loc[timing["stock"] == stock, "median_date"],
-        )
+        own = days[days["stock"] == stock]
+        dates = timing.loc[timing["stock"] == stock, "median_date"]
         middle = dt.date(own["year"].max(), 1, 1) + dt.timedelta(
             int(dates.dt.day_of_year.median()) - 1
         )

@@ -42,10 +42,8 @@ def life_stages() -> None:
 
 def tags() -> None:
     data, names = test_cwt_survival.simulated(1, hatcheries=15)[0], list("abcde")
-    covariates, options = (
-        noise(names, test_cwt_survival.YEARS),
-        cwt_survival.Options(covariates=names),
-    )
+    covariates = noise(names, test_cwt_survival.YEARS)
+    options = cwt_survival.Options(covariates=names)
 
     def fit_all() -> None:
         for _, rows in data.groupby("stock"):

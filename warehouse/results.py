@@ -148,8 +148,7 @@ def store(connection: Connection, fits: Sequence[Fit], files: Mapping[str, Seque
     """Write the fits, and for each fit's id the files that it rests on."""
     FITS.write(connection, map(vars, fits))
     FIT_FILES.write(
-        connection,
-        ({"fit_id": fit, "file_id": file} for fit, ids in files.items() for file in ids),
+        connection, ({"fit_id": fit, "file_id": file} for fit, ids in files.items() for file in ids)
     )
     for name, table in OUTPUTS.items():
         table.create(connection)

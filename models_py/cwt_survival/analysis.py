@@ -131,10 +131,8 @@ def _report_survival(rows: Rows, candidate: Candidate, fit: Fitted, *, selected:
             **_survival_at(formula.design(z), fit),
         )
     if len(formula.covariates) == 1:
-        grid, curve = (
-            np.linspace(z.min(), z.max(), 30),
-            rows.about(quantity="survival", x_name=formula.covariates[0]),
-        )
+        grid = np.linspace(z.min(), z.max(), 30)
+        curve = rows.about(quantity="survival", x_name=formula.covariates[0])
         curve.add(
             "curves",
             x=candidate.mean + candidate.sd * grid,

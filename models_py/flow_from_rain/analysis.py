@@ -83,11 +83,9 @@ def _fit_seasons(job: tuple[pd.DataFrame, Options]) -> Result:
             for k in range(1, options.temperature_lags + 1)
         }
     )
-    result, month_day, is_free = (
-        Result(),
-        days.index.strftime("%m-%d"),
-        weather.notna().all(axis="columns"),
-    )
+    result = Result()
+    month_day = days.index.strftime("%m-%d")
+    is_free = weather.notna().all(axis="columns")
     for name, (first, last) in options.seasons.items():
         after, before = month_day >= first, month_day <= last
         inside = is_free & (after & before if first <= last else after | before)
@@ -99,11 +97,9 @@ def _fit_seasons(job: tuple[pd.DataFrame, Options]) -> Result:
 
 
 def _fit_season(name: str, weather: pd.DataFrame, flow: pd.Series, result: Result) -> None:
-    design, observed, years = (
-        with_intercept(weather),
-        flow.to_numpy(float),
-        flow.index.year.to_numpy(),
-    )
+    design = with_intercept(weather)
+    observed = flow.to_numpy(float)
+    years = flow.index.year.to_numpy()
     gauged, needed = observed > 0, DAYS_A_COEFFICIENT * design.shape[1]
     if gauged.sum() < needed or not varies(observed[gauged]):
         result.warn(

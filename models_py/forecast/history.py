@@ -68,16 +68,7 @@ def history_of(data: pd.DataFrame, covariates: pd.DataFrame | None, names: list[
         own = with_defaults(own, year=own.index).reindex(years)
         known[name] = own["value"].to_numpy(float), own["year"].to_numpy(float)
     run, spawners = by_year.reindex(years).to_numpy().T
-    return History(
-        years,
-        run,
-        ages,
-        at_age,
-        spawners,
-        known,
-        brood_lines(data),
-        _offset(run),
-    )
+    return History(years, run, ages, at_age, spawners, known, brood_lines(data), _offset(run))
 
 
 def _offset(run: Array) -> float:

@@ -55,10 +55,8 @@ def sibling(past: History, years: int, *, drifts: bool) -> Forecast | None:
     """Each age from the same brood's return a year younger, on the log scale."""
     if len(past.ages) < 2 or not np.isfinite(past.at_age[-1]).all():
         return None
-    fish, usual = (
-        _recent_rows(past, past.at_age, years).mean(axis=0),
-        np.nanmean(past.at_age, axis=0),
-    )
+    fish = _recent_rows(past, past.at_age, years).mean(axis=0)
+    usual = np.nanmean(past.at_age, axis=0)
     # Sampling finds none of an age in some years. A small part of its mean keeps the log finite.
     offsets = 0.05 * usual + past.offset / 2
     logs, n_regressed = np.log(past.at_age + offsets), 0

@@ -55,10 +55,8 @@ def fit(
     rows = result.candidate(
         "run_timing", {"as_of": str(date)}, comparison="all", selected=True, n_observations=now
     )
-    count, usual = (
-        seasons.passed[now, day],
-        float(np.median(seasons.shares(now, day, options.timing_years))),
-    )
+    count = seasons.passed[now, day]
+    usual = float(np.median(seasons.shares(now, day, options.timing_years)))
     rows.estimate(["count_to_date", "usual_share_passed"], [float(count), usual])
     report_curves(rows, seasons, day, options)
     _warn_of_gaps(result, data, seasons, date, options)
@@ -69,9 +67,9 @@ def fit(
     if not options.as_of and not data.loc[latest.index[0], "is_partial"]:
         verdict, detail = "season over", f"{lead}, when counting ended."
     elif usual < options.min_share:
-        verdict, detail = (
-            "too early",
-            f"{lead}. It is too early to project: only {usual:.0%} of the run has usually passed.",
+        verdict = "too early"
+        detail = (
+            f"{lead}. It is too early to project: only {usual:.0%} of the run has usually passed."
         )
     else:
         verdict, outlook = report_projection(

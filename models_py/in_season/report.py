@@ -27,10 +27,8 @@ def report_projection(
     rows: Rows, seasons: Seasons, day: int, goal: float, options: Options
 ) -> tuple[str, str]:
     now = len(seasons.years) - 1
-    projection, (prior, source) = (
-        _projected(seasons, now, day, options),
-        _prior(seasons, now, options),
-    )
+    projection = _projected(seasons, now, day, options)
+    (prior, source) = _prior(seasons, now, options)
     likely = projection.summary(0.8)
     rows.estimate("projected_total", **projection.summary(0.95))
     rows.estimate("projected_total_80", **likely)

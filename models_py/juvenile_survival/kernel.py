@@ -95,23 +95,17 @@ def count_terms(
     for i in range(k):
         (below, below_slope), (above, above_slope) = rising(n[i]), rising(n[i] + counts[i])
         both = 1 / (below * above)
-        ratio[i], along_n[i] = (
-            below * below * both,
-            (below_slope * above - above_slope * below) * both,
-        )
-    log_p, log_q, log_low, log_high, log_ratio = (
-        logs(p),
-        logs(q),
-        logs(low),
-        logs(high),
-        logs(ratio),
-    )
+        ratio[i] = below * below * both
+        along_n[i] = (below_slope * above - above_slope * below) * both
+    log_p = logs(p)
+    log_q = logs(q)
+    log_low = logs(low)
+    log_high = logs(high)
+    log_ratio = logs(ratio)
     terms, weight, log_kept = np.empty(size), np.ones(size), math.log1p(-inflation)
     for i in range(k):
-        (gamma_low, psi_low), (gamma_high, psi_high) = (
-            stirling(low[i], log_low[i]),
-            stirling(high[i], log_high[i]),
-        )
+        gamma_low, psi_low = stirling(low[i], log_low[i])
+        gamma_high, psi_high = stirling(high[i], log_high[i])
         terms[i] = (
             log_kept
             + gamma_high
@@ -203,10 +197,8 @@ def log_density(position: Array, model: Density) -> tuple[float, Array, Array]:
         mean, variance = model.level_priors[level, 0], model.level_priors[level, 1] ** 2
         for e in range(n_effects):
             if model.effect_level[e] == level:
-                mean, variance = (
-                    mean - bounded[e] ** 2 / 2,
-                    variance + bounded[e] ** 2 / model.effect_size[e],
-                )
+                mean -= bounded[e] ** 2 / 2
+                variance += bounded[e] ** 2 / model.effect_size[e]
         pull = (position[level] - mean) / variance
         total -= (pull * pull * variance + math.log(variance)) / 2
         gradient[level] = -pull

@@ -167,10 +167,8 @@ def _report_joint(rows: Rows, chosen: Chosen) -> None:
 def _report_effects(rows: Rows, chosen: Chosen, fit: Regression) -> None:
     """Residuals against each chosen covariate, adjusted to the others' means."""
     for name, x in chosen.values.items():
-        grid, curve = (
-            np.linspace(x.min(), x.max(), 30),
-            rows.about(quantity="residual", x_name=name),
-        )
+        grid = np.linspace(x.min(), x.max(), 30)
+        curve = rows.about(quantity="residual", x_name=name)
         design = chosen.design_at(name, grid)
         ends = band(design @ fit.coefficients, fit.mean_error(design), fit.degrees)
         curve.add("curves", x=grid, **ends)

@@ -109,10 +109,8 @@ class Projection:
         river, at = self.river, self.at
         n, each = len(river.names), np.arange(len(river.names))
         moves, along_moves = self._moves(x)
-        initial, crowding = (
-            np.exp(x[:, at["initial"]]).reshape(len(x), -1, n),
-            x[:, at["crowding"]] / river.largest,
-        )
+        initial = np.exp(x[:, at["initial"]]).reshape(len(x), -1, n)
+        crowding = x[:, at["crowding"]] / river.largest
         log_rate = (
             x[:, None, at["ln_alpha"]]
             + (x[:, at["year"]] @ self.year_basis.T + np.log(river.survival))[..., None]

@@ -40,22 +40,18 @@ def report_verdicts(rows: Rows, best: Bootstrapped, rivals: Sequence[Bootstrappe
             own.estimate(f"replacement_{when}_harvest", **rate)
             if "lower" not in rate:
                 continue
-            verdict, since, words, dispute = (
-                _verdict(rate),
-                None,
-                "may or may not replace itself",
-                "",
-            )
+            verdict = _verdict(rate)
+            since = None
+            words = "may or may not replace itself"
+            dispute = ""
             against = [
                 label
                 for label, theirs in others.items()
                 if _verdict(summary(theirs[:, j])) != verdict
             ]
             if against and verdict != "undetermined":
-                verdict, dispute = (
-                    "undetermined",
-                    f' But "{against[0]}" fits about as well, and does not agree.',
-                )
+                verdict = "undetermined"
+                dispute = f' But "{against[0]}" fits about as well, and does not agree.'
             if verdict == "self-sustaining":
                 settled = np.flatnonzero(np.cumprod(homegrown[::-1, j] > 0.5)[::-1])
                 since = (

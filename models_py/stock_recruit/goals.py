@@ -18,10 +18,8 @@ LEAST_YEARS = 10
 def yield_shares(curve: Curve, spawners: Array, *, corrected: bool) -> Array:
     """Yield as a share of each draw's own greatest, draw by spawners. A draw that has none scores 0."""
     draws = curve.draws
-    ln_alpha, beta = (
-        (draws["ln_alpha"] + corrected * draws["variance"] / 2)[:, None],
-        draws["beta"][:, None],
-    )
+    ln_alpha = (draws["ln_alpha"] + corrected * draws["variance"] / 2)[:, None]
+    beta = draws["beta"][:, None]
     s_msy = points_of(curve, corrected=corrected)[1]["s_msy"][:, None]
 
     def surplus(s: Array) -> Array:

@@ -18,8 +18,7 @@ CAVEATS_SHOWN = 6
 
 def analyses(connection: Connection) -> pd.DataFrame:
     return frame(
-        connection,
-        "select analysis, model from results.fits group by all order by min(rowid)",
+        connection, "select analysis, model from results.fits group by all order by min(rowid)"
     )
 
 

@@ -47,10 +47,8 @@ def _finding(results: Results, pooled: pd.DataFrame) -> str:
     if tests.empty:
         return f"{lead}; no covariate could be pooled."
     top = tests.loc[tests["p_value"].fillna(1).idxmin()]
-    name, own = (
-        top["candidate"].rpartition(", ")[0],
-        overall[overall["candidate"] == top["candidate"]].set_index("term"),
-    )
+    name = top["candidate"].rpartition(", ")[0]
+    own = overall[overall["candidate"] == top["candidate"]].set_index("term")
     if not top["p_value"] < results.options["alpha"]:
         return f"{lead}. No covariate has a pooled effect at the {percent(results.options['alpha'])} level."
     shape = f"survival {'falls' if top['estimate'] > 0 else 'rises'} with {name}"

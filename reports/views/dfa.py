@@ -31,10 +31,8 @@ def for_analysis(results: Results) -> Iterator[Block]:
     )
     yield Text("Trends and loadings, after varimax rotation", "heading")
     for number in range(1, spec["trends"] + 1):
-        trend, loadings = (
-            series["quantity"] == f"trend_{number}",
-            estimates["term"] == f"loading_{number}",
-        )
+        trend = series["quantity"] == f"trend_{number}"
+        loadings = estimates["term"] == f"loading_{number}"
         yield Row([
             fitted_series(f"Trend {number}", series[trend], "Brood year", Axis("Trend (unitless)")),
             forest(f"Loadings on trend {number}", estimates[loadings], "name", Axis("Loading"),

@@ -111,10 +111,8 @@ def _curves(results: Results) -> Iterator[Block]:
     )
     charts = []
     for name, rows in stocks.groupby("name"):
-        own, yearly = (
-            rows[rows["year"].isna()],
-            rows[rows["year"].notna() & rows["estimate"].notna()],
-        )
+        own = rows[rows["year"].isna()]
+        yearly = rows[rows["year"].notna() & rows["estimate"].notna()]
         top = 1.3 * max(rows["observed"].max(), own["estimate"].max())
         layers = (
             plot.threads(yearly, "x", "estimate", "year"),

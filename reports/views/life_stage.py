@@ -52,10 +52,8 @@ def for_stock(results: Results) -> Iterator[Block]:
 def _stage(results: Results, stage: str, best: str) -> Iterator[Block]:
     yield Text(f"The {stage} stage", "heading")
     x, y = (Axis(title, "log" if stage == "marine" else "amount") for title in _STAGES[stage])
-    whole, lines = (
-        results.rows("curves", candidate=stage),
-        results.rows("curves", candidate=[f"{stage} odd", f"{stage} even"]),
-    )
+    whole = results.rows("curves", candidate=stage)
+    lines = results.rows("curves", candidate=[f"{stage} odd", f"{stage} even"])
     charts = [fitted_curve("All broods", whole, x, y)]
     if len(lines):
         lines["line"] = lines["candidate"].str.removeprefix(stage).str.strip() + " years"

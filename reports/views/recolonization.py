@@ -35,10 +35,8 @@ def for_analysis(results: Results) -> Iterator[Block]:
         for stock, rows in series[series["quantity"] == "spawners"].groupby("stock", sort=False)
     ], 3)  # fmt: skip
     yield Text("Productivity, strays and flow", "heading")
-    rates, plot = (
-        results.rows("series", quantity="recruits_per_spawner"),
-        Plot(Axis("Brood year", "year"), Axis("Recruits per spawner", "log")),
-    )
+    rates = results.rows("series", quantity="recruits_per_spawner")
+    plot = Plot(Axis("Brood year", "year"), Axis("Recruits per spawner", "log"))
     charts = [plot.chart(
         "Observed recruits per spawner, before harvest", plot.line(rates, "year", "observed", colour="stock"),
         plot.points(rates, "year", "observed", colour="stock"), plot.rule(y=1),

@@ -55,10 +55,8 @@ def _management(results: Results, terms: pd.DataFrame) -> Iterator[Chart]:
     profiles = results.rows("curves", quantity=["yield_90", "yield_80", "yield_70"])
     if len(profiles):
         profiles["share"] = profiles["quantity"].str.removeprefix("yield_") + "% of MSY"
-        plot, level = (
-            Plot(Axis("Spawners", "amount"), Axis("Chance", "share")),
-            results.options["goal_probability"],
-        )
+        plot = Plot(Axis("Spawners", "amount"), Axis("Chance", "share"))
+        level = results.options["goal_probability"]
         title = "Yield profiles"
         if share := next((p for p in (90, 80, 70) if f"goal_lower_{p}" in terms.index), None):
             ends = " to ".join(

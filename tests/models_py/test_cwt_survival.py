@@ -105,10 +105,8 @@ def test_the_fit_by_age_against_a_plain_multinomial(share):
 
 def test_pooling_agrees_with_r():
     """The figures are from `lm(b ~ 1, weights = 1 / v)` and metafor's `rma(b, v)`."""
-    b, v = (
-        np.array([0.12, -0.05, 0.31, 0.22, 0.08, 0.45]),
-        np.array([0.01, 0.02, 0.005, 0.03, 0.008, 0.015]),
-    )
+    b = np.array([0.12, -0.05, 0.31, 0.22, 0.08, 0.45])
+    v = np.array([0.01, 0.02, 0.005, 0.03, 0.008, 0.015])
     papers, mixed = weighted_t(b, v), random_effects(b, v)
     assert [papers[k] for k in ("estimate", "std_error", "p_value")] == pytest.approx(
         [0.206666667, 0.0649801159, 0.0245255741]

@@ -109,10 +109,8 @@ def test_no_model_scores_below_one_nested_in_it(alaska):
     assert all(large.log_likelihood >= small.log_likelihood - 1e-6 for small, large in pairs)
 
 
-LOADINGS, EFFECTS = (
-    np.array([0.3, 0.25, 0.2, -0.2, -0.3, 0.05]),
-    np.array([0.5, 0, -0.4, 0.3, 0, 0.6]),
-)
+LOADINGS = np.array([0.3, 0.25, 0.2, -0.2, -0.3, 0.05])
+EFFECTS = np.array([0.5, 0, -0.4, 0.3, 0, 0.6])
 
 
 def simulated(n_years=30, seed=3):

@@ -98,10 +98,8 @@ def seasons(seed, n_years=25, timing_sd=3):
 
 
 def test_no_later_count_changes_a_replayed_projection():
-    data, options = (
-        seasons(1).assign(goal_lower=20_000),
-        in_season.Options(as_of=dt.date(2015, 7, 8)),
-    )
+    data = seasons(1).assign(goal_lower=20_000)
+    options = in_season.Options(as_of=dt.date(2015, 7, 8))
     changed = data.assign(count=data["count"].mask(data["date"] > "2015-07-08", 99_999))
     assert (
         in_season.fit(data, options=options).tables

@@ -20,11 +20,9 @@ class Service:
     key_variable: str | None = None
 
 
-_PSL, _CPC, _NCEI = (
-    "https://psl.noaa.gov",
-    "https://www.cpc.ncep.noaa.gov",
-    "https://www.ncei.noaa.gov",
-)
+_PSL = "https://psl.noaa.gov"
+_CPC = "https://www.cpc.ncep.noaa.gov"
+_NCEI = "https://www.ncei.noaa.gov"
 SERVICES = {
     "pdo": Service("environment", _NCEI, "/pub/data/cmb/ersst/v5/index/ersst.v5.pdo.dat"),
     "npgo": Service("environment", "https://www.o3d.org", "/npgo/data/NPGO.txt"),
