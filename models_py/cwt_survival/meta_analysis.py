@@ -31,7 +31,9 @@ def random_effects(estimates: Array, variances: Array) -> dict[str, dict[str, An
         return q - np.log(weights).sum() + np.log(weights.sum())
 
     grid = np.linspace(0, 1, 25) ** 2 * (np.ptp(estimates) + 1e-12)
-    tau2 = minimise(loss, grid)[0] ** 2
+    tau = minimise(loss, grid)[0]
+    # A search never lands on its bound, and what it stops at would pass for a change each night.
+    tau2 = tau**2 if loss(tau) < loss(0) - 1e-10 else 0.0
     (weights, mean, _), (fixed, _, q), degrees = spread(tau2), spread(0), len(estimates) - 1
     typical = degrees * fixed.sum() / (fixed.sum() ** 2 - fixed @ fixed)
     return {

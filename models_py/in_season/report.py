@@ -28,7 +28,7 @@ def report_projection(
 ) -> tuple[str, str]:
     now = len(seasons.years) - 1
     projection = _projected(seasons, now, day, options)
-    (prior, source) = _prior(seasons, now, options)
+    prior, source = _prior(seasons, now, options)
     likely = projection.summary(0.8)
     rows.estimate("projected_total", **projection.summary(0.95))
     rows.estimate("projected_total_80", **likely)

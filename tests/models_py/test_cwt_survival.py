@@ -219,3 +219,8 @@ def test_pooling_names_mixed_species_and_takes_covariates_by_stock_alone():
     assert {"sst, linear", "year, linear"} <= set(plain["candidates"]["candidate"])
     assert "mix hatcheries of chinook and chum" in mixed.warnings[0]
     assert mixed.warnings[1:] == plain.warnings
+
+
+def test_hatcheries_that_agree_have_no_heterogeneity_at_all():
+    pooled = random_effects(np.array([0.5, 0.51, 0.49]), np.array([0.1, 0.2, 0.3]))
+    assert (pooled["tau2"]["estimate"], pooled["i2"]["estimate"]) == (0, 0)
