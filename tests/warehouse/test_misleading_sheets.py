@@ -149,3 +149,14 @@ def test_a_merged_name_holds_for_its_rows_and_a_merged_figure_does_not(tmp_path)
     reading = load(tmp_path, saved.getvalue(), "escapement")
     assert table(reading, "stock harvest") == [["B", 7], ["B", None]]
     assert "merged over several rows" in reading.notes[0].text
+
+
+def test_a_count_of_all_nines_is_kept_with_a_warning_until_it_is_called_missing(tmp_path):
+    text = "stock,species,year,escapement\nA,coho,2000,9999\nA,coho,2001,999\n"
+    kept = read(tmp_path, text, "escapement")
+    assert kept.rows["escapement"].tolist() == [9999, 999]
+    (warning,) = [note.text for note in kept.notes if note.is_warning]
+    assert "rows 2. If it means unknown, set `missing = [9999]`" in warning
+    blanked = read(tmp_path, text, "escapement", missing=[9999])
+    assert blanked.rows["escapement"].isna().tolist() == [True, False]
+    assert not any(note.is_warning for note in blanked.notes)

@@ -17,6 +17,7 @@ from warehouse.reading.layouts.mapping import Cells
 from warehouse.reading.request import Request
 
 LARGEST_CV = 5
+NINES = (9_999, 99_999, 999_999, 9_999_999)
 SMALL_NEGATIVE_FISH = 20
 SMALL_NEGATIVE_SHARE = 0.05
 """A day's net loss is small up to this many fish, or this share of the year's upstream count."""
@@ -33,6 +34,21 @@ def apply_rules(rows: pd.DataFrame, cells: Cells, request: Request) -> None:
         rule(rows, cells, request)
     unread.check(rows, cells, request)
     _warn_of_the_future(rows, request)
+    _warn_of_nines(rows, request)
+
+
+def _warn_of_nines(rows: pd.DataFrame, request: Request) -> None:
+    """Some agencies write them for "missing". They may be real, so they are kept."""
+    if request.kind.whole_records:
+        return
+    for name in (column.name for column in request.kind.columns if column.type == "fish"):
+        written = (rows[name] / request.options.scale.get(name, 1)).round(6)
+        if (coded := written.isin(NINES)).any():
+            codes = listed(f"{code:.0f}" for code in written[coded].unique())
+            request.warn(
+                f"took {codes} as fish in the {name} of rows {listed(rows['source_row'][coded])}. "
+                f"If it means unknown, set `missing = [{codes}]`"
+            )
 
 
 def _warn_of_the_future(rows: pd.DataFrame, request: Request) -> None:
