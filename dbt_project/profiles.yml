@@ -5,7 +5,8 @@ broodline:
       type: duckdb
       path: "{{ env_var('BROODLINE_BUILD') }}"
       threads: 1
-      keep_open: false
+      # dbt has a process of its own. Reopening the file for each model would take a third of its time.
+      keep_open: true
       config_options:
         autoinstall_known_extensions: false
         storage_compatibility_version: v1.0.0
