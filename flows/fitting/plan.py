@@ -89,6 +89,10 @@ def units_of(connection: Connection, checked: Checked) -> list[Unit]:
                 )
             else:
                 units.append(builder.skipped(*key, "It has no data within `brood_years`."))
+    elif analysis.stocks:
+        outside = everything[STOCK].drop_duplicates().merge(data[STOCK], "left", indicator=True)
+        for stock, species in outside.loc[outside["_merge"] == "left_only", STOCK].to_numpy():
+            units.append(builder.skipped(stock, species, "It has no data within `brood_years`."))
     if model.fit_all and len(everything):
         units.append(
             builder.unit(None, None, data, covariates) if len(data) else

@@ -109,7 +109,7 @@ def _next_round(summary: Summary) -> Job | None:
     job = summary.job
     if summary.converged:
         return None
-    if summary.divergent_share > MOST_DIVERGENT / 2 and job.target_accept < CAREFUL_TARGET:
+    if summary.divergent_share > MOST_DIVERGENT and job.target_accept < CAREFUL_TARGET:
         return replace(job, target_accept=CAREFUL_TARGET, round=job.round + 1)
     so_far = int(summary.overall["draws"]) // job.options.chains
     more = min(job.options.draws, job.options.max_draws - so_far)
@@ -134,7 +134,7 @@ def _trouble(summary: Summary) -> str | None:
     return (
         f"Not converged: R-hat reaches {summary.r_hat:.3f}, the least effective size is "
         f"{summary.ess:.0f}, and "
-        f"{summary.divergent_share:.1%} of draws diverged. Raise max_draws, or narrow the priors."
+        f"{summary.divergent_share:.2%} of draws diverged. Raise max_draws, or narrow the priors."
     )
 
 

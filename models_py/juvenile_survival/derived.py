@@ -16,7 +16,7 @@ def report_term(
 ) -> None:
     """Its median with 95% and 68% intervals, and its thinned draws."""
     rows.estimate(term, std_error=draws.std(), flag=flag, **summarised(draws.ravel()))
-    rows.estimate(f"{term}_68", **summarised(draws.ravel(), 0.68))
+    rows.estimate(f"{term}_68", flag=flag, **summarised(draws.ravel(), 0.68))
     for chain, own in enumerate(draws.reshape(chains, -1), 1):
         values = own[thinned(len(own), kept)]
         rows.add("draws", term=term, chain=chain, draw=range(1, len(values) + 1), value=values)
@@ -50,16 +50,26 @@ def describe_best(summary: Summary) -> Result:
     ln_alpha, ln_beta = _levels(model, summary.positions, random)
     expected = data.area * model.in_cells(summary.positions)[:, data.cell]
     noise = model.bounded(summary.positions)
-    productivity = ln_alpha.copy()
+    productivity = ln_alpha
     if data.are_totals:
         # A total's residual is its stock's own yearly effect, with the error of counting.
         own = random.standard_normal(ln_alpha.shape) * noise["sigma_observation"][:, None, None]
         own[:, data.cell_stock[data.cell], data.cell_year[data.cell]] = np.log(
             data.count / expected
         )
-        productivity += own
+        # It is on the scale of log counts, so the year effects are brought to that scale too.
+        means = ln_alpha.mean(axis=2, keepdims=True)
+        damping = model.damping(summary.positions)[:, None, None]
+        productivity = means + damping * (ln_alpha - means) + own
+    flag = None if summary.converged else "not converged"
+    if not (data.are_totals or job.configuration.interaction):
+        flag = flag or "assumed, not estimated"
+        result.warn(
+            "The selected configuration has no interaction, so it assumes that the stocks move "
+            "together. Its correlation of 1 and portfolio effect of 0 are not findings."
+        )
     for term, draws in _portfolio(productivity).items():
-        report_term(rows, term, draws, job.options.chains, job.options.kept_draws)
+        report_term(rows, term, draws, job.options.chains, job.options.kept_draws, flag)
     brood_years = data.years - job.options.juvenile_lag
     effects = model.deviations(summary.positions)
     rows.add(

@@ -10,7 +10,8 @@ from models_py.juvenile_survival.options import Options
 from models_py.result import Result
 from models_py.wording import counted
 
-LEAST_YEARS = 3
+LEAST_YEARS, LEAST_SHARED_YEARS = 3, 2
+WELL_COVERED = 0.6
 
 
 @dataclass(frozen=True)
@@ -74,10 +75,6 @@ def observations_of(data: pd.DataFrame, options: Options, result: Result) -> Obs
             result.warn("Some stocks have no habitat_ha, so all are fitted as whole stocks.")
         hectares = data["habitat_ha"] if has_habitat.all() else 1.0
         data = data.assign(habitat_ha=hectares, area_ha=hectares)
-        result.warn(
-            "With one total a stock and year, the interaction cannot be told from observation error. "
-            "Synchrony counts both as unshared, and so is a lower bound."
-        )
     else:
         data = leave_out(
             ~has_habitat, "of stocks without habitat_ha, which the stocks file can give"
@@ -88,16 +85,39 @@ def observations_of(data: pd.DataFrame, options: Options, result: Result) -> Obs
         .drop_duplicates()
         .sort_values(["stock", "species"], ignore_index=True)
     )
-    if len(stocks) < 2 or data["year"].nunique() < LEAST_YEARS or not data["count"].any():
-        raise Skipped(
-            " ".join([
-                f"Synchrony needs juveniles from at least two stocks and {LEAST_YEARS} years; the usable "
-                f"{noun} cover {len(stocks)} and {data['year'].nunique()}.", *result.warnings,
-            ])
-        )  # fmt: skip
+    _check_overlap(data, noun, result)
+    if are_totals:
+        result.warn(
+            "With one total a stock and year, the interaction cannot be told from observation error. "
+            "Synchrony counts both as unshared, so errors of counting make it too low."
+        )
     return _indexed(
         data, stocks, are_totals=are_totals, per_hectare=bool(has_habitat.all() or not are_totals)
     )
+
+
+def _check_overlap(data: pd.DataFrame, noun: str, result: Result) -> None:
+    cells = data[["stock", "species", "year"]].drop_duplicates()
+    years_of, stocks_in = cells.groupby(["stock", "species"]).size(), cells.groupby("year").size()
+    n_shared = int((stocks_in > 1).sum())
+    if n_shared < LEAST_SHARED_YEARS or len(stocks_in) < LEAST_YEARS:
+        why = (
+            f"Synchrony needs juveniles from at least two stocks and {LEAST_YEARS} years, "
+            f"{LEAST_SHARED_YEARS} of them in common. The usable {noun} have "
+            f"{counted(len(years_of), 'stock')} and {counted(len(stocks_in), 'year')}, {n_shared} in common."
+        )
+        raise Skipped(" ".join([why, *result.warnings]))
+    if not data["count"].any():
+        raise Skipped("Every count of juveniles is zero.")
+    if brief := [stock for stock, _ in years_of.index[years_of < LEAST_YEARS]]:
+        result.warn(
+            f"Counted in fewer than {LEAST_YEARS} years, so hardly known: {', '.join(brief)}."
+        )
+    if (share := len(cells) / (len(years_of) * len(stocks_in))) < WELL_COVERED:
+        result.warn(
+            f"The {noun} cover {share:.0%} of the stocks' years. The pairwise correlation and the "
+            "portfolio effect take the rest from the model."
+        )
 
 
 def _one_stage(totals: pd.DataFrame, options: Options) -> pd.DataFrame:

@@ -147,12 +147,28 @@ class Posterior:
             start += effect.size
         return values
 
-    def in_cells(self, positions: Array) -> Array:
-        """The juveniles expected in a hectare, draw by cell."""
+    def _cell_levels(self, positions: Array) -> list[Array]:
         levels, values = [positions[:, :1], positions[:, 1:2]], self.deviations(positions)
         for effect in self.effects:
             levels[effect.level] = levels[effect.level] + values[effect.name][:, effect.of_cell]
-        return expected_juveniles(self.configuration.curve, self.data.density, *levels)
+        return levels
+
+    def in_cells(self, positions: Array) -> Array:
+        """The juveniles expected in a hectare, draw by cell."""
+        curve, levels = self.configuration.curve, self._cell_levels(positions)
+        return expected_juveniles(curve, self.data.density, *levels)
+
+    def damping(self, positions: Array) -> Array:
+        """How much of a change in ln alpha reaches the log count: each draw's root mean square.
+
+        Near its capacity, a Beverton-Holt curve hardly answers to alpha.
+        """
+        if self.configuration.curve != "beverton_holt":
+            return np.ones(len(positions))
+        ln_alpha, ln_beta = self._cell_levels(positions)
+        alpha, crowding = np.exp(ln_alpha), self.data.density * np.exp(-ln_beta)
+        slopes = (1 - crowding * (alpha > 1)) / (1 + np.maximum(alpha - 1, 0) * crowding)
+        return np.maximum(np.sqrt((slopes**2).mean(axis=1)), 1e-6)
 
     def deviance_at_mean(self, positions: Array) -> float:
         """At the posterior means of each cell's log expectation and of the error's parameters."""
@@ -182,7 +198,10 @@ class Posterior:
                 + trust * (seen - mean)
                 + np.sqrt(trust * blur) * random.standard_normal(len(seen))
             )
-        unshared = terms.get("sigma_alpha_interaction", terms.get("sigma_observation"))
+        if self.data.are_totals:
+            # The residuals are of log counts, and the year effects of ln alpha.
+            terms["sigma_alpha_residual"] = terms["sigma_observation"] / self.damping(positions)
+        unshared = terms.get("sigma_alpha_interaction", terms.get("sigma_alpha_residual"))
         if unshared is not None:
             terms["synchrony"] = terms["sigma_alpha_year"] ** 2 / (
                 terms["sigma_alpha_year"] ** 2 + unshared**2

@@ -13,7 +13,7 @@ from models_py.juvenile_survival.observations import Observations
 from models_py.juvenile_survival.options import Options
 from models_py.juvenile_survival.posterior import Configuration, Posterior
 
-MOST_R_HAT, LEAST_ESS, MOST_DIVERGENT = 1.01, 400, 0.01
+MOST_R_HAT, LEAST_ESS, MOST_DIVERGENT = 1.01, 400, 0.005
 POSITIONS_KEPT = 250
 COUNTS_AT_ONCE = 200
 """PSIS makes several copies of what it is given, which would set the peak of memory."""

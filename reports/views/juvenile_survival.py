@@ -14,25 +14,36 @@ _SOURCES = {
     "sigma_alpha_stock": "Among stocks (spatial)",
     "sigma_alpha_year": "Among years, shared",
     "sigma_alpha_interaction": "Among years, independent",
-    "sigma_observation": "Independent, with counting error",
+    "sigma_alpha_residual": "Independent, with counting error",
 }
+
+
+def _share(row: pd.Series) -> str:
+    return "{} (95% interval {} to {})".format(*row[["estimate", "lower", "upper"]].map(percent))
+
+
+def _synchrony(results: Results, terms: pd.DataFrame) -> str:
+    if "synchrony" not in terms.index:
+        if results.rows("estimates", term="synchrony").empty:
+            return "Synchrony is not estimated, since no configuration has the interaction."
+        return (
+            "The surveys are explained best without any yearly variation of a stock's own, so "
+            "synchrony is not estimated. The table below has it for the other configurations."
+        )
+    buffer = terms.loc["portfolio_effect"]
+    doubt = " That may be no gain at all." if buffer["lower"] <= 0 else ""
+    return (
+        f"{_share(terms.loc['synchrony'])} of the yearly variation in juvenile survival is shared "
+        f"among stocks. Taking them together cuts the variation by {_share(buffer)}.{doubt}"
+    )
 
 
 def for_analysis(results: Results) -> Iterator[Block]:
     best = results.rows("candidates", selected=True).iloc[0]
     terms = results.rows("estimates", selected=True, stock=None).set_index("term", drop=False)
-    shared = "All of the modelled yearly variation in juvenile survival is shared among stocks"
-    if "synchrony" in terms.index:
-        ends = terms.loc["synchrony", ["estimate", "lower", "upper"]].map(percent)
-        shared = "{} ({} to {}) of the yearly variation in juvenile survival is shared among stocks".format(
-            *ends
-        )
-    buffer = terms.loc["portfolio_effect", "estimate"]
     yield Text(
-        f"{'' if best['converged'] else 'Not converged: '}{shared}. Together they vary "
-        f"{percent(abs(buffer))} "
-        f"{'less' if buffer >= 0 else 'more'} than the average stock. The best "
-        f"configuration is: {best['candidate']}.",
+        f"{'' if best['converged'] else 'Not converged: '}{_synchrony(results, terms)} "
+        f"The best configuration is: {best['candidate']}.",
         "finding",
     )
     sources = terms[terms.index.isin(_SOURCES)].assign(
@@ -48,7 +59,7 @@ def for_analysis(results: Results) -> Iterator[Block]:
                 Axis("Standard deviation of log productivity", "amount"),
                 reference=None,
             ),
-            _histograms(results),
+            *([_histograms(results)] if "synchrony" in terms.index else []),
             fitted_series(
                 "The shared effect of each year", years, "Brood year", Axis("Effect, log scale")
             ),
@@ -60,7 +71,7 @@ def for_analysis(results: Results) -> Iterator[Block]:
             ),
         ]
     )
-    yield from _curves(results)
+    yield from _curves(results, terms)
     yield Text("Configurations and convergence", "heading")
     yield Table(
         f"Ranked by {results.options['criterion']}, with posterior medians", _table_1(results)
@@ -88,7 +99,7 @@ def _histograms(results: Results) -> Chart:
     )
 
 
-def _curves(results: Results) -> Iterator[Block]:
+def _curves(results: Results, terms: pd.DataFrame) -> Iterator[Block]:
     curves = results.rows("curves")
     x, y = (
         Axis(curves[name].iloc[0].replace("_", " ").capitalize(), "amount")
@@ -129,17 +140,31 @@ def _curves(results: Results) -> Iterator[Block]:
             )
         )
     yield from small_multiples(charts)
-    yield Text("Grey lines are single years, and dots are each year's mean count.", "caption")
+    caption = "Grey lines are single years, and dots are what was counted in each."
+    if "zero_inflation" in terms.index:
+        caption += (
+            " The curves are for sites that hold fish. The dots include the "
+            f"{percent(terms.loc['zero_inflation', 'estimate'])} that hold none, and lie that much lower."
+        )
+    yield Text(caption, "caption")
 
 
 def _table_1(results: Results) -> pd.DataFrame:
     estimates = results.rows("estimates", stock=None)
     shown = estimates[estimates["term"].str.fullmatch(r"(sigma_|synchrony|max_)\D*")]
-    worst = results.rows("diagnostics").groupby(["statistic", "candidate"])["value"]
-    return (
+    medians = shown.pivot(index="candidate", columns="term", values="estimate")
+    medians = medians[sorted(medians, key=lambda term: (term != "synchrony", term[0] != "s"))]
+    diagnostics = results.rows("diagnostics").groupby(["statistic", "candidate"])["value"]
+    highest, lowest = diagnostics.max(), diagnostics.min()
+    table = (
         results.ranking("dic", "dic_variance", "looic")
-        .join(worst.max()["r_hat"].rename("worst_r_hat"), on="candidate")
-        .join(worst.min()["ess_bulk"].round().rename("least_ess"), on="candidate")
-        .join(worst.max()["divergences"].rename("divergences"), on="candidate")
-        .join(shown.pivot(index="candidate", columns="term", values="estimate"), on="candidate")
+        .join(highest["r_hat"].rename("worst_r_hat"), on="candidate")
+        .join(
+            np.minimum(lowest["ess_bulk"], lowest["ess_tail"]).round().rename("least_ess"),
+            on="candidate",
+        )
+        .join(highest["divergences"].rename("divergences"), on="candidate")
+        .join(medians, on="candidate")
     )
+    leading = ["candidate", "delta", "converged", *medians]
+    return table[[*leading, *table.columns.drop(leading)]]

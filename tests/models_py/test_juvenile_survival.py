@@ -161,6 +161,38 @@ def test_real_trap_totals_fit_as_lognormal(shared):
     assert 0 < estimate(result, "synchrony")["estimate"] < 0.5
 
 
+def test_totals_near_capacity_do_not_overstate_synchrony():
+    random = np.random.default_rng(1)
+    shared, own = random.normal(0, 0.35, 20), random.normal(0, 0.5, (10, 20))
+    alpha, spawners = 500 * np.exp(shared + own), random.lognormal(np.log(200), 0.8, own.shape)
+    data = pd.DataFrame({
+        "stock": np.repeat(list("ABCDEFGHIJ"), 20), "year": np.tile(range(20), 10),
+        "spawners": spawners.ravel(),
+        "count": (spawners * alpha / (1 + (alpha - 1) * spawners / 1e5)).ravel(),
+    })  # fmt: skip
+    options = Options(
+        curves="beverton_holt", density_dependence="constant", chains=2, draws=400, max_draws=400
+    )
+    result = fit(data, options=options)
+    for term, truth in {
+        "sigma_alpha_residual": own.std(),
+        "synchrony": shared.var() / (shared.var() + own.var()),
+        "mean_pairwise_correlation": np.corrcoef(np.log(alpha))[np.triu_indices(10, 1)].mean(),
+    }.items():
+        assert estimate(result, term)["lower"] < truth < estimate(result, term)["upper"], term
+    assert estimate(result, "sigma_observation")["upper"] < 0.7 * own.std()
+
+
+def test_damping_is_the_slope_of_the_log_count_along_ln_alpha():
+    model = Posterior(
+        observations_of(surveys(), Options(), Result()), CONFIGURATIONS[6], Options().priors
+    )
+    x, step = model.start(np.random.default_rng(1))[None], 1e-6 * np.eye(1, model.size)
+    slopes = np.log(model.in_cells(x + step) / model.in_cells(x - step)) / 2e-6
+    assert model.damping(x)[0] == pytest.approx(np.sqrt(np.mean(slopes**2)), rel=1e-6)
+    assert model.damping(x)[0] < 0.9
+
+
 SHORT = Options(
     density_dependence="none", interaction=True, chains=2, tune=50, draws=30, max_draws=60
 )
@@ -175,6 +207,21 @@ def test_a_seed_gives_its_draws_and_a_short_run_is_marked_everywhere():
     )
     assert not any(result[table]["converged"].any() for table in result.tables)
     assert any("do not rely on the selected one" in warning for warning in result.warnings)
+    assert estimate(result, "portfolio_effect_68")["flag"] == "not converged"
+
+
+def test_without_the_interaction_full_synchrony_is_called_an_assumption():
+    result = fit(surveys(), options=SHORT.model_copy(update={"interaction": [False]}))
+    assert "synchrony" not in set(result["estimates"]["term"])
+    assert any("assumes that the stocks move together" in text for text in result.warnings)
+
+
+def test_stocks_that_hardly_overlap_are_explained():
+    data, result = surveys(), Result()
+    observations_of(data.query("stock != 'C' or year == 2000"), Options(), result)
+    assert result.warnings == ["Counted in fewer than 3 years, so hardly known: C."]
+    with pytest.raises(Skipped, match="2 stocks and 5 years, 0 in common"):
+        fit(data.query("(stock == 'A' and year < 2002) or (stock == 'B' and year >= 2002)"))
 
 
 def test_awkward_data_is_explained():
