@@ -18,11 +18,12 @@ from models_py.statistics import rank, standardise, varies
 from models_py.stock_recruit.forms import FORMS, Broods, Curve, ricker
 from models_py.stock_recruit.goals import report_percentile_goals, report_yield_profiles
 from models_py.stock_recruit.options import Options
-from models_py.stock_recruit.report import report_estimates, report_fit, why_no_points
+from models_py.stock_recruit.report import points_of, report_estimates, report_fit, why_no_points
 from models_py.stock_recruit.status import report_status
 from models_py.wording import counted, year_spans
 
 CLOSE = 2
+FALLEN = 2 / 3
 _OPTIONAL = {
     "species": "", "generation": np.nan, "goal_lower": np.nan, "goal_upper": np.nan, "cv": np.nan,
     "harvest_rate": np.nan, "is_weir_count": False, "is_harvest_unknown": False,
@@ -196,6 +197,7 @@ def _warn(data: pd.DataFrame, broods: Broods, plain: Curve, best: Curve, result:
         result.warn(
             f"Productivity drifts, so the reference points are those of the {broods.years[-1]} brood."
         )
+        _warn_of_fallen_benchmarks(plain, best, result)
     used = data[data["brood_year"].isin(broods.years)]
     for column, text in (
         ("is_harvest_unknown", "Harvest is unknown for {}, so productivity may be too low."),
@@ -203,3 +205,15 @@ def _warn(data: pd.DataFrame, broods: Broods, plain: Curve, best: Curve, result:
     ):
         if count := int(used[column].sum()):
             result.warn(text.format(counted(count, "brood")))
+
+
+def _warn_of_fallen_benchmarks(plain: Curve, drifting: Curve, result: Result) -> None:
+    """Smsy shrinks with productivity, so the worse a stock does, the easier it is to be green."""
+    if why_no_points(plain) or why_no_points(drifting):
+        return
+    usual, now = (points_of(curve, corrected=False)[0]["s_msy"] for curve in (plain, drifting))
+    if now < FALLEN * usual and drifting["ln_alpha"] < plain["ln_alpha"]:
+        result.warn(
+            f"Productivity has fallen, and the benchmarks with it: Smsy is {now:,.0f}, against "
+            f"{usual:,.0f} over all broods. A good status here does not mean a healthy stock."
+        )

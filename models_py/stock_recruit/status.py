@@ -12,6 +12,7 @@ from models_py.stock_recruit.options import Options
 from models_py.stock_recruit.report import points_of, why_no_points
 from models_py.wording import odds, year_spans
 
+NOTABLE_CHANCE = 0.1
 _USUAL_GENERATION = {"coho": 3, "chum": 4, "sockeye": 5, "chinook": 5}
 _WORDS = {
     "red": "below Sgen",
@@ -78,9 +79,14 @@ def report_status(
                 f"The status depends on the curve: {verdict} by {curve.form}, but {' and '.join(others)}."
             )
         detail = (
-            f"{lead}, {_WORDS[verdict]}. The chance of being above Sgen is {odds(chances[0])}, and "
-            f"above 80% of Smsy {odds(chances[1])}."
+            f"{lead}, {_WORDS[verdict]}. The chance is {odds(chances[0])} that this is above Sgen, "
+            f"and {odds(chances[1])} that it is above 80% of Smsy."
         )
+        if (failing := 1 - lives.mean()) >= NOTABLE_CHANCE:
+            detail += (
+                f" There is a {failing:.0%} chance that the stock cannot replace itself even "
+                "unfished, which counts as below both."
+            )
         rows.add("verdicts", subject="status", verdict=verdict, year=last, detail=detail)
     lower, upper = about[["goal_lower", "goal_upper"]].astype(float)
     if not (np.isnan(lower) and np.isnan(upper)):

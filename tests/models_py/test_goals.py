@@ -167,3 +167,15 @@ def test_nullable_columns_and_a_repeating_index_change_nothing():
     awkward = data.convert_dtypes().assign(is_harvest_unknown=pd.NA).set_axis(data.index % 4)
     ours, theirs = (fit(rows, options=Options(forms="ricker")) for rows in (awkward, data))
     assert (ours.tables, ours.warnings) == (theirs.tables, theirs.warnings)
+
+
+def test_a_status_on_fallen_benchmarks_is_not_left_to_reassure():
+    data = simulated(7, n=45)
+    falling = data.assign(recruits=data["recruits"] * np.exp(-0.036 * (data["brood_year"] - 1980)))
+    failing, steady = (
+        fit(rows, options=Options(forms="ricker_random_walk")) for rows in (falling, data)
+    )
+    assert any("does not mean a healthy stock" in text for text in failing.warnings)
+    assert "cannot replace itself" in failing["verdicts"]["detail"].item()
+    assert not any("healthy" in text for text in steady.warnings)
+    assert "cannot replace itself" not in steady["verdicts"]["detail"].item()
