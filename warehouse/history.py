@@ -12,6 +12,7 @@ from warehouse.tables import Table, moment, number, text
 from warehouse.workspace import Workspace
 
 REVISIONS_KEPT = 10_000
+LINES_A_KIND = 10
 _WHEN = {"run_id": ops.RUN_ID, "changed_at": moment("When that refresh started.")}
 _ESTIMATE = OUTPUTS["estimates"].columns
 _ESTIMATE_KEY = ("analysis", "stock", "species", "region", "term")
@@ -82,10 +83,11 @@ def record_changes(
     ).fetchall()
     for name, kind in KINDS.items():
         if (name,) in changed_kinds or ((None,) in changed_kinds and not kind.whole_records):
-            changes += _revisions(connection, kind, stamp)
+            changes += _revisions(connection, kind, stamp, run)
     _estimates(connection, stamp, "old.results.estimates")
+    verdicts = _verdicts(connection)
     connection.execute("detach old")
-    return changes + _moves(connection, run)
+    return verdicts + changes + _moves(connection, run)
 
 
 def _files(connection: Connection, stamp: str, recent: str) -> list[str]:
@@ -109,10 +111,10 @@ def _files(connection: Connection, stamp: str, recent: str) -> list[str]:
         where status in ('accepted', 'retired') and file_id not in (select file_id from ops.files)
             and (in_use or accepted_at > {recent})""")
     lines = [f"{change.capitalize()} {path}." for change, path in dict.fromkeys(changed)]
-    return lines[:10] + ([f"And {counted(len(lines) - 10, 'more file')}."] if lines[10:] else [])
+    return _first_few(lines, "more file")
 
 
-def _revisions(connection: Connection, kind: Kind, stamp: str) -> list[str]:
+def _revisions(connection: Connection, kind: Kind, stamp: str, run: Run) -> list[str]:
     """A revision replaces a known value. A value that was blank or absent before is new."""
     key = ", ".join(f"b.{identifier(name)}" for name in kind.given_key)
     revised = {
@@ -141,10 +143,37 @@ def _revisions(connection: Connection, kind: Kind, stamp: str) -> list[str]:
         from revised join ops.files as files using (file_id) where files.in_use
         order by key limit {REVISIONS_KEPT}""")
     counts = connection.execute(
-        "select path, count(*) from revised join ops.files using (file_id) where in_use "
-        "group by all order by all"
+        "select path, count(*), path in (select path from history.files where run_id = ?) "
+        "from revised join ops.files using (file_id) where in_use group by path order by path",
+        [run.run_id],
     ).fetchall()
-    return [f"{counted(count, 'revised value')} in {path}." for path, count in counts]
+    return [
+        f"{counted(count, 'revised value')} in {path}{'' if is_edited else ', which is itself unchanged'}."
+        for path, count, is_edited in counts
+    ]
+
+
+def _verdicts(connection: Connection) -> list[str]:
+    """A verdict that has turned, or has gone, is the change that matters most."""
+    turned = connection.execute(f"""
+        select a.analysis, a.stock, a.species, replace(a.subject, '_', ' '), a.verdict, b.verdict
+        from old.results.verdicts as a
+        left join results.verdicts as b on {same(("analysis", "stock", "species", "subject"))}
+        where a.stock is not null and a.verdict is distinct from b.verdict
+            and a.analysis in (select analysis from results.fits)
+        order by b.verdict is null, b.verdict != 'red', 1, 2, 3, 4""").fetchall()
+    return _first_few(
+        [
+            f"{stock} ({species}), in {analysis}: {subject} went from {was} to {now or 'unknown'}."
+            for analysis, stock, species, subject, was, now in turned
+        ],
+        "more verdict",
+    )
+
+
+def _first_few(lines: list[str], noun: str) -> list[str]:
+    more = len(lines) - LINES_A_KIND
+    return lines[:LINES_A_KIND] + ([f"And {counted(more, noun)}."] if more > 0 else [])
 
 
 def _estimates(connection: Connection, stamp: str, before: str) -> None:
