@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests start the command some hundred times, and it should not be compiled each time.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install demo test lint docs pins
 
@@ -15,7 +17,7 @@ demo: install
 	$(BIN)/broodline demo demo
 
 test: install
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 lint: install
 	$(BIN)/ruff check .
