@@ -92,7 +92,7 @@ def tables() -> Iterator[str]:
         described[f"marts.{model['name']}"] = model["description"], columns
     for declared in (
         results.FITS, *results.OUTPUTS.values(), results.FIT_FILES, ops.RUNS, ops.FILES, ops.FILE_NOTES,
-        ops.CORRECTIONS, ops.CHECKS, history.FILES, history.REVISIONS, history.ESTIMATES,
+        ops.CORRECTIONS, ops.CHECKS, ops.FLAGGED_STOCKS, history.FILES, history.REVISIONS, history.ESTIMATES,
     ):  # fmt: skip
         described[declared.name] = (
             declared.description,

@@ -32,6 +32,8 @@ class Verdict:
     n_failed: int = 0
     message: str | None = None
     offending_rows: str = "[]"
+    stocks: Sequence[dict[str, Any]] = ()
+    """Its rows of `ops.flagged_stocks`."""
 
 
 def check_marts(connection: Connection, suites: Sequence[Suite] = SUITES) -> list[Verdict]:
@@ -82,18 +84,34 @@ def _verdict(check: Check, suite: Suite, rows: pd.DataFrame, result: Any) -> Ver
         raise RuntimeError(f"The check {check.name} could not run: {result.exception_info}")
     key = suite.key.split()
     offending = rows.loc[result.result["unexpected_index_list"], key + check.shows.split()]
-    first = offending.sort_values(key).head(ROWS_KEPT)
-    for name in first.select_dtypes("datetime"):
-        first[name] = first[name].dt.strftime("%Y-%m-%d")
-    kept = first.to_json(orient="records", force_ascii=False)
-    example = ", ".join(
-        _shown(value) if name in key else f"{name} {_shown(value)}"
-        for name, value in json.loads(kept)[0].items()
-    )
+    offending = offending.sort_values(key)
+    for name in offending.select_dtypes("datetime"):
+        offending[name] = offending[name].dt.strftime("%Y-%m-%d")
+    kept = offending.head(ROWS_KEPT).to_json(orient="records", force_ascii=False)
+    example = _example(json.loads(kept)[0], key)
     message = (
         f"{check.problem} ({counted(len(offending), 'row')}; the first: {example}). {check.remedy}."
     )
-    return Verdict(*about, False, len(offending), message, kept)
+    stocks = _by_stock(check, offending, key) if "stock" in key else []
+    return Verdict(*about, False, len(offending), message, kept, stocks)
+
+
+def _by_stock(check: Check, offending: pd.DataFrame, key: list[str]) -> list[dict[str, Any]]:
+    groups = offending.groupby(["stock", "species"])
+    latest = offending.assign(n_failed=groups["stock"].transform("size")).loc[groups.tail(1).index]
+    flagged = []
+    for row in json.loads(latest.to_json(orient="records")):
+        own = {name: row.pop(name) for name in ("stock", "species", "n_failed")}
+        count = f"{own['n_failed']:,} rows; the latest: " if own["n_failed"] > 1 else ""
+        message = f"{check.problem} ({count}{_example(row, key)})."
+        flagged.append(own | {"check_name": check.name, "message": message})
+    return flagged
+
+
+def _example(row: dict[str, Any], key: list[str]) -> str:
+    return ", ".join(
+        _shown(value) if name in key else f"{name} {_shown(value)}" for name, value in row.items()
+    )
 
 
 def _shown(value: object) -> str:

@@ -50,7 +50,7 @@ class Build:
         self.fitter = Fitter(workspace, workers, fitting.timeout_seconds, progress.count)
 
     def load(self) -> None:
-        self.progress.step(f"Loading {counted(len(self.inputs.files), 'file')}")
+        self.progress.step(f"Loading {counted(len({f.label for f in self.inputs.files}), 'file')}")
         previous = self.inputs.previous
         accepted = [Version(**stored) for stored in previous.files] if previous else []
         with writing(self.database) as connection:
@@ -81,6 +81,7 @@ class Build:
             connection.execute("drop schema staging cascade; drop schema intermediate cascade")
             verdicts = [reading_verdict(self.loading_warnings), *check_marts(connection)]
             rows = [asdict(verdict) | {"run_id": self.run.run_id} for verdict in verdicts]
+            ops.FLAGGED_STOCKS.write(connection, [one for row in rows for one in row.pop("stocks")])
             ops.CHECKS.write(connection, rows)
         failed = [row for row in rows[1:] if not row["passed"]]
         self.run.warnings += self.loading_warnings
@@ -138,9 +139,10 @@ class Build:
             )
             ((n_stocks,),) = connection.sql("select count(*) from marts.stocks").fetchall()
             ((last_count,),) = connection.sql("select max(date) from marts.daily_counts").fetchall()
+        n_files = len({file.version.label for file in self.loaded.files})
         statuses = Counter(fit.status for fit in fits)
         self.run.message = (
-            f"{counted(len(self.loaded.files), 'file')}, {counted(n_stocks, 'stock')}; fits: "
+            f"{counted(n_files, 'file')}, {counted(n_stocks, 'stock')}; fits: "
             f"{statuses['ok']:,} ok, {statuses['skipped']:,} skipped, {statuses['failed']:,} failed "
             f"({self.n_reused:,} reused)."
         )

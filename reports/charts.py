@@ -90,7 +90,7 @@ class Plot:
         }
         tooltip = [{"field": "group", "title": " "}] if colour or label else []
         tooltip += [{"field": "about", "title": about}] if about else []
-        tooltip += [_tip(channel, axis, fields) for channel, axis in axes.items()]
+        tooltip += [_tip(channel, axis, columns) for channel, axis in axes.items()]
         if colour or label:
             encoding["color"] = {
                 "field": "group", "type": "nominal", "title": None, "sort": None,
@@ -135,7 +135,12 @@ class Plot:
             record.update(year=int(year), value=float(value))
         layer["encoding"]["tooltip"][-4:] = [
             {"field": "year", "title": self.x.title},
-            {"field": "value", "title": self.y.title, "type": "quantitative", "format": ",.6~r"},
+            {
+                "field": "value",
+                "title": self.y.title,
+                "type": "quantitative",
+                "format": _digits(_values(rows[y])),
+            },
         ]
         return layer
 
@@ -197,12 +202,22 @@ def _values(column: pd.Series, blank: str | None = None) -> list[Any]:
     ]
 
 
-def _tip(channel: str, axis: Axis, fields: dict[str, str]) -> dict[str, Any]:
-    is_range = f"{channel[0]}2" in fields
+def _digits(values: list[Any]) -> str:
+    """Four figures, or as many as the largest has before its point, so that no count is rounded."""
+    largest = max((abs(value) for value in values if value is not None), default=0)
+    return f",.{min(max(len(f'{largest:.0f}'), 4), 15)}~r"
+
+
+def _tip(channel: str, axis: Axis, columns: dict[str, list[Any]]) -> dict[str, Any]:
+    is_range = f"{channel[0]}2" in columns
     title = ("To" if "2" in channel else "From") if is_range else axis.title or " "
-    formats = {"year": "d", "share": ".3~%", "day": "%b %-d", "name": ""}
+    formats = {"year": "d", "share": ".3~%", "day": "%b %-d"}
     tip = {"field": channel, "title": title, "type": _TYPES.get(axis.kind, "quantitative")}
-    tip |= {"format": formats.get(axis.kind, ",.4~r")} if axis.kind != "name" else {}
+    tip |= (
+        {"format": formats.get(axis.kind) or _digits(columns[channel])}
+        if axis.kind != "name"
+        else {}
+    )
     return tip | {"formatType": "utc"} if axis.kind == "day" else tip
 
 

@@ -51,6 +51,16 @@ by_fit as (
     group by stock, species, analysis, fit_id
 ),
 
+caveats as (
+    select
+        stock,
+        species,
+        sum(len(string_split(message, chr(10))))::integer as caveats
+    from results.fits
+    where status != 'skipped' and message is not null
+    group by stock, species
+),
+
 figures as (
     select
         stock,
@@ -59,7 +69,7 @@ figures as (
         filter (where by_fit.s_msy is not null) as s_msy,
         first(by_fit.forecast order by by_fit.forecast_year desc nulls last, by_fit.analysis asc)
             as forecast,
-        max(by_fit.forecast_year) as forecast_year
+        max(by_fit.forecast_year)::integer as forecast_year
     from by_fit
     left join verdicts using (stock, species)
     group by stock, species
@@ -71,6 +81,7 @@ select
     stocks.region,
     verdicts.status,
     verdicts.goal,
+    caveats.caveats,
     round(100 * recent.trend, 1) + 0 as trend_percent,
     recent.latest_year,
     recent.latest_spawners,
@@ -81,4 +92,13 @@ from marts.stocks as stocks
 left join recent using (stock, species)
 left join verdicts using (stock, species)
 left join figures using (stock, species)
-order by recent.latest_year desc nulls last, verdicts.status is null asc, stock asc, species asc
+left join caveats using (stock, species)
+-- The worst of the current stocks come first. One whose record ended long ago is no news.
+order by
+    coalesce(verdicts.status, verdicts.goal) is null asc,
+    recent.latest_year + 5
+    < max(recent.latest_year) filter (where verdicts.status is not null) over () asc,
+    list_position(['red', 'amber', 'green'], verdicts.status) asc nulls last,
+    recent.latest_year desc nulls last,
+    stock asc,
+    species asc

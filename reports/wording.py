@@ -39,6 +39,10 @@ def in_words(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def analysis_title(analysis: str, model: str) -> str:
+    return analysis if analysis == model else f"{analysis} ({model.replace('_', ' ')})"
+
+
 def is_label(column: str) -> bool:
     """Whether a column's numbers are names, such as years, that take no thousands separator."""
     return column.lower().replace(" ", "_").endswith(_LABELS)

@@ -50,6 +50,14 @@ CORRECTIONS = Table("ops.corrections", "A declared correction, and a row that it
     "new_value": text("The value used instead."),
 })  # fmt: skip
 
+FLAGGED_STOCKS = Table("ops.flagged_stocks", "A stock whose rows failed a check.", {
+    "check_name": text("The check, in `ops.checks`."),
+    "stock": text("The stock."),
+    "species": text("Its species."),
+    "n_failed": whole("How many of its rows failed."),
+    "message": text("What is wrong, with the stock's latest such row."),
+})  # fmt: skip
+
 CHECKS = Table("ops.checks", "A check's verdict on this release.", {
     "run_id": RUN_ID,
     "check_name": text("The check."),

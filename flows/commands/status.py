@@ -58,7 +58,7 @@ def print_status(workspace: Workspace) -> None:
         for run in runs[:-1]:
             if run.run_id == state.release.id:
                 lines += _section(f"Changes in release {run.run_id}", run.changes)
-                if just_rolled_back:
+                if runs[-1].status not in ("published", "unchanged"):
                     lines += _section(f"Problems in release {run.run_id}", run.problems)
         lines.append(
             "Releases kept: " + ", ".join(r.id for r in reversed(kept_releases(workspace)))

@@ -19,7 +19,7 @@ def follow_releases() -> None:
 
 st.set_page_config(page_title="Broodline", layout="wide")
 st.html(f"<style>{STYLE} .block-container {{ padding-top: 4.5rem; max-width: 80rem; }}</style>")
-st.session_state.update(stamp=source.stamp(), drawn=Counter())
+st.session_state.update(stamp=source.stamp(), drawn=Counter(), subject="")
 pages = sections.pages()
 page = st.navigation(list(pages.values()), position="top")
 try:

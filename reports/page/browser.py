@@ -17,9 +17,10 @@ def show() -> None:
         "from duckdb_tables() where database_name = 'warehouse' "
         "order by schema_name not in ('marts', 'results'), name"
     ).set_index("name")
-    name = draw.choose("Table", [{"table": name} for name in tables.index], list(tables.index))[
-        "table"
-    ]
+    chosen = draw.choose("Table", [{"table": name} for name in tables.index], list(tables.index))
+    if not chosen:
+        return
+    name = chosen["table"]
     schema, table, description = tables.loc[name]
     quoted = f"{identifier(schema)}.{identifier(table)}"
     size = source.query(f"select count(*) from {quoted}").iloc[0, 0]

@@ -14,6 +14,8 @@ import streamlit as st
 from reports.blocks import Block, Chart, Row, Table, Text
 from reports.spreadsheet import as_csv
 from reports.wording import as_html, is_label
+from warehouse.errors import quoted, suggestion
+from warehouse.names import name_key
 
 
 def text(words: str, style: Any = "plain") -> None:
@@ -50,11 +52,16 @@ def _column(name: str, values: pd.Series) -> Any:
     return heading
 
 
-def grid(rows: pd.DataFrame, name: str, key: str | None = None, **how: Any) -> Any:
-    """A table with its download button."""
+def grid(
+    rows: pd.DataFrame, name: str, key: str | None = None,
+    special: dict[str, Any] | None = None, **how: Any,
+) -> Any:  # fmt: skip
+    """A table with its download button. `special` configures some of its columns."""
     columns = {str(column): _column(str(column), values) for column, values in rows.items()}
+    columns |= special or {}
     chosen = st.dataframe(rows, hide_index=True, column_config=columns, placeholder="", **how)
-    file_name = re.sub(r"\W+", "_", name.lower()).strip("_") + ".csv"
+    subject = f"{st.session_state['subject']} {name}"
+    file_name = re.sub(r"\W+", "_", subject.lower()).strip("_")[:120] + ".csv"
     st.download_button(
         "Download CSV", partial(as_csv, rows), file_name, "text/csv",
         key=key or _key(name), on_click="ignore", type="tertiary",
@@ -101,19 +108,31 @@ def draw(blocks: Iterable[Block]) -> None:
                             _chart(chart)
 
 
-def choose(title: str, options: Sequence[dict[str, str]], shown: Sequence[str]) -> dict[str, str]:
-    """A list whose choice lives in the address, so that it can be bookmarked."""
+def choose(
+    title: str, options: Sequence[dict[str, str]], shown: Sequence[str]
+) -> dict[str, str] | None:
+    """A list whose choice lives in the address, so that it can be bookmarked.
+
+    For an address that names none of them, nothing is chosen: another would be taken for it.
+    """
     asked = {name: st.query_params[name] for name in options[0] if name in st.query_params}
-    matching = [i for i, option in enumerate(options) if asked.items() <= option.items()]
+    matching = [i for i, option in enumerate(options) if asked.items() <= option.items()] or [
+        i
+        for i, option in enumerate(options)
+        if all(name_key(option[name]) == name_key(value) for name, value in asked.items())
+    ]
     if not matching:
-        text(f"{', '.join(asked.values())} is not in this release.", "caveat")
+        wanted = " ".join(asked.values())
+        text(f"{quoted(wanted)} is not in this release. {suggestion(wanted, shown)}", "caveat")
     by_label = dict(zip(shown, options, strict=True))
     key = f"choice of {title}"
-    st.session_state[key] = shown[matching[0] if matching else 0]
+    st.session_state[key] = shown[matching[0]] if matching else None
     picked = st.selectbox(
         title, shown, key=key,
         on_change=lambda: st.query_params.update(by_label.get(st.session_state[key], {})),
     )  # fmt: skip
-    if matching:
-        st.query_params.update(by_label[picked])
+    if not matching:
+        return None
+    st.query_params.update(by_label[picked])
+    st.session_state["subject"] = " ".join(by_label[picked].values())
     return by_label[picked]

@@ -7,11 +7,9 @@ import pandas as pd
 
 from reports.blocks import Table
 from reports.page import draw, source
+from reports.page.standing import standing
 from reports.results import frame
 from warehouse.database import Connection
-from warehouse.errors import counted
-from warehouse.freshness import staleness
-from warehouse.runs import recorded_runs
 
 _FOLDED = {
     "Notes from reading the files": "select path, is_warning, note from ops.file_notes order by 2 desc, 1",
@@ -34,25 +32,26 @@ def _records(connection: Connection) -> Iterator[Table]:
 def _check(check: dict[str, object], style: str) -> None:
     draw.text(str(check["message"]), style)
     rows = pd.DataFrame(json.loads(str(check["offending_rows"])))
-    title = f"The {'first ' if len(rows) != check['n_failed'] else ''}{counted(len(rows), 'row')}"
-    draw.draw([Table(f"{title} of {check['check_name']}", rows, is_folded=True)])
+    first = f" (the first {len(rows)})" if len(rows) != check["n_failed"] else ""
+    draw.draw([Table(f"Rows flagged by {check['check_name']}{first}", rows, is_folded=True)])
 
 
 def show() -> None:
     draw.text("Data health", "title")
-    for warning in staleness(source.workspace()):
-        draw.text(warning, "problem")
-    for run in recorded_runs(source.workspace(), last=1):
+    now = standing()
+    for alarm in now.alarms:
+        draw.text(alarm, "problem")
+    for run in now.runs[-1:]:
         if run.status == "failed":
-            draw.text("The last refresh published nothing", "heading")
+            draw.text("Why the last refresh failed", "heading")
             for check in run.failed_checks:
                 _check(check, "problem")
             if not run.failed_checks:
                 draw.text(run.message, "problem")
-        if run.problems:
-            draw.text("Refused files and failed fits", "heading")
-        for problem in run.problems:
-            draw.text(problem, "problem")
+    if now.problems:
+        draw.text("Refused files and failed fits", "heading")
+    for problem in now.problems:
+        draw.text(problem, "problem")
     checks = source.query("select * from ops.checks")
     draw.text("Checks", "heading")
     draw.text(f"{checks['passed'].sum()} of {len(checks)} checks passed on this release.")

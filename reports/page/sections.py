@@ -5,8 +5,10 @@ from typing import Any
 import streamlit as st
 
 from reports.page import browser, draw, health, source, summary
+from reports.page.standing import standing
 from reports.results import Results
 from reports.views import analysis, stock
+from reports.wording import analysis_title
 from warehouse.database import Connection
 
 
@@ -26,8 +28,9 @@ def show_stock() -> None:
     if not stocks:
         draw.text("There are no stocks yet. Put files in the inbox, and refresh.", "finding")
         return
-    chosen = draw.choose("Stock", stocks, [f"{s['stock']} ({s['species']})" for s in stocks])
-    draw.draw(source.made(stock.blocks, chosen["stock"], chosen["species"]))
+    _alarms()
+    if chosen := draw.choose("Stock", stocks, [f"{s['stock']} ({s['species']})" for s in stocks]):
+        draw.draw(source.made(stock.blocks, chosen["stock"], chosen["species"]))
 
 
 def _analysis_blocks(connection: Connection, name: str) -> Any:
@@ -39,7 +42,14 @@ def show_analysis() -> None:
     if listed.empty:
         draw.text("There are no analyses yet. Add one to broodline.toml, and refresh.", "finding")
         return
-    shown = [f"{name} ({model.replace('_', ' ')})" for name, model in listed.to_numpy()]
-    name = draw.choose("Analysis", listed[["analysis"]].to_dict("records"), shown)["analysis"]
-    draw.text(name, "title")
-    draw.draw(source.made(_analysis_blocks, name))
+    _alarms()
+    shown = [analysis_title(name, model) for name, model in listed.to_numpy()]
+    if chosen := draw.choose("Analysis", listed[["analysis"]].to_dict("records"), shown):
+        draw.text(chosen["analysis"], "title")
+        draw.draw(source.made(_analysis_blocks, chosen["analysis"]))
+
+
+def _alarms() -> None:
+    """Someone who opens a bookmark never passes the summary."""
+    if alarms := standing().alarms:
+        draw.text("\n".join(alarms), "problem")

@@ -6,14 +6,16 @@ from typing import Any
 import streamlit as st
 
 from reports.page import draw, source
+from reports.page.standing import standing
 from warehouse.errors import counted
-from warehouse.freshness import staleness
-from warehouse.releases import current
 from warehouse.runs import recorded_runs
 from warehouse.workspace import days_since
 
 OVERVIEW = (Path(__file__).parent.parent / "overview.sql").read_text(encoding="utf-8")
 SHOWN = 5
+OLD_COUNT_DAYS = 7
+STOCK_ROWS = 15
+_STATUSES = ["red", "amber", "green"]
 
 
 def _ago(moment: str) -> str:
@@ -38,54 +40,60 @@ def show_unpublished() -> None:
 def show(pages: dict[str, Any]) -> None:
     draw.text("Broodline", "title")
     _state(pages["health"])
+    _runs_in_progress()
+    _stocks(pages["stock"])
+
+
+def _runs_in_progress() -> None:
     in_season = source.query(
-        "select detail, coalesce(message, '') from results.verdicts as verdicts "
-        "join results.fits using (fit_id) "
+        "select detail, coalesce(fits.message, ''), candidates.spec ->> 'as_of' "
+        "from results.verdicts as verdicts join results.fits as fits using (fit_id) "
+        "join results.candidates as candidates using (fit_id) "
         "where subject = 'in_season' and verdict != 'season over' order by verdicts.stock"
     )
     if len(in_season):
         draw.text("Runs in progress", "heading")
-        for detail, caveats in in_season.to_numpy():
-            draw.text(detail, "finding")
-            if caveats:
-                draw.text(caveats, "caveat")
-    _stocks(pages["stock"])
+    for detail, caveats, last_count in in_season.to_numpy():
+        draw.text(detail, "finding")
+        if (days := int(days_since(last_count))) > OLD_COUNT_DAYS:
+            caveats = f"That count is {days:,} days old.\n{caveats}".strip()
+        if caveats:
+            draw.text(caveats, "caveat")
 
 
 def _state(health: Any) -> None:
-    workspace = source.workspace()
-    state = current(workspace)
-    runs = [run for run in recorded_runs(workspace, last=400) if run.status != "running"]
-    if not (state and runs):
+    now = standing()
+    if not now.release:
         return
-    last, release = runs[-1], state.release
+    last, release = now.runs[-1], now.release
+    has_failed = last.status in ("failed", "interrupted")
     draw.text(
-        f"Last refreshed {_ago(last.started_at)} ({last.started_at[:16]} UTC). "
-        f"These figures were built {_ago(release.created_at)}, as release {release.id}.",
+        f"{'A refresh was last tried' if has_failed else 'Last refreshed'} {_ago(last.started_at)} "
+        f"({last.started_at[:16]} UTC). These figures were built {_ago(release.created_at)}, as "
+        f"release {release.id}.",
         "caption",
     )
     attention, changes = st.columns(2)
     with attention:
         draw.text("Needs attention", "heading")
-        problems = staleness(workspace) + last.problems
-        if last.status in ("failed", "interrupted"):
-            problems.insert(0, f"The last refresh published nothing. {last.message}")
-        if state.rolled_back:
-            problems.insert(0, f"The warehouse is rolled back to release {release.id}.")
+        problems = now.alarms + [last.message] * has_failed + now.problems
         for problem in problems[:SHOWN]:
             draw.text(problem, "problem")
         more = [counted(len(problems) - SHOWN, "more problem")] if problems[SHOWN:] else []
-        more += [counted(len(last.warnings), "warning")] if last.warnings else []
+        more += [counted(len(now.warnings), "warning")] if now.warnings else []
         if not problems:
             draw.text("No file was refused, and no fit failed.")
         if more:
             st.page_link(health, label=f"See {' and '.join(more)} under Data health")
     with changes:
         draw.text("What changed", "heading")
-        built = next((run for run in runs if run.run_id == release.id), last)
+        built = next((run for run in now.runs if run.run_id == release.id), last)
         if built is not last:
             draw.text(f"Nothing in the last refresh. On {built.started_at[:10]}:", "caption")
         draw.text("\n".join(built.changes[: 2 * SHOWN]) or "No file or estimate changed.")
+        if rest := built.changes[2 * SHOWN :]:
+            with st.expander(counted(len(rest), "more change")):
+                draw.text("\n".join(rest))
 
 
 def _stocks(stock_page: Any) -> None:
@@ -95,15 +103,26 @@ def _stocks(stock_page: Any) -> None:
         draw.text("There are no stocks yet. Put files in inbox/<kind>/, and refresh.", "finding")
         return
     search = st.text_input(
-        "Search by name, species, region or status", key="search", bind="query-params"
-    )
+        "Search by name, species, region or status",
+        key="search", bind="query-params", persist_state="session",
+    )  # fmt: skip
     for word in search.casefold().split():
         names = stocks.select_dtypes(exclude="number").fillna("").to_numpy()
         stocks = stocks.loc[[word in " ".join(row).casefold() for row in names]]
-    chosen = draw.grid(stocks, "stocks", on_select="rerun", selection_mode="single-cell")
+    special = {
+        "stock": st.column_config.TextColumn(width="medium"),
+        "status": st.column_config.MultiselectColumn(
+            options=_STATUSES, color=["red", "orange", "green"], width="small"
+        ),
+    }
+    chosen = draw.grid(
+        stocks, "stocks", special=special, on_select="rerun", selection_mode="single-cell",
+        height=38 + 35 * max(min(len(stocks), STOCK_ROWS), 1),
+    )  # fmt: skip
     draw.text(
-        "Click a stock to open it. The trend is the yearly change in spawners over the "
-        "last 12 years. Status is red below Sgen, and green above 80% of Smsy.",
+        "Click a stock to open it, and read its caveats there. Status is green above 80% of Smsy, "
+        "the spawners that give the greatest yield, and red below Sgen, the spawners that rebuild "
+        "to Smsy in one generation. The trend is the yearly change in spawners over 12 years.",
         "caption",
     )
     for row, _ in chosen.selection.cells:

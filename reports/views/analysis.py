@@ -9,9 +9,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from reports.blocks import Block, Table, Text
-from reports.results import Results, frame
+from reports.results import Results, frame, named
 from warehouse.database import Connection
-from warehouse.errors import counted
+from warehouse.errors import counted, listed
 
 CAVEATS_SHOWN = 6
 
@@ -85,7 +85,7 @@ def analysis_blocks(results: Results) -> Iterator[Block]:
             if is_ok
             else [_not_fitted(fit)]
         )
-    caveats += _stock_caveats(own)
+    caveats += _stock_caveats(named(own))
     blocks = _model_view(results, "for_analysis") if (fits["status"] == "ok").any() else []
     yield from _led_by_findings(blocks, caveats)
     if len(own):
@@ -97,12 +97,12 @@ def analysis_blocks(results: Results) -> Iterator[Block]:
 def _stock_caveats(fits: pd.DataFrame) -> Iterator[Block]:
     for status, style in (("failed", "problem"), ("skipped", "caveat")):
         if len(some := fits[fits["status"] == status]):
-            first = some.iloc[0]
-            text = f"{counted(len(some), 'stock')} {status}. {first['stock']}: {first['message']}"
+            names, why = some["name"].tolist(), some["message"].iloc[0]
+            text = f"{counted(len(some), 'stock')} {status}: {listed(names, 5)}.\n{names[0]}: {why}"
             yield Text(text, style)  # type: ignore[arg-type]
     # Warnings that differ only in their figures are one kind.
     kinds = defaultdict(list)
-    for stock, message in fits.loc[fits["status"] == "ok", ["stock", "message"]].to_numpy():
+    for stock, message in fits.loc[fits["status"] == "ok", ["name", "message"]].to_numpy():
         for line in _lines(message):
             kinds[re.sub(r"[\d.,\s-]+", " ", line)].append((stock, line))
     lines = [

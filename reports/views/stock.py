@@ -1,18 +1,20 @@
 """One stock: its findings, its runs, broods, counts and tags, then each of its fits."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+import duckdb
 import pandas as pd
 
 from reports.blocks import Block, Row, Table, Text
 from reports.charts import Axis, Plot
 from reports.results import Results, frame
 from reports.views.analysis import stock_blocks
-from reports.wording import cell, in_words
+from reports.wording import analysis_title, cell, in_words
 from warehouse.database import Connection
-from warehouse.errors import counted
 
 FISH = Axis("Fish", "amount")
+_LEADING = ("finding", "caveat", "problem")
 
 
 def mart(connection: Connection, table: str, stock: str, species: str) -> pd.DataFrame:
@@ -32,24 +34,32 @@ def blocks(connection: Connection, stock: str, species: str) -> Iterator[Block]:
     yield Text(" · ".join(fact for fact in facts if isinstance(fact, str)), "caption")
     query = "select analysis, model from results.fits where stock = ? and species = ?"
     fits = {
-        f"{analysis} ({model.replace('_', ' ')})": list(
-            stock_blocks(Results(connection, analysis, stock, species))
-        )
+        (analysis, model): list(stock_blocks(Results(connection, analysis, stock, species)))
         for analysis, model in frame(connection, query, stock, species).to_numpy()
     }
-    texts = [block for own in fits.values() for block in own if isinstance(block, Text)]
+    # What a fit found, and what to beware of, lead the page. The rest of it comes after the data.
+    texts = [
+        block if block.style == "finding" else replace(block, text=f"{analysis}: {block.text}")
+        for (analysis, _), own in fits.items()
+        for block in own
+        if isinstance(block, Text) and block.style in _LEADING
+    ]
     if findings := [text.text for text in texts if text.style == "finding"]:
         yield Text("\n\n".join(findings), "finding")
-        if caveats := sum(text.style in ("caveat", "problem") for text in texts):
-            yield Text(f"See {counted(caveats, 'caveat')} with the fits below.", "caption")
+    if caveats := [text.text for text in texts if text.style == "caveat"]:
+        yield Text("\n".join(caveats), "caveat")
+    yield from (text for text in texts if text.style == "problem")
+    if flags := _failed_checks(connection, stock, species):
+        yield Text("\n".join(["The checks question its data:", *flags]), "caveat")
     data = [
         *_runs(rows("annual_runs"), about), *_broods(rows("brood_years")),
         *_timing(rows("run_timing")), *_tags(rows("cwt_broods")),
     ]  # fmt: skip
     yield from data or [Text("No runs, broods, daily counts or tags are loaded for this stock.")]
-    for heading, own in fits.items():
-        yield Text(heading, "heading")
-        yield from (block for block in own if getattr(block, "style", "") != "finding")
+    for (analysis, model), own in fits.items():
+        if rest := [block for block in own if getattr(block, "style", "") not in _LEADING]:
+            yield Text(analysis_title(analysis, model), "heading")
+            yield from rest
     yield from _joint_fits(connection, stock, species)
     files = frame(
         connection,
@@ -60,6 +70,14 @@ def blocks(connection: Connection, stock: str, species: str) -> Iterator[Block]:
         stock, species,
     )  # fmt: skip
     yield Table("The files that name this stock", files, is_folded=True)
+
+
+def _failed_checks(connection: Connection, stock: str, species: str) -> list[str]:
+    query = "select message from ops.flagged_stocks where stock = ? and species = ?"
+    try:
+        return frame(connection, query, stock, species)["message"].tolist()
+    except duckdb.CatalogException:  # An earlier Broodline built this release.
+        return []
 
 
 def _joint_fits(connection: Connection, stock: str, species: str) -> Iterator[Block]:

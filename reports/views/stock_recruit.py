@@ -26,7 +26,9 @@ def for_stock(results: Results) -> Iterator[Block]:
     if form not in FORMS:
         goal = " to ".join(map(figure, terms.loc[["goal_lower", "goal_upper"], "estimate"]))
         goal += f" in {form.split()[-1]} years" if " " in form else ""
-        lead = f"From percentiles of its escapements, {results.stock} has a goal range of {goal}."
+        lead = (
+            f"For {results.stock}, percentiles of its escapements suggest a goal range of {goal}."
+        )
     elif "s_msy" in terms.index:
         lead = (
             f"For {results.stock}, the best curve is the {FORMS[form]}: yield is greatest at "
@@ -108,8 +110,9 @@ def for_analysis(results: Results) -> Iterator[Block]:
     table = table.join(status.rename("status"), on=["stock", "species"])
     n = table["status"].value_counts().reindex(["green", "amber", "red"], fill_value=0)
     yield Text(
-        f"Of {counted(len(table), 'stock')}, {table['s_msy'].count()} have reference points. In their latest "
-        f"generation, {n['green']} were above 80% of Smsy, {n['red']} below Sgen, and {n['amber']} between.",
+        f"Of {counted(len(table), 'fitted stock')}, {table['s_msy'].count()} have reference points. In "
+        f"their latest generation, {n['green']} were above 80% of Smsy, "
+        f"{n['red']} below Sgen, and {n['amber']} between.",
         "finding",
     )
     if table["s_msy"].count():
@@ -119,12 +122,9 @@ def for_analysis(results: Results) -> Iterator[Block]:
         )
         dots = plot.points(named(table), "s_msy", "u_msy", colour="species", about="name")
         yield plot.chart("Reference points of each stock's best curve", dots, height=360)
-    yield Table(
-        "Reference points",
-        table[["stock", "species", "candidate", "n_observations", "status", *terms]].dropna(
-            axis="columns", how="all"
-        ),
-    )
+    shown = table[["stock", "species", "candidate", "n_observations", "status", *terms]]
+    shown = shown.rename(columns=lambda name: name.replace("goal_", "suggested_goal_"))
+    yield Table("Reference points", shown.dropna(axis="columns", how="all"))
     for name in results.options["covariates"]:
         effects = results.rows("estimates", term=name)
         if len(effects):

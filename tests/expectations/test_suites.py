@@ -100,6 +100,21 @@ def test_each_check_rejects_its_bad_rows(connection, suite, name):
     assert len(json.loads(verdict.offending_rows)) == verdict.n_failed > 0
 
 
+def test_every_flagged_stock_is_named_however_many_rows_fail(connection):
+    connection.execute("""
+        begin; insert into marts.brood_years by name
+        select 'S' || (i // 2) as stock, 'coho' as species, 2000 + i % 2 as brood_year,
+            500 as recruits_per_spawner, 1 as spawners, 500 + i % 2 as recruits
+        from range(300) as t(i)""")
+    try:
+        verdicts = check_marts(connection, [s for s in SUITES if s.name == "brood_years"])
+    finally:
+        connection.execute("rollback")
+    stocks = next(v for v in verdicts if v.check_name == "recruits_per_spawner").stocks
+    assert len({row["stock"] for row in stocks}) == len(stocks) == 150
+    assert stocks[-1]["message"].endswith("(2 rows; the latest: 2001, spawners 1, recruits 501).")
+
+
 def test_sound_marts_pass_every_blocking_check(marts):
     with duckdb.connect() as connection:
         connection.execute(

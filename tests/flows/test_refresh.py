@@ -53,6 +53,10 @@ def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(moved):
     assert sql(moved, "select escapement from marts.annual_runs") == [{"escapement": 5}]
     assert "runs.csv" in broodline("status", "-w", moved).stdout
     broodline("refresh", "-w", moved, expect=3)
+    settings = (moved / "broodline.toml").read_bytes()
+    broodline("refresh", "-w", write(moved, {"broodline.toml": "oops"}), expect=1)
+    assert 'runs.csv, row 2, column "escapement"' in broodline("status", "-w", moved).stdout
+    write(moved, {"broodline.toml": settings})
     # History, and a rollback that holds while nothing changes.
     moves = "select previous_estimate from history.estimates where stock = 'Plain' and term = 'ln_alpha' and selected"
     assert len(sql(moved, moves)) == 2

@@ -1,3 +1,5 @@
+import json
+import re
 import shutil
 from urllib.parse import quote
 
@@ -6,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.flows.small import ODD_NAME
 from tests.reports.browsing import CHROMIUM, chromium, serving, settled
-from tests.support import broodline, frame
+from tests.support import broodline, frame, write
 from warehouse.database import writing
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
@@ -49,6 +51,7 @@ def test_every_view_of_the_demo(demo, page, tmp_path):
         settled(page)
         with page.expect_download() as download:
             page.locator("[data-testid=stDownloadButton] button:visible").first.click()
+        assert download.value.suggested_filename == "simulated_birch_lake_sockeye_brood_table.csv"
         assert (
             download.value.path().read_text("utf-8-sig").startswith("brood_year,spawners,recruits")
         )
@@ -71,6 +74,11 @@ def test_every_view_of_the_demo(demo, page, tmp_path):
             page.goto(f"{url}/{address}")
             assert "is not in this release" not in settled(page)
             expect(page.locator(".bl-finding").first).to_be_visible()
+        page.goto(f"{url}/stock?stock=uppermost fraser")
+        assert "The checks question its data:\nRecruits per spawner are below" in settled(page)
+        page.goto(f"{url}/stock?stock=Uppermost Frazer")
+        expect(page.locator(".bl-caveat")).to_contain_text('Did you mean "Uppermost Fraser (pink)"')
+        expect(page.locator(".bl-title")).to_have_count(0)
 
 
 def test_an_empty_workspace_then_a_release_with_odd_names_and_a_failed_fit(small, page, tmp_path):
@@ -93,3 +101,20 @@ def test_an_empty_workspace_then_a_release_with_odd_names_and_a_failed_fit(small
         )
         page.goto(f"{url}/stock?stock=Plain")
         assert "This fit failed, so it has no current results. It *died*." in settled(page)
+
+
+def test_a_failed_refresh_shows_on_a_bookmark_and_hides_no_standing_problem(moved, page, tmp_path):
+    (record,) = moved.glob(".broodline/releases/*/release.json")
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"problems": ["Refused x.csv."]}))
+    broodline("refresh", "-w", write(moved, {"broodline.toml": "oops"}), expect=1)
+    # As in a release from before that table.
+    with writing(moved / "warehouse.duckdb") as connection:
+        connection.execute("drop table ops.flagged_stocks")
+    with serving(moved, tmp_path / "page.log") as url:
+        page.goto(f"{url}/stock?stock=Plain")
+        assert "The last refresh published nothing" in settled(page)
+        for address in ("", "health"):
+            page.goto(f"{url}/{address}")
+            assert {"is not valid TOML", "Refused x.csv."} == set(
+                re.findall(r"is not valid TOML|Refused x\.csv\.", settled(page))
+            )
