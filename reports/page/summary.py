@@ -102,9 +102,12 @@ def _stocks(stock_page: Any) -> None:
     if stocks.empty:
         draw.text("There are no stocks yet. Put files in inbox/<kind>/, and refresh.", "finding")
         return
+    # Not bound to the address: opening a stock clears that, and Back would find the search gone.
+    if "search" in st.query_params:
+        st.session_state["search"] = st.query_params["search"]
     search = st.text_input(
-        "Search by name, species, region or status",
-        key="search", bind="query-params", persist_state="session",
+        "Search by name, species, region or status", key="search", persist_state="session",
+        on_change=lambda: st.query_params.update(search=st.session_state["search"]),
     )  # fmt: skip
     for word in search.casefold().split():
         names = stocks.select_dtypes(exclude="number").fillna("").to_numpy()

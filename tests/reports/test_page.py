@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.flows.small import ODD_NAME
+from tests.processes import wait_for
 from tests.reports.browsing import CHROMIUM, chromium, serving, settled
 from tests.support import broodline, frame, write
 from warehouse.database import writing
@@ -36,6 +37,15 @@ def test_every_view_of_the_demo(demo, page, tmp_path):
     with serving(demo, tmp_path / "page.log") as url:
         page.goto(url)
         assert "Simulated Alder River sockeye:" in settled(page)
+        page.get_by_role("textbox").fill("cedar")
+        page.keyboard.press("Enter")
+        page.wait_for_url("**search=cedar")
+        grid = page.locator("[data-testid=stDataFrame]")
+        wait_for(lambda: grid.bounding_box()["height"] < 100)
+        grid.click(position={"x": 60, "y": 52})
+        expect(page.locator(".bl-title")).to_have_text("Simulated Cedar Creek")
+        page.go_back()
+        expect(page.get_by_role("textbox")).to_have_value("cedar")
         for title, words in (
             ("Data health", "checks passed"),
             ("Tables", "Example queries"),
