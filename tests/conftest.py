@@ -1,3 +1,4 @@
+import os
 import shutil
 from pathlib import Path
 
@@ -8,10 +9,21 @@ from hypothesis import settings
 from flows.environment import switch_off_telemetry
 
 switch_off_telemetry()
+KERNELS = Path(__file__).resolve().parents[1] / ".numba_cache"
+os.environ["NUMBA_CACHE_DIR"] = str(KERNELS)
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=100, database=None
 )
 settings.load_profile("seeded")
+
+
+SLOWEST_FIRST = ("demo", "serve", "pacific", "faults", "refresh", "agency_files", "docs", "page")
+
+
+def pytest_collection_modifyitems(items):
+    """A slow file that started last would leave the other cores idle."""
+    places = {f"test_{name}": place for place, name in enumerate(SLOWEST_FIRST)}
+    items.sort(key=lambda item: places.get(item.path.stem, len(places)))
 
 
 @pytest.fixture(scope="session")
@@ -46,6 +58,9 @@ def demo(made_once):
     def make(folder):
         done = broodline("demo", folder, env=fenced(folder.with_name("fence")), timeout=560)
         folder.with_name("demo.out").write_text(done.stdout)
+        # The kernels that it has compiled serve the models' own tests too.
+        for kernels in (folder / ".broodline/cache/compiled").iterdir():
+            shutil.copytree(kernels, KERNELS / kernels.name, dirs_exist_ok=True)
 
     return made_once("demo", make)
 

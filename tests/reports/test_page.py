@@ -1,9 +1,11 @@
 import json
 import re
 import shutil
+from contextlib import suppress
 from urllib.parse import quote
 
 import pytest
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 from tests.flows.small import ODD_NAME
@@ -33,6 +35,23 @@ def page():
     assert trouble == []
 
 
+def choose(page, name):
+    option = page.get_by_role("option").filter(has_text=re.compile(f"^{name}( |$)")).first
+
+    def is_offered():
+        """Scrolling up to the list, or a redraw, closes it again."""
+        page.get_by_role("combobox").click()
+        page.get_by_role("combobox").fill(name)
+        with suppress(PlaywrightTimeout):
+            option.click(timeout=3000)
+            return True
+
+    wait_for(is_offered, 40)
+    expect(page.locator(".bl-title")).to_have_text(name)
+    settled(page)
+    expect(page.locator(".bl-finding").first).to_be_visible()
+
+
 def test_every_view_of_the_demo(demo, page, tmp_path):
     with serving(demo, tmp_path / "page.log") as url:
         page.goto(url)
@@ -54,11 +73,8 @@ def test_every_view_of_the_demo(demo, page, tmp_path):
             page.get_by_role("link", name=title, exact=True).first.click()
             expect(page.locator("[data-testid=stMain]")).to_contain_text(words)
             settled(page)
-        page.get_by_role("combobox").fill("Simulated Birch")
-        page.get_by_role("option").first.click()
-        expect(page.locator(".bl-title")).to_have_text("Simulated Birch Lake")
+        choose(page, "Simulated Birch Lake")
         assert "stock=Simulated+Birch+Lake" in page.url
-        settled(page)
         with page.expect_download() as download:
             page.locator("[data-testid=stDownloadButton] button:visible").first.click()
         assert download.value.suggested_filename == "simulated_birch_lake_sockeye_brood_table.csv"
@@ -71,19 +87,15 @@ def test_every_view_of_the_demo(demo, page, tmp_path):
         with page.expect_download() as download:
             fold.get_by_role("button", name="Download CSV").click()
         assert "simulated_basin.csv" in download.value.path().read_text("utf-8-sig")
-        analyses = frame(demo, "select distinct analysis from results.fits")["analysis"]
-        stocks = [
-            "Simulated Alder River",
-            "Simulated Heron Hatchery",
-            "Simulated Gull Creek&species=pink",
-        ]
-        for address in [
-            *(f"analysis?analysis={name}" for name in analyses),
-            *(f"stock?stock={name}" for name in stocks),
-        ]:
-            page.goto(f"{url}/{address}")
-            assert "is not in this release" not in settled(page)
-            expect(page.locator(".bl-finding").first).to_be_visible()
+        for stock in ("Simulated Alder River", "Simulated Heron Hatchery"):
+            choose(page, stock)
+        page.goto(f"{url}/stock?stock=Simulated Gull Creek&species=pink")
+        assert "The marine stage" in settled(page)
+        page.get_by_role("link", name="Analyses", exact=True).first.click()
+        analyses = frame(demo, "select analysis from results.fits group by all order by min(rowid)")
+        expect(page.locator(".bl-title")).to_have_text(analyses["analysis"][0])
+        for name in analyses["analysis"][::-1]:
+            choose(page, name)
         page.goto(f"{url}/stock?stock=uppermost fraser")
         assert "The checks question its data:\nRecruits per spawner are below" in settled(page)
         page.goto(f"{url}/stock?stock=Uppermost Frazer")
