@@ -4,6 +4,7 @@ import html
 import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from reports.blocks import Text
@@ -25,7 +26,9 @@ def figure(value: Any, digits: int = 3) -> str:
 def percent(share: Any) -> str:
     if pd.isna(share):
         return "unknown"
-    return "over 99%" if 0.995 <= share < 1 else "under 1%" if 0 < share < 0.005 else f"{share:.0%}"
+    return (
+        "over 99%" if 0.995 <= share < 1 else "under 1%" if 0 < share < 0.005 else f"{share:z.0%}"
+    )
 
 
 def with_interval(row: Any, level: str = "95%") -> str:
@@ -46,6 +49,18 @@ def analysis_title(analysis: str, model: str) -> str:
 def is_label(column: str) -> bool:
     """Whether a column's numbers are names, such as years, that take no thousands separator."""
     return column.lower().replace(" ", "_").endswith(_LABELS)
+
+
+def rounded(rows: pd.DataFrame) -> pd.DataFrame:
+    """For show, as `cell` has them: each number to four figures, or whole where it has more."""
+    shown = rows.copy(deep=False)
+    for name in rows.select_dtypes("floating"):
+        values = rows[name].to_numpy(float, na_value=np.nan)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            places = np.nan_to_num(3 - np.floor(np.log10(np.abs(values))), posinf=0, neginf=0)
+        scale = 10 ** np.clip(places, 0, 300)
+        shown[name] = np.round(values * scale) / scale
+    return shown
 
 
 def cell(value: Any, column: str) -> str:

@@ -7,13 +7,12 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
 from reports.blocks import Block, Chart, Row, Table, Text
 from reports.spreadsheet import as_csv
-from reports.wording import as_html, is_label
+from reports.wording import as_html, is_label, rounded
 from warehouse.errors import quoted, suggestion
 from warehouse.names import name_key
 
@@ -33,20 +32,11 @@ def _key(name: str) -> str:
     return f"{name} {drawn[name]}"
 
 
-def _number_format(name: str, values: pd.Series) -> str:
-    if is_label(name):
-        return "%d"
-    sizes = np.abs(values.to_numpy(float, na_value=np.nan))
-    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
-    if not len(sizes) or np.median(sizes) >= 1000 or (sizes % 1 == 0).all():
-        return "%,.0f" if (sizes >= 1).all() else "%,.6g"
-    return "%,.4g" if sizes.max() < 1e4 else "%,.6g"
-
-
 def _column(name: str, values: pd.Series) -> Any:
     heading = name.replace("_", " ")
     if values.dtype.kind in "iuf":
-        return st.column_config.NumberColumn(heading, format=_number_format(name, values))
+        is_plain = is_label(name) and (values.dropna() % 1 == 0).all()
+        return st.column_config.NumberColumn(heading, format="%d" if is_plain else "%,.15g")
     if values.dtype.kind == "M" and (values.dropna().dt.normalize() == values.dropna()).all():
         return st.column_config.DateColumn(heading, format="YYYY-MM-DD")
     return heading
@@ -59,7 +49,9 @@ def grid(
     """A table with its download button. `special` configures some of its columns."""
     columns = {str(column): _column(str(column), values) for column, values in rows.items()}
     columns |= special or {}
-    chosen = st.dataframe(rows, hide_index=True, column_config=columns, placeholder="", **how)
+    chosen = st.dataframe(
+        rounded(rows), hide_index=True, column_config=columns, placeholder="", **how
+    )
     subject = f"{st.session_state['subject']} {name}"
     file_name = re.sub(r"\W+", "_", subject.lower()).strip("_")[:120] + ".csv"
     st.download_button(
