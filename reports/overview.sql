@@ -78,7 +78,6 @@ figures as (
 select
     stock,
     species,
-    stocks.region,
     verdicts.status,
     verdicts.goal,
     caveats.caveats,
@@ -87,7 +86,8 @@ select
     recent.latest_spawners,
     figures.s_msy,
     figures.forecast_year,
-    figures.forecast
+    figures.forecast,
+    stocks.region
 from marts.stocks as stocks
 left join recent using (stock, species)
 left join verdicts using (stock, species)
