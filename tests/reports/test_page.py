@@ -60,9 +60,14 @@ def test_every_view_of_the_demo(demo, page, tmp_path):
         page.keyboard.press("Enter")
         page.wait_for_url("**search=cedar")
         grid = page.locator("[data-testid=stDataFrame]")
-        wait_for(lambda: grid.bounding_box()["height"] < 100)
-        grid.click(position={"x": 60, "y": 52})
+        # For a moment the old table and the new are both there. The new one has one row.
+        is_narrowed = "grids => grids.length == 1 && grids[0].offsetHeight < 100"
+        wait_for(lambda: grid.evaluate_all(is_narrowed))
+        settled(page)
+        grid.locator("canvas").first.wait_for()
+        grid.click(position={"x": 60, "y": 52}, delay=100)
         expect(page.locator(".bl-title")).to_have_text("Simulated Cedar Creek")
+        settled(page)
         page.go_back()
         expect(page.get_by_role("textbox")).to_have_value("cedar")
         for title, words in (
