@@ -79,6 +79,22 @@ class Rows:
     def diagnostic(self, statistic: Any, value: Any, term: Any = None) -> None:
         self.add("diagnostics", term=term, statistic=statistic, value=np.asarray(value, float))
 
+    def verdict(
+        self,
+        subject: str,
+        verdict: str | None,
+        detail: str,
+        *,
+        term: str | None = None,
+        year: int | None = None,
+    ) -> None:
+        """Add a conclusion: the question, its short answer, and the answer as a sentence."""
+        self.add("verdicts", subject=subject, term=term, verdict=verdict, year=year, detail=detail)
+
+    def finding(self, headline: str) -> None:
+        """Add the fit's headline. Every fit has exactly one."""
+        self.verdict("finding", None, headline)
+
 
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic | pd.Series | pd.Index):

@@ -1,5 +1,6 @@
 """Numbers as they appear in the models' messages."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,3 +26,24 @@ def year_spans(years: Sequence[int] | Array) -> str:
 def odds(chance: float) -> str:
     """A probability for a message. Draws cannot show that anything is certain."""
     return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """A finite number, rounded to what an estimate can bear: 78,200 or 0.427."""
+    if value == 0 or not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    places = digits - 1 - math.floor(math.log10(abs(value)))
+    text = f"{round(value, places):,.{max(places, 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def percent(share: float) -> str:
+    """A share as a whole percentage, never rounded to all or nothing."""
+    if 0.995 <= share < 1:
+        return "over 99%"
+    return "under 1%" if 0 < share < 0.005 else f"{share:z,.0%}"
+
+
+def in_words(items: Sequence[str]) -> str:
+    """A list for a sentence: "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from warehouse.database import Connection, identifier
+from warehouse.results import with_all_columns
 
 RANKING_ROWS = 200
 
@@ -34,7 +35,7 @@ class Results:
             else f"{identifier(name)} is not distinct from ?"
             for name, value in wanted.items()
         ]
-        query = f"select * from results.{identifier(table)} where {' and '.join(tests)}"
+        query = f"select * from {with_all_columns(table)} where {' and '.join(tests)}"
         return frame(self.connection, query, *wanted.values())
 
     def estimate(self, term: str, **wanted: Any) -> pd.Series | None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from warehouse.database import Connection
+from warehouse.database import Connection, identifier
 from warehouse.ops import FILE_ID
 from warehouse.tables import Table, flag, moment, number, text, whole
 
@@ -17,6 +17,11 @@ _FIT = {
 _STOCK = {
     "stock": text("The stock; NULL for what belongs to the whole analysis."),
     "species": text("The stock's species."),
+}
+_LINE = {
+    "brood_line": text(
+        "`odd` or `even` for pink salmon, and the year modulo 4 for cyclic sockeye; otherwise NULL."
+    )
 }
 _SELECTED = {"selected": flag("Whether the candidate is the one chosen.")}
 _OF_CANDIDATE = {
@@ -69,6 +74,7 @@ OUTPUTS = {
         "converged": flag("Whether the fit reached a proper optimum, or its chains mixed."),
         **_SELECTED,
         "message": text("What to know about this candidate."),
+        **_LINE,
     }),
     "estimates": Table("results.estimates", "A parameter or derived figure.", {
         **_OF_CANDIDATE, **_REGION,
@@ -78,6 +84,7 @@ OUTPUTS = {
         **_INTERVAL,
         "p_value": number("The two-sided P value, where the term is tested."),
         "flag": text("A caution, such as that the estimate sits on a bound."),
+        **_LINE,
     }),
     "series": Table("results.series", "A fitted value, residual, trend or forecast in a year.", {
         **_OF_CANDIDATE,
@@ -85,7 +92,7 @@ OUTPUTS = {
         "year": whole("The year; the brood year in models of broods."),
         "observed": number("The observed value."),
         "estimate": number("The model's value."),
-        **_INTERVAL,
+        **_INTERVAL, **_LINE,
     }),
     "curves": Table("results.curves", "A point on a fitted curve, or an observation beside it.", {
         **_OF_CANDIDATE, **_REGION,
@@ -95,7 +102,7 @@ OUTPUTS = {
         "year": whole("The year of an observation, or of a year's own curve."),
         "observed": number("The observed value; NULL on the curve."),
         "estimate": number("The curve's value; NULL for an observation."),
-        **_INTERVAL,
+        **_INTERVAL, **_LINE,
     }),
     "correlations": Table("results.correlations", "The correlation between two series.", {
         **_OF_CANDIDATE,
@@ -105,12 +112,14 @@ OUTPUTS = {
         "estimate": number("Pearson's correlation."),
         "p_value": number("Its two-sided P value."),
         "n_observations": whole("Years in common."),
+        **_LINE,
     }),
     "diagnostics": Table("results.diagnostics", "A measure of how far to trust a fit.", {
         **_OF_CANDIDATE,
         "term": text("The term that it concerns; NULL for the whole candidate."),
         "statistic": text("The measure."),
         "value": number("Its value."),
+        **_LINE,
     }),
     "draws": Table("results.draws", "One thinned posterior draw of one term.", {
         **_OF_CANDIDATE,
@@ -118,13 +127,17 @@ OUTPUTS = {
         "chain": whole("The chain, from 1."),
         "draw": whole("The draw within its chain, from 1. Terms with one number were drawn together."),
         "value": number("The value drawn."),
+        **_LINE,
     }),
     "verdicts": Table("results.verdicts", "A conclusion in words.", {
         **_OF_CANDIDATE,
-        "subject": text("The question."),
+        "fit_id": text("The fit, in `results.fits`; NULL for a summary of an analysis's fits."),
+        "subject": text("The question. `finding` is a fit's headline."),
         "verdict": text("The answer, from a short list on the model's page."),
         "year": whole("The year that it holds for, or since."),
         "detail": text("The answer as a sentence."),
+        "term": text("The covariate that the question is about, if any."),
+        **_LINE,
     }),
 }  # fmt: skip
 
@@ -142,6 +155,14 @@ class Fit:
     message: str | None = None
     fitted_at: str | None = None
     tables: Mapping[str, Columns] = field(default_factory=dict)
+
+
+def with_all_columns(name: str, catalog: str = "") -> str:
+    """SQL for a results table, with NULL in the columns that an earlier release did not have."""
+    table = f"{catalog}{'.' if catalog else ''}results.{identifier(name)}"
+    declared = OUTPUTS[name].columns if name in OUTPUTS else {}
+    added = ", ".join(f"null::varchar as {c}" for c in ("brood_line", "term") if c in declared)
+    return f"(from {table} union all by name select {added} where false)" if added else table
 
 
 def store(connection: Connection, fits: Sequence[Fit], files: Mapping[str, Sequence[str]]) -> None:

@@ -16,6 +16,7 @@ from models_py.statistics.intervals import (
 )
 from models_py.statistics.profile import minimise
 from models_py.statistics.regression import Regression, regress, with_intercept
+from models_py.statistics.reported import report_residual_diagnostics, reported_regression
 from models_py.statistics.series import correlate, report_correlations, standardise, varies
 
 __all__ = [
@@ -33,6 +34,8 @@ __all__ = [
     "rank",
     "regress",
     "report_correlations",
+    "report_residual_diagnostics",
+    "reported_regression",
     "scores",
     "standardise",
     "t_p_value",

@@ -14,6 +14,10 @@ from warehouse.database import Connection
 from warehouse.errors import counted, listed
 
 CAVEATS_SHOWN = 6
+NO_FINDINGS = (
+    "An earlier version of Broodline built this release, and stored no headline. Its figures "
+    "follow. The next refresh adds the headline."
+)
 
 
 def analyses(connection: Connection) -> pd.DataFrame:
@@ -27,11 +31,18 @@ def _model_view(results: Results, name: str) -> list[Block]:
     return list(getattr(module, name)(results)) if hasattr(module, name) else []
 
 
-def _led_by_findings(blocks: list[Block], caveats: list[Block]) -> list[Block]:
-    lead = next(
-        (i for i, b in enumerate(blocks) if getattr(b, "style", "") != "finding"), len(blocks)
-    )
-    return [*blocks[:lead], *caveats, *blocks[lead:]]
+def _findings(results: Results, **wanted: object) -> Iterator[Block]:
+    """The stored headlines. The views print these, and compose none of their own."""
+    stored = results.rows("verdicts", subject=["finding", "summary"], **wanted)
+    yield from (Text(detail, "finding") for detail in stored.sort_values("subject")["detail"])
+    if results.rows("verdicts", subject="finding").empty:
+        yield Text(NO_FINDINGS, "finding")
+
+
+def _effects(results: Results, **wanted: object) -> Iterator[Block]:
+    if len(effects := results.rows("verdicts", subject="effect", **wanted)):
+        yield Text("Each covariate, tested against chance", "heading")
+        yield Text("\n".join(effects["detail"]))
 
 
 def _not_fitted(fit: pd.Series) -> Text:
@@ -42,6 +53,12 @@ def _not_fitted(fit: pd.Series) -> Text:
 
 def _lines(message: object) -> list[str]:
     return message.splitlines() if isinstance(message, str) else []
+
+
+def _diagnostics(results: Results) -> Iterator[Block]:
+    if len(rows := results.rows("diagnostics", term=None)):
+        shown = rows[["candidate", "statistic", "value"]]
+        yield Table("Tests of the residuals", shown, is_folded=True)
 
 
 def _sources(results: Results) -> Iterator[Block]:
@@ -63,9 +80,14 @@ def stock_blocks(results: Results) -> Iterator[Block]:
     fit = results.fits.iloc[0]
     if fit["status"] != "ok":
         yield _not_fitted(fit)
+        if details := results.rows("verdicts")["detail"].tolist():
+            yield Text("\n".join(details))
         return
-    caveats: list[Block] = [Text(line, "caveat") for line in _lines(fit["message"])]
-    yield from _led_by_findings(_model_view(results, "for_stock"), caveats)
+    yield from _findings(results)
+    yield from (Text(line, "caveat") for line in _lines(fit["message"]))
+    yield from _effects(results)
+    yield from _model_view(results, "for_stock")
+    yield from _diagnostics(results)
     yield Text(f"Fitted {fit['fitted_at']:%Y-%m-%d %H:%M} UTC, as fit {fit['fit_id']}.", "caption")
     yield from _sources(results)
 
@@ -86,11 +108,16 @@ def analysis_blocks(results: Results) -> Iterator[Block]:
             else [_not_fitted(fit)]
         )
     caveats += _stock_caveats(named(own))
-    blocks = _model_view(results, "for_analysis") if (fits["status"] == "ok").any() else []
-    yield from _led_by_findings(blocks, caveats)
+    is_fitted = bool((fits["status"] == "ok").any())
+    if is_fitted:
+        yield from _findings(results, stock=None)
+    yield from caveats
+    if is_fitted:
+        yield from _effects(results, stock=None)
+        yield from _model_view(results, "for_analysis")
     if len(own):
         shown = own[["stock", "species", "status", "message", "fitted_at"]]
-        yield Table("Each stock's fit", shown.sort_values("status"), is_folded=bool(blocks))
+        yield Table("Each stock's fit", shown.sort_values("status"), is_folded=is_fitted)
     yield from _sources(results)
 
 
