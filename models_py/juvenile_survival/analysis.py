@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,6 +53,7 @@ def fit(
     best = lowest if among_converged is None else among_converged
     for position, summary in enumerate(summaries):
         configuration = summary.job.configuration
+        scores: dict[str, Any] = {**summary.criteria, **ranking.of(position)}
         rows = result.candidate(
             configuration.label,
             configuration._asdict(),
@@ -59,9 +61,8 @@ def fit(
             selected=position == best,
             converged=summary.converged,
             message=_trouble(summary),
-            **summary.criteria,
             n_observations=len(observations.count),
-            **ranking.of(position),
+            **scores,
         )
         _report(rows, summary)
     if not summaries[best].converged:

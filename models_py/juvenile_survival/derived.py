@@ -1,10 +1,13 @@
-"""What follows from the best configuration: synchrony, the portfolio effect, curves and a check."""
+"""What follows from the best configuration: its headline, derived terms, curves and a check."""
 
 import numpy as np
 
 from models_py.interface import Array
+from models_py.juvenile_survival.headline import compose_headline
+from models_py.juvenile_survival.portfolio import portfolio_terms
 from models_py.juvenile_survival.posterior import Posterior, expected_juveniles
 from models_py.juvenile_survival.sampling import Summary, thinned
+from models_py.juvenile_survival.sharing import residuals_about_stock_curves, sharing_p_value
 from models_py.result import Result, Rows
 from models_py.statistics import posterior as summarised
 
@@ -50,26 +53,24 @@ def describe_best(summary: Summary) -> Result:
     ln_alpha, ln_beta = _levels(model, summary.positions, random)
     expected = data.area * model.in_cells(summary.positions)[:, data.cell]
     noise = model.bounded(summary.positions)
-    productivity = ln_alpha
-    if data.are_totals:
-        # A total's residual is its stock's own yearly effect, with the error of counting.
-        own = random.standard_normal(ln_alpha.shape) * noise["sigma_observation"][:, None, None]
-        own[:, data.cell_stock[data.cell], data.cell_year[data.cell]] = np.log(
-            data.count / expected
-        )
-        # It is on the scale of log counts, so the year effects are brought to that scale too.
-        means = ln_alpha.mean(axis=2, keepdims=True)
-        damping = model.damping(summary.positions)[:, None, None]
-        productivity = means + damping * (ln_alpha - means) + own
     flag = None if summary.converged else "not converged"
     if not (data.are_totals or job.configuration.interaction):
         flag = flag or "assumed, not estimated"
         result.warn(
             "The selected configuration has no interaction, so it assumes that the stocks move "
-            "together. Its correlation of 1 and portfolio effect of 0 are not findings."
+            "together. Its pairwise correlation and portfolio effect are not findings."
         )
-    for term, draws in _portfolio(productivity).items():
+    survival = _log_survival(model, summary.positions, ln_alpha, ln_beta, random)
+    terms = {
+        "mean_pairwise_correlation": _mean_pairwise_correlation(survival),
+        **portfolio_terms(model, summary.positions, random),
+    }
+    for term, draws in terms.items():
         report_term(rows, term, draws, job.options.chains, job.options.kept_draws, flag)
+    residuals = residuals_about_stock_curves(model, ln_alpha, ln_beta)
+    p_value = sharing_p_value(residuals, data.cell_stock, data.cell_year, random)
+    rows.diagnostic("sharing_p_value", p_value)
+    rows.finding(compose_headline(summary, terms["portfolio_effect"], p_value))
     brood_years = data.years - job.options.juvenile_lag
     effects = model.deviations(summary.positions)
     rows.add(
@@ -82,21 +83,37 @@ def describe_best(summary: Summary) -> Result:
     return result
 
 
-def _portfolio(ln_productivity: Array) -> dict[str, Array]:
-    """Draw by draw. The whole is the sum of the stocks' maximum recruits per spawner."""
-    n = ln_productivity.shape[1]
-    z = ln_productivity - ln_productivity.mean(axis=2, keepdims=True)
-    z /= np.linalg.norm(z, axis=2, keepdims=True)
-    parts = np.exp(ln_productivity)
-    whole = parts.sum(axis=1)
-    cv_parts = (parts.std(axis=2, ddof=1) / parts.mean(axis=2)).mean(axis=1)
-    cv_whole = whole.std(axis=1, ddof=1) / whole.mean(axis=1)
-    return {
-        "mean_pairwise_correlation": ((z.sum(axis=1) ** 2).sum(axis=1) - n) / (n * (n - 1)),
-        "cv_parts": cv_parts,
-        "cv_whole": cv_whole,
-        "portfolio_effect": 1 - cv_whole / cv_parts,
-    }
+def _log_survival(
+    model: Posterior, positions: Array, ln_alpha: Array, ln_beta: Array, random: np.random.Generator
+) -> Array:
+    """The series that are correlated among stocks, draw by stock by year, up to a constant."""
+    data, curve = model.data, model.configuration.curve
+    if model.configuration.density_dependence == "year":
+        # Years are shared through beta too, which shows only in the juveniles themselves.
+        juveniles = expected_juveniles(curve, data.mean_density[:, None], ln_alpha, ln_beta)
+        survival = np.log(np.maximum(juveniles, 1e-300))
+    elif data.are_totals:
+        # The residuals are of log counts, so the year effects are brought to that scale too.
+        survival = model.damping(positions)[:, None, None] * ln_alpha
+    else:
+        survival = ln_alpha
+    if not data.are_totals:
+        return survival
+    # A total's residual is its stock's own yearly effect, with the error of counting.
+    sigma = model.bounded(positions)["sigma_observation"]
+    residuals = random.standard_normal(ln_alpha.shape) * sigma[:, None, None]
+    residuals[:, data.cell_stock[data.cell], data.cell_year[data.cell]] = model.log_residuals(
+        positions
+    )
+    return survival + residuals
+
+
+def _mean_pairwise_correlation(series: Array) -> Array:
+    """For each draw of an array that is draw by stock by year."""
+    n = series.shape[1]
+    z = series - series.mean(axis=2, keepdims=True)
+    z /= np.maximum(np.linalg.norm(z, axis=2, keepdims=True), 1e-300)
+    return ((z.sum(axis=1) ** 2).sum(axis=1) - (z**2).sum(axis=(1, 2))) / (n * (n - 1))
 
 
 def _report_curves(

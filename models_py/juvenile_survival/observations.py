@@ -29,6 +29,13 @@ class Observations:
     count: Array
     are_totals: bool
     per_hectare: bool
+    habitat_ha: Array
+    """Each stock's, or 1 where `per_hectare` is false."""
+
+    @property
+    def mean_density(self) -> Array:
+        """Each stock's mean `density`, over the years in which it was counted."""
+        return np.bincount(self.cell_stock, self.density) / np.bincount(self.cell_stock)
 
 
 def observations_of(data: pd.DataFrame, options: Options, result: Result) -> Observations:
@@ -89,7 +96,8 @@ def observations_of(data: pd.DataFrame, options: Options, result: Result) -> Obs
     if are_totals:
         result.warn(
             "With one total a stock and year, the interaction cannot be told from observation error. "
-            "Synchrony counts both as unshared, so errors of counting make it too low."
+            "Synchrony counts both as unshared, so errors of counting make it too low, and the "
+            "portfolio effect too high."
         )
     return _indexed(
         data, stocks, are_totals=are_totals, per_hectare=bool(has_habitat.all() or not are_totals)
@@ -115,8 +123,8 @@ def _check_overlap(data: pd.DataFrame, noun: str, result: Result) -> None:
         )
     if (share := len(cells) / (len(years_of) * len(stocks_in))) < WELL_COVERED:
         result.warn(
-            f"The {noun} cover {share:.0%} of the stocks' years. The pairwise correlation and the "
-            "portfolio effect take the rest from the model."
+            f"The {noun} cover {share:.0%} of the stocks' years. The pairwise correlation "
+            "takes the rest from the model."
         )
 
 
@@ -139,14 +147,17 @@ def _indexed(
     cells, first, cell = np.unique(keys, return_index=True, return_inverse=True)
     density = (data["spawners"] / data["habitat_ha"]).to_numpy()[first]
     area, count = (data[name].to_numpy(copy=True) for name in ("area_ha", "count"))
+    cell_stock, cell_year = np.divmod(cells, len(years))
     return Observations(
-        stocks,
-        years,
-        *np.divmod(cells, len(years)),
-        density,
-        cell,
-        area,
-        count,
-        are_totals,
-        per_hectare,
+        stocks=stocks,
+        years=years,
+        cell_stock=cell_stock,
+        cell_year=cell_year,
+        density=density,
+        cell=cell,
+        area=area,
+        count=count,
+        are_totals=are_totals,
+        per_hectare=per_hectare,
+        habitat_ha=data.groupby("position")["habitat_ha"].mean().to_numpy(),
     )

@@ -71,6 +71,15 @@ def expected_juveniles(curve: str, spawners: Array, ln_alpha: Array, ln_beta: Ar
     return spawners * alpha * (np.exp(-crowding) if curve == "ricker" else 1)
 
 
+def log_slopes(curve: str, spawners: Array, ln_alpha: Array, ln_beta: Array) -> tuple[Array, Array]:
+    """The slopes of the log of `expected_juveniles` along ln alpha and along ln beta."""
+    alpha, crowding = np.exp(ln_alpha), spawners * np.exp(-ln_beta)
+    if curve == "beverton_holt":
+        share = 1 / (1 + np.maximum(alpha - 1, 0) * crowding)
+        return (1 - crowding * (alpha > 1)) * share, 1 - share
+    return np.ones_like(crowding), crowding * (curve == "ricker")
+
+
 def level_priors(data: Observations, curve: str, priors: Priors) -> Array:
     """Where spawners are not per hectare, the defaults' units do not apply, and the data set the centres."""
     alpha, beta = 7.0, 3.0 if curve == "ricker" else 8.0
@@ -158,6 +167,11 @@ class Posterior:
         curve, levels = self.configuration.curve, self._cell_levels(positions)
         return expected_juveniles(curve, self.data.density, *levels)
 
+    def slopes(self, positions: Array) -> tuple[Array, Array]:
+        """The slopes of the log count along ln alpha and along ln beta, draw by cell."""
+        levels = self._cell_levels(positions)
+        return log_slopes(self.configuration.curve, self.data.density, *levels)
+
     def damping(self, positions: Array) -> Array:
         """How much of a change in ln alpha reaches the log count: each draw's root mean square.
 
@@ -165,10 +179,38 @@ class Posterior:
         """
         if self.configuration.curve != "beverton_holt":
             return np.ones(len(positions))
-        ln_alpha, ln_beta = self._cell_levels(positions)
-        alpha, crowding = np.exp(ln_alpha), self.data.density * np.exp(-ln_beta)
-        slopes = (1 - crowding * (alpha > 1)) / (1 + np.maximum(alpha - 1, 0) * crowding)
-        return np.maximum(np.sqrt((slopes**2).mean(axis=1)), 1e-6)
+        return np.maximum(np.sqrt((self.slopes(positions)[0] ** 2).mean(axis=1)), 1e-6)
+
+    def year_effect_correlation(self, positions: Array) -> Array:
+        """Between the years' effects on ln alpha and on ln beta, for each draw.
+
+        The prior takes them as independent, but a year that is good for all juveniles raises both.
+        """
+        effects = self.deviations(positions)
+        alpha, beta = effects["alpha_year"], effects["beta_year"]
+        lengths = np.linalg.norm(alpha, axis=1) * np.linalg.norm(beta, axis=1)
+        return np.clip((alpha * beta).sum(axis=1) / lengths, -1, 1)
+
+    def shared_variance(self, positions: Array) -> Array:
+        """The yearly variance that all stocks share, on the scale of ln alpha, for each draw.
+
+        Where beta varies by year, this is the variance of the log count that both year effects
+        cause, averaged over the cells, and divided by the squared damping.
+        """
+        sigmas = self.bounded(positions)
+        if "sigma_beta_year" not in sigmas:
+            return sigmas["sigma_alpha_year"] ** 2
+        along_alpha, along_beta = self.slopes(positions)
+        by_alpha = along_alpha * sigmas["sigma_alpha_year"][:, None]
+        by_beta = along_beta * sigmas["sigma_beta_year"][:, None]
+        correlation = self.year_effect_correlation(positions)[:, None]
+        variances = by_alpha**2 + by_beta**2 + 2 * correlation * by_alpha * by_beta
+        return variances.mean(axis=1) / self.damping(positions) ** 2
+
+    def log_residuals(self, positions: Array) -> Array:
+        """Of trap totals: draw by count."""
+        data = self.data
+        return np.log(data.count / (data.area * self.in_cells(positions)[:, data.cell]))
 
     def deviance_at_mean(self, positions: Array) -> float:
         """At the posterior means of each cell's log expectation and of the error's parameters."""
@@ -203,9 +245,8 @@ class Posterior:
             terms["sigma_alpha_residual"] = terms["sigma_observation"] / self.damping(positions)
         unshared = terms.get("sigma_alpha_interaction", terms.get("sigma_alpha_residual"))
         if unshared is not None:
-            terms["synchrony"] = terms["sigma_alpha_year"] ** 2 / (
-                terms["sigma_alpha_year"] ** 2 + unshared**2
-            )
+            shared = self.shared_variance(positions)
+            terms["synchrony"] = shared / (shared + unshared**2)
         alpha = terms["max_recruits_per_spawner"] = np.exp(terms["ln_alpha"])
         if curve != "none":
             factor = (

@@ -18,33 +18,12 @@ _SOURCES = {
 }
 
 
-def _share(row: pd.Series) -> str:
-    return "{} (95% interval {} to {})".format(*row[["estimate", "lower", "upper"]].map(percent))
-
-
-def _synchrony(results: Results, terms: pd.DataFrame) -> str:
-    if "synchrony" not in terms.index:
-        if results.rows("estimates", term="synchrony").empty:
-            return "Synchrony is not estimated, since no configuration has the interaction."
-        return (
-            "The surveys are explained best without any yearly variation of a stock's own, so "
-            "synchrony is not estimated. The table below has it for the other configurations."
-        )
-    buffer = terms.loc["portfolio_effect"]
-    doubt = " That may be no gain at all." if buffer["lower"] <= 0 else ""
-    return (
-        f"{_share(terms.loc['synchrony'])} of the yearly variation in juvenile survival is shared "
-        f"among stocks. Taking them together cuts the variation by {_share(buffer)}.{doubt}"
-    )
-
-
 def for_analysis(results: Results) -> Iterator[Block]:
     best = results.rows("candidates", selected=True).iloc[0]
     terms = results.rows("estimates", selected=True, stock=None).set_index("term", drop=False)
+    state = "" if best["converged"] else " It did not converge."
     yield Text(
-        f"{'' if best['converged'] else 'Not converged: '}{_synchrony(results, terms)} "
-        f"The best configuration is: {best['candidate']}.",
-        "finding",
+        f"The figures are of the selected configuration: {best['candidate']}.{state}", "caption"
     )
     sources = terms[terms.index.isin(_SOURCES)].assign(
         source=lambda rows: rows["term"].map(_SOURCES)

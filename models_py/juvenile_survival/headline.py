@@ -1,0 +1,71 @@
+"""The fit's headline: synchrony and the portfolio effect, or why the data cannot tell them."""
+
+from collections.abc import Mapping
+
+from models_py.interface import Array
+from models_py.juvenile_survival.sampling import Summary
+from models_py.statistics import posterior
+from models_py.wording import percent
+
+WIDEST_INTERVAL = 0.75
+"""Both figures are shares. An interval wider than this allows nearly any answer."""
+CHANCE_LEVEL = 0.05
+
+CANNOT_TELL = "This fit cannot tell how far the stocks share their good and bad years"
+PORTFOLIO_MEANING = "their summed juveniles vary that much less than if they all moved together"
+COUNTING_ERROR = (
+    "With trap totals, counting error passes for a stock's own variation, so it makes the shared "
+    "part too low and the portfolio effect too high."
+)
+
+
+def _with_interval(share: Mapping[str, float]) -> str:
+    estimate, lower, upper = (percent(share[end]) for end in ("estimate", "lower", "upper"))
+    return f"{estimate} (95% interval {lower} to {upper})"
+
+
+def _why_not_estimated(summary: Summary) -> str | None:
+    if not summary.converged:
+        return "its chains did not converge. Raise max_draws, or narrow the priors."
+    if "synchrony" in summary.terms:
+        return None
+    if True not in summary.job.options.interaction:
+        return (
+            "no configuration gives a stock yearly variation of its own. "
+            "Add true to the option `interaction`."
+        )
+    return (
+        "the selected configuration gives no stock yearly variation of its own, "
+        "so it assumes that they move together."
+    )
+
+
+def compose_headline(summary: Summary, portfolio_draws: Array, sharing_p_value: float) -> str:
+    """The finding of the selected configuration. It gives no figure that the data cannot support."""
+    if reason := _why_not_estimated(summary):
+        return f"{CANNOT_TELL}: {reason}"
+    synchrony, portfolio = posterior(summary.terms["synchrony"].ravel()), posterior(portfolio_draws)
+    if not all(one["upper"] - one["lower"] <= WIDEST_INTERVAL for one in (synchrony, portfolio)):
+        return (
+            f"{CANNOT_TELL}: the counts allow anything from little sharing to nearly complete "
+            "sharing. More years or more stocks would help."
+        )
+    data, curve = summary.job.data, summary.job.configuration.curve
+    if sharing_p_value > CHANCE_LEVEL:
+        finding = (
+            "No sharing of good and bad years could be told from chance. The stocks may share up "
+            f"to {percent(synchrony['upper'])} of their yearly variation in juvenile survival. The "
+            f"portfolio effect is at least {percent(portfolio['lower'])}: {PORTFOLIO_MEANING}."
+        )
+    else:
+        # Totals scatter less near capacity, which their single error SD does not allow for. That
+        # can raise synchrony by 5 to 10 points, so its interval misses too often to be quoted.
+        is_rough = data.are_totals and curve == "beverton_holt"
+        share = (
+            f"roughly {percent(synchrony['estimate'])}" if is_rough else _with_interval(synchrony)
+        )
+        finding = (
+            f"The stocks share {share} of their yearly variation in juvenile "
+            f"survival. The portfolio effect is {_with_interval(portfolio)}: {PORTFOLIO_MEANING}."
+        )
+    return f"{finding} {COUNTING_ERROR}" if data.are_totals else finding

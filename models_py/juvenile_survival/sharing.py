@@ -1,0 +1,44 @@
+"""A test of whether the stocks share their years more than chance would have them.
+
+The posterior of `synchrony` cannot answer this, since it never reaches zero.
+"""
+
+import numpy as np
+
+from models_py.interface import Array
+from models_py.juvenile_survival.posterior import Posterior, expected_juveniles
+
+SURROGATES = 999
+
+
+def residuals_about_stock_curves(model: Posterior, ln_alpha: Array, ln_beta: Array) -> Array:
+    """Each cell's log count, less that of its stock's curve in a typical year.
+
+    The levels are draw by stock by year. One fish is added, since a cell's surveys may find none.
+    """
+    data = model.data
+    typical = (
+        np.median(level.mean(axis=2), axis=0)[data.cell_stock] for level in (ln_alpha, ln_beta)
+    )
+    per_hectare = expected_juveniles(model.configuration.curve, data.density, *typical)
+    expected = np.bincount(data.cell, data.area) * per_hectare
+    return np.log1p(np.bincount(data.cell, data.count)) - np.log1p(expected)
+
+
+def sharing_p_value(
+    residuals: Array, cell_stock: Array, cell_year: Array, random: np.random.Generator
+) -> float:
+    """The chance that independent stocks would be as positively correlated as these.
+
+    A surrogate rotates each stock's residuals among its own years, which keeps their
+    autocorrelation. The cells of a stock must be in the order of their years.
+    """
+    year_sums = np.zeros((1 + SURROGATES, cell_year.max() + 1))
+    for stock in np.unique(cell_stock):
+        cells = np.flatnonzero(cell_stock == stock)
+        own = residuals[cells] - residuals[cells].mean()
+        own /= own.std() or 1
+        shifts = np.append(0, random.integers(len(cells), size=SURROGATES))
+        year_sums[:, cell_year[cells]] += own[np.add.outer(shifts, np.arange(len(own))) % len(own)]
+    squares = (year_sums**2).sum(axis=1)
+    return float(np.mean(squares >= squares[0] * (1 - 1e-9)))
