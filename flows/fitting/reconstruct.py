@@ -39,7 +39,8 @@ def reconstruct(
     if not was_reused:
         fitter.fit([unit])
     gauged = rows.loc[rows["flow"].notna(), ["date", "flow"]].rename(columns={"flow": "value"})
-    made = pd.DataFrame(unit.fit.tables.get("days", {"date": [], "value": []}))
+    gauged = gauged.assign(is_extrapolated=False)
+    made = pd.DataFrame(unit.fit.tables.get("days"), columns=gauged.columns)
     for days, is_made in ((gauged, False), (made, True)):
         days = days.assign(
             series=name, series_key=key, unit=next(iter(units), None), is_reconstructed=is_made

@@ -2,6 +2,8 @@
 
 (F[t]^lambda - 1) / lambda = a + sum of b[k] rain[t - k], k from 0
                                + sum of c[k] temperature[t - k], k from 1
+
+Predictions beyond the gauged days' weather are bounded and flagged.
 """
 
 from models_py.flow_from_rain.analysis import Options, fit

@@ -1,18 +1,27 @@
 """Fits each season, scores it on years left out, and predicts the ungauged days."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 from pydantic import Field
-from scipy import optimize, special
+from scipy import special
 
+from models_py.flow_from_rain.box_cox import MOST_TIMES_HIGHEST_FLOW, fit_box_cox
+from models_py.flow_from_rain.headline import compose_headline
 from models_py.interface import Array, BaseOptions, Skipped, Spread, in_turn, require_columns
-from models_py.result import Result
-from models_py.statistics import Regression, regress, scores, varies, wald, with_intercept
+from models_py.result import Result, Rows
+from models_py.statistics import (
+    report_residual_diagnostics,
+    reported_regression,
+    scores,
+    varies,
+    wald,
+    with_intercept,
+)
 from models_py.wording import counted
 
 DAYS_A_COEFFICIENT = 5
+LEAST_TESTED_DAYS = 30
+MOST_SPANS_NAMED = 10
 
 
 class Options(BaseOptions):
@@ -23,42 +32,16 @@ class Options(BaseOptions):
     temperature_lags: int = Field(0, ge=0, description="Earlier days of air temperature.")
 
 
-@dataclass(frozen=True)
-class BoxCox:
-    power: float
-    regression: Regression
-    log_likelihood: float
-
-    def predict(self, design: Array) -> Array:
-        """The mean flow. Undoing the transform alone would give the median, which is lower."""
-        errors = np.quantile(self.regression.residuals, (np.arange(40) + 0.5) / 40)
-        flows = special.inv_boxcox(
-            (design @ self.regression.coefficients)[:, None] + errors, self.power
-        )
-        return np.nan_to_num(flows, nan=0.0).mean(axis=1)
-
-
-def box_cox(design: Array, flow: Array) -> BoxCox:
-    """Lambda is kept from 0 to 2: below 0, heavy rain could predict an infinite flow."""
-    basis, log_sum = np.linalg.qr(design)[0], np.log(flow).sum()
-
-    def loss(power: float) -> float:
-        values = special.boxcox(flow, power)
-        squares = ((values - basis @ (basis.T @ values)) ** 2).sum()
-        return len(flow) / 2 * np.log(squares) - (power - 1) * log_sum
-
-    power = float(optimize.minimize_scalar(loss, bounds=(0, 2), method="bounded").x)
-    regression = regress(design, special.boxcox(flow, power))
-    return BoxCox(power, regression, regression.log_likelihood + (power - 1) * log_sum)
-
-
 def fit(
     data: pd.DataFrame,
     covariates: None = None,
     options: Options | None = None,
     spread: Spread = in_turn,
 ) -> Result:
-    """`data` has date, flow, rain and perhaps temperature. The predictions are in `result["days"]`."""
+    """`data` has date, flow, rain and perhaps temperature.
+
+    The predictions are in `result["days"]`, as date, value and is_extrapolated.
+    """
     require_columns(data, "date", "flow", "rain")
     return spread(_fit_seasons, [(data, options or Options())])[0]
 
@@ -93,7 +76,22 @@ def _fit_seasons(job: tuple[pd.DataFrame, Options]) -> Result:
         is_free &= ~inside
     if "candidates" not in result.tables:
         raise Skipped(" ".join(result.warnings))
+    _report_finding(result, list(options.seasons))
     return result
+
+
+def _report_finding(result: Result, seasons: list[str]) -> None:
+    skills: dict[str, float | None] = dict.fromkeys(result["candidates"]["candidate"])
+    tested = result["estimates"].query("term == 'held_out_nse'")
+    skills.update(zip(tested["candidate"], tested["estimate"], strict=True))
+    flags = result.tables.get("days", {}).get("is_extrapolated", [])
+    headline = compose_headline(
+        skills,
+        unfitted=[season for season in seasons if season not in skills],
+        n_filled=len(flags),
+        n_extrapolated=sum(flags),
+    )
+    result.about().finding(headline)
 
 
 def _fit_season(name: str, weather: pd.DataFrame, flow: pd.Series, result: Result) -> None:
@@ -110,37 +108,79 @@ def _fit_season(name: str, weather: pd.DataFrame, flow: pd.Series, result: Resul
         result.warn(
             f"{name}: left out {counted(dry, 'day')} without flow, which has no Box-Cox value."
         )
-    model = box_cox(design[gauged], observed[gauged])
+    model = fit_box_cox(design[gauged], observed[gauged], reported_regression)
     regression = model.regression
     rows = result.candidate(
-        name, {"season": name}, comparison=name, selected=True, r_squared=regression.r_squared,
+        name,
+        {"season": name},
+        comparison=name,
+        selected=True,
+        r_squared=regression.r_squared,
         **scores(model.log_likelihood, design.shape[1] + 2, int(gauged.sum())),
-    )  # fmt: skip
+    )
     rows.estimate(
         "lambda", model.power, flag="on a bound" if not 1e-3 < model.power < 1.999 else None
     )
-    rows.estimate(
-        ["intercept", *weather],
-        **wald(regression.coefficients, regression.std_errors, regression.degrees),
+    terms = ["intercept", *weather]
+    if regression.is_full_rank:
+        errors = model.std_errors()
+        rows.estimate(terms, **wald(regression.coefficients, errors, regression.degrees))
+        transformed = special.boxcox(observed[gauged], model.power)
+        report_residual_diagnostics(rows, design[gauged], transformed)
+    else:
+        rows.estimate(terms, regression.coefficients, flag="not identified")
+        result.warn(
+            f"{name}: the weather varies too little on the gauged days to tell its weights apart. "
+            "Check the rain and temperature series."
+        )
+    left_out = _predict_years_left_out(design, observed, years)
+    _report_skill(rows, name, observed, left_out)
+    ungauged, (predicted, is_extrapolated) = np.isnan(observed), model.predict(design)
+    result.add(
+        "days",
+        date=flow.index[ungauged].strftime("%Y-%m-%d"),
+        value=predicted[ungauged],
+        is_extrapolated=is_extrapolated[ungauged],
     )
-    left_out = np.full(len(observed), np.nan)
+    if len(dates := flow.index[ungauged & is_extrapolated]):
+        result.warn(
+            f"{name}: on {counted(len(dates), 'day')} the weather or the model's flow lies beyond "
+            f"anything gauged ({_name_dates(dates)}). That flow is a guess, held to at most "
+            f"{MOST_TIMES_HIGHEST_FLOW} times the highest gauged, and is marked is_extrapolated. "
+            "Check the weather record on those days."
+        )
+    estimate = np.where(np.isfinite(left_out), left_out, predicted)
+    means = pd.DataFrame({"observed": observed, "estimate": estimate}).groupby(years).mean()
+    rows.add("series", quantity="mean_flow", year=means.index, **means)
+
+
+def _predict_years_left_out(design: Array, observed: Array, years: Array) -> Array:
+    """Each gauged day's flow from a fit to the other years; NaN where those are too few."""
+    gauged, predicted = observed > 0, np.full(len(observed), np.nan)
     for year in np.unique(years[gauged]):
         others, own = gauged & (years != year), gauged & (years == year)
-        if others.sum() >= needed:
-            left_out[own] = box_cox(design[others], observed[others]).predict(design[own])
-    if (tested := np.isfinite(left_out)).any():
-        squares = np.mean((observed - left_out)[tested] ** 2)
-        skill = 1 - squares / observed[tested].var()
-        rows.estimate(["held_out_rmse", "held_out_nse"], [float(np.sqrt(squares)), float(skill)])
-        if skill < 0.5:
-            result.warn(f"{name}: weather explains under half of the flow in years left out.")
-    else:
-        result.warn(f"{name}: too few gauged years to test on years left out.")
-    ungauged, predicted = np.isnan(observed), model.predict(design)
-    result.add("days", date=flow.index[ungauged].strftime("%Y-%m-%d"), value=predicted[ungauged])
-    means = (
-        pd.DataFrame({"observed": observed, "estimate": np.where(tested, left_out, predicted)})
-        .groupby(years)
-        .mean()
-    )
-    rows.add("series", quantity="mean_flow", year=means.index, **means)
+        if others.sum() >= DAYS_A_COEFFICIENT * design.shape[1] and varies(observed[others]):
+            predicted[own] = fit_box_cox(design[others], observed[others]).predict(design[own]).flow
+    return predicted
+
+
+def _report_skill(rows: Rows, season: str, observed: Array, left_out: Array) -> None:
+    tested = np.isfinite(left_out)
+    if tested.sum() < LEAST_TESTED_DAYS or not varies(observed[tested]):
+        rows.result.warn(f"{season}: too few gauged years to test on years left out.")
+        return
+    squares = np.mean((observed - left_out)[tested] ** 2)
+    skill = 1 - squares / observed[tested].var()
+    rows.estimate(["held_out_rmse", "held_out_nse"], [float(np.sqrt(squares)), float(skill)])
+    if skill < 0.5:
+        rows.result.warn(f"{season}: weather explains under half of the flow in years left out.")
+
+
+def _name_dates(dates: pd.DatetimeIndex) -> str:
+    """Dates in order, for a message: "2009-07-01 to 2009-07-03, 2011-10-12"."""
+    starts = np.flatnonzero(np.diff(dates.to_numpy()) > np.timedelta64(1, "D")) + 1
+    spans = np.split(dates.strftime("%Y-%m-%d").to_numpy(), starts)
+    names = [f"{span[0]} to {span[-1]}" if len(span) > 1 else span[0] for span in spans]
+    later = sum(len(span) for span in spans[MOST_SPANS_NAMED:])
+    more = f" and {counted(later, 'later day')}" if later else ""
+    return ", ".join(names[:MOST_SPANS_NAMED]) + more

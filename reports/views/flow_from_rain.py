@@ -2,22 +2,12 @@
 
 from collections.abc import Iterator
 
-from reports.blocks import Block, Row, Table, Text
+from reports.blocks import Block, Row, Table
 from reports.charts import Axis, Plot, fitted_series
 from reports.results import Results, estimates_table
-from reports.wording import in_words, percent
 
 
 def for_analysis(results: Results) -> Iterator[Block]:
-    skill = results.rows("estimates", term="held_out_nse")
-    shares = [f"{percent(max(row.estimate, 0))} in {row.candidate}" for row in skill.itertuples()]
-    tested = (
-        f" In years left out of the fit, it explains this much of daily flow: {in_words(shares)}."
-    )
-    yield Text(
-        f"{results.analysis} fills ungauged days from the weather.{tested if shares else ''}",
-        "finding",
-    )
     estimates = results.rows("estimates")
     for season, rows in estimates[estimates["term"].str.startswith("rain_lag_")].groupby(
         "candidate"
@@ -41,3 +31,7 @@ def for_analysis(results: Results) -> Iterator[Block]:
             ]
         )
     yield Table("Coefficients and skill", estimates_table(estimates, "candidate"), is_folded=True)
+    if len(tests := results.rows("diagnostics")):
+        yield Table(
+            "Tests of the residuals", tests[["candidate", "statistic", "value"]], is_folded=True
+        )

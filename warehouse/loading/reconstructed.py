@@ -9,4 +9,5 @@ RECONSTRUCTED = Table("raw.reconstructed", "A day of a series made under [flow_m
     "value": number("The gauged flow, else the model's."),
     "unit": text("The gauge's unit."),
     "is_reconstructed": flag("The value is the model's."),
+    "is_extrapolated": flag("The value is the model's, bounded, on a day beyond anything gauged."),
 })  # fmt: skip

@@ -36,7 +36,8 @@ select
     year(readings.period_start)::integer as year,
     readings.value,
     readings.unit,
-    readings.is_reconstructed
+    readings.is_reconstructed,
+    readings.is_extrapolated
 from readings
 inner join series_steps using (series_key)
 order by all

@@ -18,3 +18,5 @@ models:
         description: The unit, where known. Flow, temperature and rain are metric.
       - name: is_reconstructed
         description: The value is a model's estimate from the weather, not a measurement.
+      - name: is_extrapolated
+        description: The value is reconstructed for a day beyond anything gauged, so it is a bounded guess.

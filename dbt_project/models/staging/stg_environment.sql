@@ -6,7 +6,8 @@ select
     max(unit) as unit,
     -- NULL for a dated value, whose step shows only in the series as a whole.
     max(case when month is not null then 'month' when year is not null then 'year' end) as step,
-    false as is_reconstructed
+    false as is_reconstructed,
+    false as is_extrapolated
 from {{ source('raw', 'environment') }}
 where status != 'outranked'
 group by series_key, period_start
@@ -18,5 +19,6 @@ select
     value,
     unit,
     'day' as step,
-    is_reconstructed
+    is_reconstructed,
+    is_extrapolated
 from {{ source('raw', 'reconstructed') }}
