@@ -13,6 +13,8 @@ POPULATIONS = {
     "Simulated Tansy Cold Fork": (60, 0.3, 20_000, 0.5, 1),
 }
 YEARS, STRAYING, DECAY, FLOW_EFFECT = np.arange(1965, 2025, 2), 0.06, 0.02, 0.006
+# Standard deviations of logs: shared by the river, each population's own, and of a count.
+YEAR_ERROR, PROCESS_ERROR, COUNT_ERROR = 0.4, 0.2, 0.2
 
 
 def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
@@ -22,11 +24,11 @@ def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     flows, rows = random.normal(120, 30, len(YEARS)).round(), []
     for year, flow in zip(YEARS, flows, strict=True):
         rate = round(random.uniform(0.2, 0.45), 2)
-        luck = random.normal(0, 0.4) * (year > YEARS[0]) + FLOW_EFFECT * (
-            flow - flows.mean()
-        ) * np.where(km > 30, -1, 1)
+        luck = random.normal(0, YEAR_ERROR) * (year > YEARS[0])
+        luck += FLOW_EFFECT * (flow - flows.mean()) * np.where(km > 30, -1, 1)
+        luck += random.normal(0, PROCESS_ERROR, len(km))
         spawners = (alpha * spawners * np.exp(luck - spawners / capacity) * (1 - rate)) @ moves
-        counts = (spawners * random.lognormal(0, 0.05, len(km))).round()
+        counts = (spawners * random.lognormal(0, COUNT_ERROR, len(km))).round()
         rows.append(
             pd.DataFrame(
                 {

@@ -7,7 +7,7 @@ Spawners are projected from their initial sizes, each generation from the last o
     p[i, j] is in proportion to attractiveness[j] exp(-decay distance[i, j])
 
 Errors are normal on log counts. The first year's effect is 1 and the logs of the others sum to zero.
-Every fish returns at one age.
+Every fish returns at one age. A verdict also needs the model with process error, in state_space.py.
 """
 
 from models_py.interface import Model

@@ -1,4 +1,4 @@
-"""Fits the eight candidates, ranks them, and describes the best."""
+"""Fits the eight candidates, ranks them, and gives each population's verdict."""
 
 from itertools import product
 
@@ -6,14 +6,28 @@ import numpy as np
 import pandas as pd
 
 from models_py.interface import Array, Skipped, Spread, in_turn
+from models_py.recolonization.headline import write_headline
 from models_py.recolonization.observed import report_observed
 from models_py.recolonization.options import Options
 from models_py.recolonization.projection import Effects, Projection
-from models_py.recolonization.report import report_estimates, report_series
-from models_py.recolonization.river import River, river_of
+from models_py.recolonization.replacement import Consulted
+from models_py.recolonization.report import (
+    report_estimates,
+    report_flow,
+    report_series,
+    report_straying_matrix,
+)
+from models_py.recolonization.river import Observations, River, river_of, select_observations
 from models_py.recolonization.search import Optimum, optimise, resample
-from models_py.recolonization.verdicts import report_verdicts
-from models_py.result import Result
+from models_py.recolonization.state_space import Draws, draw_posterior
+from models_py.recolonization.verdicts import (
+    SINGLE_POPULATION,
+    find_died_out,
+    judge_fitted,
+    judge_unfitted,
+    report_verdicts,
+)
+from models_py.result import Result, Rows
 from models_py.statistics import rank, scores
 
 REFITS_A_PIECE = 50
@@ -24,49 +38,98 @@ def fit(
     data: pd.DataFrame, covariates: pd.DataFrame | None, options: Options, spread: Spread = in_turn
 ) -> Result:
     """`data` has stock, year and escapement, and optionally harvest_rate and flow."""
-    result = Result()
-    river = river_of(data, options, result)
-    optima = _optima(river, options, result, spread)
-    scored = [
-        scores(o.log_likelihood, o.projection.n_parameters, len(river.counts)) for o in optima
-    ]
+    result, observations = Result(), select_observations(data, options)
+    try:
+        river = river_of(data, options, result)
+        optima = _optima(river, options, result, spread)
+    except Skipped as skipped:
+        return _without_a_fit(observations, options, skipped)
+    posterior = spread(draw_posterior, [(river, options)])[0] if options.bootstraps else None
+    selected, consulted = _report_candidates(result, optima, posterior, spread)
+    verdicts = judge_fitted(selected, consulted, posterior.replacement if posterior else None)
+    for when, of_stocks in verdicts.items():
+        if options.bootstraps:
+            of_stocks |= judge_unfitted(observations, river.names)
+        of_stocks |= find_died_out(observations, options.generation)
+        report_verdicts(selected, when, of_stocks, river.species)
+    is_alone = len(river.names) == 1
+    selected.finding(
+        write_headline(verdicts["after"], has_intervals=options.bootstraps > 0, is_alone=is_alone)
+    )
+    if is_alone:
+        result.warn(
+            f"{SINGLE_POPULATION} List their source among the populations, with its counts."
+        )
+    report_observed(result.about(), river, options)
+    _warn_of_flags(result)
+    return result
+
+
+def _without_a_fit(observations: Observations, options: Options, skipped: Skipped) -> Result:
+    """That a population has died out is a finding, even where nothing can be fitted."""
+    died_out = find_died_out(observations, options.generation)
+    if not died_out:
+        raise skipped
+    result, verdicts = Result(), judge_unfitted(observations, fitted=[]) | died_out
+    for when in ("before", "after"):
+        report_verdicts(result.about(), when, verdicts, observations.species)
+    result.about().finding(write_headline(verdicts, has_intervals=True, is_alone=False))
+    result.warn(f"No model was fitted. {skipped}")
+    return result
+
+
+def _report_candidates(
+    result: Result, optima: list[Optimum], posterior: Draws | None, spread: Spread
+) -> tuple[Rows, list[Consulted]]:
+    """Returns the selected candidate's rows, and the candidates that the verdicts must consult.
+
+    Those are the selected one, first; any close to the best; and the best with dispersal.
+    """
+    options, n_counts = optima[0].projection.options, len(optima[0].projection.river.counts)
+    scored = [scores(o.log_likelihood, o.projection.n_parameters, n_counts) for o in optima]
     rankings = {name: rank(score[name] for score in scored) for name in ("aic", "aicc")}
     ranking = rankings[options.criterion]
     best = ranking.best or 0
-    close = [
-        i
-        for i in range(len(optima))
-        if i == best or any(r.delta[i] < CLOSE for r in rankings.values())
-    ]
-    refits = {i: _bootstrap(optima[i], options, spread) for i in close}
+    close = [i for i in range(len(optima)) if any(r.delta[i] < CLOSE for r in rankings.values())]
+    with_dispersal = [i for i, each in enumerate(optima) if each.projection.effects.dispersal]
+    best_with_dispersal = sorted(with_dispersal, key=lambda i: ranking.delta[i])[:1]
+    refits = {
+        i: _bootstrap(optima[i], options, spread)
+        for i in dict.fromkeys([best, *close, *best_with_dispersal])
+    }
     for position, (optimum, score) in enumerate(zip(optima, scored, strict=True)):
-        effects, is_best = optimum.projection.effects, position == best
+        effects = optimum.projection.effects
         rows = result.candidate(
-            effects.label, effects._asdict(), comparison="all", selected=is_best, converged=optimum.converged,
-            **score, **ranking.of(position),
-        )  # fmt: skip
+            effects.label,
+            effects._asdict(),
+            comparison="all",
+            selected=position == best,
+            converged=optimum.converged,
+            **score,
+            **ranking.of(position),
+        )
         rows.estimate("evidence_ratio", np.exp(min(ranking.delta[position] / 2, 700)))
         rows.diagnostic(
             ["starts_agreeing", "delta_aic", "delta_aicc"],
             [optimum.n_agreeing, *(each.delta[position] for each in rankings.values())],
         )
-        report_estimates(rows, optimum, refits.get(position, np.empty((0, len(optimum.x)))))
-        if position in close:
+        own_refits = refits.get(position, np.empty((0, len(optimum.x))))
+        report_estimates(rows, optimum, own_refits)
+        if effects.flow:
+            report_flow(rows, optimum, own_refits, posterior, with_curves=position in refits)
+        if position in refits:
             report_series(rows, optimum, refits[position])
-        if is_best:
-            report_verdicts(
-                rows, (optimum, refits[best]), [(optima[i], refits[i]) for i in close if i != best]
-            )
-    report_observed(result.about(), river, options)
-    labels = [optimum.projection.effects.label for optimum in optima]
-    by_aic, by_aicc = (labels[each.best or 0] for each in rankings.values())
+        if position in best_with_dispersal:
+            report_straying_matrix(rows, optimum, refits[position])
+        if position == best:
+            selected = rows
+    by_aic, by_aicc = (optima[r.best or 0].projection.effects.label for r in rankings.values())
     if by_aic != by_aicc:
         result.warn(
-            f'AIC prefers "{by_aic}", and AICc "{by_aicc}". With only {len(river.counts)} counts, '
+            f'AIC prefers "{by_aic}", and AICc "{by_aicc}". With only {n_counts} counts, '
             f"AICc charges far more for each further parameter. The ranking here is by {options.criterion}."
         )
-    _warn_of_flags(result)
-    return result
+    return selected, [Consulted(optima[i], own) for i, own in refits.items()]
 
 
 def _bootstrap(optimum: Optimum, options: Options, spread: Spread) -> Array:
@@ -110,4 +173,4 @@ def _warn_of_flags(result: Result) -> None:
             f"{row.term} of {row.stock}" if isinstance(row.stock, str) else row.term
             for row in rows.itertuples()
         )
-        result.warn(f"{str(flag).capitalize()}: {', '.join(names)}.")
+        result.warn(f"{str(flag).capitalize()}: {', '.join(dict.fromkeys(names))}.")

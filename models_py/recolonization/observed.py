@@ -25,9 +25,9 @@ def report_observed(rows: Rows, river: River, options: Options) -> None:
 
 
 def _compare_with_history(rows: Rows, river: River, options: Options) -> None:
-    counts = river.observed[
-        river.observed.index > river.years[-1] - RECENT_GENERATIONS * options.generation
-    ]
+    # The fitted years end with the last count above zero, but later zeros are recent counts too.
+    last = river.observed.filter(items=river.spelled.values()).dropna(how="all").index.max()
+    counts = river.observed[river.observed.index > last - RECENT_GENERATIONS * options.generation]
 
     def recent(name: str) -> float:
         members = [river.spelled[member] for member in options.totals.get(name, [name])]

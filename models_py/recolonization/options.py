@@ -45,7 +45,9 @@ class Options(BaseOptions):
     criterion: Literal["aicc", "aic"] = Field("aicc", description="What ranks the candidates.")
     starts: int = Field(40, ge=1, description="Random starts a candidate.")
     bootstraps: int = Field(
-        300, ge=0, description="Refits for the intervals; 0 for none, and no verdicts."
+        300,
+        ge=0,
+        description="Refits for the intervals; 0 for none, and no verdicts but `died out`.",
     )
 
     @property

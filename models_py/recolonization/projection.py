@@ -7,10 +7,9 @@ import numpy as np
 from scipy import special
 
 from models_py.interface import Array
+from models_py.recolonization.kernel import Layout, project_years, slopes_of_log_counts
 from models_py.recolonization.options import Options
 from models_py.recolonization.river import River
-
-FEWEST_FISH = 1e-9
 
 
 class Effects(NamedTuple):
@@ -81,23 +80,39 @@ class Projection:
         self.upper = np.concatenate(
             [np.broadcast_to(high, size) for size, _, high in blocks.values()]
         ).astype(float)
+        self.layout = Layout(
+            parent=river.parent,
+            largest=river.largest,
+            year_basis=self.year_basis,
+            signed_flow=self.push,
+            ln_alpha_at=self.at["ln_alpha"].start,
+            crowding_at=self.at["crowding"].start,
+            year_at=self.at["year"].start,
+            flow_at=self.at["flow"].start,
+            dispersal_at=self.at["straying"].start,
+        )
 
     @property
     def n_parameters(self) -> int:
         """With sigma."""
         return len(self.lower) + 1
 
+    def stray_probabilities(self, x: Array) -> Array:
+        """Set by home by destination: the share of a home's strays that spawn there (eq. 2)."""
+        attraction = np.hstack([np.zeros((len(x), 1)), x[:, self.at["ln_attraction"]]])
+        distance = self.options.max_distance_decay * self.river.distances
+        return special.softmax(
+            attraction[:, None, :] - x[:, self.at["decay"], None] * distance, axis=2
+        )
+
     def _moves(self, x: Array) -> tuple[Array, Array]:
         """Where fish go (eq. 2), and its slopes along straying, decay and attraction."""
         n, options = len(self.river.names), self.options
         if not self.effects.dispersal:
-            return np.broadcast_to(np.eye(n), (len(x), n, n)), np.empty((len(x), n, n, 0))
+            return np.tile(np.eye(n), (len(x), 1, 1)), np.empty((len(x), n, n, 0))
         straying = options.max_straying * x[:, self.at["straying"], None]
         distance = options.max_distance_decay * self.river.distances
-        attraction = np.pad(x[:, self.at["ln_attraction"]], ((0, 0), (1, 0)))
-        p = special.softmax(
-            attraction[:, None, :] - x[:, self.at["decay"], None] * distance, axis=2
-        )
+        p = self.stray_probabilities(x)
         along_decay = straying * p * ((p * distance).sum(axis=2, keepdims=True) - distance)
         along_attraction = (straying * p)[..., None] * (np.eye(n) - p[:, :, None, :])[..., 1:]
         along = np.stack([options.max_straying * (p - np.eye(n)), along_decay], axis=3)
@@ -107,41 +122,22 @@ class Projection:
 
     def project(self, x: Array, *, with_slopes: bool = False) -> Trajectories:
         river, at = self.river, self.at
-        n, each = len(river.names), np.arange(len(river.names))
         moves, along_moves = self._moves(x)
-        initial = np.exp(x[:, at["initial"]]).reshape(len(x), -1, n)
-        crowding = x[:, at["crowding"]] / river.largest
         log_rate = (
             x[:, None, at["ln_alpha"]]
             + (x[:, at["year"]] @ self.year_basis.T + np.log(river.survival))[..., None]
         )
         log_rate = log_rate + x[:, at["flow"]].sum(axis=1)[:, None, None] * self.push
-        spawners, survivors = np.empty((2, len(x), len(river.years), n))
-        slopes = np.empty((*spawners.shape, x.shape[1])) if with_slopes else None
-        for t, parent in enumerate(river.parent):
-            parents = initial[:, -1 - parent] if parent < 0 else spawners[:, parent]
-            fish = survivors[:, t] = parents * np.exp(
-                np.minimum(log_rate[:, t] - crowding * parents, 25)
-            )
-            spawners[:, t] = np.maximum((fish[:, None] @ moves)[:, 0], FEWEST_FISH)
-            if slopes is None:
-                continue
-            feedback = 1 / parents - crowding
-            if parent < 0:
-                logs = np.zeros((len(x), n, x.shape[1]))
-                logs[:, each, (-1 - parent) * n + each] = feedback * parents
-            else:
-                logs = feedback[..., None] * slopes[:, parent]
-            logs[:, each, at["ln_alpha"].start + each] += 1
-            logs[:, each, at["crowding"].start + each] -= parents / river.largest
-            logs[..., at["year"]] += self.year_basis[t]
-            logs[..., at["flow"]] += self.push[t][:, None]
-            slopes[:, t] = (moves * fish[..., None]).transpose(0, 2, 1) @ logs
-            if self.effects.dispersal:
-                slopes[:, t, :, at["straying"].start :] += np.einsum(
-                    "bi,bijk->bjk", fish, along_moves
-                )
-        return Trajectories(spawners, survivors, moves, slopes)
+        # Arrays in one memory order share one compiled kernel.
+        spawners, survivors, slopes = project_years(
+            self.layout,
+            x=np.ascontiguousarray(x),
+            log_rate=np.ascontiguousarray(log_rate),
+            moves=np.ascontiguousarray(moves),
+            along_moves=np.ascontiguousarray(along_moves),
+            n_slopes=x.shape[1] if with_slopes else 0,
+        )
+        return Trajectories(spawners, survivors, moves, slopes if with_slopes else None)
 
     def log_counts(self, x: Array, *, with_slopes: bool = False) -> tuple[Array, Array]:
         """The log of each count as predicted, and its slopes if asked for."""
@@ -149,10 +145,10 @@ class Projection:
         fish = (paths.spawners[:, river.count_year] * river.count_of).sum(axis=2)
         if paths.slopes is None:
             return np.log(fish), np.empty(0)
-        picks = np.zeros((len(river.counts), *paths.spawners.shape[1:]))
-        picks[np.arange(len(picks)), river.count_year] = river.count_of
-        slopes = picks.reshape(len(picks), -1) @ paths.slopes.reshape(len(x), -1, x.shape[1])
-        return np.log(fish), slopes / fish[..., None]
+        slopes = slopes_of_log_counts(
+            paths.slopes, river.count_year.copy(), river.count_of, np.ascontiguousarray(fish)
+        )
+        return np.log(fish), slopes
 
     def adopt(self, other: "Projection", x: Array) -> Array:
         """Another candidate's parameters as these. Effects that it lacks are zero."""

@@ -7,10 +7,12 @@ import numpy as np
 from models_py.interface import Array
 from models_py.recolonization.projection import Trajectories
 from models_py.recolonization.search import Optimum
+from models_py.recolonization.state_space import Draws
 from models_py.result import Rows
 from models_py.statistics import interval
 
 ON_A_BOUND, UNLIMITED = "on a bound", "no sign of a limit"
+NO_STRAYS = "arbitrary, since the fit has no strays"
 
 
 def summary(values: Array) -> dict[str, Any]:
@@ -23,11 +25,16 @@ def arrivals(paths: Trajectories, routes: Array) -> Array:
     return paths.survivors @ (paths.moves * routes)
 
 
+def _bound_flags(optimum: Optimum) -> Array:
+    model = optimum.projection
+    is_bound = np.minimum(optimum.x - model.lower, model.upper - optimum.x) < 1e-4
+    return np.where(is_bound, ON_A_BOUND, None)  # type: ignore[call-overload]
+
+
 def report_estimates(rows: Rows, optimum: Optimum, refits: Array) -> None:
     model, x = optimum.projection, np.vstack([optimum.x, refits])
     river, at, options = model.river, model.at, model.options
-    is_bound = np.minimum(optimum.x - model.lower, model.upper - optimum.x) < 1e-4
-    flags = np.where(is_bound, ON_A_BOUND, None)  # type: ignore[call-overload]
+    flags = _bound_flags(optimum)
     each, n = rows.about(stock=river.names, species=river.species), len(river.names)
     each.estimate("alpha", **summary(np.exp(x[:, at["ln_alpha"]])), flag=flags[at["ln_alpha"]])
     crowding = x[:, at["crowding"]]
@@ -49,9 +56,9 @@ def report_estimates(rows: Rows, optimum: Optimum, refits: Array) -> None:
         each.estimate(term, **summary(np.exp(x[:, line])), flag=flags[line])
     rows.estimate("sigma", np.sqrt(optimum.squares / len(river.counts)))
     for term, block, unit in (
-        ("flow_effect", "flow", 1 / model.flow_unit), ("straying", "straying", options.max_straying),
+        ("straying", "straying", options.max_straying),
         ("distance_decay", "decay", options.max_distance_decay),
-    ):  # fmt: skip
+    ):
         rows.estimate(term, **summary(unit * x[:, at[block]]), flag=flags[at[block]])
     if model.effects.dispersal:
         attraction = np.exp(np.pad(x[:, at["ln_attraction"]], ((0, 0), (1, 0))))
@@ -64,6 +71,43 @@ def report_estimates(rows: Rows, optimum: Optimum, refits: Array) -> None:
         each.estimate(
             "share_of_all_strays",
             **summary(strays / np.maximum(strays.sum(axis=1, keepdims=True), 1e-300)),
+        )
+
+
+def report_flow(
+    rows: Rows, optimum: Optimum, refits: Array, posterior: Draws | None, *, with_curves: bool
+) -> None:
+    """The bootstrap has no process error, so the interval also spans the state-space model's."""
+    model, at = optimum.projection, optimum.projection.at["flow"].start
+    effect = summary(np.vstack([optimum.x, refits])[:, at])
+    if len(refits) and posterior:
+        other = interval(posterior.flow_effect)
+        effect["lower"] = min(effect["lower"], other["lower"])
+        effect["upper"] = max(effect["upper"], other["upper"])
+    effect = {name: value / model.flow_unit for name, value in effect.items()}
+    rows.estimate("flow_effect", **effect, flag=_bound_flags(optimum)[at])
+    if not with_curves or model.river.flow is None:
+        return
+    flows = np.linspace(model.river.flow.min(), model.river.flow.max(), 30)
+    for side, sign in (("below", 1), ("above", -1)):
+        curve = {name: np.exp(sign * value * flows) for name, value in effect.items()}
+        if "lower" in curve:
+            curve["lower"], curve["upper"] = np.sort([curve["lower"], curve["upper"]], axis=0)
+        rows.add(
+            "curves", quantity=f"flow_multiplier_{side}", x_name="flow_anomaly", x=flows, **curve
+        )
+
+
+def report_straying_matrix(rows: Rows, optimum: Optimum, refits: Array) -> None:
+    """The paper's p[i, j]. A row's `stock` is the strays' home, and its `region` their destination."""
+    model, x = optimum.projection, np.vstack([optimum.x, refits])
+    names, probabilities = model.river.names, model.stray_probabilities(x)
+    has_strays = optimum.x[model.at["straying"]][0] >= 1e-4
+    for i, home in enumerate(names):
+        rows.about(stock=home, species=model.river.species, region=names).estimate(
+            "stray_probability",
+            **summary(probabilities[:, i]),
+            flag=None if has_strays else NO_STRAYS,
         )
 
 
@@ -94,18 +138,6 @@ def report_series(rows: Rows, optimum: Optimum, refits: Array) -> None:
     if model.effects.dispersal:
         crossing = arrivals(paths, np.outer(~river.above, river.above)).sum(axis=2)
         rows.add("series", quantity="strays_across_barrier", **summary(crossing))
-    if model.effects.flow and river.flow is not None:
-        flows = np.linspace(river.flow.min(), river.flow.max(), 30)
-        for side, sign in (("below", 1), ("above", -1)):
-            multipliers = np.exp(sign * x[:, model.at["flow"]] * flows / model.flow_unit)
-            rows.add(
-                "curves",
-                quantity=f"flow_multiplier_{side}",
-                x_name="flow_anomaly",
-                x=flows,
-                year=None,
-                **summary(multipliers),
-            )
     if model.effects.year:
         rows.add(
             "series",

@@ -15,6 +15,21 @@ LEAST_COUNTS = 4
 
 
 @dataclass(frozen=True)
+class Observations:
+    """The data of the listed populations' species, under the data's own spellings."""
+
+    data: pd.DataFrame
+    species: str
+    first_year: int
+    last_year: int
+    observed: pd.DataFrame
+    """Year by stock, within those years."""
+    populations: list[str]
+    totals: dict[str, list[str]]
+    spelled: dict[str, str]
+
+
+@dataclass(frozen=True)
 class River:
     names: list[str]
     """The populations, as the data spell them."""
@@ -43,6 +58,11 @@ class River:
     def n_lines(self) -> int:
         return int((self.parent < 0).sum())
 
+    @property
+    def mean_survival(self) -> float:
+        """Geometric, since the years' survivals multiply."""
+        return float(np.exp(np.log(self.survival).mean()))
+
     def first_seen(self, population: int) -> int:
         """The year of its first count above zero; failing that, of the first total that it is in."""
         within = self.count_of[:, population] > 0
@@ -54,7 +74,7 @@ def _key(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def river_of(data: pd.DataFrame, options: Options, result: Result) -> River:
+def select_observations(data: pd.DataFrame, options: Options) -> Observations:
     require_columns(data, "stock", "year", "escapement")
     data = with_defaults(data, species="", harvest_rate=np.nan, flow=np.nan)
     data = data.astype(dict.fromkeys(("escapement", "harvest_rate", "flow"), float))
@@ -77,10 +97,27 @@ def river_of(data: pd.DataFrame, options: Options, result: Result) -> River:
         .dropna(how="all")
         .dropna(axis=1, how="all")
     )
-    populations = _fittable(observed, spelled, options, result)
     totals = {
         spelled[name]: [spelled[m] for m in members] for name, members in options.totals.items()
     }
+    return Observations(
+        data=data,
+        species=named["species"].iloc[0],
+        first_year=first,
+        last_year=last,
+        observed=observed,
+        populations=[spelled[name] for name in options.populations],
+        totals=totals,
+        spelled=spelled,
+    )
+
+
+def river_of(data: pd.DataFrame, options: Options, result: Result) -> River:
+    selected = select_observations(data, options)
+    data, first, last = selected.data, selected.first_year, selected.last_year
+    observed, spelled, totals = selected.observed, selected.spelled, selected.totals
+    within = data[data["year"].between(first, last)]
+    populations = _fittable(observed, spelled, options, result)
     names = [spelled[name] for name in populations]
     groups = {name: [name] for name in names} | {
         t: m for t, m in totals.items() if set(m) <= set(names)
@@ -96,7 +133,7 @@ def river_of(data: pd.DataFrame, options: Options, result: Result) -> River:
     own = (count_of * (count_of.sum(axis=1) == 1)[:, None] * values[:, None]).max(axis=0)
     return River(
         names,
-        named["species"].iloc[0],
+        selected.species,
         np.array([options.is_above(name) for name in populations]),
         np.array([[options.distance(a, b) for b in populations] for a in populations], dtype=float),
         years,
@@ -158,7 +195,7 @@ def _counts(observed: pd.DataFrame, groups: dict[str, list[str]], result: Result
         if (own == 0).any():
             result.warn(
                 f"{stock} has a count of zero in {year_spans(own.index[own == 0])}, which "
-                "has no logarithm and is left out."
+                "has no logarithm and is left out of the likelihood. The verdicts do use it."
             )
         first = own.index[own > 0].min()
         if members == [stock] and (own.index < first).any():

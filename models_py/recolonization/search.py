@@ -116,7 +116,8 @@ def optimise(job: tuple[Projection, list[Optimum]]) -> Optimum:
             )
     x, squares = _winnow(projection, np.concatenate(starts), targets)
     # Neighbouring peaks differ in one population's history, so each is drawn again in turn.
-    hops = _redrawn(projection, x[np.argmin(squares)], random)
+    peak = x[np.argmin(squares)]
+    hops = np.vstack([_redrawn(projection, peak, random), _without_limits(projection, peak)])
     x, squares = map(
         np.concatenate, zip((x, squares), _winnow(projection, hops, targets), strict=True)
     )
@@ -142,6 +143,28 @@ def _redrawn(projection: Projection, x: Array, random: np.random.Generator) -> A
         position % n == np.arange(size)[:, None] % n
     )
     return np.where(is_own, fresh, x)
+
+
+def _without_limits(projection: Projection, x: Array) -> Array:
+    """Each population in turn on the exponential trend of its own counts.
+
+    That peak is narrow, since any error in alpha compounds, and random starts often miss it.
+    """
+    river, at = projection.river, projection.at
+    n, starts = len(river.names), []
+    generations = (river.years - river.years[0]) // projection.options.generation + 1
+    log_survival = np.log(river.survival).mean()
+    for j in range(n):
+        own = (river.count_of[:, j] > 0) & (river.count_of.sum(axis=1) == 1)
+        elapsed = generations[river.count_year[own]]
+        if len(set(elapsed)) > 1:
+            growth, log_initial = np.polyfit(elapsed, np.log(river.counts[own]), 1)
+            start = x.copy()
+            start[at["initial"]][j::n] = log_initial
+            start[at["ln_alpha"]][j] = growth - log_survival
+            start[at["crowding"]][j] = 0
+            starts.append(start)
+    return np.reshape(starts, (-1, len(x)))
 
 
 def resample(job: tuple[Optimum, int, int]) -> Array:

@@ -2,32 +2,21 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from reports.blocks import Block, Chart, Row, Table, Text
 from reports.charts import Axis, Plot, fitted_series
 from reports.results import Results, estimates_table
-from reports.wording import in_words
-
-_PLURALS = {"self-sustaining": "Self-sustaining", "sink": "Sinks", "undetermined": "Undetermined"}
 
 
 def for_analysis(results: Results) -> Iterator[Block]:
-    best, verdicts = results.rows("candidates", selected=True).iloc[0], results.rows("verdicts")
-    after = verdicts[verdicts["subject"] == "after_harvest"]
-    groups = [
-        f" {title} after harvest: {in_words(names)}."
-        for verdict, title in _PLURALS.items()
-        if (names := after.loc[after["verdict"] == verdict, "stock"].tolist())
-    ]
-    effects = (
-        "growth and harvest alone"
-        if best["candidate"] == "none"
-        else f"these effects: {best['candidate']}"
-    )
-    yield Text(f"The best model has {effects}.{''.join(groups)}", "finding")
+    verdicts = results.rows("verdicts", subject=["before_harvest", "after_harvest"])
     if len(verdicts):
         yield Text(
             "\n".join(verdicts.sort_values(["stock", "subject"], ascending=[True, False])["detail"])
         )
+    if results.rows("candidates").empty:
+        return
     series = results.rows("series", selected=True)
     yield Text("Spawners, counted (dots) and fitted", "heading")
     yield Row([
@@ -41,13 +30,18 @@ def for_analysis(results: Results) -> Iterator[Block]:
         "Observed recruits per spawner, before harvest", plot.line(rates, "year", "observed", colour="stock"),
         plot.points(rates, "year", "observed", colour="stock"), plot.rule(y=1),
     )]  # fmt: skip
-    for quantity, title, y in (
-        ("strays_across_barrier", "Strays that cross the barrier", Axis("Fish", "amount")),
-        ("year_effect", "The effect of each year", Axis("Multiplier", "log")),
-    ):
-        if len(rows := series[series["quantity"] == quantity]):
-            charts.append(fitted_series(title, rows, "Year", y))
+    matrix = results.rows("estimates", term="stray_probability")
+    # An earlier release has no matrix, and has strays only where its selected model does.
+    dispersal = {"candidate": matrix["candidate"].iloc[0]} if len(matrix) else {"selected": True}
+    if len(strays := results.rows("series", quantity="strays_across_barrier", **dispersal)):
+        title = f"Strays that cross the barrier{_unless_selected(strays)}"
+        charts.append(fitted_series(title, strays, "Year", Axis("Fish", "amount")))
+    if len(years := series[series["quantity"] == "year_effect"]):
+        axis = Axis("Multiplier", "log")
+        charts.append(fitted_series("The effect of each year", years, "Year", axis))
     yield Row(charts + list(_flow(results)))
+    if len(matrix):
+        yield from _straying_matrix(results, matrix)
     yield Text("Models and estimates", "heading")
     ratios = results.rows("estimates", term="evidence_ratio").set_index("candidate")["estimate"]
     ranking = results.ranking("log_likelihood", "n_parameters", "aic", "aicc")
@@ -58,7 +52,10 @@ def for_analysis(results: Results) -> Iterator[Block]:
     yield Table(
         "Estimates of the best model",
         estimates_table(
-            results.rows("estimates", selected=True).query("term != 'evidence_ratio'"), "stock"
+            results.rows("estimates", selected=True).query(
+                "term not in ['evidence_ratio', 'stray_probability']"
+            ),
+            "stock",
         ),
     )
     correlations = results.rows("correlations")[
@@ -69,6 +66,24 @@ def for_analysis(results: Results) -> Iterator[Block]:
         "Observed and historical figures",
         estimates_table(results.rows("estimates", candidate=None), "stock"),
         is_folded=True,
+    )
+
+
+def _unless_selected(rows: pd.DataFrame) -> str:
+    return "" if rows["selected"].iloc[0] else ", in the best model with dispersal (not selected)"
+
+
+def _straying_matrix(results: Results, matrix: pd.DataFrame) -> Iterator[Block]:
+    names, candidate = matrix["stock"].unique(), matrix["candidate"].iloc[0]
+    shares = matrix.pivot(index="stock", columns="region", values="estimate").loc[names, names]
+    shares = shares.round(3).add_prefix("to ").rename_axis(index="from", columns=None)
+    yield Table(f"The matrix of straying{_unless_selected(matrix)}", shares.reset_index())
+    straying = results.rows("estimates", term="straying", candidate=candidate)["estimate"].iloc[0]
+    flags = "".join(f" The shares are {flag}." for flag in matrix["flag"].dropna().unique())
+    yield Text(
+        f'From the model "{candidate}", in which {straying:.2%} of fish stray. Each row shares out '
+        f"one population's strays. As in the paper, some of them land at home.{flags}",
+        "caption",
     )
 
 

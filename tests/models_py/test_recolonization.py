@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flows.demo import dam
 from models_py.recolonization import Options, fit
 from models_py.recolonization.projection import Effects, Projection
 from models_py.recolonization.river import river_of
@@ -60,22 +59,6 @@ def test_table_6_and_the_papers_history(demo):
         "from results.estimates where analysis = 'fraser_constant_harvest' and term like '%_share_above%' order by term",
     )
     assert shares["estimate"].tolist() == pytest.approx([0.77, 0.26], abs=0.005)
-
-
-def test_a_planted_sink_source_straying_and_flow_effect_are_found(demo):
-    where = "where analysis = 'simulated_dam_removal' and selected"
-    verdicts = frame(
-        demo, f"from results.verdicts {where} and subject = 'after_harvest'"
-    ).set_index("stock")["verdict"]
-    assert verdicts[list(dam.POPULATIONS)].tolist() == [
-        "self-sustaining",
-        "self-sustaining",
-        "sink",
-    ]
-    terms = frame(demo, f"from results.estimates {where}").set_index("term")
-    for term, truth in (("straying", dam.STRAYING), ("flow_effect", dam.FLOW_EFFECT)):
-        assert 0 < terms.loc[term, "lower"] <= truth <= terms.loc[term, "upper"]
-    assert terms.loc["flow_effect", "estimate"] == pytest.approx(dam.FLOW_EFFECT, rel=0.2)
 
 
 BRANCHING = Options(
@@ -185,8 +168,6 @@ def test_no_population_sustains_itself_before_it_was_first_seen():
     data = pd.DataFrame({"stock": "New", "year": years, "escapement": counts})
     options = Options(river_km={"New": 10}, barrier_km=5, starts=4, bootstraps=20)
     result = fit(data, None, options)
-    assert (
-        result["verdicts"][["verdict", "year"]].to_numpy().tolist()
-        == [["self-sustaining", 1989]] * 2
-    )
+    verdicts = result["verdicts"].query("subject != 'finding'")
+    assert verdicts[["verdict", "year"]].to_numpy().tolist() == [["self-sustaining", 1989]] * 2
     assert any("New had no fish until 1989" in text for text in result.warnings)

@@ -1,0 +1,107 @@
+"""Replacement: a small population's own fish that spawn at home, per spawner.
+
+Its interval spans those of all the models consulted, so a verdict needs all of them to agree.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from models_py.interface import Array
+from models_py.recolonization.search import Optimum
+from models_py.statistics import interval
+
+STATE_SPACE = "the model with process error"
+NEARLY_LEVEL = 0.9
+"""Replacement from here to 1 is that of an almost level line, which needs almost no strays."""
+
+
+@dataclass(frozen=True)
+class Consulted:
+    """A candidate that a verdict rests on."""
+
+    optimum: Optimum
+    refits: Array
+
+
+@dataclass(frozen=True)
+class Rate:
+    """One model's estimate and 95% interval."""
+
+    estimate: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Replacement:
+    """One population's, before or after harvest."""
+
+    estimate: float
+    """The selected candidate's."""
+    intervals: dict[str, tuple[float, float]]
+    """By model, the selected candidate first. Empty without bootstraps."""
+
+    @property
+    def lower(self) -> float:
+        return min(self.estimate, *(lower for lower, _ in self.intervals.values()))
+
+    @property
+    def upper(self) -> float:
+        return max(self.estimate, *(upper for _, upper in self.intervals.values()))
+
+    def scaled(self, factor: float) -> "Replacement":
+        intervals = {name: (a * factor, b * factor) for name, (a, b) in self.intervals.items()}
+        return Replacement(self.estimate * factor, intervals)
+
+
+def estimate_replacement(
+    consulted: Sequence[Consulted], posterior: Array | None
+) -> list[Replacement]:
+    """After harvest, by population.
+
+    `consulted` has the selected candidate first. `posterior` has the state-space model's draws of
+    replacement before harvest, or is None where no intervals are wanted.
+    """
+    survival = consulted[0].optimum.projection.river.mean_survival
+    draws = {
+        f'the candidate "{each.optimum.projection.effects.label}"': survival * _before_harvest(each)
+        for each in consulted
+    }
+    if posterior is None:
+        return [Replacement(rate, {}) for rate in next(iter(draws.values()))[0]]
+    return [
+        combine(
+            candidates={
+                name: Rate(own[0, j], **interval(own[1:, j])) for name, own in draws.items()
+            },
+            state_space=Rate(float(np.median(column)), **interval(column)),
+        )
+        for j, column in enumerate(survival * posterior.T)
+    ]
+
+
+def combine(candidates: dict[str, Rate], state_space: Rate) -> Replacement:
+    """One population's replacement after harvest, from each consulted model's.
+
+    A candidate has no process error, so it cannot see a population recover from bad years. It can
+    draw any steady population as a level line, and its lower end is then just under 1 whatever the
+    truth. Where only such ends stand in the way, the candidates' estimates are used in their place.
+    """
+    intervals = {name: (min(r.lower, r.estimate), r.upper) for name, r in candidates.items()}
+    if state_space.lower > 1 and all(
+        rate.estimate > 1 and rate.lower > NEARLY_LEVEL for rate in candidates.values()
+    ):
+        for name, rate in candidates.items():
+            if rate.lower <= 1:
+                intervals[name] = (rate.estimate, rate.upper)
+    intervals[STATE_SPACE] = (state_space.lower, state_space.upper)
+    return Replacement(next(iter(candidates.values())).estimate, intervals)
+
+
+def _before_harvest(candidate: Consulted) -> Array:
+    """Set by population: the estimate, then the refits."""
+    model, x = candidate.optimum.projection, np.vstack([candidate.optimum.x, candidate.refits])
+    at_home = np.diagonal(model.project(x).moves, axis1=1, axis2=2)
+    return np.exp(x[:, model.at["ln_alpha"]]) * at_home
