@@ -34,6 +34,9 @@ MonthDay = Annotated[str, Field(pattern=r"^(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])
 class Skipped(Exception):
     """The data cannot support this fit. The message says why, and what would help."""
 
+    result: Result | None = None
+    """Verdicts that need no fit, where the model has any."""
+
 
 class BaseOptions(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
@@ -81,6 +84,8 @@ class Model:
     """Models whose results its input query reads. They are fitted first."""
     prepare: Callable[[pd.DataFrame, pd.DataFrame, Any], pd.DataFrame] | None = None
     """Works on all stocks' covariates before they are split by stock."""
+    summarise: Callable[[pd.DataFrame], str] | None = None
+    """Gives an analysis's headline from the verdicts of its stocks' fits, each with its `fit_id`."""
 
 
 BROOD_KINDS = ("stocks", "brood_tables", "escapement", "ages", "annual_counts", "weir_counts")
@@ -104,6 +109,18 @@ def require_one_row(data: pd.DataFrame, *key: str) -> None:
 def brood_lines(data: pd.DataFrame) -> int:
     """Pink salmon have two, since their odd and even years never mix. Other species have one."""
     return 2 if (data["species"] == "pink").all() else 1
+
+
+def name_key(name: str) -> str:
+    """A name without case or stray spaces, for matching the settings to the data."""
+    return " ".join(name.casefold().split())
+
+
+def line_name(year: int, step: int) -> str | None:
+    """The `brood_line` of a year, where a stock's lines are `step` years apart."""
+    if step == 2:
+        return "odd" if year % 2 else "even"
+    return str(year % step) if step > 1 else None
 
 
 def split_by_stock(covariates: pd.DataFrame) -> Callable[[Any, Any], pd.DataFrame]:

@@ -48,11 +48,19 @@ class Result:
         return Rows(self, labels)
 
     def candidate(
-        self, label: str, spec: Mapping[str, Any], *,
-        selected: bool = False, converged: bool = True, **scores: Any,
-    ) -> "Rows":  # fmt: skip
+        self,
+        label: str,
+        spec: Mapping[str, Any],
+        *,
+        selected: bool = False,
+        converged: bool = True,
+        **columns: Any,
+    ) -> "Rows":
+        """Add a candidate. Its rows carry its label, flags and any `brood_line` among the columns."""
         labels = {"candidate": label, "selected": bool(selected), "converged": bool(converged)}
-        self.add("candidates", **labels, spec=json.dumps(spec, ensure_ascii=False), **scores)
+        if line := columns.pop("brood_line", None):
+            labels["brood_line"] = line
+        self.add("candidates", **labels, spec=json.dumps(spec, ensure_ascii=False), **columns)
         return Rows(self, labels)
 
 

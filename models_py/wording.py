@@ -1,8 +1,10 @@
 """Numbers as they appear in the models' messages."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
+
+import pandas as pd
 
 from models_py.interface import Array
 
@@ -47,3 +49,13 @@ def percent(share: float) -> str:
 def in_words(items: Sequence[str]) -> str:
     """A list for a sentence: "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def sentences(parts: Iterable[str]) -> str:
+    """The parts that are not empty, as one paragraph."""
+    return " ".join(filter(None, parts))
+
+
+def stock_name(data: pd.DataFrame, default: str = "The stock") -> str:
+    """The name in a single stock's rows. A notebook's frame may have none."""
+    return str(data["stock"].iloc[0] or default) if "stock" in data else default

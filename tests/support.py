@@ -132,3 +132,18 @@ def estimate(result, term, **labels):
 
 def candidate(result, label):
     return result["candidates"].set_index("candidate").loc[label]
+
+
+def verdicts(result, subject):
+    """A Result's verdicts on one subject."""
+    rows = result["verdicts"]
+    return rows[rows["subject"] == subject]
+
+
+def headline(result):
+    return verdicts(result, "finding")["detail"].item()
+
+
+def supported(result):
+    """The covariates that a Result supports."""
+    return set(verdicts(result, "effect").query("verdict == 'supported'")["term"])

@@ -18,6 +18,8 @@ class Regression:
     residuals: Array
     r_squared: float
     is_full_rank: bool
+    design: Array
+    response: Array
 
     @property
     def degrees(self) -> int:
@@ -67,7 +69,9 @@ def regress(design: Array, response: Array) -> Regression:
     total = ((response - response.mean()) ** 2).sum()
     r_squared = round(1 - residuals @ residuals / total, 14) + 0.0 if total > 0 else np.nan
     full_rank = int(usable.sum()) == design.shape[1]
-    return Regression(coefficients, root @ root.T, residuals, float(r_squared), full_rank)
+    return Regression(
+        coefficients, root @ root.T, residuals, float(r_squared), full_rank, design, response
+    )
 
 
 def with_intercept(*columns: Any) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 
 from models_py.interface import Array
 from models_py.result import Rows
-from models_py.statistics.regression import Regression, regress
+from models_py.statistics.regression import Regression, regress, with_intercept
 
 LEAST_DEGREES = 4
 MOST_LAGS = 5
@@ -39,29 +39,36 @@ def reported_regression(design: Array, response: Array) -> Regression:
     )
 
 
+def residual_statistics(residuals: Array) -> dict[str, float]:
+    """Tests of independence and normality. Neighbouring residuals are taken as one step apart."""
+    from statsmodels.stats.diagnostic import acorr_ljungbox
+    from statsmodels.stats.stattools import durbin_watson, jarque_bera
+
+    if residuals.std() < 1e-9:
+        return {}
+    lags = int(np.clip(len(residuals) // 5, 1, MOST_LAGS))
+    return {
+        "durbin_watson": durbin_watson(residuals),
+        "ljung_box_p_value": acorr_ljungbox(residuals, [lags])["lb_pvalue"].iloc[0],
+        "jarque_bera_p_value": jarque_bera(residuals)[1],
+    }
+
+
 def report_residual_diagnostics(rows: Rows, design: Array, response: Array) -> None:
     """Add tests of a regression's residuals to `results.diagnostics`.
 
-    The rows must be in time order. The tests of autocorrelation take neighbouring rows as one step
-    apart. A regression that fits exactly, or has too few rows to test, gets none.
+    The rows must be in time order. A regression that fits exactly, or has too few rows, gets none.
     """
-    from statsmodels.stats.diagnostic import acorr_ljungbox, het_breuschpagan
+    from statsmodels.stats.diagnostic import het_breuschpagan
     from statsmodels.stats.outliers_influence import OLSInfluence
-    from statsmodels.stats.stattools import durbin_watson, jarque_bera
 
-    fit, _ = _least_squares(design, response)
-    residuals, n = fit.resid, len(response)
-    if fit.df_resid < LEAST_DEGREES or residuals.std() <= 1e-9 * np.abs(response).max():
+    if len(response) - design.shape[1] < LEAST_DEGREES or not design.any(axis=0).all():
         return
-    lags = int(np.clip(n // 5, 1, MOST_LAGS))
+    fit, _ = _least_squares(design, response)
+    if not (statistics := residual_statistics(fit.resid)):
+        return
     with np.errstate(divide="ignore", invalid="ignore"):
-        statistics = {
-            "durbin_watson": durbin_watson(residuals),
-            "ljung_box_p_value": acorr_ljungbox(residuals, [lags])["lb_pvalue"].iloc[0],
-            "jarque_bera_p_value": jarque_bera(residuals)[1],
-            "max_cooks_distance": np.nanmax(OLSInfluence(fit).cooks_distance[0]),
-        }
+        statistics["max_cooks_distance"] = np.nanmax(OLSInfluence(fit).cooks_distance[0])
     if np.ptp(fitted := fit.fittedvalues) > 1e-9 * np.abs(fitted).max():
-        against = np.column_stack([np.ones(n), fitted])
-        statistics["breusch_pagan_p_value"] = het_breuschpagan(residuals, against)[1]
+        statistics["breusch_pagan_p_value"] = het_breuschpagan(fit.resid, with_intercept(fitted))[1]
     rows.diagnostic(list(statistics), list(statistics.values()))

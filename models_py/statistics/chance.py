@@ -1,0 +1,221 @@
+"""The test against chance that every model with covariates uses.
+
+Each form of each covariate gets a likelihood ratio, under noise that may be autocorrelated. The
+largest is compared with the largest on surrogate responses that have the same noise and no effect
+(the max-T method of Westfall and Young). So when nothing matters, the chance that any covariate is
+supported is `LEVEL`, however many were tried. A covariate that passes joins the model, and the
+others are tested again beside it.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from models_py.interface import Array
+from models_py.statistics.noise import (
+    NoisyRegression,
+    correlated_innovations,
+    independent_columns,
+)
+from models_py.statistics.series import varies
+
+LEVEL = 0.05
+SURROGATES = 999
+LEAST_DEGREES = 3
+
+
+@dataclass(frozen=True)
+class Form:
+    """One way in which a covariate may act."""
+
+    covariate: str
+    is_curved: bool = False
+    beside: str | None = None
+    """Another covariate that is in the model both with and without this one."""
+    interacts: bool = False
+    """Whether the product with `beside` is tested too."""
+
+    def columns(self, values: Mapping[str, Array]) -> list[Array]:
+        x = values[self.covariate]
+        product = [x * values[self.beside]] if self.interacts and self.beside else []
+        return [x, *([x**2] if self.is_curved else []), *product]
+
+
+@dataclass(frozen=True)
+class Series:
+    """A yearly response, and the covariates that might explain it."""
+
+    years: Array
+    values: Array
+    baseline: Array
+    """The columns that are in every model, such as the intercept and spawners."""
+    covariates: Mapping[str, Array]
+    """NaN where unknown."""
+    noise_scale: Array | None = None
+    """Each year's relative standard deviation, where some are measured better than others."""
+    step: int = 1
+    """Years from a brood to the next of its line: 2 for pink salmon."""
+
+    def regression(self, rows: Array, *columns: Array) -> NoisyRegression | None:
+        """On the baseline and then these columns. None if the rows cannot support it."""
+        design = independent_columns(np.column_stack([self.baseline, *columns])[rows])
+        if rows.sum() - design.shape[1] < LEAST_DEGREES:
+            return None
+        scale = None if self.noise_scale is None else self.noise_scale[rows]
+        return NoisyRegression(self.years[rows], design, scale, self.step)
+
+    def standardised(self) -> dict[str, Array]:
+        """Each covariate in standard deviations. One that does not vary is all NaN."""
+        return {
+            name: (x - np.nanmean(x)) / np.nanstd(x, ddof=1) if varies(x) else x * np.nan
+            for name, x in self.covariates.items()
+        }
+
+    def given(self, form: Form) -> "Series":
+        """With this form in the baseline, on the years where it is known."""
+        values = self.standardised()
+        partner = [values[form.beside]] if form.interacts and form.beside else []
+        baseline = np.column_stack([self.baseline, *form.columns(values), *partner])
+        rows = np.isfinite(baseline).all(axis=1)
+        return Series(
+            years=self.years[rows],
+            values=self.values[rows],
+            baseline=baseline[rows],
+            covariates={name: x[rows] for name, x in self.covariates.items()},
+            noise_scale=None if self.noise_scale is None else self.noise_scale[rows],
+            step=self.step,
+        )
+
+
+@dataclass(frozen=True)
+class Question:
+    """Do these forms explain these series? Each series may answer a covariate in its own way."""
+
+    series: Sequence[Series]
+    forms: Sequence[Form]
+
+    def given(self, form: Form) -> "Question":
+        rest = [other for other in self.forms if other.covariate != form.covariate]
+        return Question([one.given(form) for one in self.series], rest)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What the test found for one covariate in one question."""
+
+    form: Form
+    """Its strongest form."""
+    p_value: float
+    """Allows for every covariate and form that was tried."""
+    passes_alone: bool
+    """Whether it passed before any other covariate was in the model."""
+    rivals: tuple[str, ...] = ()
+    """Covariates that would explain the same thing about as well."""
+
+    @property
+    def is_supported(self) -> bool:
+        return self.p_value <= LEVEL
+
+
+def compare_with_chance(
+    questions: Sequence[Question], random: np.random.Generator
+) -> list[dict[str, Answer]]:
+    """Each question's answers by covariate. One that cannot be tested has none.
+
+    The questions share one 5% chance of a false finding, and their noise is taken as independent.
+    """
+    answers: list[dict[str, Answer]] = [{} for _ in questions]
+    remaining, least_p, is_first = list(questions), 0.0, True
+    scores = [_scores(question, random) for question in remaining]
+    while tried := [(i, form) for i, own in enumerate(scores) for form in own]:
+        table = np.array([scores[i][form] for i, form in tried])
+        p_values = (table.max(axis=0) >= table[:, :1]).mean(axis=1)
+        order = np.argsort(table[:, 0], kind="stable")
+        for position in order:  # A covariate's strongest form comes last, and stands.
+            (i, form), p_value = tried[position], max(float(p_values[position]), least_p)
+            earlier = answers[i].get(form.covariate)
+            alone = p_value <= LEVEL if is_first else bool(earlier and earlier.passes_alone)
+            answers[i][form.covariate] = Answer(form, p_value, alone)
+        i, best = tried[order[-1]]
+        if not (winner := answers[i][best.covariate]).is_supported:
+            break
+        remaining[i] = remaining[i].given(best)
+        scores[i], least_p, is_first = _scores(remaining[i], random), winner.p_value, False
+    return [_with_rivals(q, own, random) for q, own in zip(questions, answers, strict=True)]
+
+
+def _with_rivals(
+    question: Question, answers: dict[str, Answer], random: np.random.Generator
+) -> dict[str, Answer]:
+    """Name each covariate that passed alone, and beside which a supported one adds nothing."""
+    displaced = [one.form for one in answers.values() if one.passes_alone and not one.is_supported]
+    supported = {name: one for name, one in answers.items() if one.is_supported}
+    for rival in displaced:
+        forms = [replace(one.form, beside=None, interacts=False) for one in supported.values()]
+        scores = _scores(Question(question.series, forms).given(rival), random)
+        for form in forms:
+            if form not in scores or np.mean(scores[form] >= scores[form][0]) > LEVEL:
+                one = supported[form.covariate]
+                supported[form.covariate] = replace(one, rivals=(*one.rivals, rival.covariate))
+    return answers | supported
+
+
+def _scores(question: Question, random: np.random.Generator) -> dict[Form, Array]:
+    """Each testable form's statistic: on the data first, and then on each surrogate.
+
+    The likelihood ratios are summed over the series. Their cube roots are nearly normal, and are
+    standardised so that forms with more parameters gain nothing by it.
+    """
+    if not question.forms:
+        return {}
+    fits = [(one, one.regression(np.ones(len(one.years), bool))) for one in question.series]
+    usable = [(one, fit) for one, fit in fits if fit and _has_noise(one, fit)]
+    if not usable:
+        return {}
+    innovations = correlated_innovations(
+        [one.years for one, _ in usable],
+        [fit.residuals(one.values) for one, fit in usable],
+        random,
+        SURROGATES,
+    )
+    quantiles = random.random(SURROGATES)
+    totals: dict[Form, Array] = {}
+    for (one, fit), own in zip(usable, innovations, strict=True):
+        responses = np.column_stack([one.values, fit.surrogates(one.values, own, quantiles)])
+        for form, ratios in _likelihood_ratios(one, question.forms, responses).items():
+            totals[form] = totals.get(form, 0) + ratios
+    roots = {form: np.cbrt(total) for form, total in totals.items()}
+    return {form: (root - root[1:].mean()) / root[1:].std() for form, root in roots.items()}
+
+
+def _has_noise(series: Series, fit: NoisyRegression) -> bool:
+    """False where the baseline fits to within rounding, which leaves nothing to explain."""
+    squares = fit.squares(series.values[:, None]).min()
+    return bool(squares > 1e-18 * float(series.values @ series.values) + 1e-300)
+
+
+def _likelihood_ratios(
+    series: Series, forms: Sequence[Form], responses: Array
+) -> dict[Form, Array]:
+    """Each form against the model without it, on the years where it is known, for each response."""
+    values, ratios = series.standardised(), {}
+    groups: dict[tuple[bytes, str | None], list[Form]] = {}
+    for form in forms:
+        needed = [*form.columns(values), *([values[form.beside]] if form.beside else [])]
+        groups.setdefault((np.isfinite(needed).all(axis=0).tobytes(), form.beside), []).append(form)
+    for (known, beside), members in groups.items():
+        rows = np.frombuffer(known, bool)
+        without = series.regression(rows, *([values[beside]] if beside else []))
+        if not without:
+            continue
+        squares = without.squares(responses[rows])
+        deviance = without.deviances(squares).min(axis=0)
+        for form in members:
+            columns = without.projections @ np.column_stack(form.columns(values))[rows]
+            basis, triangle = np.linalg.qr(columns)
+            is_new = np.abs(np.diagonal(triangle, axis1=1, axis2=2)).min() > 1e-6
+            if is_new and without.degrees - columns.shape[2] >= LEAST_DEGREES:
+                explained = ((basis.mT @ without.projections @ responses[rows]) ** 2).sum(axis=1)
+                ratios[form] = deviance - without.deviances(squares - explained).min(axis=0)
+    return ratios
