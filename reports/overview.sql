@@ -31,9 +31,13 @@ verdicts as (
         stock,
         species,
         first(fit_id order by year desc, analysis asc) filter (where subject = 'status') as fit_id,
+        first(fit_id order by year desc, analysis asc) filter (where subject = 'long_term_ratio')
+            as counted_fit_id,
         first(verdict order by year desc, analysis asc) filter (where subject = 'status') as status,
         first(verdict order by year desc, analysis asc) filter (where subject = 'goal') as goal
     from results.verdicts
+    -- Of pink salmon's lines the selected one speaks, since it is the one whose Smsy is shown.
+    where selected is not false
     group by stock, species
 ),
 
@@ -44,6 +48,9 @@ by_fit as (
         analysis,
         fit_id,
         max(estimate) filter (where term = 's_msy') as s_msy,
+        max(estimate) filter (where term = 'p_status') as p_status,
+        max(estimate) filter (where term = 'long_term_ratio') as long_term_ratio,
+        max(estimate) filter (where term = 'three_generation_change') as three_generation_change,
         max(estimate) filter (where term = 'forecast') as forecast,
         max(estimate) filter (where term = 'forecast_year') as forecast_year
     from results.estimates
@@ -67,6 +74,11 @@ figures as (
         species,
         first(by_fit.s_msy order by by_fit.fit_id is distinct from verdicts.fit_id, by_fit.analysis)
         filter (where by_fit.s_msy is not null) as s_msy,
+        max(by_fit.p_status) filter (where by_fit.fit_id = verdicts.fit_id) as p_status,
+        max(by_fit.long_term_ratio) filter (where by_fit.fit_id = verdicts.counted_fit_id)
+            as long_term_ratio,
+        max(by_fit.three_generation_change) filter (where by_fit.fit_id = verdicts.counted_fit_id)
+            as three_generation_change,
         first(by_fit.forecast order by by_fit.forecast_year desc nulls last, by_fit.analysis asc)
             as forecast,
         max(by_fit.forecast_year)::integer as forecast_year
@@ -79,8 +91,11 @@ select
     stock,
     species,
     verdicts.status,
+    least(round(100 * figures.p_status), 99 + 0 * figures.p_status) as chance_percent,
     verdicts.goal,
     caveats.caveats,
+    round(100 * figures.long_term_ratio) as percent_of_long_term,
+    round(100 * figures.three_generation_change) + 0 as three_generation_percent,
     round(100 * recent.trend, 1) + 0 as trend_percent,
     recent.latest_year,
     recent.latest_spawners,

@@ -77,6 +77,7 @@ class Fitter:
             fit.message = "\n".join(outcome.warnings) or None
         elif isinstance(outcome, Skipped):
             fit.status, fit.message = "skipped", str(outcome)
+            fit.tables = outcome.result.tables if outcome.result else {}
         else:
             # Not cached: the cause may have passed by the next refresh.
             fit.status, fit.message = "failed", str(outcome)

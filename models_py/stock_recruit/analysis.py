@@ -1,203 +1,196 @@
-"""One stock's analysis: which broods count, which forms compete, and what to warn of."""
+"""One stock's analysis: its curves, whole or by brood line, and its headline."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from models_py.interface import (
-    Skipped,
-    brood_lines,
-    covariate_values,
-    require_columns,
-    require_one_row,
-    with_defaults,
+from models_py.effects import count_supported, report_effects
+from models_py.interface import Skipped
+from models_py.result import Result, Rows
+from models_py.statistics import varies
+from models_py.stock_recruit.assessment import Assessment, report_assessment
+from models_py.stock_recruit.broods import Broods, tidy_rows, usable_broods
+from models_py.stock_recruit.candidates import (
+    Comparison,
+    compare_forms,
+    report_comparison,
+    report_larkin,
 )
-from models_py.result import Result
-from models_py.statistics import rank, standardise, varies
-from models_py.stock_recruit.forms import FORMS, Broods, Curve, ricker
-from models_py.stock_recruit.goals import report_percentile_goals, report_yield_profiles
+from models_py.stock_recruit.counts import Counts, counts_by_line
+from models_py.stock_recruit.covariates import report_covariates
+from models_py.stock_recruit.goals import report_percentile_goals
+from models_py.stock_recruit.larkin import CYCLE, fit_larkin, is_cyclic
 from models_py.stock_recruit.options import Options
-from models_py.stock_recruit.report import points_of, report_estimates, report_fit, why_no_points
-from models_py.stock_recruit.status import report_status
-from models_py.wording import counted, year_spans
+from models_py.stock_recruit.report import why_no_points
+from models_py.stock_recruit.status import report_goal, report_recent_spawners
+from models_py.stock_recruit.trends import report_trends
+from models_py.wording import counted, figure, in_words, sentences, stock_name
 
-CLOSE = 2
-FALLEN = 2 / 3
-_OPTIONAL = {
-    "species": "", "generation": np.nan, "goal_lower": np.nan, "goal_upper": np.nan, "cv": np.nan,
-    "harvest_rate": np.nan, "is_weir_count": False, "is_harvest_unknown": False,
-    "has_filled_ages": False,
-}  # fmt: skip
+ALIKE_LINES = 2
+"""Pink lines may share a status from their pooled curve if their spawners differ by less than this."""
+LEAST_COUNTS = 3
 
 
 def fit(
     data: pd.DataFrame, covariates: pd.DataFrame | None = None, options: Options | None = None
 ) -> Result:
-    """Fit one stock. `data` has brood_year, spawners and recruits, and optionally species."""
-    options, result = options or Options(), Result()
-    require_columns(data, "brood_year", "spawners", "recruits")
-    require_one_row(data, "brood_year")
-    data = _plain(with_defaults(data, **_OPTIONAL))
+    """Fit one stock. `data` has brood_year, spawners and recruits, and optionally stock and species."""
+    options, result, data = options or Options(), Result(), tidy_rows(data)
+    lines, name = counts_by_line(data, options), stock_name(data)
     try:
-        broods = _usable(data, options, result)
+        broods = usable_broods(data, options, result)
     except Skipped as why:
-        return _without_a_curve(data, options, str(why))
-    forms = [form for form in FORMS if form == "ricker" or form in options.forms]
-    if len(broods.years) < 6:
-        forms = ["ricker"]
-    curves = [
-        FORMS[form](broods, options.random(i)) for i, form in enumerate(FORMS) if form in forms
-    ]
-    ranking = rank(
-        (curve.scores["aicc"] for curve in curves),
-        (not curve.problem and curve.form in options.forms for curve in curves),
-    )
-    best = curves[ranking.best or 0]
-    for position, curve in enumerate(curves):
-        rows = result.candidate(
-            curve.form, {"form": curve.form, "covariates": []}, comparison="forms",
-            selected=curve is best, converged=not curve.problem, message=why_no_points(curve),
-            **curve.scores, **ranking.of(position),
-        )  # fmt: skip
-        report_estimates(rows, curve)
-        if not curve.problem:
-            report_fit(rows, curve, broods)
-        if curve is best:
-            has_points = not why_no_points(curve)
-            if has_points:
-                report_yield_profiles(rows, curve, options)
-            rivals = [c for i, c in enumerate(curves) if i == 0 or ranking.delta[i] <= CLOSE]
-            report_status(rows, data, curve if has_points else None, options, rivals)
-    for name in options.covariates:
-        _compare_covariate(
-            name, covariate_values(covariates, name, broods.years), broods, options, result
-        )
-    _warn(data, broods, curves[0], best, result)
-    if why_no_points(best) or data.loc[data["recruits"].notna(), "is_harvest_unknown"].all():
+        return _without_a_curve(data, lines, options, str(why))
+    pooled = compare_forms(broods, options)
+    if len(lines) > 1:
+        assessments = _by_line(result, pooled, lines, options)
+    else:
+        assessments = [_whole(result, data, pooled, lines[0], options)]
+    paragraphs = []
+    for counts in lines:
+        one = next((a for a in assessments if len(lines) == 1 or a.counts is counts), None)
+        whose = name
+        if len(lines) > 1:
+            whose = f"The {counts.line} line of {stock_name(data, 'the stock')}"
+        elif one and one.curve.form == "larkin":
+            whose = f"{name} has a four-year cycle. Its dominant line"
+        parts = report_assessment(one, options, whose) if one else [f"{whose} has no status."]
+        rows = one.rows if one else result.about(selected=False)
+        paragraphs.append(sentences([*parts, _report_counts(rows, data, counts)]))
+    paragraphs.append(report_covariates(result, broods, covariates, options))
+    _warn_of_inputs(data, broods, result)
+    is_unfished = data.loc[data["recruits"].notna(), "is_harvest_unknown"].all()
+    if is_unfished or any(why_no_points(one.curve) for one in assessments):
         report_percentile_goals(result, data, options, selected=False)
+    assessments[0].rows.finding("\n".join(filter(None, paragraphs)))
     return result
 
 
-def _plain(data: pd.DataFrame) -> pd.DataFrame:
-    """Without pandas' nullable types, or a repeating index, as a notebook's frame may have."""
-    numbers = (
-        "spawners",
-        "recruits",
-        "generation",
-        "goal_lower",
-        "goal_upper",
-        "cv",
-        "harvest_rate",
-    )
-    flags = ("is_weir_count", "is_harvest_unknown", "has_filled_ages")
-    rows = data.reset_index(drop=True)
-    return rows.assign(
-        brood_year=rows["brood_year"].astype(int),
-        species=rows["species"].astype("string").fillna("").astype(object),
-        **{name: rows[name].to_numpy(float, na_value=np.nan) for name in numbers},
-        **{name: rows[name].astype("boolean").fillna(False).astype(bool) for name in flags},
+def _assessment(rows: Rows, comparison: Comparison, counts: Counts) -> Assessment:
+    return Assessment(
+        rows=rows,
+        curve=comparison.chosen,
+        broods=comparison.broods,
+        counts=counts,
+        plain=comparison.curves[0],
+        drifting=comparison.curve("ricker_random_walk"),
+        rivals=comparison.rivals,
     )
 
 
-def _without_a_curve(data: pd.DataFrame, options: Options, why: str) -> Result:
+def _whole(
+    result: Result, data: pd.DataFrame, forms: Comparison, counts: Counts, options: Options
+) -> Assessment:
+    """A stock with one line, or with a four-year cycle whose dominant line speaks for it."""
+    is_asked = "larkin" in options.forms
+    may_cycle = is_asked or options.cyclic is not None or not options.forms_compete
+    cycles = options.forms == ["larkin"] or (
+        may_cycle and is_cyclic(data, forms.broods, counts, options)
+    )
+    larkin = None
+    if (cycles or is_asked) and counts.step == 1:
+        if isinstance(outcome := fit_larkin(forms.broods, counts, options), str):
+            result.warn(f"The Larkin curve for a cyclic stock was not fitted: {outcome}.")
+        else:
+            larkin = outcome
+    is_larkin = cycles and larkin is not None
+    rows = report_comparison(result, forms, line=counts.line, suffix="", is_selected=not is_larkin)
+    usual = _assessment(rows, forms, counts)
+    if not larkin:
+        return usual
+    rows = report_larkin(result, larkin, is_selected=is_larkin)
+    if not is_larkin:
+        return usual
+    return replace(
+        usual,
+        rows=rows,
+        curve=larkin.by_line[larkin.dominant],
+        counts=counts.of_line(larkin.dominant, CYCLE),
+        rivals=(),
+    )
+
+
+def _by_line(
+    result: Result, pooled: Comparison, lines: list[Counts], options: Options
+) -> list[Assessment]:
+    """Pink salmon with both lines. The first assessment is the selected one."""
+    own = {}
+    for counts in lines:
+        broods = pooled.broods.only(pooled.broods.years % 2 == counts.last_year % 2)
+        if len(broods.years) >= options.min_broods and varies(broods.spawners):
+            own[counts.line] = compare_forms(broods, options)
+        else:
+            result.warn(
+                f"The {counts.line} years have no curve of their own: they have "
+                f"{counted(len(broods.years), 'usable brood')}, and min_broods is {options.min_broods}."
+            )
+    rows = report_comparison(result, pooled, line=None, suffix="", is_selected=not own)
+    if not own:
+        one = _assessment(rows.about(brood_line=lines[0].line), pooled, lines[0])
+        if abs(lines[0].logs.mean() - lines[1].logs.mean()) > np.log(ALIKE_LINES):
+            why = "the two lines differ too much in size to share a curve, and neither has enough broods"
+            one = replace(one, why_no_status=why)
+        return [one]
+    assessments: list[Assessment] = []
+    for counts in lines:
+        if forms := own.get(counts.line):
+            rows = report_comparison(
+                result,
+                forms,
+                line=counts.line,
+                suffix=f" {counts.line}",
+                is_selected=not assessments,
+            )
+            assessments.append(_assessment(rows, forms, counts))
+    return assessments
+
+
+def _report_counts(rows: Rows, data: pd.DataFrame, counts: Counts) -> str:
+    """Add the verdicts that need no curve. Returns their sentence for the headline."""
+    rows = rows.about(brood_line=counts.line)
+    report_goal(rows, data, counts)
+    return report_trends(rows, counts)
+
+
+def _without_a_curve(data: pd.DataFrame, lines: list[Counts], options: Options, why: str) -> Result:
     result = Result()
-    rows = varies(data["spawners"]) and report_percentile_goals(
-        result, data, options, selected=True
-    )
-    if not rows:
-        raise Skipped(" ".join([why, *result.warnings]))
+    goals = []
+    if varies(data["spawners"]):
+        goals = report_percentile_goals(result, data, options, selected=True)
+    if not goals:
+        skipped = Skipped(" ".join([why, *result.warnings]))
+        if data["spawners"].count() >= LEAST_COUNTS:
+            skipped.result = Result()
+            for counts in lines:
+                rows = skipped.result.about(brood_line=counts.line)
+                report_trends(rows, counts, with_estimates=False)
+        raise skipped
     result.warn(
         "With escapement alone there is no curve. Recruits need a brood table, or runs with ages."
         if data["recruits"].isna().all()
         else f"There is no curve, so the goal is from percentiles of the escapements. {why}"
     )
-    report_status(rows, data, None, options)
+    ranges = [
+        f"{figure(goal.lower)} to {figure(goal.upper)}"
+        + f" in {goal.rows.labels['brood_line']} years" * (len(lines) > 1)
+        for goal in goals
+    ]
+    headline = [
+        f"{stock_name(data)} has no curve, and so no status. Percentiles of its escapements "
+        f"suggest a goal range of {in_words(ranges)}."
+    ]
+    for counts in lines:
+        own = [goal.rows for goal in goals if goal.rows.labels["brood_line"] == counts.line]
+        rows = own[0] if own else result.about(brood_line=counts.line, selected=False)
+        report_recent_spawners(rows, counts)
+        headline.append(_report_counts(rows, data, counts))
+    headline.append(report_effects(result.about(), options.covariates, []))
+    goals[0].rows.finding(sentences(headline))
     return result
 
 
-def _usable(data: pd.DataFrame, options: Options, result: Result) -> Broods:
-    complete = data[data["recruits"].notna()].sort_values("brood_year")
-    positive = (complete["spawners"] > 0) & (complete["recruits"] > 0)
-    used = complete[positive]
-    left_out = ""
-    if len(used) < len(complete):
-        left_out = (
-            f"Left out {len(complete) - len(used)} of {len(complete)} complete broods with no "
-            f"spawners or no recruits: {year_spans(complete['brood_year'].drop(used.index))}."
-        )
-        result.warn(left_out)
-    if len(used) < options.min_broods:
-        hint = "Recruits need a brood table, or runs with ages." if complete.empty else left_out
-        raise Skipped(
-            f"Only {counted(len(used), 'complete brood')}, and min_broods is "
-            f"{options.min_broods}. {hint}".strip()
-        )
-    if not varies(used["spawners"]):
-        raise Skipped("Spawners are the same in every brood, so no curve can be fitted.")
-    return Broods(
-        used["brood_year"].to_numpy(int), used["spawners"].to_numpy(float),
-        used["recruits"].to_numpy(float), brood_lines(data),
-    )  # fmt: skip
-
-
-def _compare_covariate(
-    name: str, values: np.ndarray, broods: Broods, options: Options, result: Result
-) -> None:
-    known = np.isfinite(values)
-    if known.sum() < max(options.min_broods, 6):
-        result.warn(f"{name} was not tried: it is known for only {counted(known.sum(), 'brood')}.")
-        return
-    broods = broods.only(known)
-    if not (varies(values[known]) and varies(broods.spawners)):
-        result.warn(f"{name} was not tried: it, or spawners, are the same in every brood.")
-        return
-    term = f"{name}_effect" if name in ("ln_alpha", "beta", "sigma") else name
-    pair = {
-        f"ricker on broods with {name}": ricker(broods, options.random(0)),
-        f"ricker + {name}": ricker(broods, options.random(0), {term: standardise(values[known])}),
-    }
-    ranking = rank(
-        (c.scores["aicc"] for c in pair.values()), (not c.problem for c in pair.values())
-    )
-    specs: tuple[dict[str, Any], ...] = (
-        {"covariates": [], "baseline_for": name},
-        {"covariates": [name]},
-    )
-    for position, ((label, curve), spec) in enumerate(zip(pair.items(), specs, strict=True)):
-        rows = result.candidate(
-            label, {"form": "ricker", **spec}, comparison=f"covariate {name}",
-            converged=not curve.problem, message=why_no_points(curve),
-            **curve.scores, **ranking.of(position),
-        )  # fmt: skip
-        if spec["covariates"] and not curve.problem:
-            report_estimates(rows, curve)
-
-
-def _warn(data: pd.DataFrame, broods: Broods, plain: Curve, best: Curve, result: Result) -> None:
-    for curve in (best, plain):
-        if reason := why_no_points(curve):
-            result.warn(reason if curve is best else f"In the plain Ricker: {reason}")
-        elif curve.terms["beta"]["lower"] <= 0:
-            result.warn("The interval for beta spans zero, so reference points are poorly bounded.")
-    if (contrast := broods.spawners.max() / broods.spawners.min()) < 4:
-        result.warn(
-            f"Spawners vary less than fourfold ({contrast:.1f}), so the curve is uncertain."
-        )
-    if (
-        not why_no_points(best)
-        and best.form == "beverton_holt"
-        and best["beta"] * broods.spawners.min() > 3
-    ):
-        result.warn(
-            "Every brood lies on the flat of the Beverton-Holt curve, so its productivity and "
-            "reference points are extrapolated. Compare the Ricker's."
-        )
-    if best.form == "ricker_random_walk":
-        result.warn(
-            f"Productivity drifts, so the reference points are those of the {broods.years[-1]} brood."
-        )
-        _warn_of_fallen_benchmarks(plain, best, result)
+def _warn_of_inputs(data: pd.DataFrame, broods: Broods, result: Result) -> None:
     used = data[data["brood_year"].isin(broods.years)]
     for column, text in (
         ("is_harvest_unknown", "Harvest is unknown for {}, so productivity may be too low."),
@@ -207,13 +200,19 @@ def _warn(data: pd.DataFrame, broods: Broods, plain: Curve, best: Curve, result:
             result.warn(text.format(counted(count, "brood")))
 
 
-def _warn_of_fallen_benchmarks(plain: Curve, drifting: Curve, result: Result) -> None:
-    """Smsy shrinks with productivity, so the worse a stock does, the easier it is to be green."""
-    if why_no_points(plain) or why_no_points(drifting):
-        return
-    usual, now = (points_of(curve, corrected=False)[0]["s_msy"] for curve in (plain, drifting))
-    if now < FALLEN * usual and drifting["ln_alpha"] < plain["ln_alpha"]:
-        result.warn(
-            f"Productivity has fallen, and the benchmarks with it: Smsy is {now:,.0f}, against "
-            f"{usual:,.0f} over all broods. A good status here does not mean a healthy stock."
-        )
+def summarise(verdicts: pd.DataFrame) -> str:
+    """The headline of an analysis of many stocks."""
+    latest = verdicts[verdicts["selected"].eq(True)]
+    colours = latest.loc[latest["subject"] == "status", "verdict"].value_counts()
+    n_fitted = int((verdicts["subject"] == "finding").sum())
+    tally = [f"{colours.get(colour, 0):,} {colour}" for colour in ("red", "amber", "green")]
+    if without := n_fitted - colours.sum():
+        tally.append(f"{without:,} without a status")
+    failing = verdicts.loc[verdicts["verdict"] == "below replacement", "fit_id"].nunique()
+    return sentences(
+        [
+            f"{counted(n_fitted, 'stock')}, each in its latest counted generation: {in_words(tally)}.",
+            f"By the drifting Ricker, {failing:,} cannot now replace themselves." * bool(failing),
+            count_supported(verdicts),
+        ]
+    )

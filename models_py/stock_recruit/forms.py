@@ -1,7 +1,6 @@
 """Fits each form of the curve to one stock's broods."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -15,55 +14,17 @@ from models_py.statistics import (
     gaussian_log_likelihood,
     minimise,
     regress,
+    reported_regression,
     scores,
     t_quantile,
     wald,
     with_intercept,
 )
+from models_py.stock_recruit.broods import Broods
+from models_py.stock_recruit.curve import Curve
 
 DRAWS = 2000
-
-
-@dataclass(frozen=True)
-class Broods:
-    years: Array
-    spawners: Array
-    recruits: Array
-    step: int = 1
-    """Years from a brood to its neighbour in time: 2 for pink salmon."""
-
-    @property
-    def response(self) -> Array:
-        return np.log(self.recruits / self.spawners)
-
-    def only(self, chosen: Array) -> "Broods":
-        return Broods(self.years[chosen], self.spawners[chosen], self.recruits[chosen], self.step)
-
-
-@dataclass
-class Curve:
-    form: str
-    terms: dict[str, dict[str, Any]]
-    """Each parameter's columns of `results.estimates`."""
-    scores: dict[str, Any]
-    fitted: Array
-    """ln(R/S) for each brood."""
-    variance: float
-    """Of a brood about the curve."""
-    draws: dict[str, Array]
-    """Of ln_alpha, beta and variance."""
-    problem: str | None = None
-    """Why the fit is not a proper optimum."""
-    states: dict[str, Any] = field(default_factory=dict)
-    """A drifting ln_alpha for each brood, with its interval."""
-
-    def __getitem__(self, term: str) -> float:
-        return float(self.terms[term]["estimate"])
-
-    def log_ratio(self, spawners: Array, ln_alpha: Any, beta: Any) -> Array:
-        if self.form == "beverton_holt":
-            return ln_alpha - np.log1p(beta * spawners)
-        return ln_alpha - beta * spawners
+_PHIS = np.linspace(-0.9, 0.9, 13)
 
 
 def _sigma_term(sigma: float, degrees: int) -> dict[str, float]:
@@ -85,7 +46,7 @@ def ricker(
     broods: Broods, random: np.random.Generator, covariates: dict[str, Array] | None = None
 ) -> Curve:
     extra = covariates or {}
-    fit = regress(with_intercept(-broods.spawners, *extra.values()), broods.response)
+    fit = reported_regression(with_intercept(-broods.spawners, *extra.values()), broods.response)
     coefficients, sigma = fit.draw(random, DRAWS)
     return Curve(
         "ricker",
@@ -94,11 +55,15 @@ def ricker(
         broods.response - fit.residuals,
         fit.sigma**2,
         {"ln_alpha": coefficients[:, 0], "beta": coefficients[:, 1], "variance": sigma**2},
+        broods.spawners.max(),
         None if fit.is_full_rank else "The covariate cannot be told apart from spawners.",
+        regression=fit,
     )
 
 
-def ar1_whitened(broods: Broods, phi: float) -> tuple[Regression, float]:
+def ar1_whitened(
+    broods: Broods, phi: float, least_squares: Callable[[Array, Array], Regression] = regress
+) -> tuple[Regression, float]:
     """The regression on independent innovations, and the exact log-likelihood.
 
     A brood k steps after the last one seen has the correlation phi^k with it. Pink salmon's odd
@@ -112,7 +77,7 @@ def ar1_whitened(broods: Broods, phi: float) -> tuple[Regression, float]:
     spread = np.sqrt((1 - carried**2) / (1 - phi**2))
     columns = with_intercept(-broods.spawners, broods.response)[order]
     white = (columns - carried[:, None] * np.roll(columns, 1, axis=0)) / spread[:, None]
-    fit = regress(white[:, :2], white[:, 2])
+    fit = least_squares(white[:, :2], white[:, 2])
     return fit, fit.log_likelihood - np.log(spread).sum()
 
 
@@ -122,7 +87,7 @@ def ricker_ar1(broods: Broods, random: np.random.Generator) -> Curve:
 
     z, is_inside = minimise(loss, np.linspace(-3.5, 3.5, 15))
     phi, n = float(np.tanh(z)), len(broods.years)
-    fit, log_likelihood = ar1_whitened(broods, phi)
+    fit, log_likelihood = ar1_whitened(broods, phi, reported_regression)
     curvature = (loss(z + 0.01) - 2 * loss(z) + loss(z - 0.01)) / 0.01**2
     z_error = 1 / np.sqrt(max(curvature, 1e-6))
     sigma = float(np.sqrt(np.mean(fit.residuals**2)))
@@ -134,16 +99,29 @@ def ricker_ar1(broods: Broods, random: np.random.Generator) -> Curve:
         },
         "sigma": _sigma_term(fit.sigma, fit.degrees) | {"estimate": sigma},
     }  # fmt: skip
-    coefficients, sigmas = fit.draw(random, DRAWS)
-    phis = np.tanh(np.clip(z + z_error * random.standard_normal(DRAWS), -3.5, 3.5))
     fitted = fit.coefficients[0] - fit.coefficients[1] * broods.spawners
     return Curve(
         "ricker_ar1", terms, scores(log_likelihood, 4, n) | _r_squared(broods, fitted), fitted,
         sigma**2 / (1 - phi**2),
-        {"ln_alpha": coefficients[:, 0], "beta": coefficients[:, 1],
-         "variance": sigmas**2 / (1 - phis**2)},
+        _ar1_draws(broods, random),
+        broods.spawners.max(),
         None if is_inside and curvature > 1e-6 else "The data do not settle phi.",
+        regression=fit,
     )  # fmt: skip
+
+
+def _ar1_draws(broods: Broods, random: np.random.Generator) -> dict[str, Array]:
+    """Posterior draws with phi unknown. At its estimate alone, the intervals would be too narrow."""
+    fits, log_likelihoods = zip(*(ar1_whitened(broods, phi) for phi in _PHIS), strict=True)
+    # Integrating out the two coefficients turns each likelihood into the restricted one.
+    volumes = [np.linalg.slogdet(fit.covariance)[1] / 2 for fit in fits]
+    weights = special.softmax(np.nan_to_num(np.add(log_likelihoods, volumes), neginf=-1e9))
+    parts = []
+    for phi, fit, size in zip(_PHIS, fits, random.multinomial(DRAWS, weights), strict=True):
+        if size:
+            coefficients, sigma = fit.draw(random, size)
+            parts.append(np.column_stack([coefficients, sigma**2 / (1 - phi**2)]))
+    return dict(zip(("ln_alpha", "beta", "variance"), np.vstack(parts).T, strict=True))
 
 
 def beverton_holt(broods: Broods, random: np.random.Generator) -> Curve:
@@ -180,7 +158,7 @@ def beverton_holt(broods: Broods, random: np.random.Generator) -> Curve:
     return Curve(
         "beverton_holt", terms,
         scores(gaussian_log_likelihood(n * loss(ln_beta), n), 3, n) | _r_squared(broods, fitted),
-        fitted, sigma**2, _beverton_holt_draws(broods, grid, random), problem,
+        fitted, sigma**2, _beverton_holt_draws(broods, grid, random), spawners.max(), problem,
     )  # fmt: skip
 
 
@@ -221,6 +199,7 @@ def ricker_random_walk(broods: Broods, random: np.random.Generator) -> Curve:
     return Curve(
         "ricker_random_walk", terms, scores(walk.log_likelihood, 4, len(path)) | _r_squared(broods, fitted),
         fitted, walk.noise, {"ln_alpha": latest, "beta": coefficients[:, 1], "variance": sigma**2},
+        broods.spawners.max(),
         "The drift takes up all the noise, so each brood has its own curve." if walk.ratio > 500 else None,
         band(path, errors, fit.degrees),
     )  # fmt: skip

@@ -1,13 +1,14 @@
 """Escapement goals: from yield profiles where there is a curve, and from percentiles where there is not."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
-from models_py.interface import Array, brood_lines
+from models_py.interface import Array, brood_lines, line_name
 from models_py.result import Result, Rows
-from models_py.stock_recruit.forms import Curve
+from models_py.stock_recruit.curve import Curve
 from models_py.stock_recruit.options import Options
-from models_py.stock_recruit.report import points_of
 
 YIELD_SHARES = (90, 80, 70)
 PROFILE_POINTS = 61
@@ -20,7 +21,7 @@ def yield_shares(curve: Curve, spawners: Array, *, corrected: bool) -> Array:
     draws = curve.draws
     ln_alpha = (draws["ln_alpha"] + corrected * draws["variance"] / 2)[:, None]
     beta = draws["beta"][:, None]
-    s_msy = points_of(curve, corrected=corrected)[1]["s_msy"][:, None]
+    s_msy = curve.points(corrected=corrected)[1]["s_msy"][:, None]
 
     def surplus(s: Array) -> Array:
         return s * np.expm1(np.minimum(curve.log_ratio(s, ln_alpha, beta), 300))
@@ -30,7 +31,7 @@ def yield_shares(curve: Curve, spawners: Array, *, corrected: bool) -> Array:
 
 
 def report_yield_profiles(rows: Rows, curve: Curve, options: Options) -> None:
-    s_msy = float(points_of(curve, corrected=options.corrected)[0]["s_msy"])
+    s_msy = float(curve.points(corrected=options.corrected)[0]["s_msy"])
     spawners = np.linspace(0, 3 * s_msy, PROFILE_POINTS)
     shares = yield_shares(curve, spawners, corrected=options.corrected)
     for percent in YIELD_SHARES:
@@ -55,36 +56,36 @@ def report_yield_profiles(rows: Rows, curve: Curve, options: Options) -> None:
             )
 
 
+@dataclass(frozen=True)
+class PercentileGoal:
+    rows: Rows
+    lower: float
+    upper: float
+
+
 def report_percentile_goals(
     result: Result, data: pd.DataFrame, options: Options, *, selected: bool
-) -> Rows | None:
-    """Pink salmon get a goal a line. The rows are those of the latest line that has one."""
+) -> list[PercentileGoal]:
+    """Pink salmon get a goal per line. The line counted last comes first, and is the one selected."""
     counted, least = data.dropna(subset="spawners"), max(LEAST_YEARS, options.min_broods)
-    lines = {"percentile": counted}
-    if brood_lines(data) > 1:
-        parities = counted.sort_values("brood_year", ascending=False)["brood_year"] % 2
-        lines = {
-            f"percentile {'odd' if parity else 'even'}": counted[
-                counted["brood_year"] % 2 == parity
-            ]
-            for parity in parities.unique()
-        }
-    reported: list[Rows] = []
-    for label, own in lines.items():
+    step = brood_lines(data)
+    goals: list[PercentileGoal] = []
+    for remainder in (counted["brood_year"][::-1] % step).unique():
+        own, line = counted[counted["brood_year"] % step == remainder], line_name(remainder, step)
         if len(own) >= least and own["spawners"].any():
-            is_selected = selected and not reported
-            reported.append(_report_percentiles(result, label, own, options, selected=is_selected))
+            is_selected = selected and not goals
+            goals.append(_report_percentiles(result, line, own, options, selected=is_selected))
         elif len(counted) >= least and own["spawners"].any():
             result.warn(
-                f"The {label.split()[-1]} years have no percentile goal: {len(own)} were counted, "
+                f"The {line} years have no percentile goal: {len(own)} were counted, "
                 f"and each line needs {least}."
             )
-    return reported[0] if reported else None
+    return goals
 
 
 def _report_percentiles(
-    result: Result, label: str, data: pd.DataFrame, options: Options, *, selected: bool
-) -> Rows:
+    result: Result, line: str | None, data: pd.DataFrame, options: Options, *, selected: bool
+) -> PercentileGoal:
     """The three tiers of Clark and others (2014), as ADF&G uses them."""
     counts = data["spawners"].to_numpy(float)
     contrast = counts.max() / counts.min() if counts.min() else np.inf
@@ -94,13 +95,20 @@ def _report_percentiles(
         is_precise = cvs.median() <= PRECISE_CV if len(cvs) else data["is_weir_count"].mean() > 0.5
     percentiles = (5, 65) if contrast <= 8 else (15, 65) if is_precise else (20, 60)
     spec = {"form": "percentile", "percentiles": percentiles, "covariates": []}
+    label = f"percentile {line}" if line else "percentile"
     rows = result.candidate(
-        label, spec, comparison=label, selected=selected, n_observations=len(counts)
-    )
-    rows.estimate(["goal_lower", "goal_upper"], np.percentile(counts, percentiles))
+        label,
+        spec,
+        comparison=label,
+        selected=selected,
+        n_observations=len(counts),
+        brood_line=line,
+    ).about(brood_line=line)
+    lower, upper = np.percentile(counts, percentiles)
+    rows.estimate(["goal_lower", "goal_upper"], [lower, upper])
     rows.estimate("contrast", contrast)
     if contrast < 4:
-        whose = f" of {label.split()[-1]} years" if " " in label else ""
+        whose = f" of {line} years" if line else ""
         result.warn(
             f"Escapements{whose} vary less than fourfold ({contrast:.1f}), so a percentile "
             "goal is not advised."
@@ -109,4 +117,4 @@ def _report_percentiles(
         result.warn(
             f"Harvest averages {rate:.0%}, above the 40% for which percentile goals were made."
         )
-    return rows
+    return PercentileGoal(rows, lower, upper)

@@ -1,18 +1,26 @@
 """The options of a stock-recruit analysis."""
 
-from typing import Literal, get_args
+from typing import Literal
 
 from pydantic import Field
 
 from models_py.interface import BaseOptions, Several
 
-Form = Literal["ricker", "ricker_ar1", "beverton_holt", "ricker_random_walk"]
+Form = Literal["ricker", "ricker_ar1", "beverton_holt", "ricker_random_walk", "larkin"]
 
 
 class Options(BaseOptions):
     forms: Several[Form] = Field(
-        list(get_args(Form)),
-        description="The forms that compete. The plain Ricker is always fitted.",
+        ["ricker", "ricker_ar1", "beverton_holt", "ricker_random_walk"],
+        description="The forms to fit. The plain Ricker is always fitted.",
+    )
+    select: Literal["ricker_ar1", "aicc"] = Field(
+        "ricker_ar1",
+        description='The curve that sets the benchmarks; "aicc" takes the best by AICc.',
+    )
+    cyclic: Several[str] | None = Field(
+        None,
+        description="The stocks that get the Larkin curve. Default: sockeye with a steady cycle.",
     )
     covariates: Several[str] = Field([], description="Each is added to the Ricker, one at a time.")
     min_broods: int = Field(8, ge=3, description="A stock with fewer usable broods is skipped.")
@@ -29,3 +37,7 @@ class Options(BaseOptions):
         None,
         description="For percentile goals. Default: true for a cv up to 0.15, or for weir counts.",
     )
+
+    @property
+    def forms_compete(self) -> bool:
+        return self.select == "aicc" or "ricker_ar1" not in self.forms

@@ -1,12 +1,13 @@
 """One fitted curve as rows of the results tables."""
 
+from typing import Any
+
 import numpy as np
 
-from models_py.interface import Array
 from models_py.result import Rows
 from models_py.statistics import Z95, interval
-from models_py.stock_recruit.forms import Broods, Curve
-from models_py.stock_recruit.reference_points import beverton_holt_points, ricker_points
+from models_py.stock_recruit.broods import Broods
+from models_py.stock_recruit.curve import Curve
 
 CURVE_POINTS = 30
 
@@ -23,23 +24,16 @@ def why_no_points(curve: Curve) -> str | None:
     return None
 
 
-def points_of(curve: Curve, *, corrected: bool) -> tuple[dict[str, Array], dict[str, Array]]:
-    """The reference points at the estimates, and for each draw."""
-    points = beverton_holt_points if curve.form == "beverton_holt" else ricker_points
-    draws = curve.draws
-    return (
-        points(curve["ln_alpha"] + corrected * curve.variance / 2, curve["beta"]),
-        points(draws["ln_alpha"] + corrected * draws["variance"] / 2, draws["beta"]),
-    )
-
-
-def report_estimates(rows: Rows, curve: Curve) -> None:
-    for term, columns in curve.terms.items():
+def report_estimates(
+    rows: Rows, curve: Curve, terms: dict[str, dict[str, Any]] | None = None
+) -> None:
+    """The curve's parameters, or else these `terms`, and then its reference points."""
+    for term, columns in (terms or curve.terms).items():
         rows.estimate(term, **columns)
     if why_no_points(curve):
         return
     for suffix in ("", "_corrected"):
-        points, draws = points_of(curve, corrected=bool(suffix))
+        points, draws = curve.points(corrected=bool(suffix))
         rows.estimate(
             [term + suffix for term in points],
             np.array(list(points.values())),

@@ -1,105 +1,128 @@
 """The last generation's spawners against the benchmarks and against the user's own goal."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from models_py.interface import Array
 from models_py.result import Rows
-from models_py.stock_recruit.forms import Curve
-from models_py.stock_recruit.options import Options
-from models_py.stock_recruit.report import points_of, why_no_points
+from models_py.stock_recruit.counts import Counts
+from models_py.stock_recruit.curve import Curve
 from models_py.wording import odds, year_spans
 
 NOTABLE_CHANCE = 0.1
-_USUAL_GENERATION = {"coho": 3, "chum": 4, "sockeye": 5, "chinook": 5}
-_WORDS = {
+SURE_OF_FAILURE = 0.9
+"""From this chance on, the drifting Ricker's finding that a stock cannot replace itself makes it red."""
+_ZONES = {
     "red": "below Sgen",
     "amber": "between Sgen and 80% of Smsy",
     "green": "above 80% of Smsy",
 }
 
 
-def _status(mean: float, points: dict[str, Array]) -> str:
-    return "red" if mean < points["s_gen"] else "green" if mean > 0.8 * points["s_msy"] else "amber"
+@dataclass(frozen=True)
+class Status:
+    chances: dict[str, float]
+    """Of each colour."""
+    failing: float
+    """The chance that the stock cannot replace itself even unfished, which counts as red."""
+
+    @property
+    def colour(self) -> str:
+        return max(self.chances, key=lambda colour: self.chances[colour])
+
+    @property
+    def chance(self) -> float:
+        return self.chances[self.colour]
+
+    @property
+    def reason(self) -> str:
+        if self.failing >= 0.5:
+            return "it probably cannot replace itself, even unfished"
+        zone = f"its spawners are {_ZONES[self.colour]}"
+        is_doubtful = self.colour == "red" and self.failing >= NOTABLE_CHANCE
+        return f"{zone}, or it cannot replace itself" if is_doubtful else zone
 
 
-def report_status(
-    rows: Rows,
-    data: pd.DataFrame,
-    curve: Curve | None,
-    options: Options,
-    rivals: Sequence[Curve] = (),
-) -> None:
-    """It warns of `rivals` that would give another status."""
-    about, counted = data.iloc[0], data.dropna(subset="spawners")
-    years = options.generation or about["generation"]
-    years = int(_USUAL_GENERATION.get(about["species"], 4) if pd.isna(years) else years)
-    # A generation of pink salmon is one year's fish: the year before is another line.
-    years = 1 if about["species"] == "pink" and not options.generation else years
-    last = int(counted["brood_year"].max())
-    counted = counted[counted["brood_year"] > last - years]
-    recent = counted["spawners"].to_numpy(float)
-    if 2 * len(recent) < years:
+def _fails(curve: Curve, *, corrected: bool) -> Array:
+    """For each draw, whether recruits fall short of spawners at every size that has been seen."""
+    draws = curve.draws
+    ln_alpha = draws["ln_alpha"] + corrected * draws["variance"] / 2
+    return ln_alpha + np.maximum(-draws["beta"], 0) * curve.most_spawners <= 0
+
+
+def chance_of_failing(curve: Curve, *, corrected: bool) -> float:
+    """The chance that the stock cannot replace itself, even unfished."""
+    return float(_fails(curve, corrected=corrected).mean())
+
+
+def assess(
+    spawners: float, curve: Curve, *, corrected: bool, drifting: Curve | None = None
+) -> Status | None:
+    """The chance of each colour. None where the curve gives no benchmarks and the stock may be sound.
+
+    A draw without density dependence has no benchmarks, and is left out unless it fails.
+    """
+    fails = _fails(curve, corrected=corrected)
+    failing = chance_of_failing(drifting, corrected=corrected) if drifting else 0
+    failing_now = failing if drifting and not drifting.problem and failing >= SURE_OF_FAILURE else 0
+    if curve.problem or (curve["beta"] <= 0 and fails.mean() < 0.5):
+        return Status({"red": failing_now}, failing_now) if failing_now else None
+    if curve["beta"] <= 0:
+        failing = max(float(fails.mean()), failing_now)
+        return Status({"red": failing}, failing)
+    draws, usable = curve.points(corrected=corrected)[1], fails | (curve.draws["beta"] > 0)
+    above_lower = (~fails & (spawners >= draws["s_gen"]))[usable]
+    above_both = above_lower & (spawners > 0.8 * draws["s_msy"][usable])
+    not_red, green = ((1 - failing_now) * float(each.mean()) for each in (above_lower, above_both))
+    chances = {"red": 1 - not_red, "amber": not_red - green, "green": green}
+    return Status(chances, max(float(fails[usable].mean()), failing_now))
+
+
+def report_status(rows: Rows, counts: Counts, status: Status) -> None:
+    rows.estimate(["p_status", "p_cannot_replace"], [status.chance, status.failing])
+    detail = (
+        f"The status is {status.colour}, with a chance of {odds(status.chance)}: {status.reason}."
+    )
+    detail += f" {counts.recent_in_words}."
+    if "green" in status.chances:
+        above = 1 - status.chances["red"], status.chances["green"]
+        rows.estimate(["p_above_s_gen", "p_above_80_s_msy"], above)
+        others = [f"{odds(p)} for {c}" for c, p in status.chances.items() if c != status.colour]
+        detail += f" The chance is {' and '.join(others)}."
+    if status.failing >= NOTABLE_CHANCE:
+        detail += (
+            f" The chance is {odds(status.failing)} that the stock cannot replace itself even "
+            "unfished, which counts as red."
+        )
+    rows.verdict("status", status.colour, detail, year=counts.last_year)
+
+
+def report_recent_spawners(rows: Rows, counts: Counts) -> None:
+    recent = counts.spawners[counts.in_last_generation]
+    if counts.recent is None:
         rows.result.warn(
-            f"No status is given: only {len(recent)} of the last {years} years were counted."
+            f"No status is given: only {len(recent)} of the last {counts.generation} years were counted."
         )
         return
-    mean = float(np.exp(np.log(recent).mean())) if recent.all() else 0.0
     if not recent.all():
+        years = year_spans(counts.years[counts.in_last_generation][recent == 0])
         rows.result.warn(
-            f"The escapement of {year_spans(counted['brood_year'].to_numpy()[recent == 0])} is zero, which "
-            "makes recent spawners zero. If it was not counted, leave it blank."
+            f"The escapement of {years} is zero, which makes recent spawners zero. If it was not "
+            "counted, leave it blank."
         )
-    rows.estimate("recent_spawners", mean)
-    lead = f"Spawners in {last} were {mean:,.0f}"
-    if years > 1:
-        lead = f"Spawners in {last - years + 1}-{last} had a geometric mean of {mean:,.0f}"
-    if curve:
-        points, draws = points_of(curve, corrected=options.corrected)
-        # A stock that cannot replace itself is below any benchmark.
-        lives = draws["s_msy"] > 0
-        chances = (
-            (lives & (mean > draws["s_gen"])).mean(),
-            (lives & (mean > 0.8 * draws["s_msy"])).mean(),
-        )
-        rows.estimate(["p_above_s_gen", "p_above_80_s_msy"], chances)
-        verdict = _status(mean, points)
-        others = [
-            f"{theirs} by {rival.form}"
-            for rival in rivals
-            if rival is not curve
-            and not why_no_points(rival)
-            and (theirs := _status(mean, points_of(rival, corrected=options.corrected)[0]))
-            != verdict
-        ]
-        if others:
-            rows.result.warn(
-                f"The status depends on the curve: {verdict} by {curve.form}, but {' and '.join(others)}."
-            )
-        detail = (
-            f"{lead}, {_WORDS[verdict]}. The chance is {odds(chances[0])} that this is above Sgen, "
-            f"and {odds(chances[1])} that it is above 80% of Smsy."
-        )
-        if (failing := 1 - lives.mean()) >= NOTABLE_CHANCE:
-            detail += (
-                f" There is a {failing:.0%} chance that the stock cannot replace itself even "
-                "unfished, which counts as below both."
-            )
-        rows.add("verdicts", subject="status", verdict=verdict, year=last, detail=detail)
-    lower, upper = about[["goal_lower", "goal_upper"]].astype(float)
-    if not (np.isnan(lower) and np.isnan(upper)):
-        verdict = "below" if mean < lower else "above" if mean > upper else "within"
-        short = (
-            f" {(recent < lower).sum()} of {len(recent)} years fell short."
-            if years > 1 and lower > 0
-            else ""
-        )
-        rows.add(
-            "verdicts",
-            subject="goal",
-            verdict=verdict,
-            year=last,
-            detail=f"{lead}, {verdict} the goal.{short}",
-        )
+    rows.estimate("recent_spawners", counts.recent)
+
+
+def report_goal(rows: Rows, data: pd.DataFrame, counts: Counts) -> None:
+    """Against the goal in the stocks file, where there is one."""
+    lower, upper, mean = data["goal_lower"].iloc[0], data["goal_upper"].iloc[0], counts.recent
+    if mean is None or (np.isnan(lower) and np.isnan(upper)):
+        return
+    verdict = "below" if mean < lower else "above" if mean > upper else "within"
+    detail = f"{counts.recent_in_words}, {verdict} the goal."
+    if counts.generation > 1 and lower > 0:
+        recent = counts.spawners[counts.in_last_generation]
+        detail += f" {(recent < lower).sum()} of {len(recent)} years fell short."
+    rows.verdict("goal", verdict, detail, year=counts.last_year)

@@ -125,7 +125,10 @@ def _stocks(stock_page: Any) -> None:
     draw.text(
         "Click a stock to open it, and read its caveats there. Status is green above 80% of Smsy, "
         "the spawners that give the greatest yield, and red below Sgen, the spawners that rebuild "
-        "to Smsy in one generation. The trend is the yearly change in spawners over 12 years.",
+        "to Smsy in one generation, or where the stock cannot replace itself. The colour is the "
+        "likeliest of the three, and its chance is beside it. Then come the last generation as a "
+        "percentage of the long-term mean, the change over three generations, and the yearly "
+        "change in spawners over 12 years.",
         "caption",
     )
     for row, _ in chosen.selection.cells:

@@ -8,7 +8,7 @@ from models_py.interface import Skipped
 from models_py.statistics import standardise, with_intercept
 from models_py.stock_recruit import Options, fit
 from tests.models_py.test_stock_recruit import simulated
-from tests.support import estimate
+from tests.support import estimate, verdicts
 
 
 def test_the_drifting_likelihood_of_the_atsa_lab_book(shared):
@@ -21,9 +21,9 @@ def test_the_drifting_likelihood_of_the_atsa_lab_book(shared):
     assert height == pytest.approx(-40.038, abs=5e-4)
 
 
-def drifting():
+def drifting(decline=0.04):
     data = simulated(7, n=45).drop([10, 11, 30])
-    return data.assign(recruits=data["recruits"] * np.exp(-0.04 * (data["brood_year"] - 1980)))
+    return data.assign(recruits=data["recruits"] * np.exp(-decline * (data["brood_year"] - 1980)))
 
 
 def test_the_random_walk_ricker_agrees_with_a_kalman_smoother():
@@ -83,7 +83,7 @@ def test_status_is_the_last_generations_geometric_mean(recent, status, goal):
     )
     result = fit(data, options=Options(forms="ricker"))
     assert estimate(result, "recent_spawners")["estimate"] == pytest.approx(recent)
-    assert result["verdicts"]["verdict"].tolist() == [status, goal]
+    assert [verdicts(result, s)["verdict"].item() for s in ("status", "goal")] == [status, goal]
     assert (estimate(result, "p_above_s_gen")["estimate"] > 0.5) == (status != "red")
 
 
@@ -142,11 +142,12 @@ def test_too_few_broods_for_a_curve_fall_back_on_percentiles():
 
 
 def test_a_status_that_depends_on_the_curve_is_said():
-    data = pd.concat([drifting(), pd.DataFrame({"brood_year": [2025], "spawners": [1000]})])
+    data = pd.concat([drifting(0.03), pd.DataFrame({"brood_year": [2025], "spawners": [2200]})])
     best, plain = (
-        fit(data, options=Options(generation=1, **forms)) for forms in ({}, {"forms": "ricker"})
+        fit(data, options=Options(generation=1, **forms))
+        for forms in ({"select": "aicc"}, {"forms": "ricker"})
     )
-    ours, theirs = (result["verdicts"]["verdict"].item() for result in (best, plain))
+    ours, theirs = (verdicts(result, "status")["verdict"].item() for result in (best, plain))
     assert ours != theirs
     assert any(f"{ours} by" in text and f"but {theirs} by ricker" in text for text in best.warnings)
     assert not any("depends on the curve" in text for text in plain.warnings)
@@ -176,6 +177,6 @@ def test_a_status_on_fallen_benchmarks_is_not_left_to_reassure():
         fit(rows, options=Options(forms="ricker_random_walk")) for rows in (falling, data)
     )
     assert any("does not mean a healthy stock" in text for text in failing.warnings)
-    assert "cannot replace itself" in failing["verdicts"]["detail"].item()
+    assert "cannot replace itself" in verdicts(failing, "status")["detail"].item()
     assert not any("healthy" in text for text in steady.warnings)
-    assert "cannot replace itself" not in steady["verdicts"]["detail"].item()
+    assert "cannot replace itself" not in verdicts(steady, "status")["detail"].item()

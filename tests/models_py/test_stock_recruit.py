@@ -7,7 +7,8 @@ from scipy import optimize, stats
 
 from models_py.interface import Skipped
 from models_py.stock_recruit import Options, fit
-from models_py.stock_recruit.forms import Broods, ar1_whitened
+from models_py.stock_recruit.broods import Broods
+from models_py.stock_recruit.forms import ar1_whitened
 from models_py.stock_recruit.reference_points import beverton_holt_points, ricker_points
 from tests.support import candidate, estimate
 

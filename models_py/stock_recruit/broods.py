@@ -1,0 +1,90 @@
+"""One stock's rows, and the broods among them that a curve can be fitted to."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from models_py.interface import (
+    Array,
+    Skipped,
+    brood_lines,
+    require_columns,
+    require_one_row,
+)
+from models_py.result import Result
+from models_py.statistics import varies
+from models_py.stock_recruit.options import Options
+from models_py.wording import counted, year_spans
+
+_NUMBERS = ("spawners", "recruits", "generation", "goal_lower", "goal_upper", "cv", "harvest_rate")
+_FLAGS = ("is_weir_count", "is_harvest_unknown", "has_filled_ages")
+
+
+@dataclass(frozen=True)
+class Broods:
+    years: Array
+    spawners: Array
+    recruits: Array
+    step: int = 1
+    """Years from a brood to its neighbour in time: 2 for pink salmon."""
+
+    @property
+    def response(self) -> Array:
+        return np.log(self.recruits / self.spawners)
+
+    def only(self, chosen: Array) -> "Broods":
+        return replace(
+            self,
+            years=self.years[chosen],
+            spawners=self.spawners[chosen],
+            recruits=self.recruits[chosen],
+        )
+
+
+def tidy_rows(data: pd.DataFrame) -> pd.DataFrame:
+    """In order of year, with every optional column, and without pandas' nullable types."""
+    require_columns(data, "brood_year", "spawners", "recruits")
+    require_one_row(data, "brood_year")
+    order = np.argsort(data["brood_year"].to_numpy(int))
+
+    def column(name: str, blank: object) -> Array:
+        if name not in data:
+            return np.full(len(data), blank, object)
+        return data[name].to_numpy(object, na_value=blank)[order]
+
+    return pd.DataFrame(
+        {
+            "brood_year": column("brood_year", None).astype(int),
+            **{name: column(name, "") for name in ("stock", "species")},
+            **{name: column(name, np.nan).astype(float) for name in _NUMBERS},
+            **{name: column(name, False).astype(bool) for name in _FLAGS},
+        }
+    )
+
+
+def usable_broods(data: pd.DataFrame, options: Options, result: Result) -> Broods:
+    """The complete broods with fish at both ends. Raises Skipped if no curve can be fitted."""
+    complete = data[data["recruits"].notna()]
+    used = complete[(complete["spawners"] > 0) & (complete["recruits"] > 0)]
+    left_out = ""
+    if len(used) < len(complete):
+        left_out = (
+            f"Left out {len(complete) - len(used)} of {len(complete)} complete broods with no "
+            f"spawners or no recruits: {year_spans(complete['brood_year'].drop(used.index))}."
+        )
+        result.warn(left_out)
+    if len(used) < options.min_broods:
+        hint = "Recruits need a brood table, or runs with ages." if complete.empty else left_out
+        raise Skipped(
+            f"Only {counted(len(used), 'complete brood')}, and min_broods is "
+            f"{options.min_broods}. {hint}".strip()
+        )
+    if not varies(used["spawners"]):
+        raise Skipped("Spawners are the same in every brood, so no curve can be fitted.")
+    return Broods(
+        years=used["brood_year"].to_numpy(int),
+        spawners=used["spawners"].to_numpy(float),
+        recruits=used["recruits"].to_numpy(float),
+        step=brood_lines(data),
+    )

@@ -1,0 +1,74 @@
+"""Each covariate added to the Ricker, and the test of them all against chance."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models_py.effects import RANDOM_STREAM, judge_effects, report_effects
+from models_py.interface import Array, covariate_values
+from models_py.result import Result
+from models_py.statistics import rank, standardise, varies, with_intercept
+from models_py.statistics.chance import Form, Question, Series
+from models_py.statistics.noise import by_line
+from models_py.stock_recruit.broods import Broods
+from models_py.stock_recruit.forms import ricker
+from models_py.stock_recruit.options import Options
+from models_py.stock_recruit.report import report_estimates, why_no_points
+from models_py.wording import counted
+
+
+def report_covariates(
+    result: Result, broods: Broods, covariates: pd.DataFrame | None, options: Options
+) -> str:
+    """Add each covariate's candidates and verdict. Returns the sentences for the headline."""
+    tried = {}
+    for name in options.covariates:
+        values = covariate_values(covariates, name, broods.years)
+        known = np.isfinite(values)
+        if known.sum() < max(options.min_broods, 6):
+            result.warn(
+                f"{name} was not tried: it is known for only {counted(known.sum(), 'brood')}."
+            )
+        elif not (varies(values[known]) and varies(broods.spawners[known])):
+            result.warn(f"{name} was not tried: it, or spawners, are the same in every brood.")
+        else:
+            _compare(result, name, values[known], broods.only(known), options)
+            tried[name] = values
+    series = Series(
+        years=broods.years,
+        values=broods.response,
+        baseline=by_line(with_intercept(broods.spawners), broods.years, broods.step),
+        covariates=tried,
+        step=broods.step,
+    )
+    question = Question([series], [Form(name) for name in tried])
+    effects = judge_effects({"productivity": question}, options.random(RANDOM_STREAM))
+    return report_effects(result.about(), options.covariates, effects)
+
+
+def _compare(result: Result, name: str, values: Array, broods: Broods, options: Options) -> None:
+    term = f"{name}_effect" if name in ("ln_alpha", "beta", "sigma") else name
+    pair = {
+        f"ricker on broods with {name}": ricker(broods, options.random(0)),
+        f"ricker + {name}": ricker(broods, options.random(0), {term: standardise(values)}),
+    }
+    ranking = rank(
+        (c.scores["aicc"] for c in pair.values()), (not c.problem for c in pair.values())
+    )
+    specs: tuple[dict[str, Any], ...] = (
+        {"covariates": [], "baseline_for": name},
+        {"covariates": [name]},
+    )
+    for position, ((label, curve), spec) in enumerate(zip(pair.items(), specs, strict=True)):
+        rows = result.candidate(
+            label,
+            {"form": "ricker", **spec},
+            comparison=f"covariate {name}",
+            converged=not curve.problem,
+            message=why_no_points(curve),
+            **curve.scores,
+            **ranking.of(position),
+        )
+        if spec["covariates"] and not curve.problem:
+            report_estimates(rows, curve)

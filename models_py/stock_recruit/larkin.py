@@ -1,0 +1,115 @@
+"""Four-year cyclic sockeye: which stocks cycle, and the Larkin curve for each of their lines.
+
+    ln(R/S) = ln_alpha - beta S[t] - beta_lag_1 S[t-1] - beta_lag_2 S[t-2] - beta_lag_3 S[t-3]
+
+With the three earlier years at their lines' usual spawners, each line has a Ricker curve of its own.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from models_py.interface import Array, name_key
+from models_py.statistics import varies, wald
+from models_py.stock_recruit.broods import Broods
+from models_py.stock_recruit.counts import Counts
+from models_py.stock_recruit.curve import Curve
+from models_py.stock_recruit.forms import DRAWS, ricker
+from models_py.stock_recruit.options import Options
+
+CYCLE = 4
+LEAST_WINDOWS = 17
+"""Five whole cycles hold this many runs of four years."""
+STEADY, WEAK = 0.8, 0.6
+"""The shares of those runs in which the dominant line must hold over half the spawners."""
+LEAST_CONTRAST = 5
+LEAST_BROODS = 12
+
+
+def is_cyclic(data: pd.DataFrame, broods: Broods, counts: Counts, options: Options) -> bool:
+    """Whether the stock is listed under `cyclic`, or else is a sockeye stock that shows a cycle.
+
+    A weak cycle counts only if the earlier years' spawners also help to explain recruitment.
+    """
+    if options.cyclic is not None:
+        return name_key(data["stock"].iloc[0]) in set(map(name_key, options.cyclic))
+    if data["species"].iloc[0] != "sockeye" or (share := dominance(counts)) < WEAK:
+        return False
+    if share >= STEADY:
+        return True
+    larkin = fit_larkin(broods, counts, options)
+    return isinstance(larkin, Larkin) and larkin.curve.scores["aicc"] < larkin.plain.scores["aicc"]
+
+
+def dominance(counts: Counts) -> float:
+    """The share of all runs of four years in which the largest line holds over half the spawners.
+
+    It must be the same line each time, since a variable stock often has some such year. The share
+    is 0 for a short record, and where that line does not far outweigh the others.
+    """
+    windows = np.column_stack([counts.spawners, earlier_spawners(counts, counts.years)])
+    is_whole = np.isfinite(windows).all(axis=1)
+    if is_whole.sum() < LEAST_WINDOWS:
+        return 0
+    usual = usual_spawners(counts)
+    dominant = int(usual.argmax())
+    own = windows[np.arange(len(windows)), (counts.years - dominant) % CYCLE]
+    holds_half = (2 * own > windows.sum(axis=1))[is_whole]
+    others = np.exp(np.log(np.delete(usual, dominant)).mean())
+    return float(holds_half.mean()) if usual[dominant] >= LEAST_CONTRAST * others else 0
+
+
+def usual_spawners(counts: Counts) -> Array:
+    """Each line's geometric mean, in order of the year modulo 4."""
+    lines = counts.years % CYCLE
+    return np.exp(np.bincount(lines, counts.logs, CYCLE) / np.bincount(lines, minlength=CYCLE))
+
+
+def earlier_spawners(counts: Counts, years: Array) -> Array:
+    """The spawners one, two and three years before each of these years; NaN where not counted."""
+    known = dict(zip(counts.years, counts.spawners, strict=True))
+    return np.array([[known.get(year - lag, np.nan) for lag in (1, 2, 3)] for year in years])
+
+
+@dataclass(frozen=True)
+class Larkin:
+    broods: Broods
+    """Those whose three earlier years were counted."""
+    curve: Curve
+    plain: Curve
+    """The Ricker on the same broods."""
+    by_line: list[Curve]
+    """Each line's Ricker curve, in order of the year modulo 4."""
+    dominant: int
+
+
+def fit_larkin(broods: Broods, counts: Counts, options: Options) -> Larkin | str:
+    """The fit, or why there is none."""
+    earlier = earlier_spawners(counts, broods.years)
+    known = np.isfinite(earlier.sum(axis=1))
+    if known.sum() < (least := max(LEAST_BROODS, options.min_broods)):
+        return f"{known.sum()} broods have the three earlier years counted, and it needs {least}"
+    broods, lags = broods.only(known), -earlier[known]
+    names = [f"beta_lag_{lag}" for lag in (1, 2, 3)]
+    curve = ricker(broods, options.random(4), dict(zip(names, lags.T, strict=True)))
+    if curve.problem or not varies(broods.spawners):
+        return "the earlier years' spawners cannot be told apart"
+    curve = replace(curve, form="larkin")
+    usual, by_line = usual_spawners(counts), []
+    assert curve.regression
+    coefficients, sigma = curve.regression.draw(options.random(4), DRAWS)
+    for line in range(CYCLE):
+        weights = np.array([1, 0, *(-usual[(line - lag) % CYCLE] for lag in (1, 2, 3))])
+        ln_alpha = wald(
+            weights @ curve.regression.coefficients,
+            curve.regression.mean_error(weights),
+            curve.regression.degrees,
+        )
+        draws = {
+            "ln_alpha": coefficients @ weights,
+            "beta": coefficients[:, 1],
+            "variance": sigma**2,
+        }
+        by_line.append(replace(curve, terms=curve.terms | {"ln_alpha": ln_alpha}, draws=draws))
+    return Larkin(broods, curve, ricker(broods, options.random(0)), by_line, int(usual.argmax()))
