@@ -17,7 +17,7 @@ FISH_A_RECORD = 40
 
 def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     june = pd.read_csv(OCEAN).query("series == 'june_sst'").set_index("year")["value"]
-    shared = random.normal(0, 0.04, len(june))
+    shared = random.normal(0, 0.08, len(june))
     releases, recoveries = [], []
     hatcheries = [(region, name) for region, names in REGIONS.items() for name in names]
     for number, (region, name) in enumerate(hatcheries, 1):

@@ -8,7 +8,7 @@ so a positive beta lowers survival. Only the product of S0 and recovered_share i
 so the second is fixed.
 """
 
-from models_py.cwt_survival.analysis import fit
+from models_py.cwt_survival.analysis import fit, summarise
 from models_py.cwt_survival.broods import with_moments
 from models_py.cwt_survival.options import Options
 from models_py.cwt_survival.pooled import fit_pooled
@@ -20,6 +20,7 @@ MODEL = Model(
     fit_stock=fit,
     fit_all=fit_pooled,
     prepare=with_moments,
+    summarise=summarise,
 )
 
 __all__ = ["MODEL", "Options", "fit", "fit_pooled"]

@@ -1,7 +1,7 @@
 """The regressions that are tried on one hatchery."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -69,6 +69,13 @@ class Candidate:
             self.sd * np.sqrt(slopes @ fit.covariance @ slopes),
             is_optimum,
         )
+
+    def on_broods(self, years: Array, options: Options) -> "Candidate":
+        """The same regression, refitted to some of its broods."""
+        kept = np.isin(self.broods.years, years)
+        broods, z = self.broods.only(kept), self.z[kept]
+        outcome = fit_survival(self.formula.design(z), broods, options)
+        return replace(self, broods=broods, z=z, outcome=outcome)
 
 
 def formulas(options: Options) -> list[Formula]:

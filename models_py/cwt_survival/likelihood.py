@@ -4,7 +4,8 @@ The multinomial factors into a binomial for each brood's total, which holds all 
 beta, and the split among ages, whose estimate is the pooled shares.
 """
 
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize, special
@@ -12,6 +13,7 @@ from scipy import optimize, special
 from models_py.cwt_survival.broods import Broods
 from models_py.cwt_survival.options import Options
 from models_py.interface import Array
+from models_py.statistics.reported import LEAST_DEGREES, residual_statistics
 
 
 def survival(predictor: Array) -> Array:
@@ -145,3 +147,29 @@ def fit_survival(design: Array, broods: Broods, options: Options) -> Fitted | st
         n_parameters,
         (_log_likelihood(p, cells, released), n_spent, cells.size),
     )
+
+
+def refit_for_report(design: Array, broods: Broods, fit: Fitted) -> tuple[Fitted, dict[str, float]]:
+    """The same fit as a statsmodels GLM of the broods' totals, and the tests of its residuals."""
+    from statsmodels.genmod import families
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    class SurvivalLink(families.links.LogLog):  # type: ignore[misc]
+        """statsmodels' log-log link, of the recovery rate divided by the recovered share."""
+
+        def __call__(self, p: Array) -> Array:
+            return super().__call__(p / fit.share)
+
+        def inverse(self, z: Array) -> Array:
+            return fit.share * super().inverse(z)
+
+        def deriv(self, p: Array) -> Array:
+            return super().deriv(p / fit.share) / fit.share
+
+    counts = np.column_stack([broods.totals, broods.released - broods.totals])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Of a link that is not its own, and of an exact fit.
+        # Its link has the opposite sign to the paper's.
+        glm = GLM(counts, -design, families.Binomial(SurvivalLink())).fit(fit.coefficients)
+    statistics = residual_statistics(glm.resid_pearson) if glm.df_resid >= LEAST_DEGREES else {}
+    return replace(fit, coefficients=glm.params), statistics

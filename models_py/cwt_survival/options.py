@@ -40,6 +40,11 @@ class Options(BaseOptions):
             dict.fromkeys([*self.covariates, *(name for pair in self.pairs for name in pair)])
         )
 
+    @property
+    def response_name(self) -> str:
+        """Unless the share of survivors that is recovered is known, the data give only their product."""
+        return "the recovery rate" if self.recovered_share in (1, "estimate") else "survival"
+
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if self.ages and self.ages[0] > self.ages[1]:

@@ -8,20 +8,26 @@ import pandas as pd
 
 from models_py.cwt_survival.broods import usable_broods, with_moments
 from models_py.cwt_survival.candidates import Candidate, Formula, fit_candidates
+from models_py.cwt_survival.effects import Hatchery, judge, pooled_series
 from models_py.cwt_survival.likelihood import Fitted, score_batch
 from models_py.cwt_survival.meta_analysis import random_effects, weighted_t
 from models_py.cwt_survival.options import Options
+from models_py.cwt_survival.report import NO_PEAK_SHOWN
+from models_py.effects import RANDOM_STREAM, report_effects
 from models_py.interface import (
     Array,
     Skipped,
     Spread,
+    covariate_values,
     in_turn,
     require_columns,
     split_by_stock,
     with_defaults,
 )
 from models_py.result import Result, Rows
-from models_py.statistics import interval, report_correlations, wald
+from models_py.statistics import Z95, band, interval, report_correlations
+from models_py.statistics.shape import find_bend
+from models_py.wording import counted, sentences
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,7 @@ class Member:
     region: str | None
     candidate: Candidate
     fit: Fitted
+    hatchery: Hatchery
 
 
 def fit_pooled(
@@ -82,11 +89,24 @@ def _pool(job: tuple[pd.DataFrame, pd.DataFrame, Options]) -> Result:
         report_correlations(
             result.about(), "covariates", by_year.reindex(columns=options.covariate_names())
         )
+    _report_finding(result, members, options)
     result.warn(
-        "Hatcheries that share an ocean are not independent replicates, so the weighted t test can "
-        "overstate the evidence. Prefer the interval from resampling whole years."
+        "Hatcheries that share an ocean are not independent replicates, so the paper's weighted t "
+        "test in the tables overstates the evidence. Go by the verdicts."
     )
     return result
+
+
+def _report_finding(result: Result, members: dict[Formula, list[Member]], options: Options) -> None:
+    hatcheries = list({id(m.hatchery): m.hatchery for g in members.values() for m in g}.values())
+    series = pooled_series(hatcheries, options)
+    effects = judge(series, [name for formula in members for name in formula.covariates], options)
+    lead = (
+        f"{counted(len(hatcheries), 'hatchery stock')} are pooled over "
+        f"{counted(len(series.years), 'year')} of ocean entry."
+    )
+    claims = report_effects(result.about(), options.covariate_names(), effects)
+    result.about().finding(sentences([lead, claims or "No covariate was offered."]))
 
 
 def _members(
@@ -101,11 +121,13 @@ def _members(
             broods = usable_broods(rows, options, Result())
         except Skipped:
             continue
+        values = {n: covariate_values(own, n, broods.years) for n in options.covariate_names()}
+        hatchery = Hatchery(broods, values)
         for candidate in fit_candidates(broods, own, options, Result()):
             fit = candidate.outcome
             if candidate.formula.terms and isinstance(fit, Fitted) and (fit.std_errors > 0).all():
                 members.setdefault(candidate.formula, []).append(
-                    Member(str(species), region, candidate, fit)
+                    Member(str(species), region, candidate, fit, hatchery)
                 )
     return {formula: group for formula, group in members.items() if len(group) > 1}
 
@@ -145,8 +167,26 @@ def _report_group(
             rows.estimate(
                 f"{term}_years_resampled", pooled["estimate"], means.std(), **interval(means)
             )
+    _report_mean_optimum(rows, formula, group, options)
+
+
+def _report_mean_optimum(
+    rows: Rows, formula: Formula, group: Sequence[Member], options: Options
+) -> None:
+    """The paper's mean. Hatcheries err together, so its interval also spans that of the yearly series."""
     optima = np.array([turn[0] for m in group if (turn := m.candidate.turning_point()) and turn[2]])
-    if len(optima) > 1:
-        mean = wald(optima.mean(), optima.std(ddof=1) / np.sqrt(len(optima)), len(optima) - 1)
-        rows.estimate("mean_optimum", **mean | {"p_value": None})
-        rows.estimate("n_optima", float(len(optima)))
+    if len(optima) < 2:
+        return
+    mean, among = optima.mean(), optima.std(ddof=1) / np.sqrt(len(optima))
+    series = pooled_series([m.hatchery for m in group], options)
+    bend = find_bend(series, formula.covariates[0], options.random(RANDOM_STREAM))
+    ends = {}
+    if bend and bend.is_dome:
+        papers = band(mean, among, len(optima) - 1)
+        lower = min(papers["lower"], bend.turning_point["lower"])
+        upper = max(papers["upper"], bend.turning_point["upper"])
+        ends = {"std_error": (upper - lower) / (2 * Z95), "lower": lower, "upper": upper}
+    rows.estimate(
+        "mean_optimum", mean, **ends, flag=None if bend and bend.is_peak else NO_PEAK_SHOWN
+    )
+    rows.estimate("n_optima", float(len(optima)))

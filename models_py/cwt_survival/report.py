@@ -1,0 +1,68 @@
+"""One hatchery's candidate as rows of the results tables."""
+
+from typing import Any
+
+import numpy as np
+
+from models_py.cwt_survival.candidates import Candidate
+from models_py.cwt_survival.likelihood import Fitted, survival
+from models_py.interface import Array
+from models_py.result import Rows
+from models_py.statistics import band, error_at, wald
+
+NO_PEAK_SHOWN = "the data do not show a peak"
+
+
+def _survival_at(design: Array, fit: Fitted) -> dict[str, Any]:
+    ends = band(design @ fit.coefficients, error_at(design, fit.covariance), fit.degrees)
+    return {
+        "estimate": survival(ends["estimate"]),
+        "lower": survival(ends["upper"]),
+        "upper": survival(ends["lower"]),
+    }
+
+
+def report_estimates(rows: Rows, candidate: Candidate, fit: Fitted, *, has_peak: bool) -> None:
+    rows.estimate("baseline_survival", **_survival_at(np.eye(1, len(fit.coefficients)), fit))
+    rows.estimate(
+        candidate.formula.terms, **wald(fit.coefficients[1:], fit.std_errors[1:], fit.degrees)
+    )
+    rows.estimate(
+        ["scale", "recovered_share", "n_broods"], [fit.scale, fit.share, float(len(candidate.z))]
+    )
+    if ages := candidate.broods.ages:
+        rows.estimate([f"share_age_{age}" for age in ages], fit.age_shares)
+    if turning := candidate.turning_point():
+        point, error, is_optimum = turning
+        rows.estimate(
+            ["turning_point", "optimum"][: 1 + is_optimum],
+            **wald(point, error, fit.degrees) | {"p_value": None},
+            flag=None if has_peak else NO_PEAK_SHOWN,
+        )
+
+
+def report_survival(rows: Rows, candidate: Candidate, fit: Fitted, *, selected: bool) -> None:
+    formula, broods, z = candidate.formula, candidate.broods, candidate.z
+    observed = broods.totals / broods.released / fit.share
+    if selected:
+        rows.add(
+            "series",
+            quantity="survival",
+            year=broods.years,
+            observed=observed,
+            **_survival_at(formula.design(z), fit),
+        )
+    if len(formula.covariates) == 1:
+        grid = np.linspace(z.min(), z.max(), 30)
+        curve = rows.about(quantity="survival", x_name=formula.covariates[0])
+        curve.add(
+            "curves",
+            x=candidate.mean + candidate.sd * grid,
+            **_survival_at(formula.design(grid[:, None]), fit),
+        )
+        curve.add(
+            "curves",
+            x=candidate.mean + candidate.sd * z[:, 0],
+            year=broods.years,
+            observed=observed,
+        )
