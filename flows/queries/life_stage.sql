@@ -1,4 +1,6 @@
--- The census, a row a brood. Fresh water leaves out hatchery fish; the sea, marked fish as well.
+-- The census, a row a brood. Fresh water leaves out hatchery fish. The sea leaves out hatchery and
+-- marked fish too, but only where the brood's adults were told apart in that way: otherwise the
+-- adults of those juveniles would be credited to the rest.
 with counted as (
     select * from marts.annual_counts
     where life_stage = 'adult'
@@ -10,44 +12,32 @@ counts as (
         species,
         year,
         life_stage,
-        count,
-        coalesce(origin != 'hatchery', true) as is_natural,
-        coalesce(origin != 'hatchery', true) and not coalesce(marked, false) as is_unmarked
+        origin,
+        marked,
+        count
     from marts.annual_counts
     where not is_partial
-    union all
+    union all by name
     select
         stock,
         species,
         runs.year,
         'adult' as life_stage,
-        runs.escapement as count,
-        true as is_natural,
-        true as is_unmarked
+        runs.escapement as count
     from marts.annual_runs as runs
     anti join counted using (stock, species, year)
 ),
 
-totals as (
+groups_of_fish as (
     select
-        stock,
-        species,
-        year,
-        life_stage,
-        case
-            when bool_and(count is not null or not is_natural)
-                then sum(case when is_natural then count else 0 end)
-        end as natural_fish,
-        case
-            when bool_and(count is not null or not is_unmarked)
-                then sum(case when is_unmarked then count else 0 end)
-        end as unmarked_fish
+        *,
+        coalesce(origin = 'hatchery', false) as is_hatchery,
+        coalesce(marked, false) as is_marked
     from counts
-    group by all
 ),
 
 adults as (
-    select * from totals
+    select * from groups_of_fish
     where life_stage = 'adult'
 ),
 
@@ -55,22 +45,21 @@ juveniles as (
     select
         *,
         year - getvariable('juvenile_lag') as brood_year
-    from totals
+    from groups_of_fish
     where life_stage = getvariable('juvenile_stage')
 ),
 
 parents as (
     select
-        *,
-        year as brood_year
+        stock,
+        species,
+        year as brood_year,
+        case
+            when bool_and(count is not null or is_hatchery)
+                then sum(case when is_hatchery then 0 else count end order by count)
+        end as spawners
     from adults
-),
-
-returning_adults as (
-    select
-        *,
-        year - getvariable('adult_lag')::integer as brood_year
-    from adults
+    group by all
 ),
 
 age_ranges as (
@@ -86,31 +75,117 @@ age_ranges as (
     group by stock, species
 ),
 
--- Each aged year's adults, shared among the broods that could be in it.
 aged_years as (
     select
         stock,
         species,
         year,
-        adults.unmarked_fish,
         unnest(generate_series(age_ranges.min_age, age_ranges.max_age)) as age,
         age_ranges.max_age - age_ranges.min_age + 1 as n_ages
-    from adults
-    inner join age_ranges using (stock, species)
-    semi join marts.returns_at_age using (stock, species, year)
+    from age_ranges
+    inner join marts.returns_at_age using (stock, species)
+    group by stock, species, year, age_ranges.min_age, age_ranges.max_age
 ),
 
-aged as (
+-- The share of each year's adults that belongs to each brood.
+brood_shares as (
     select
         stock,
         species,
+        year,
         year - age as brood_year,
-        case
-            when count(aged_years.unmarked_fish) = max(aged_years.n_ages)
-                then sum(aged_years.unmarked_fish * coalesce(returns.share, 0) order by age)
-        end as adults_by_age
+        aged_years.n_ages,
+        coalesce(returns.share, 0) as share
     from aged_years
     left join marts.returns_at_age as returns using (stock, species, year, age)
+    union all
+    select distinct
+        stock,
+        species,
+        adults.year,
+        adults.year - getvariable('adult_lag')::integer as brood_year,
+        1 as n_ages,
+        1 as share
+    from adults
+    anti join age_ranges using (stock, species)
+),
+
+brood_adults as (
+    select
+        adults.*,
+        brood_shares.brood_year,
+        brood_shares.n_ages,
+        adults.count * brood_shares.share as fish,
+        case
+            when not runs.is_harvest_unknown then runs.run / nullif(runs.escapement, 0)
+        end as run_per_spawner,
+        bool_or(adults.marked is not null) over same_year as has_marks,
+        bool_or(coalesce(adults.origin != 'unknown', false)) over same_year as has_origins
+    from adults
+    inner join brood_shares using (stock, species, year)
+    left join marts.annual_runs as runs using (stock, species, year)
+    window same_year as (partition by stock, species, year)
+),
+
+told_apart as (
+    select
+        stock,
+        species,
+        brood_year,
+        bool_and(has_marks) as by_mark,
+        bool_and(has_origins) as by_origin
+    from brood_adults
+    group by all
+),
+
+adults_at_sea as (
+    select
+        brood_adults.*,
+        not (told_apart.by_mark and brood_adults.is_marked)
+        and not (told_apart.by_origin and brood_adults.is_hatchery) as is_kept
+    from brood_adults
+    inner join told_apart using (stock, species, brood_year)
+),
+
+returned as (
+    select
+        stock,
+        species,
+        brood_year,
+        count(distinct year) = max(n_ages)
+        and bool_and(fish is not null or not is_kept) as is_whole,
+        case when is_whole then sum(if(is_kept, fish, 0) order by year, fish) end as adults,
+        case
+            when is_whole and bool_and(run_per_spawner is not null)
+                then sum(if(is_kept, fish * run_per_spawner, 0) order by year, fish)
+        end as adults_before_harvest
+    from adults_at_sea
+    group by stock, species, brood_year
+),
+
+juveniles_at_sea as (
+    select
+        juveniles.*,
+        not (coalesce(told_apart.by_mark, true) and juveniles.is_marked)
+        and not (coalesce(told_apart.by_origin, true) and juveniles.is_hatchery) as is_kept
+    from juveniles
+    left join told_apart using (stock, species, brood_year)
+),
+
+emigrants as (
+    select
+        stock,
+        species,
+        brood_year,
+        case
+            when bool_and(count is not null or is_hatchery)
+                then sum(if(is_hatchery, 0, count) order by count)
+        end as juveniles,
+        case
+            when bool_and(count is not null or not is_kept)
+                then sum(if(is_kept, count, 0) order by count)
+        end as unmarked_juveniles
+    from juveniles_at_sea
     group by all
 )
 
@@ -118,14 +193,14 @@ select
     stock,
     species,
     brood_year,
-    parents.natural_fish as spawners,
-    juveniles.natural_fish as juveniles,
-    juveniles.unmarked_fish as unmarked_juveniles,
+    parents.spawners,
+    emigrants.juveniles,
+    emigrants.unmarked_juveniles,
     age_ranges.min_age is not null as has_ages,
-    case when has_ages then aged.adults_by_age else returning_adults.unmarked_fish end as adults
-from juveniles
+    returned.adults,
+    returned.adults_before_harvest
+from emigrants
 left join parents using (stock, species, brood_year)
-left join returning_adults using (stock, species, brood_year)
-left join aged using (stock, species, brood_year)
+left join returned using (stock, species, brood_year)
 left join age_ranges using (stock, species)
 order by all

@@ -8,9 +8,9 @@ moves recruitment most.
 """
 
 from models_py.interface import BROOD_KINDS, Model
-from models_py.life_stage.analysis import fit
+from models_py.life_stage.analysis import fit, summarise
 from models_py.life_stage.options import Options
 
-MODEL = Model(Options, reads=BROOD_KINDS, fit_stock=fit)
+MODEL = Model(Options, reads=BROOD_KINDS, fit_stock=fit, summarise=summarise)
 
 __all__ = ["MODEL", "Options", "fit"]

@@ -1,8 +1,11 @@
 """One stock's analysis, from its census."""
 
+from itertools import permutations
+
 import numpy as np
 import pandas as pd
 
+from models_py.effects import RANDOM_STREAM, count_supported, judge_effects, report_effects
 from models_py.interface import (
     Array,
     Skipped,
@@ -16,10 +19,13 @@ from models_py.life_stage.options import Options
 from models_py.life_stage.selection import select
 from models_py.life_stage.simulation import simulate
 from models_py.life_stage.stages import Stage, report_stage
+from models_py.life_stage.variation import SOURCES, report_variation
 from models_py.result import Result
-from models_py.statistics import varies
-from models_py.wording import counted, year_spans
+from models_py.statistics import correlate, varies
+from models_py.statistics.chance import Form, Question, Series
+from models_py.wording import counted, in_words, sentences, stock_name, year_spans
 
+MASKING_P = 0.05
 _SEVERAL_AGES = {"chinook", "sockeye", "chum", "steelhead"}
 
 
@@ -28,28 +34,103 @@ def fit(
 ) -> Result:
     """`data` has a row a brood: brood_year, spawners, juveniles and adults.
 
-    It may also have unmarked_juveniles, which then stand for the juveniles at sea, and species.
+    It may also have unmarked_juveniles, which then stand for the juveniles at sea;
+    adults_before_harvest, which then stand for the adults; and stock and species.
     """
     options, result = options or Options(), Result()
     require_columns(data, "brood_year", "spawners", "juveniles", "adults")
     require_one_row(data, "brood_year")
-    data = with_defaults(data, unmarked_juveniles=data["juveniles"], species="", has_ages=False)
+    data = with_defaults(
+        data,
+        unmarked_juveniles=data["juveniles"],
+        adults_before_harvest=np.nan,
+        species="",
+        has_ages=False,
+    )
     data = data[~data["brood_year"].isin(options.exclude_brood_years)].sort_values("brood_year")
     _warn_of_ages(data, options, result)
-    chosen = []
+    adults = _adults_column(data, options, result)
+    stages: list[tuple[Stage, dict[str, Array]]] = []
     for name, columns, names in (
         ("freshwater", ["spawners", "juveniles"], options.freshwater_covariates),
-        ("marine", ["unmarked_juveniles", "adults"], options.marine_covariates),
+        ("marine", ["unmarked_juveniles", adults], options.marine_covariates),
     ):
         if stage := _stage(name, data[["brood_year", *columns]], options, result):
             report_stage(result, stage, has_lines=brood_lines(data) > 1)
-            values = {n: _covariate(n, stage, covariates, options, result) for n in names}
-            chosen.append(select(result, stage, values, options))
-    if not chosen:
+            stages.append(
+                (stage, {n: _covariate(n, stage, covariates, options, result) for n in names})
+            )
+    if not stages:
         raise Skipped(" ".join(result.warnings))
-    if len(chosen) == 2:
-        simulate(result, chosen[0], chosen[1], options)
+    questions = {
+        f"{stage.name} survival": _question(stage, values, brood_lines(data), options)
+        for stage, values in stages
+    }
+    effects = judge_effects(questions, options.random(RANDOM_STREAM))
+    chosen = [select(result, stage, values, options) for stage, values in stages]
+    lead = f"Only the {stages[0][0].name} stage could be fitted, so the stages cannot be compared."
+    if len(stages) == 2:
+        supported = {
+            (e.response.removesuffix(" survival"), e.covariate) for e in effects if e.claim
+        }
+        simulate(result, chosen[0], chosen[1], supported, options)
+        lead = report_variation(result.about(), stages[0][0], stages[1][0], options)
+    headline = [
+        f"{stock_name(data)}:" * ("stock" in data),
+        lead,
+        report_effects(result.about(), options.covariate_names(), effects),
+    ]
+    if stages[-1][0].is_marine and adults == "adults":
+        headline.append("Harvest is not known, so any fishing counts as death at sea.")
+    result.about().finding(sentences(headline))
     return result
+
+
+def summarise(verdicts: pd.DataFrame) -> str:
+    """The headline of an analysis of several stocks."""
+    n_stocks = verdicts["fit_id"].nunique()
+    leading = verdicts.loc[verdicts["subject"] == "variation", "verdict"].value_counts()
+    tally = [
+        f"{SOURCES[source]} in {count:,}" for source, count in leading.items() if source in SOURCES
+    ]
+    unknown = n_stocks - leading.drop("undetermined", errors="ignore").sum()
+    return sentences(
+        [
+            f"{counted(n_stocks, 'stock')} fitted.",
+            f"Adult numbers move most with {in_words(tally)}." * bool(tally),
+            f"For {unknown:,} the data cannot tell which stage matters most." * bool(unknown),
+            count_supported(verdicts),
+        ]
+    )
+
+
+def _adults_column(data: pd.DataFrame, options: Options, result: Result) -> str:
+    """The run where enough harvest is known. Mixing runs and escapements would pass for a trend."""
+    at_sea = data.dropna(subset=["unmarked_juveniles", "adults"])
+    known = at_sea["adults_before_harvest"].notna()
+    if known.sum() >= options.min_broods:
+        if not known.all():
+            years = year_spans(at_sea.loc[~known, "brood_year"])
+            result.warn(f"The marine stage leaves out broods whose harvest is unknown: {years}.")
+        return "adults_before_harvest"
+    if known.any():
+        result.warn(
+            f"Harvest is known for only {counted(known.sum(), 'brood')}, so the marine stage "
+            "takes the adults that reached the weir."
+        )
+    return "adults"
+
+
+def _question(stage: Stage, values: dict[str, Array], step: int, options: Options) -> Question:
+    """Every form that the selection may try. Correlated covariates can mask each other's effects."""
+    forms = [Form(name, is_curved) for name in values for is_curved in (False, True)]
+    for a, b in permutations(values, 2):
+        if correlate(values[a], values[b])[1] < MASKING_P:
+            forms.append(Form(a, beside=b))
+        if {(a, b), (b, a)} & set(options.interactions):
+            forms.append(Form(a, beside=b, interacts=True))
+    series = Series(stage.years, stage.response, stage.fit.design, values, step=step)
+    return Question([series], forms)
 
 
 def _warn_of_ages(data: pd.DataFrame, options: Options, result: Result) -> None:

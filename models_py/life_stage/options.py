@@ -27,7 +27,10 @@ class Options(BaseOptions):
         [], max_length=4, description="Pairs of covariates whose product is also tried."
     )
     correlation_p: float = Field(
-        0.10, ge=0, le=1, description="Covariates correlated below this P never share a model."
+        0.10,
+        ge=0,
+        le=1,
+        description="Covariates correlated below this P are kept out of one model.",
     )
     min_broods: int = Field(8, ge=5, description="A stage with fewer broods is not fitted.")
     draws: int = Field(

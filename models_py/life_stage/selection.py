@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,8 @@ from models_py.statistics import (
     rank,
     regress,
     report_correlations,
+    report_residual_diagnostics,
+    reported_regression,
     t_p_value,
     varies,
     wald,
@@ -27,6 +30,8 @@ from models_py.wording import counted, year_spans
 
 CURVED_EDF, CURVED_P = 1.5, 0.05
 """Clearly curved: GCV alone bends one straight line in five, so a quadratic must agree."""
+NOTABLE_GAIN, DECISIVE_GAIN = 2, 10
+"""In AIC, of a model with correlated covariates over the best without them."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,9 @@ class Formula:
         ])  # fmt: skip
 
 
+Fitted = tuple[Formula, Regression]
+
+
 @dataclass(frozen=True)
 class Chosen:
     """A stage's best covariates, fitted together with abundance."""
@@ -70,33 +78,32 @@ class Chosen:
 
 def select(result: Result, stage: Stage, covariates: dict[str, Array], options: Options) -> Chosen:
     known, values = _common_broods(result, stage, covariates, options)
-    residuals, n = stage.fit.residuals[known], int(known.sum())
+    residuals = stage.fit.residuals[known]
     screening = result.about(candidate=stage.name, selected=False, converged=True)
     curved = {name for name, x in values.items() if _is_curved(screening, name, x, residuals)}
     report_correlations(screening, f"{stage.name} covariates", pd.DataFrame(values))
-    formulas = [f for f in _formulas(values, curved, options) if len(f.terms) <= n - 3]
-    fitted = [
-        (f, fit) for f in formulas if (fit := regress(f.design(values, n), residuals)).is_full_rank
-    ]
+    fitted, barred = _fit_formulas(values, curved, residuals, options)
+    if barred and _overrules(result, stage, barred, min(fit.scores()["aic"] for _, fit in fitted)):
+        fitted.append(barred)
     ranking = rank(fit.scores()["aic"] for _, fit in fitted)
     for position, (formula, fit) in enumerate(fitted):
-        rows = result.candidate(
-            f"{stage.name} ~ {formula.label}", {"stage": stage.name, "step": "selection", **vars(formula)},
-            comparison=f"{stage.name} covariates", selected=position == ranking.best,
-            **fit.scores(), **ranking.of(position),
-        )  # fmt: skip
-        rows.estimate(formula.terms, **wald(fit.coefficients, fit.std_errors, fit.degrees))
+        is_best = position == ranking.best
+        fit = reported_regression(fit.design, residuals) if is_best else fit
+        rows = _report_candidate(
+            result, stage, formula, fit, selected=is_best, **ranking.of(position)
+        )
         rows.estimate("relative_likelihood", np.exp(-ranking.delta[position] / 2))
-        if position == ranking.best:
+        if is_best:
             own = stage.only(known)
-            joint = regress(
-                np.column_stack([own.predictor(own.entering), formula.design(values, n)]),
-                own.response,
-            )
+            design = np.column_stack([own.predictor(own.entering), fit.design])
             chosen = Chosen(
-                own, formula, {name: values[name] for name in formula.covariates}, joint
+                stage=own,
+                formula=formula,
+                values={name: values[name] for name in formula.covariates},
+                joint=reported_regression(design, own.response),
             )
-            rows.estimate("r_squared_with_abundance", joint.r_squared)
+            rows.estimate("r_squared_with_abundance", chosen.joint.r_squared)
+            report_residual_diagnostics(rows, design, own.response)
             _report_joint(rows, chosen)
             _report_effects(rows, chosen, fit)
     return chosen
@@ -135,24 +142,68 @@ def _is_curved(rows: Rows, name: str, x: Array, residuals: Array) -> bool:
     p_value = (
         t_p_value(fit.coefficients[0] / fit.std_errors[0], fit.degrees) if fit.is_full_rank else 1
     )
-    rows.diagnostic(["edf", "quadratic_p_value"], [edf, p_value], name)
-    return edf >= CURVED_EDF and p_value < CURVED_P
+    is_curved = bool(edf >= CURVED_EDF and p_value < CURVED_P)
+    rows.diagnostic(["edf", "quadratic_p_value", "is_curved"], [edf, p_value, is_curved], name)
+    return is_curved
 
 
 def _formulas(values: dict[str, Array], curved: set[str], options: Options) -> Iterator[Formula]:
+    for size in range(len(values) + 1):
+        for names in combinations(values, size):
+            pairs = [pair for pair in options.interactions if set(pair) <= set(names)]
+            for chosen in (
+                c for count in range(len(pairs) + 1) for c in combinations(pairs, count)
+            ):
+                yield Formula(names, tuple(name for name in names if name in curved), chosen)
+
+
+def _fit_formulas(
+    values: dict[str, Array], curved: set[str], residuals: Array, options: Options
+) -> tuple[list[Fitted], Fitted | None]:
+    """The formulas that keep correlated covariates apart, and the best by AIC of those that do not."""
     apart = {
         (a, b)
         for a, b in combinations(values, 2)
         if correlate(values[a], values[b])[1] < options.correlation_p
     }
-    for size in range(len(values) + 1):
-        for names in combinations(values, size):
-            if apart.isdisjoint(combinations(names, 2)):
-                pairs = [pair for pair in options.interactions if set(pair) <= set(names)]
-                for chosen in (
-                    c for count in range(len(pairs) + 1) for c in combinations(pairs, count)
-                ):
-                    yield Formula(names, tuple(name for name in names if name in curved), chosen)
+    allowed, barred, n = list[Fitted](), list[Fitted](), len(residuals)
+    for formula in _formulas(values, curved, options):
+        if len(formula.terms) <= n - 3:
+            fit = regress(formula.design(values, n), residuals)
+            if fit.is_full_rank:
+                is_allowed = apart.isdisjoint(combinations(formula.covariates, 2))
+                (allowed if is_allowed else barred).append((formula, fit))
+    return allowed, min(barred, key=lambda one: one[1].scores()["aic"], default=None)
+
+
+def _overrules(result: Result, stage: Stage, barred: Fitted, best_aic: float) -> bool:
+    """Whether a barred model is so much better that it joins the ranking. It is shown if notably better."""
+    formula, fit = barred
+    gain = best_aic - fit.scores()["aic"]
+    if gain < NOTABLE_GAIN:
+        return False
+    note = (
+        f"{stage.name} ~ {formula.label} has correlated covariates, which the paper's rule keeps "
+        f"apart, but it fits {gain:.0f} AIC better than any model that the rule allows."
+    )
+    result.warn(f"{note} It is {'selected' if gain >= DECISIVE_GAIN else 'shown beside them'}.")
+    if gain < DECISIVE_GAIN:
+        _report_candidate(result, stage, formula, fit, message=note)
+    return bool(gain >= DECISIVE_GAIN)
+
+
+def _report_candidate(
+    result: Result, stage: Stage, formula: Formula, fit: Regression, **columns: Any
+) -> Rows:
+    rows = result.candidate(
+        f"{stage.name} ~ {formula.label}",
+        {"stage": stage.name, "step": "selection", **vars(formula)},
+        comparison=f"{stage.name} covariates",
+        **fit.scores(),
+        **columns,
+    )
+    rows.estimate(formula.terms, **wald(fit.coefficients, fit.std_errors, fit.degrees))
+    return rows
 
 
 def _report_joint(rows: Rows, chosen: Chosen) -> None:

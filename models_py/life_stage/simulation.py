@@ -4,6 +4,7 @@ Each stage is a linear regression, so its posterior is drawn exactly: there are 
 The priors are flat, which the paper's N(0, 10^4) approximates, and so do not depend on units.
 """
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,14 @@ def recruits(
     return fish
 
 
-def simulate(result: Result, freshwater: Chosen, marine: Chosen, options: Options) -> None:
+def simulate(
+    result: Result,
+    freshwater: Chosen,
+    marine: Chosen,
+    supported: Collection[Driver],
+    options: Options,
+) -> None:
+    """A covariate that is not among the `supported` is flagged, since AIC often chooses noise."""
     stages = freshwater, marine
     means = [chosen.joint.coefficients[None] for chosen in stages]
     draws = [
@@ -52,6 +60,7 @@ def simulate(result: Result, freshwater: Chosen, marine: Chosen, options: Option
         label = f"recruitment: {' '.join(filter(None, driver))}"
         spec: dict[str, Any] = {"step": "simulation", "stage": driver[0], "driver": driver[1]}
         rows = result.candidate(label, spec, comparison="simulation")
+        flag = "not told from chance" if driver[0] and driver not in supported else None
         for term, values in (("r_min", low), ("r_max", high), ("r_delta", high - low)):
-            rows.estimate(term, std_error=values.std(), **posterior(values))
+            rows.estimate(term, std_error=values.std(), flag=flag, **posterior(values))
         rows.estimate(["driver_at_min", "driver_at_max"], extremes)

@@ -8,7 +8,16 @@ from scipy import special
 
 from models_py.interface import Array
 from models_py.result import Result, Rows
-from models_py.statistics import Regression, band, regress, t_quantile, varies, wald, with_intercept
+from models_py.statistics import (
+    Regression,
+    band,
+    report_residual_diagnostics,
+    reported_regression,
+    t_quantile,
+    varies,
+    wald,
+    with_intercept,
+)
 
 LAGS = 5
 LEAST_IN_A_LINE = 5
@@ -41,7 +50,7 @@ class Stage:
 
     @cached_property
     def fit(self) -> Regression:
-        return regress(with_intercept(self.predictor(self.entering)), self.response)
+        return reported_regression(with_intercept(self.predictor(self.entering)), self.response)
 
     def only(self, chosen: Array) -> "Stage":
         return replace(
@@ -55,7 +64,11 @@ class Stage:
 def report_stage(result: Result, stage: Stage, *, has_lines: bool) -> None:
     rows = _report_model(result, stage, None)
     rows.add("series", quantity="residual", year=stage.years, estimate=stage.fit.residuals)
+    rates = stage.leaving / stage.entering
+    quantity = "marine_survival" if stage.is_marine else "juveniles_per_spawner"
+    rows.add("series", quantity=quantity, year=stage.years, observed=rates)
     _report_autocorrelation(rows, stage)
+    report_residual_diagnostics(rows, stage.fit.design, stage.response)
     for line, parity in (("odd", 1), ("even", 0)) if has_lines else ():
         own = stage.only(stage.years % 2 == parity)
         if LEAST_IN_A_LINE <= len(own.years) < len(stage.years) and varies(own.entering):
@@ -65,7 +78,7 @@ def report_stage(result: Result, stage: Stage, *, has_lines: bool) -> None:
 def _report_model(result: Result, stage: Stage, line: str | None) -> Rows:
     label, fit = f"{stage.name} {line}" if line else stage.name, stage.fit
     spec = {"stage": stage.name, "step": "abundance", "line": line}
-    rows = result.candidate(label, spec, comparison=label, **fit.scores())
+    rows = result.candidate(label, spec, comparison=label, brood_line=line, **fit.scores())
     terms = ["intercept", "slope"] if stage.is_marine else ["alpha", "beta"]
     rows.estimate(terms, **wald(fit.coefficients, fit.std_errors, fit.degrees))
     rows.estimate("sigma", fit.sigma)

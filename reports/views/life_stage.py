@@ -8,9 +8,18 @@ import pandas as pd
 from reports.blocks import Block, Chart, Row, Table, Text
 from reports.charts import Axis, Plot, fitted_curve, forest
 from reports.results import Results, estimates_table, frame
-from reports.wording import figure, in_words, with_interval
+from reports.wording import figure
 
 _STAGES = {"freshwater": ("Spawners", "Juveniles"), "marine": ("Juveniles", "Adults")}
+_RATES = {
+    "freshwater": ("juveniles_per_spawner", Axis("Juveniles per spawner", "amount")),
+    "marine": ("marine_survival", Axis("Marine survival", "share")),
+}
+_SHARES = {
+    "variance_share_spawners": "Spawners",
+    "variance_share_freshwater": "Freshwater survival",
+    "variance_share_marine": "Marine survival",
+}
 
 
 def _drivers(results: Results) -> pd.DataFrame:
@@ -21,25 +30,25 @@ def _drivers(results: Results) -> pd.DataFrame:
 def for_stock(results: Results) -> Iterator[Block]:
     chosen, drivers = results.rows("candidates", selected=True), _drivers(results)
     specs = {label: json.loads(spec) for label, spec in chosen[["candidate", "spec"]].to_numpy()}
-    parts = [
-        f"{in_words(s['covariates']) or 'no covariate'} in the {s['stage']} stage"
-        for s in specs.values()
-    ]
-    lead = ""
     if len(drivers):
-        top = drivers.iloc[0]
-        lead = (
-            f"Recruitment to {results.stock} moves most with {top['driver']}: by "
-            f"{with_interval(top)} adults over its observed range. "
-        )
-    yield Text(f"{lead}The best models have {', and '.join(parts)}.", "finding")
-    if len(drivers):
-        yield forest(
-            "Each driver's effect on recruitment",
-            drivers,
+        shares = results.rows("estimates", term=list(_SHARES))
+        charts = [
+            forest(
+                "Where the variance of log adults comes from",
+                shares.assign(source=shares["term"].map(_SHARES)),
+                "source",
+                Axis("Share", "share"),
+                reference=None,
+            )
+        ]
+        effects = forest(
+            "The paper's simulation, for the drivers that AIC chose",
+            drivers.fillna({"flag": "supported, or spawners"}),
             "driver",
-            Axis("Adults, from its worst level to its best"),
+            Axis("Adults, worst level to best"),
+            colour="flag" if drivers["flag"].notna().any() else None,
         )
+        yield Row([*charts[: len(shares)], effects])
         simulated = results.rows("estimates", candidate=drivers["candidate"].tolist())
         yield Table("The simulation", estimates_table(simulated, "candidate"), is_folded=True)
     for label, spec in specs.items():
@@ -55,6 +64,10 @@ def _stage(results: Results, stage: str, best: str) -> Iterator[Block]:
     whole = results.rows("curves", candidate=stage)
     lines = results.rows("curves", candidate=[f"{stage} odd", f"{stage} even"])
     charts = [fitted_curve("All broods", whole, x, y)]
+    quantity, rate = _RATES[stage]
+    if len(rates := results.rows("series", quantity=quantity)):
+        plot = Plot(Axis("Brood year", "year"), rate)
+        charts.append(plot.chart(f"{rate.title} by year", plot.bars(rates, "year", "observed")))
     if len(lines):
         lines["line"] = lines["candidate"].str.removeprefix(stage).str.strip() + " years"
         charts.append(fitted_curve("By brood line", lines, x, y, colour="line"))
@@ -72,12 +85,28 @@ def _stage(results: Results, stage: str, best: str) -> Iterator[Block]:
         yield Text(
             f"With abundance, {best} has an R-squared of {figure(total['estimate'], 2)}.", "caption"
         )
+    yield from _screening(results, stage)
     ranking = results.ranking("r_squared", "aic", "aicc", comparison=f"{stage} covariates")
     yield Table(f"Selection in the {stage} stage, by AIC", ranking.drop(columns="converged"))
     estimates = results.rows("estimates", candidate=[stage, best])
     yield Table(
         f"Estimates of the {stage} stage", estimates_table(estimates, "candidate"), is_folded=True
     )
+
+
+def _screening(results: Results, stage: str) -> Iterator[Block]:
+    """The paper's two tables: each covariate's spline, and the correlations among them."""
+    splines = results.rows("diagnostics", candidate=stage).dropna(subset="term")
+    if len(splines):
+        table = splines.pivot(index="term", columns="statistic", values="value")
+        if "is_curved" in table:
+            table["enters_as"] = table.pop("is_curved").map({0: "line", 1: "quadratic"})
+        table = table.rename(columns={"edf": "spline_degrees_of_freedom"})
+        yield Table(f"Screening in the {stage} stage", table.reset_index(names="covariate"))
+    if len(pairs := results.rows("correlations", quantity=f"{stage} covariates")):
+        pairs["kept_apart"] = pairs["p_value"] < results.options["correlation_p"]
+        shown = pairs[["first_name", "second_name", "estimate", "p_value", "kept_apart"]]
+        yield Table(f"Correlations of the {stage} covariates", shown)
 
 
 def _seasons(results: Results) -> Iterator[Chart]:
@@ -122,14 +151,13 @@ def _seasons(results: Results) -> Iterator[Chart]:
 
 
 def for_analysis(results: Results) -> Iterator[Block]:
-    drivers = _drivers(results)
-    leading = drivers.drop_duplicates(["stock", "species"])
-    counts = [f"{name} for {count}" for name, count in leading["driver"].value_counts().items()]
-    yield Text(
-        f"The strongest driver of recruitment is {in_words(counts) or 'unknown for all'} of the stocks.",
-        "finding",
-    )
+    shares = results.rows("estimates", term=list(_SHARES))
+    if len(shares):
+        yield Table(
+            "Shares of the variance of log adults", estimates_table(shares, "stock", "species")
+        )
     yield Table(
-        "Each driver's effect, in adults", estimates_table(drivers, "stock", "species", "driver")
+        "The paper's simulation: each driver's effect, in adults",
+        estimates_table(_drivers(results), "stock", "species", "driver"),
     )
     yield Text("Each stock's page has its curves and selection tables.", "caption")

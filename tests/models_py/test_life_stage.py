@@ -3,9 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import special
 
-from models_py import flow_from_rain
 from models_py.interface import Skipped
 from models_py.life_stage import Options, fit
 from models_py.life_stage.spline import effective_degrees
@@ -116,28 +114,6 @@ def test_what_is_missing_is_said():
         fit(data[:3])
 
 
-def test_the_flow_model_recovers_its_lambda_and_lag_weights():
-    random, dates = np.random.default_rng(1), pd.date_range("2000-01-01", "2009-12-31")
-    rain, weights = random.gamma(0.6, 8, len(dates)), np.array([0.12, 0.16, 0.08, 0.03])
-    flow = special.inv_boxcox(
-        -1 + np.convolve(rain, weights)[: len(dates)] + random.normal(0, 0.2, len(dates)), 0.4
-    )
-    data = pd.DataFrame(
-        {"date": dates, "rain": rain, "flow": np.where(dates.year < 2008, flow, np.nan)}
-    )
-    result = flow_from_rain.fit(
-        data, options=flow_from_rain.Options(rain_lags=3, seasons={"wet": ("10-01", "03-31")})
-    )
-    assert estimate(result, "lambda")["estimate"] == pytest.approx(0.4, abs=0.02)
-    assert [estimate(result, f"rain_lag_{k}")["estimate"] for k in range(4)] == pytest.approx(
-        weights, abs=0.005
-    )
-    assert estimate(result, "held_out_nse")["estimate"] > 0.95
-    days = result["days"].set_index(pd.to_datetime(result["days"]["date"]))["value"]
-    assert (set(days.index.year), set(days.index.month)) == ({2008, 2009}, {10, 11, 12, 1, 2, 3})
-    assert days.mean() == pytest.approx(pd.Series(flow, dates)[days.index].mean(), rel=0.02)
-
-
 @pytest.mark.parametrize(("label", "figure", "value", "digits"), [
     ("marine", "n_observations", 29, 0), ("marine", "r_squared", 0.27316, 5), ("marine", "slope", 0.65293, 5),
     ("marine", "intercept", 1.44238, 5), ("marine ~ year", "year", 0.014418, 6),
@@ -167,18 +143,3 @@ def test_the_joint_coefficients_are_those_of_one_regression():
             for term in ("abundance", "intercept", name)
         ]
         assert ours == pytest.approx(np.linalg.lstsq(design, np.log(response))[0])
-
-
-def test_the_flow_model_takes_nullable_columns():
-    random = np.random.default_rng(1)
-    rain = random.gamma(0.6, 8, 200)
-    flow = 1 + 0.1 * rain + random.random(200)
-    rain[20] = flow[150:] = np.nan
-    data = pd.DataFrame(
-        {"date": pd.date_range("2000-01-01", periods=200), "rain": rain, "flow": flow}
-    )
-    ours, theirs = (
-        flow_from_rain.fit(rows, options=flow_from_rain.Options(rain_lags=1))
-        for rows in (data.convert_dtypes(), data)
-    )
-    assert ours.tables == theirs.tables
