@@ -240,10 +240,16 @@ def small_multiples(charts: list[Chart]) -> Iterator[Block]:
         yield Text(f"These are the first {MOST_MULTIPLES} of {len(charts)} stocks.", "caption")
 
 
-def fitted_series(title: str, rows: pd.DataFrame, x: str, y: Axis, height: int = 300) -> Chart:
+def fitted_series(
+    title: str, rows: pd.DataFrame, x: str, y: Axis, height: int = 300, *, colour: str | None = None
+) -> Chart:
     """Rows of `results.series`: the estimate and its interval, with what was observed."""
     plot = Plot(Axis(x, "year"), y)
-    layers = plot.band(rows, "year"), plot.line(rows, "year"), plot.points(rows, "year", "observed")
+    layers = (
+        plot.band(rows, "year", colour=colour),
+        plot.line(rows, "year", colour=colour),
+        plot.points(rows, "year", "observed", colour=colour),
+    )
     return plot.chart(title, *layers, height=height)
 
 

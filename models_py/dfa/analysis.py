@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models_py.dfa.errors import COLLAPSED, SIMPLEST_FIRST
+from models_py.dfa.findings import report_findings
 from models_py.dfa.forecasts import report_honest_forecasts, report_papers_forecasts
 from models_py.dfa.likelihood import Solution, unpack
 from models_py.dfa.options import Options
@@ -27,7 +28,7 @@ def fit(
     trends, errors = _trends(panel, options, result), _errors(panel, options, result)
     most = min(options.max_covariates, len(panel.covariates))
     count = (
-        len(trends)
+        len(set(trends) & set(options.trends))
         * len(errors)
         * sum(math.comb(len(panel.covariates), k) for k in range(most + 1))
     )
@@ -68,10 +69,12 @@ def fit(
     plain = best_of([s for s in solutions if not s.spec.covariates], panel) or solutions[0]
     report_papers_forecasts(rows, best, plain, panel, options)
     report_honest_forecasts(result.about(), panel, trends, errors, options, spread)
+    result.extend(spread(report_findings, [(panel, options)])[0])
     return result
 
 
 def _trends(panel: Panel, options: Options, result: Result) -> list[int]:
+    """Those asked for, and none. Without that, the best number of trends would win by default."""
     n = len(panel.stocks)
     trends = sorted(m for m in options.trends if m < n)
     reason = f"There must be fewer trends than stocks, and there are {n} usable stocks."
@@ -79,7 +82,7 @@ def _trends(panel: Panel, options: Options, result: Result) -> list[int]:
         raise Skipped(f"{reason} Lower `trends`.")
     if len(trends) < len(options.trends):
         result.warn(f"{reason} Models with {n} trends or more were not tried.")
-    return trends
+    return sorted({0, *trends})
 
 
 def _errors(panel: Panel, options: Options, result: Result) -> list[str]:

@@ -27,20 +27,26 @@ def one_step_ahead(solution: Solution, panel: Panel) -> Array:
     """The Kalman filter's forecast of each stock in each year, from the years before it."""
     z, d, r = unpack(solution.spec, Errors(solution.spec.errors, panel.regions), solution.theta)
     forecasts = np.einsum("ic,cit->it", d, panel.d(solution.spec.covariates))
-    mean, variance = np.zeros(z.shape[1]), FIRST_VARIANCE * np.eye(z.shape[1])
+    # The trends' mean and variance, for each brood line.
+    states = [(np.zeros(z.shape[1]), FIRST_VARIANCE * np.eye(z.shape[1]))] * panel.step
     for t, observed in enumerate(panel.y.T):
+        mean, variance = states[t % panel.step]
         forecasts[:, t] += z @ mean
         seen = np.isfinite(observed)
         gain = np.linalg.solve(
             z[seen] @ variance @ z[seen].T + r[np.ix_(seen, seen)], z[seen] @ variance
         ).T
-        mean = mean + gain @ (observed - forecasts[:, t])[seen]
-        variance = variance - gain @ z[seen] @ variance + np.eye(len(mean))
+        states[t % panel.step] = (
+            mean + gain @ (observed - forecasts[:, t])[seen],
+            variance - gain @ z[seen] @ variance + np.eye(len(mean)),
+        )
     return forecasts
 
 
-def _last_values(y: Array) -> Array:
-    return pd.DataFrame(y.T).ffill().shift().to_numpy().T
+def _last_values(panel: Panel) -> Array:
+    """Each stock's latest earlier value in the same line."""
+    line = np.arange(len(panel.years)) % panel.step
+    return pd.DataFrame(panel.y.T).groupby(line).ffill().shift(panel.step).to_numpy().T
 
 
 def _score(rows: Rows, panel: Panel, prefix: str, errors: dict[str, Array]) -> None:
@@ -71,7 +77,7 @@ def report_papers_forecasts(
     _score(rows, panel, "rmse", {
         "model": (y - forecasts) ** 2,
         "trends_only": (y - one_step_ahead(plain, panel)) ** 2,
-        "last_value": (y - _last_values(y)) ** 2,
+        "last_value": (y - _last_values(panel)) ** 2,
         "random": _random_squares(y, 1, options.random(1)),
     })  # fmt: skip
 
@@ -124,9 +130,7 @@ def report_honest_forecasts(
     n_years = len(panel.years)
     origins = range(max(n_years - options.forecast_years, LEAST_PAST_YEARS), n_years)
     pasts = [
-        past
-        for t in origins
-        if len((past := panel.before(t, least_broods(options))).stocks) > min(trends)
+        past for t in origins if len((past := panel.before(t, least_broods(options))).stocks) > 1
     ]
     usable = [m for m in trends if pasts and m < len(pasts[0].stocks)]
     specs = _choose_on_the_past(pasts[0], usable, errors, options, spread) if pasts else None
@@ -144,7 +148,7 @@ def report_honest_forecasts(
     for past in pasts:
         at = past.stocks.index, past.n_fitted
         forecasts["model"][at], forecasts["trends_only"][at] = next(outcomes), next(outcomes)
-        forecasts["last_value"][at] = (past.baseline + past.scale * _last_values(past.y))[:, -1]
+        forecasts["last_value"][at] = (past.baseline + past.scale * _last_values(past))[:, -1]
         forecasts["mean"][at], forecasts["sd"][at] = past.baseline[:, -1], past.scale[:, 0]
     for i, (stock, species) in enumerate(panel.stocks[["stock", "species"]].to_numpy()):
         made = np.isfinite(forecasts["model"][i])

@@ -37,6 +37,8 @@ class Problem(NamedTuple):
     n_seen: Array
     """Group by year."""
     is_dense: bool
+    step: int
+    """Years from one step of a trend to the next: 2 where pink salmon have both lines."""
 
 
 @compiled
@@ -62,38 +64,38 @@ def invert(matrix: Array, n: int) -> float:
 
 
 @compiled
-def smooth(information: Array, score: Array) -> tuple[Array, Array, float]:
+def smooth(information: Array, score: Array, step: int) -> tuple[Array, Array, float]:
     """The trends' means and variances, and their part of the deviance."""
     m, n_years = score.shape
     inverse, carried = np.empty((n_years, m, m)), np.empty((n_years, m))
-    block, deviance = np.empty((m, m)), m * math.log(FIRST_VARIANCE)
+    block, deviance = np.empty((m, m)), step * m * math.log(FIRST_VARIANCE)
     for t in range(n_years):
         for j in range(m):
             total = score[j, t]
             for k in range(m):
                 block[j, k] = information[max(j, k), min(j, k), t]
-                if t:
-                    block[j, k] -= inverse[t - 1, j, k]
-                    total += inverse[t - 1, j, k] * carried[t - 1, k]
-            block[j, j] += (1.0 if t else 1 / FIRST_VARIANCE) + (t < n_years - 1)
+                if t >= step:
+                    block[j, k] -= inverse[t - step, j, k]
+                    total += inverse[t - step, j, k] * carried[t - step, k]
+            block[j, j] += (1.0 if t >= step else 1 / FIRST_VARIANCE) + (t < n_years - step)
             carried[t, j] = total
         deviance += invert(block, m)
         for j in range(m):
             for k in range(m):
                 inverse[t, j, k] = block[j, k]
-    mean, variance = np.zeros((m, n_years + 1)), np.zeros((m, m, n_years + 1))
+    mean, variance = np.zeros((m, n_years + step)), np.zeros((m, m, n_years + step))
     for t in range(n_years - 1, -1, -1):
         for j in range(m):
             total = 0.0
             for k in range(m):
-                total += inverse[t, j, k] * (carried[t, k] + mean[k, t + 1])
+                total += inverse[t, j, k] * (carried[t, k] + mean[k, t + step])
                 product = 1.0 * (j == k)
                 for n in range(m):
-                    product += inverse[t, j, n] * variance[n, k, t + 1]
+                    product += inverse[t, j, n] * variance[n, k, t + step]
                 block[j, k] = product
             mean[j, t] = total
-            deviance += (total - mean[j, t + 1]) ** 2 * (t < n_years - 1)
-            deviance += total**2 / FIRST_VARIANCE * (t == 0)
+            deviance += (total - mean[j, t + step]) ** 2 * (t < n_years - step)
+            deviance += total**2 / FIRST_VARIANCE * (t < step)
             for k in range(j + 1):
                 product = 0.0
                 for n in range(m):
@@ -261,7 +263,7 @@ def evaluate(theta: Array, problem: Problem, gradient: Array) -> tuple[float, Ar
             for k in range(j + 1):
                 for t in range(n_years):
                     information[j, k, t] += z * left[k, i, t]
-    mean, variance, trend_deviance = smooth(information, score)
+    mean, variance, trend_deviance = smooth(information, score, problem.step)
     deviance += trend_deviance + math.log(2 * math.pi) * problem.n_seen.sum()
     # Layer m now becomes the residuals, and `right` the weighted loadings times the variance.
     right = np.zeros((m + 1, n, n_years))

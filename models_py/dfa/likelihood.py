@@ -18,7 +18,7 @@ class Spec(NamedTuple):
 
     @property
     def label(self) -> str:
-        base = f"{self.trends} trend{'s' * (self.trends > 1)}, {self.errors}"
+        base = f"{self.trends} trend{'s' * (self.trends != 1)}, {self.errors}"
         return base + (f", {' + '.join(self.covariates)}" if self.covariates else "")
 
 
@@ -33,13 +33,13 @@ class Solution:
 class Likelihood:
     """Z is left free while fitting, which has fewer false peaks. Rotating it changes nothing."""
 
-    def __init__(self, spec: Spec, y: Array, d: Array, errors: Errors) -> None:
+    def __init__(self, spec: Spec, y: Array, d: Array, errors: Errors, step: int = 1) -> None:
         self.spec, self.errors, self.n = spec, errors, len(y)
         seen = np.isfinite(y).astype(float)
         self.problem = kernel.Problem(
             np.ascontiguousarray(np.nan_to_num(y)), np.ascontiguousarray(seen), np.ascontiguousarray(d),
             spec.trends, errors.group, errors.size, errors.covariance_at, errors.members @ seen,
-            errors.is_dense,
+            errors.is_dense, step,
         )  # fmt: skip
         # Roughly each parameter's variance, which puts the first steps on the right scale.
         counts = seen.sum(axis=1)
@@ -54,7 +54,11 @@ class Likelihood:
     def of(cls, spec: Spec, panel: Panel) -> "Likelihood":
         past = np.s_[..., : panel.n_fitted]
         return cls(
-            spec, panel.y[past], panel.d(spec.covariates)[past], Errors(spec.errors, panel.regions)
+            spec,
+            panel.y[past],
+            panel.d(spec.covariates)[past],
+            Errors(spec.errors, panel.regions),
+            panel.step,
         )
 
     @property
@@ -74,7 +78,7 @@ class Likelihood:
     def trends(self, theta: Array) -> tuple[Array, Array]:
         """Their smoothed means (trend by year) and variances (trend by trend by year)."""
         _, mean, variance = kernel.evaluate(theta, self.problem, np.empty(len(theta)))
-        return mean[:, :-1], variance[..., :-1]
+        return mean[:, : -self.problem.step], variance[..., : -self.problem.step]
 
     def climb(self, start: Array, tolerance: float, most_steps: int) -> Solution:
         height, theta, converged = kernel.climb(
@@ -97,7 +101,7 @@ def unpack(spec: Spec, errors: Errors, theta: Array) -> tuple[Array, Array, Arra
     n, loadings = errors.n, errors.n * spec.trends
     effects = loadings + n * len(spec.covariates)
     return (
-        theta[:loadings].reshape(n, -1),
+        theta[:loadings].reshape(n, spec.trends),
         theta[loadings:effects].reshape(n, -1),
         errors.matrix(theta[effects:]),
     )

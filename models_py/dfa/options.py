@@ -13,8 +13,10 @@ Structure = Literal[
 
 
 class Options(BaseOptions):
-    trends: Several[Annotated[int, Field(ge=1, le=20)]] = Field(
-        [1, 2, 3], min_length=1, description="The numbers of trends to try."
+    trends: Several[Annotated[int, Field(ge=0, le=20)]] = Field(
+        [1, 2, 3],
+        min_length=1,
+        description="The numbers of trends to try. No trend is always tried too.",
     )
     errors: Several[Structure] = Field(
         ["diagonal_equal", "diagonal_unequal", "equal_varcov"], min_length=1,

@@ -10,7 +10,9 @@ from models_py.dfa.options import Options
 from models_py.interface import (
     Array,
     Skipped,
+    brood_lines,
     covariate_values,
+    line_name,
     require_columns,
     require_one_row,
     split_by_stock,
@@ -18,7 +20,10 @@ from models_py.interface import (
 )
 from models_py.result import Result
 from models_py.statistics import regress, varies, with_intercept
+from models_py.statistics.noise import by_line
 from models_py.wording import counted, year_spans
+
+LEAST_IN_A_LINE = 4
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,21 @@ class Panel:
     covariates: dict[str, Array]
     removes_density: bool
     n_fitted: int
+    step: int = 1
+    """Columns from one step of a trend to the next: 2 where pink salmon have both lines."""
+
+    @cached_property
+    def lines(self) -> list[str | None]:
+        """Each year's brood line, where all the stocks are pink salmon."""
+        return [line_name(year, brood_lines(self.stocks)) for year in self.years]
+
+    def baseline_design(self, stock: int) -> Array:
+        """An intercept, and spawners for Ricker residuals; for pink salmon, per line."""
+        design = with_intercept(self.spawners[stock])[:, : 1 + self.removes_density]
+        fitted = self.years[: self.n_fitted][np.isfinite(self.ln_rs[stock, : self.n_fitted])]
+        is_pink = self.stocks["species"].iloc[stock] == "pink"
+        has_lines = is_pink and np.bincount(fitted % 2, minlength=2).min() >= LEAST_IN_A_LINE
+        return by_line(design, self.years, 2 if has_lines else 1)
 
     @cached_property
     def regions(self) -> list[str]:
@@ -42,9 +62,9 @@ class Panel:
     def baseline(self) -> Array:
         """What is taken off ln(R/S): each stock's mean, or its Ricker curve."""
         lines = []
-        for response, spawners in zip(self.ln_rs, self.spawners, strict=True):
+        for stock, response in enumerate(self.ln_rs):
             known = np.flatnonzero(np.isfinite(response[: self.n_fitted]))
-            design = with_intercept(spawners)[:, : 1 + self.removes_density]
+            design = self.baseline_design(stock)
             lines.append(design @ regress(design[known], response[known]).coefficients)
         return np.array(lines)
 
@@ -103,20 +123,38 @@ def panel_of(
         raise Skipped(
             " ".join(["Shared trends need at least two usable stocks.", *result.warnings[:5]])
         )
-    known = np.concatenate([rows.index for rows in kept.values()])
-    years = np.arange(int(known.min()), int(known.max()) + 1)
+    stocks = pd.DataFrame(list(kept), columns=["stock", "species"])
+    stocks["region"] = [rows["region"].iloc[0] for rows in kept.values()]
+    years, step = _years(np.concatenate([rows.index for rows in kept.values()]), stocks, result)
     spawners, recruits = (
         np.array([rows[column].reindex(years).to_numpy(float) for rows in kept.values()])
         for column in ("spawners", "recruits")
     )
-    stocks = pd.DataFrame(list(kept), columns=["stock", "species"])
-    stocks["region"] = [rows["region"].iloc[0] for rows in kept.values()]
     if (thin := np.isfinite(recruits).sum(axis=0) < 3).any():
         result.warn(f"Fewer than three stocks have data in {year_spans(years[thin])}.")
     return Panel(
-        stocks, years, np.log(recruits / spawners), spawners,
-        _covariates(covariates, stocks, years, options, result), options.response != "ln_rs", len(years),
-    )  # fmt: skip
+        stocks,
+        years,
+        np.log(recruits / spawners),
+        spawners,
+        _covariates(covariates, stocks, years, options, result),
+        removes_density=options.response != "ln_rs",
+        n_fitted=len(years),
+        step=step,
+    )
+
+
+def _years(known: Array, stocks: pd.DataFrame, result: Result) -> tuple[Array, int]:
+    """The panel's years, and its step. Pink salmon's odd and even lines are separate walks."""
+    first, last, n_lines = int(known.min()), int(known.max()), brood_lines(stocks)
+    if n_lines == 1 and (stocks["species"] == "pink").any():
+        result.warn(
+            "Beside other species, pink salmon's odd and even lines follow one trend. To keep the "
+            "lines apart, give the pinks an analysis of their own."
+        )
+    if n_lines == 2 and not ((known - first) % 2).any():
+        return np.arange(first, last + 1, 2), 1
+    return np.arange(first, last + 1), n_lines
 
 
 def _why_unusable(rows: pd.DataFrame, options: Options) -> str | None:

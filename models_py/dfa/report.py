@@ -96,7 +96,9 @@ def report_series(rows: Rows, solution: Solution, panel: Panel) -> None:
     ) -> None:
         errors = np.sqrt(np.maximum(np.einsum("j,jkt,k->t", weights, variance, weights), 0))
         ends = band(weights @ mean + offset, errors)
-        rows.add("series", quantity=quantity, year=panel.years, **ends, **more)
+        rows.add(
+            "series", quantity=quantity, year=panel.years, brood_line=panel.lines, **ends, **more
+        )
 
     for name, h in (("trend", varimax(z)), ("raw_trend", triangular(z))):
         for trend, weights in enumerate(h.T, 1):

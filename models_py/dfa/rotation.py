@@ -17,6 +17,8 @@ def varimax(z: Array) -> Array:
     Trends are ordered by their summed squared loadings, and signed so that the loadings sum to
     more than zero, which keeps the picture steady from one refresh to the next.
     """
+    if not z.size:
+        return np.empty((0, 0))
     unit = z / np.maximum(np.linalg.norm(z, axis=1, keepdims=True), 1e-12)
     h = np.linalg.svd(z, full_matrices=False)[2].T
     for _ in range(1000):

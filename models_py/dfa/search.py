@@ -29,6 +29,7 @@ LIFT = 0.05
 class Piece:
     y: Array
     d: Array
+    step: int
     regions: tuple[str, ...]
     covariates: tuple[str, ...]
     trends: tuple[int, ...]
@@ -61,14 +62,20 @@ def search(
             by_set.setdefault(frozenset(solution.spec.covariates), []).append(solution)
         pieces = [
             Piece(
-                panel.y[past], panel.d(names)[past], tuple(panel.regions), names, tuple(sorted(trends)),
-                tuple(name for name in SIMPLEST_FIRST if name in errors),
+                y=panel.y[past],
+                d=panel.d(names)[past],
+                step=panel.step,
+                regions=tuple(panel.regions),
+                covariates=names,
+                trends=tuple(sorted(trends)),
+                errors=tuple(name for name in SIMPLEST_FIRST if name in errors),
                 # The few small sets lead to all the others, so they are searched harder.
-                starts * {0: 6, 1: 2}.get(size, 1), seed,
-                [s for name in names for s in by_set.get(frozenset(names) - {name}, ())],
+                starts=starts * {0: 6, 1: 2}.get(size, 1),
+                seed=seed,
+                smaller=[s for name in names for s in by_set.get(frozenset(names) - {name}, ())],
             )
             for names in wave
-        ]  # fmt: skip
+        ]
         found += [solution for solutions in spread(fit_piece, pieces) for solution in solutions]
     return found
 
@@ -90,19 +97,23 @@ class _PieceSearch:
         )
         specs = [Spec(m, name, piece.covariates) for m in piece.trends for name in piece.errors]
         self.models = {
-            spec: Likelihood(spec, piece.y, piece.d, self.errors[spec.errors]) for spec in specs
+            spec: Likelihood(spec, piece.y, piece.d, self.errors[spec.errors], piece.step)
+            for spec in specs
         }
         self.best: dict[Spec, Solution] = {}
 
     def run(self) -> list[Solution]:
         for spec, model in self.models.items():
-            fresh = [self._fresh(model) for _ in range(self.piece.starts)]
+            # Without trends the model is a regression, which has one peak.
+            fresh = [self._fresh(model) for _ in range(self.piece.starts if spec.trends else 1)]
             self._try(
                 model, fresh + [self._moved(near, model, shake=True) for near in self._nested(spec)]
             )
         # A richer model may have found a peak that a simpler one has too.
         for spec, model in reversed(self.models.items()):
-            richer = [s for s in self.best.values() if self._is_next_above(s.spec, spec)]
+            richer = [
+                s for s in self.best.values() if spec.trends and self._is_next_above(s.spec, spec)
+            ]
             self._try(model, [self._moved(near, model, shake=True) for near in richer])
         for spec, model in self.models.items():
             height = self.best[spec].log_likelihood

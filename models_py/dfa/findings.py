@@ -1,0 +1,75 @@
+"""What may be claimed of a panel: whether its stocks share anything, and what moves them.
+
+AICc does not decide this. It gives a trend to any stock that is autocorrelated, shared or not.
+"""
+
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from models_py.dfa.options import Options
+from models_py.dfa.panel import Panel
+from models_py.effects import NOT_SUPPORTED, RANDOM_STREAM, SUPPORTED, judge_effects, report_effects
+from models_py.interface import brood_lines
+from models_py.result import Result, Rows
+from models_py.statistics.chance import LEVEL, Form, Question, Series
+from models_py.statistics.sharing import Sharing, measure_sharing
+from models_py.wording import percent, sentences
+
+
+def report_findings(job: tuple[Panel, Options]) -> Result:
+    panel, options = job
+    result, series = Result(), []
+    for stock, values in enumerate(panel.ln_rs):
+        known = np.isfinite(values)
+        series.append(
+            Series(
+                years=panel.years[known],
+                values=values[known],
+                baseline=panel.baseline_design(stock)[known],
+                covariates={name: each[stock, known] for name, each in panel.covariates.items()},
+                step=brood_lines(panel.stocks.iloc[[stock]]),
+            )
+        )
+    rows, random = result.about(), options.random(RANDOM_STREAM)
+    question = Question(series, [Form(name) for name in panel.covariates])
+    effects = judge_effects({"productivity": question}, random)
+    sharing = measure_sharing(series, brood_lines(panel.stocks), random)
+    if sharing and (supported := [effect.answer.form for effect in effects if effect.claim]):
+        # A covariate that moves all the stocks can hide a weaker trend that they also share.
+        rest = reduce(Question.given, supported, question).series
+        beyond = measure_sharing(rest, brood_lines(panel.stocks), random)
+        if beyond and beyond.p_value <= LEVEL and beyond.in_trends:
+            sharing = replace(sharing, in_trends=True)
+    lead = _report_sharing(rows, sharing)
+    rows.finding(sentences([lead, report_effects(rows, options.covariates, effects)]))
+    return result
+
+
+def _report_sharing(rows: Rows, sharing: Sharing | None) -> str:
+    if not sharing:
+        detail = "The stocks have too few years in common to tell whether they vary together."
+        rows.verdict("sharing", NOT_SUPPORTED, detail)
+        return detail
+    rows.estimate("first_component_share", sharing.share, p_value=sharing.p_value)
+    rows.estimate("first_component_share_by_chance", sharing.share_by_chance)
+    stocks, is_shared = f"{sharing.n_series} stocks", sharing.p_value <= LEVEL
+    if not is_shared:
+        lead = f"No variation shared among the {stocks} could be told from chance."
+    elif sharing.in_trends and sharing.in_single_years:
+        lead = (
+            f"The productivity of the {stocks} varies together, both in trends and in single years."
+        )
+    elif sharing.in_trends:
+        lead = f"The productivity of the {stocks} varies together; as far as can be told, in lasting trends."
+    elif sharing.in_single_years:
+        lead = f"The productivity of the {stocks} varies together; as far as can be told, in single years."
+    else:
+        lead = f"The productivity of the {stocks} varies together, on a time scale that cannot be told."
+    detail = (
+        f"{lead} Their strongest common pattern holds {percent(sharing.share)} of the variation, "
+        f"where independent stocks would give {percent(sharing.share_by_chance)}."
+    )
+    rows.verdict("sharing", SUPPORTED if is_shared else NOT_SUPPORTED, detail)
+    return detail
