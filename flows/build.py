@@ -13,6 +13,7 @@ from flows.fitting.cluster import ClusterWorkers
 from flows.fitting.fitter import Fitter
 from flows.fitting.plan import Checked, failed_unit, units_of
 from flows.fitting.reconstruct import reconstruct
+from flows.fitting.summaries import summaries
 from flows.fitting.unit import Unit
 from flows.fitting.workers import LocalWorkers, Workers
 from flows.inputs import Inputs
@@ -129,6 +130,7 @@ class Build:
             built = replace(self.run, status="published", release=self.run.run_id)
             releases.write_runs(connection, self.workspace, built)
             results.store(connection, fits, {unit.fit.fit_id: unit.files for unit in self.units})
+            results.store_summaries(connection, summaries(fits))
             self.run.changes = history.record_changes(
                 connection,
                 self.workspace,

@@ -9,7 +9,7 @@ from marts.brood_years
 where is_complete
 order by stock, brood_year;
 
--- How many spawners give the greatest yield, by each stock's best curve?
+-- How many spawners give the greatest yield, by each stock's selected curve?
 select
     analysis,
     stock,
@@ -20,6 +20,15 @@ select
 from results.estimates
 where term = 's_msy' and selected
 order by stock;
+
+-- What did each fit find?
+select
+    analysis,
+    stock,
+    detail
+from results.verdicts
+where subject in ('finding', 'summary')
+order by analysis asc, stock asc nulls first;
 
 -- Which years fell short of the escapement goal?
 select
@@ -41,16 +50,16 @@ from marts.run_timing
 where not is_partial
 group by stock, species, life_stage;
 
--- How does productivity go with each covariate?
+-- Which covariates could be told from chance?
 select
-    covariates.covariate,
-    broods.stock,
-    corr(ln(broods.recruits_per_spawner), covariates.value) as correlation
-from marts.brood_years as broods
-inner join marts.covariates as covariates using (stock, species, brood_year)
-where broods.recruits_per_spawner > 0
-group by covariates.covariate, broods.stock, broods.species
-order by all;
+    analysis,
+    stock,
+    term,
+    verdict,
+    detail
+from results.verdicts
+where subject = 'effect'
+order by verdict desc, analysis asc, stock asc, term asc;
 
 -- Which files does a fit rest on?
 select

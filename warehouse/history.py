@@ -6,16 +6,22 @@ from warehouse.errors import counted
 from warehouse.kinds import KINDS, Kind
 from warehouse.loading.raw import differs, same
 from warehouse.releases import Release
-from warehouse.results import OUTPUTS
+from warehouse.results import OUTPUTS, with_all_columns
 from warehouse.runs import Run
 from warehouse.tables import Table, moment, number, text
 from warehouse.workspace import Workspace
 
 REVISIONS_KEPT = 10_000
 LINES_A_KIND = 10
+_SIDE_VERDICTS = (
+    "long_term_ratio",
+    "three_generation_change",
+    "absolute_abundance",
+    "productivity",
+)
 _WHEN = {"run_id": ops.RUN_ID, "changed_at": moment("When that refresh started.")}
 _ESTIMATE = OUTPUTS["estimates"].columns
-_ESTIMATE_KEY = ("analysis", "stock", "species", "region", "term")
+_ESTIMATE_KEY = ("analysis", "stock", "species", "region", "term", "brood_line")
 
 FILES = Table("history.files", "A file that a refresh added, changed or removed.", {
     **_WHEN,
@@ -40,13 +46,14 @@ REVISIONS = Table(
 
 ESTIMATES = Table("history.estimates", "An estimate, each time it changed.", {
     **_WHEN,
-    **{name: _ESTIMATE[name] for name in (*_ESTIMATE_KEY, "candidate", "selected", "fit_id")},
+    **{name: _ESTIMATE[name] for name in (*_ESTIMATE_KEY[:-1], "candidate", "selected", "fit_id")},
     "estimate": number("The estimate from then on; NULL once there is none."),
     "lower": _ESTIMATE["lower"],
     "upper": _ESTIMATE["upper"],
     "previous_candidate": text("For a selected estimate, the candidate that was selected before."),
     "previous_estimate": number("The estimate before."),
     "relative_change": number("The change, as a share of the estimate before."),
+    "brood_line": _ESTIMATE["brood_line"],
 })  # fmt: skip
 
 
@@ -84,7 +91,7 @@ def record_changes(
     for name, kind in KINDS.items():
         if (name,) in changed_kinds or ((None,) in changed_kinds and not kind.whole_records):
             changes += _revisions(connection, kind, stamp, run)
-    _estimates(connection, stamp, "old.results.estimates")
+    _estimates(connection, stamp, with_all_columns("estimates", "old"))
     verdicts = _verdicts(connection)
     connection.execute("detach old")
     return verdicts + changes + _moves(connection, run)
@@ -155,17 +162,27 @@ def _revisions(connection: Connection, kind: Kind, stamp: str, run: Run) -> list
 
 def _verdicts(connection: Connection) -> list[str]:
     """A verdict that has turned, or has gone, is the change that matters most."""
+    key = ("analysis", "stock", "species", "subject", "term")
+    # A release from before the brood lines has one verdict, which is that of the selected line.
+    same_line = "(a.brood_line = b.brood_line or a.brood_line is null and b.selected is not false)"
     turned = connection.execute(f"""
-        select a.analysis, a.stock, a.species, replace(a.subject, '_', ' '), a.verdict, b.verdict
-        from old.results.verdicts as a
-        left join results.verdicts as b on {same(("analysis", "stock", "species", "subject"))}
-        where a.stock is not null and a.verdict is distinct from b.verdict
+        select a.analysis, a.stock, concat_ws(', ', a.species, a.brood_line || ' line'),
+            concat_ws(' of ', replace(a.subject, '_', ' '), a.term), a.verdict, b.verdict
+        from {with_all_columns("verdicts", "old")} as a
+        left join results.verdicts as b on {same(key)}
+            and (a.brood_line is not distinct from b.brood_line or {same_line})
+        where (a.stock is not null or a.subject in ('effect', 'sharing'))
+            and a.verdict is distinct from b.verdict
             and a.analysis in (select analysis from results.fits)
-        order by b.verdict is null, b.verdict != 'red', 1, 2, 3, 4""").fetchall()
+            -- What goes with a stock's status is not listed again when the whole fit is gone.
+            and (b.verdict is not null or a.subject not in {_SIDE_VERDICTS})
+        order by a.subject in {_SIDE_VERDICTS}, b.verdict is null, b.verdict != 'red', 1, 2, 3, 4
+        """).fetchall()
     return _first_few(
         [
-            f"{stock} ({species}), in {analysis}: {subject} went from {was} to {now or 'unknown'}."
-            for analysis, stock, species, subject, was, now in turned
+            (f"{stock} ({kind}), in" if stock else "In")
+            + f" {analysis}: {subject} went from {was} to {now or 'unknown'}."
+            for analysis, stock, kind, subject, was, now in turned
         ],
         "more verdict",
     )

@@ -177,6 +177,12 @@ def store(connection: Connection, fits: Sequence[Fit], files: Mapping[str, Seque
             table.insert(connection, _gathered(fits[start : start + 500], name))
 
 
+def store_summaries(connection: Connection, headlines: Mapping[str, str]) -> None:
+    """Add each analysis's headline. It rests on many fits, so it has no `fit_id`."""
+    columns = {"analysis": list(headlines), "detail": list(headlines.values())}
+    OUTPUTS["verdicts"].insert(connection, columns | {"subject": ["summary"] * len(headlines)})
+
+
 def _gathered(fits: Sequence[Fit], name: str) -> Columns:
     having = [fit for fit in fits if name in fit.tables]
     names = {*_FIT, *_STOCK, *(column for fit in having for column in fit.tables[name])}

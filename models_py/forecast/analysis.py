@@ -9,12 +9,14 @@ import pandas as pd
 
 from models_py.forecast import methods
 from models_py.forecast.combination import combine, intervals
+from models_py.forecast.findings import describe_forecast, report_covariates
 from models_py.forecast.history import FIRST_RUNS, History, history_of
 from models_py.forecast.methods import Forecast
 from models_py.forecast.options import Options
-from models_py.hindcast import report_skill
+from models_py.hindcast import report_record, report_skill
 from models_py.interface import Array, Skipped
 from models_py.result import Result, Rows
+from models_py.wording import sentences, stock_name
 
 Method = Callable[[History], Forecast | None]
 
@@ -77,7 +79,8 @@ def fit(
     scored = np.append(runs[:-1], np.nan)
     combined = combine(totals, scored, options.error_years, history.offset)
 
-    def report(rows: Rows, forecasts: Array) -> None:
+    def report(rows: Rows, forecasts: Array) -> tuple[dict[str, Array], dict[str, float]]:
+        """Returns the 80% intervals, and the record of past errors."""
         ends = {
             level: intervals(forecasts, scored, options.error_years, level / 100, history.offset)
             for level in (95, 80)
@@ -94,7 +97,7 @@ def fit(
                 rows.estimate(
                     quantity, forecasts[-1], lower=own["lower"][-1], upper=own["upper"][-1]
                 )
-        report_skill(rows, scored, forecasts, totals[:, 0], ends[80])
+        return ends[80], report_skill(rows, scored, forecasts, totals[:, 0], ends[80])
 
     for i, (label, (spec, _)) in enumerate(candidates.items()):
         if (offered := np.isfinite(totals[:, i])).any():
@@ -123,7 +126,19 @@ def fit(
         selected=True,
         n_observations=len(years) - 1,
     )
-    report(rows, combined.forecasts)
+    ends, record = report(rows, combined.forecasts)
+    headline = [
+        describe_forecast(
+            stock_name(data, "the stock"),
+            target,
+            combined.forecasts[-1],
+            ends["lower"][-1],
+            ends["upper"][-1],
+        ),
+        report_record(rows, record, "repeating the last run"),
+        report_covariates(result.about(), history.before(target), options),
+    ]
+    rows.finding(sentences(headline))
     rows.estimate("forecast_year", float(target))
     _report_ages(rows, made[-1], combined.weights[-1], combined.forecasts[-1])
     if (

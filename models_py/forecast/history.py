@@ -27,6 +27,13 @@ class History:
     offset: float
     """Added before taking logs, since a run can be zero."""
 
+    def brood_returns(self) -> Array:
+        """Brood by age, from the first year to the last brood whose oldest fish have returned."""
+        n_broods = len(self.years) - self.ages[-1] if len(self.ages) else 0
+        if n_broods <= 0:
+            return np.empty((0, len(self.ages)))
+        return np.column_stack([self.at_age[age:, i][:n_broods] for i, age in enumerate(self.ages)])
+
     def before(self, year: int) -> "History":
         """Methods are given only this, so none can see the year that it forecasts."""
         n = year - self.years[0]

@@ -86,9 +86,7 @@ def ricker(past: History, covariate: str | None = None) -> Forecast | None:
     n = len(past.years)
     if not len(past.ages) or n <= past.ages[-1] + LEAST_PAIRS:
         return None
-    returns = np.column_stack(
-        [past.at_age[age : n - past.ages[-1] + age, i] for i, age in enumerate(past.ages)]
-    )
+    returns = past.brood_returns()
     recruits, columns = returns.sum(axis=1), [past.spawners]
     known = (recruits > 0) & (past.spawners[: len(recruits)] > 0)
     if covariate:

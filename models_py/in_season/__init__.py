@@ -6,10 +6,16 @@ Past years give the share's distribution (a truncated normal on its log). The to
 forecast, or else recent years' totals (a t on its log). The projection is their posterior.
 """
 
-from models_py.in_season.analysis import fit
+from models_py.in_season.analysis import fit, summarise
 from models_py.in_season.options import Options
 from models_py.interface import Model
 
-MODEL = Model(Options, reads=("stocks", "weir_counts"), fit_stock=fit, needs=("forecast",))
+MODEL = Model(
+    Options,
+    reads=("stocks", "weir_counts"),
+    fit_stock=fit,
+    summarise=summarise,
+    needs=("forecast",),
+)
 
 __all__ = ["MODEL", "Options", "fit"]

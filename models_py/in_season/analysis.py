@@ -10,6 +10,7 @@ from models_py.in_season.report import report_curves, report_hindcasts, report_p
 from models_py.in_season.seasons import Seasons, day_of, seasons_of
 from models_py.interface import Skipped, require_columns, with_defaults
 from models_py.result import Result
+from models_py.wording import counted, in_words
 
 LATE_START = 0.05
 
@@ -33,16 +34,16 @@ def fit(
     data = data.astype(
         {"date": "datetime64[s]", "known_on": "datetime64[s]", "count": float, "preseason": float}
     )
-    counted = data[
+    so_far = data[
         data["count"].notna() & (data["known_on"] <= pd.Timestamp(options.as_of or "2201-01-01"))
     ]
-    if counted.empty or (options.as_of and counted["date"].max().year < options.as_of.year):
+    if so_far.empty or (options.as_of and so_far["date"].max().year < options.as_of.year):
         raise Skipped(
             f"Nothing had been counted in that year by {options.as_of}."
             if options.as_of
             else "Nothing has been counted."
         )
-    latest = counted["date"].nlargest(1)
+    latest = so_far["date"].nlargest(1)
     date, day = latest.iloc[0].date(), int(day_of(latest)[0])
     seasons = seasons_of(data, date)
     now = len(seasons.years) - 1
@@ -76,15 +77,19 @@ def fit(
             rows, seasons, day, float(data["goal_lower"].astype(float).iloc[0]), options
         )
         detail = f"{lead}, when {usual:.0%} has usually passed. {outlook}"
+    detail = ("Replay. " if options.as_of else "") + detail
+    rows.verdict("in_season", verdict, detail, year=date.year)
+    rows.finding(detail)
+    if verdict not in ("season over", "too early"):
         report_hindcasts(rows, seasons, day, options)
-    rows.add(
-        "verdicts",
-        subject="in_season",
-        verdict=verdict,
-        year=date.year,
-        detail=("Replay. " if options.as_of else "") + detail,
-    )
     return result
+
+
+def summarise(verdicts: pd.DataFrame) -> str:
+    """The headline of an analysis of many runs."""
+    states = verdicts.loc[verdicts["subject"] == "in_season", "verdict"].value_counts()
+    tally = in_words([f"{count:,} {state}" for state, count in states.items()])
+    return f"Of {counted(states.sum(), 'run')}: {tally}."
 
 
 def _warn_of_gaps(

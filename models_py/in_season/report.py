@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from models_py.hindcast import report_skill
+from models_py.hindcast import report_record, report_skill
 from models_py.in_season.options import Options
 from models_py.in_season.projection import Prediction, Projection, project
 from models_py.in_season.seasons import Seasons
@@ -72,13 +72,14 @@ def report_hindcasts(rows: Rows, seasons: Seasons, day: int, options: Options) -
             **ends,
         )
     means = np.array([seasons.totals[:position].mean() for position in past])
-    report_skill(
+    record = report_skill(
         rows,
         observed,
         ends["estimate"].to_numpy(),
         means,
         {end: ends[end].to_numpy() for end in ("lower", "upper")},
     )
+    report_record(rows, record, "the mean of earlier years")
 
 
 def report_curves(rows: Rows, seasons: Seasons, today: int, options: Options) -> None:

@@ -41,7 +41,6 @@ def _findings(results: Results, **wanted: object) -> Iterator[Block]:
 
 def _effects(results: Results, **wanted: object) -> Iterator[Block]:
     if len(effects := results.rows("verdicts", subject="effect", **wanted)):
-        yield Text("Each covariate, tested against chance", "heading")
         yield Text("\n".join(effects["detail"]))
 
 
@@ -141,6 +140,6 @@ def _stock_caveats(fits: pd.DataFrame) -> Iterator[Block]:
 
 
 def finding(connection: Connection, analysis: str) -> str:
-    """The analysis's lead sentence."""
+    """The analysis's headline."""
     first = next(analysis_blocks(Results(connection, analysis)))
     return first.text if isinstance(first, Text) else ""

@@ -7,8 +7,6 @@ import pandas as pd
 from reports.blocks import Block, Row, Table, Text
 from reports.charts import Axis, Plot
 from reports.results import Results
-from reports.wording import percent, with_interval
-from warehouse.errors import counted
 
 SKILL = ["mape", "rmse", "skill", "coverage_80", "n_years_scored"]
 
@@ -21,27 +19,9 @@ def _wide(estimates: pd.DataFrame, index: list[str], terms: list[str]) -> pd.Dat
     )
 
 
-def track_record(terms: pd.DataFrame, rival: str) -> str:
-    """`terms` are one candidate's estimates, indexed by term."""
-    if "skill" not in terms.index:
-        return ""
-    mape, skill, held, n = terms.loc[["mape", "skill", "coverage_80", "n_years_scored"], "estimate"]
-    return (
-        f"In {counted(int(n), 'past year')} it missed by {percent(mape)} on average, with "
-        f"{percent(abs(skill))} "
-        f"{'less' if skill >= 0 else 'more'} error than {rival}. Its 80% interval held in "
-        f"{percent(held)} of them."
-    )
-
-
 def for_stock(results: Results) -> Iterator[Block]:
     estimates = results.rows("estimates")
     terms = estimates[estimates["selected"]].set_index("term")
-    yield Text(
-        f"The {terms.loc['forecast_year', 'estimate']:.0f} run of {results.stock} is forecast at "
-        f"{with_interval(terms.loc['forecast_80'], '80%')}. {track_record(terms, 'repeating the last run')}",
-        "finding",
-    )
     series = results.rows("series", selected=True, quantity="forecast_80")
     plot = Plot(Axis("Return year", "year"), Axis("Run", "amount"))
     charts = [
@@ -67,20 +47,11 @@ def for_stock(results: Results) -> Iterator[Block]:
 
 def for_analysis(results: Results) -> Iterator[Block]:
     estimates, key = results.rows("estimates", selected=True), ["stock", "species"]
-    table = _wide(estimates, key, ["forecast_year", "forecast", *SKILL, "n_intervals_scored"])
+    table = _wide(estimates, key, ["forecast_year", "forecast", *SKILL])
     ends = (
         estimates[estimates["term"] == "forecast_80"]
         .set_index(key)[["lower", "upper"]]
         .add_suffix("_80")
-    )
-    counts = table.pop("n_intervals_scored")
-    held = (table["coverage_80"] * counts).sum() / counts.sum() if counts.sum() else None
-    yield Text(
-        f"Runs are forecast for {counted(len(table), 'stock')}. In past years the forecast "
-        "beat repeating the "
-        f"last run for {(table['skill'] > 0).sum()} of them, and its 80% intervals held "
-        f"{percent(held)} of the time.",
-        "finding",
     )
     table = table.join(ends, on=key)
     yield Table(

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from reports.blocks import Block, Row, Table, Text
 from reports.charts import Axis, Plot
 from reports.results import Results, estimates_table, frame
-from reports.views.forecast import track_record
-from warehouse.errors import counted
 
 
 def for_stock(results: Results) -> Iterator[Block]:
-    yield Text(results.rows("verdicts")["detail"].iloc[0], "finding")
+    if results.rows(
+        "verdicts", subject="finding"
+    ).empty:  # A release from before headlines were stored.
+        yield Text(results.rows("verdicts")["detail"].iloc[0])
     terms, curves = results.rows("estimates").set_index("term", drop=False), results.rows("curves")
     query = "select goal_lower from marts.stocks where stock = ? and species = ?"
     goal = frame(results.connection, query, results.stock, results.species).iloc[0, 0]
@@ -41,16 +42,12 @@ def for_stock(results: Results) -> Iterator[Block]:
             years.whiskers(past, "year", label="projection"),
             years.points(past, "year", "observed", label="final count"),
         )
-        yield Text(track_record(terms, "the mean of earlier years"), "caption")
+        for detail in results.rows("verdicts", subject="record")["detail"]:
+            yield Text(detail, "caption")
     yield Table("Estimates", estimates_table(terms), is_folded=True)
 
 
 def for_analysis(results: Results) -> Iterator[Block]:
-    verdicts = results.rows("verdicts")
-    states = ", ".join(
-        f"{count} {verdict}" for verdict, count in verdicts["verdict"].value_counts().items()
-    )
-    yield Text(f"Of {counted(len(verdicts), 'run')}: {states}.", "finding")
-    yield Text("\n".join(verdicts["detail"]))
+    yield Text("\n".join(results.rows("verdicts", subject="in_season")["detail"]))
     estimates = results.rows("estimates", term=["count_to_date", "projected_total_80", "p_goal"])
     yield Table("Counts and projections", estimates_table(estimates, "stock", "species"))

@@ -12,7 +12,8 @@ from flows.demo.weir import daily_counts
 from models_py import forecast, in_season
 from models_py.in_season.projection import Prediction, project
 from models_py.interface import Skipped
-from tests.support import estimate
+from models_py.wording import figure
+from tests.support import estimate, headline, supported, verdicts
 
 
 def runs(seed=1, noise=0.05):
@@ -148,7 +149,7 @@ def test_too_early_is_said_and_a_goal_already_met_is_certain():
         in_season.fit(data, options=in_season.Options(as_of=dt.date(2024, *day)))
         for day in ((6, 15), (7, 20))
     )
-    assert early["verdicts"]["verdict"].item() == "too early"
+    assert verdicts(early, "in_season")["verdict"].item() == "too early"
     assert "projected_total" not in set(early["estimates"]["term"])
     assert estimate(late, "p_goal")["estimate"] == 1
     assert estimate(late, "projected_total")["lower"] >= estimate(late, "count_to_date")["estimate"]
@@ -267,3 +268,34 @@ def test_an_early_projection_that_a_zero_count_cannot_move_says_so():
     assert not in_season.fit(data, options=options).warnings
     data.loc[data["date"].dt.year == 2024, "count"] = 0
     assert "more than on the count" in "".join(in_season.fit(data, options=options).warnings)
+
+
+def test_a_forecasts_headline_and_summary_state_its_figures():
+    data, sst, _ = runs()
+    result = forecast.fit(data.assign(stock="Teal"), sst, WITH_SST)
+    terms = result["estimates"].query("selected == True").set_index("term")
+    value, lower, upper = map(figure, terms.loc["forecast_80", ["estimate", "lower", "upper"]])
+    assert headline(result).startswith(
+        f"The 2016 run of Teal is forecast at {value} (80% interval {lower} to {upper})."
+    )
+    assert f"{terms.loc['skill', 'estimate']:.0%} less error" in headline(result)
+    past = (
+        result["series"]
+        .query("selected and quantity == 'forecast_80'")
+        .dropna(subset=["observed", "upper"])
+    )
+    held = past["observed"].between(past["lower"], past["upper"])
+    assert f"held in {held.sum()} of {len(held)} years" in headline(result)
+    assert terms.loc["coverage_80", "estimate"] == pytest.approx(held.mean())
+    assert "for 1 of the 1 " in forecast.MODEL.summarise(result["verdicts"].assign(fit_id="a"))
+
+
+def test_a_forecast_supports_only_a_covariate_that_moved_its_broods():
+    data, sst, strength = runs()
+    years = sst["brood_year"]
+    spawners = data.groupby("year")["spawners"].first().to_numpy()
+    driver = sst.assign(covariate="driver", value=np.log(years.map(strength) / spawners))
+    options = forecast.Options(covariates=["sst", "driver"])
+    assert supported(forecast.fit(data, pd.concat([sst, driver]), options)) == {"driver"}
+    unaged = forecast.fit(data.drop(columns=["age", "fish"]), sst, WITH_SST)
+    assert "could not be tested" in verdicts(unaged, "effect")["detail"].item()

@@ -11,10 +11,11 @@ def test_a_verdict_that_turns_or_goes_leads_the_changes(small, tmp_path):
     shutil.copyfile(workspace.database, tmp_path / "warehouse.duckdb")
     with writing(tmp_path / "warehouse.duckdb") as connection:
         ((was,),) = connection.execute(
-            "select verdict from results.verdicts where stock = 'Plain'"
+            "select verdict from results.verdicts where stock = 'Plain' and subject = 'status'"
         ).fetchall()
         connection.execute(
-            "update results.verdicts set verdict = 'red'; delete from results.verdicts where stock != 'Plain'"
+            "update results.verdicts set verdict = 'red' where subject = 'status';"
+            "delete from results.verdicts where stock != 'Plain'"
         )
         previous, settings = (
             releases.current(workspace).release,

@@ -1,0 +1,24 @@
+"""The headline of each analysis that is fitted stock by stock."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from flows.fitting.plan import model_named
+from warehouse.results import Fit
+
+
+def summaries(fits: Sequence[Fit]) -> dict[str, str]:
+    """Each analysis's headline, as its model draws it from the verdicts of its stocks."""
+    by_analysis: dict[str, list[Fit]] = {}
+    for fit in fits:
+        if fit.stock is not None and fit.status == "ok":
+            by_analysis.setdefault(fit.analysis, []).append(fit)
+    headlines = {}
+    for analysis, own in by_analysis.items():
+        if summarise := model_named(own[0].model).summarise:
+            verdicts = [
+                pd.DataFrame(fit.tables["verdicts"]).assign(fit_id=fit.fit_id) for fit in own
+            ]
+            headlines[analysis] = summarise(pd.concat(verdicts, ignore_index=True))
+    return headlines

@@ -1,0 +1,54 @@
+"""What a forecast may claim: its headline, and a verdict on each covariate."""
+
+import numpy as np
+import pandas as pd
+
+from models_py.effects import RANDOM_STREAM, count_supported, judge_effects, report_effects
+from models_py.forecast.history import History
+from models_py.forecast.options import Options
+from models_py.result import Rows
+from models_py.statistics import with_intercept
+from models_py.statistics.chance import Form, Question, Series
+from models_py.statistics.noise import by_line
+from models_py.wording import counted, figure, sentences
+
+
+def describe_forecast(name: str, year: int, forecast: float, lower: float, upper: float) -> str:
+    """`lower` and `upper` are the ends of the 80% interval, and are NaN if there is none."""
+    lead = f"The {year} run of {name} is forecast at {figure(forecast)}"
+    if not np.isfinite(upper):
+        return f"{lead}. Too few past forecasts could be scored to tell how far off that may be."
+    return f"{lead} (80% interval {figure(lower)} to {figure(upper)})."
+
+
+def report_covariates(rows: Rows, past: History, options: Options) -> str:
+    """Test each covariate on the Ricker of the complete broods. Returns sentences for the headline."""
+    effects = []
+    recruits = past.brood_returns().sum(axis=1)
+    broods = np.flatnonzero((recruits > 0) & (past.spawners[: len(recruits)] > 0))
+    if len(broods) and past.covariates:
+        years, spawners = past.years[broods], past.spawners[broods]
+        series = Series(
+            years=years,
+            values=np.log(recruits[broods] / spawners),
+            baseline=by_line(with_intercept(spawners), years, past.step),
+            covariates={name: values[broods] for name, (values, _) in past.covariates.items()},
+            step=past.step,
+        )
+        question = Question([series], [Form(name) for name in past.covariates])
+        effects = judge_effects({"productivity": question}, options.random(RANDOM_STREAM))
+    return report_effects(rows, options.covariates, effects)
+
+
+def summarise(verdicts: pd.DataFrame) -> str:
+    """The headline of an analysis of many stocks."""
+    records = verdicts.loc[verdicts["subject"] == "record", "verdict"]
+    return sentences(
+        [
+            f"Runs are forecast for {counted(verdicts['fit_id'].nunique(), 'stock')}.",
+            f"In past years the forecast had less error than repeating the last run for "
+            f"{(records == 'less error').sum():,} of the {len(records):,} that could be scored."
+            * bool(len(records)),
+            count_supported(verdicts),
+        ]
+    )
