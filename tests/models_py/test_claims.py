@@ -1,0 +1,18 @@
+"""The short version of benchmarks/claims.py."""
+
+import pytest
+
+from tests.simulations.claims import FITS
+from tests.support import headline, supported, verdicts
+
+
+@pytest.mark.parametrize("model", FITS)
+def test_noise_is_seldom_supported_and_a_planted_effect_usually_is(model):
+    noise = [FITS[model](seed, 0) for seed in range(14)]
+    quiet = [result for result in noise if not supported(result)]
+    # At a true rate of 5%, more than two in 14 would happen once in 30 tries.
+    assert len(quiet) >= 12
+    assert all("could be told from chance" in headline(result) for result in quiet)
+    assert all("could hide" in headline(result) for result in quiet)
+    assert verdicts(noise[0], "effect")["term"].is_unique
+    assert sum("c0" in supported(FITS[model](seed, 1)) for seed in range(5)) >= 4
