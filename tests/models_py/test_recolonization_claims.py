@@ -142,6 +142,19 @@ def test_the_best_candidate_with_dispersal_is_consulted_however_poorly_it_ranks(
     assert verdicts_of(result)["verdict"]["Sink"] == "undetermined"
 
 
+def test_candidates_close_to_the_best_are_consulted():
+    """One population's year effects are too many to fit, and a noise flow costs less than 2 of AIC."""
+    data = counted(THRIVING).assign(flow=[3, 1, 4, 1, 5, 9, 2, 6, 5, 3])
+    result = fit(data, None, ALONE.model_copy(update={"flow_series": "flow"}))
+    assert result["candidates"].query("selected")["candidate"].item() == "none"
+    assert pd.notna(estimate(result, "alpha", candidate="flow")["lower"])
+
+
+def test_a_sink_without_strays_is_running_down():
+    result = fit(counted([9_000, 4_200, 2_400, 1_000, 560, 270, 150, 60, 35, 17]), None, ALONE)
+    assert "is a sink, and is running down" in verdicts_of(result)["detail"]["A"]
+
+
 def test_nothing_is_self_sustaining_where_dispersal_cannot_be_fitted():
     growing = [100, 390, 1_500, 5_200, 14_000]
     data = pd.concat([counted(growing), counted([*growing[1:], 24_000], "B")])

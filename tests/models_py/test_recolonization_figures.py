@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 from models_py.recolonization import Options, fit
+from models_py.recolonization.report import summary
 from reports.blocks import Row, Table, Text
 from reports.results import Results
 from reports.views.recolonization import for_analysis
@@ -209,7 +210,9 @@ def test_the_likelihood_and_the_ranking(result, counts):
     stored = result["diagnostics"].pivot(index="candidate", columns="statistic", values="value")
     assert stored["delta_aic"].to_dict() == pytest.approx((aic - aic.min()).to_dict())
     assert stored["delta_aicc"].to_dict() == pytest.approx((aicc - aicc.min()).to_dict())
-    assert stored["starts_agreeing"].between(1, 24).all()
+    support = np.exp((aicc.min() - aicc) / 2)
+    assert rows["weight"].to_dict() == pytest.approx((support / support.sum()).to_dict())
+    assert rows["delta"].to_dict() == pytest.approx((aicc - aicc.min()).to_dict())
     ratios = (
         result["estimates"].query("term == 'evidence_ratio'").set_index("candidate")["estimate"]
     )
@@ -262,6 +265,21 @@ def test_initial_sizes_of_two_lines_against_a_regression():
     assert ours == pytest.approx(np.exp(coefficients), rel=1e-3)
     capacity = estimate(result, "capacity", candidate="none")
     assert pd.isna(capacity["estimate"]) and capacity["flag"] == "no sign of a limit"
+    assert estimate(result, "inverse_capacity", candidate="none")["flag"] == "on a bound"
+    assert pd.isna(estimate(result, "alpha", candidate="none")["flag"])
+
+
+def test_every_start_agrees_where_there_is_one_peak():
+    colony = replace(MAINSTEM, initial_size=1_000)
+    river = simulate(Scenario({"A": colony}, generations=8, process_error=0), seed=1)
+    result = fit(river.data, None, Options(**river.settings, starts=2, bootstraps=0))
+    agreeing = result["diagnostics"].query("candidate == 'none' and statistic == 'starts_agreeing'")
+    # Two random starts, two drawn again from the best, and one on the counts' trend.
+    assert agreeing["value"].item() == 5
+
+
+def test_an_interval_holds_the_middle_95_percent_of_the_refits():
+    assert summary(np.array([7, *range(1000)])) == {"estimate": 7, "lower": 25, "upper": 974}
 
 
 def view_of(result, without=()):
