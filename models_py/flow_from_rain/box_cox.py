@@ -11,6 +11,8 @@ from models_py.interface import Array
 from models_py.statistics import Regression, regress
 
 MOST_TIMES_HIGHEST_FLOW = 2
+DRY_MARGIN = 0.1
+"""Weather this little drier than any gauged, as a share of the gauged range, is still ordinary."""
 CORRELATED_DAYS = 30
 
 
@@ -36,22 +38,23 @@ class BoxCox:
 
         The transform makes flow grow up to exponentially with rain, which nothing supports beyond
         the gauged days. So flow may pass the highest gauged only in proportion to how far the
-        weather passes the wettest gauged, and only up to MOST_TIMES_HIGHEST_FLOW. Weather drier
-        than any gauged gets the flow of the driest.
+        weather passes the wettest gauged, and only up to MOST_TIMES_HIGHEST_FLOW. Weather far
+        drier than any gauged is held at DRY_MARGIN below the driest.
         """
         intercept, weights = np.split(self.regression.coefficients, [1])
         wetness, gauged = design[:, 1:] @ weights, self.gauged_weather[:, 1:] @ weights
         driest, wettest = gauged.min(), gauged.max()
         errors = np.quantile(self.regression.residuals, (np.arange(40) + 0.5) / 40)
-        transformed = (intercept + np.maximum(wetness, driest))[:, None] + errors
+        floor = driest - DRY_MARGIN * (wettest - driest)
+        transformed = (intercept + np.maximum(wetness, floor))[:, None] + errors
         flows = special.inv_boxcox(transformed, self.power)
         unbounded = np.where(np.isnan(flows), 0, flows).mean(axis=1)
-        # 0 on the driest gauged day, and 1 on the wettest. Rounding must not flag a tie with either.
+        # 0 on the driest gauged day, and 1 on the wettest. Rounding must not flag a tie.
         relative = np.round((wetness - driest) / (wettest - driest or 1), 9)
         ceiling = self.highest_flow * np.clip(relative, 1, MOST_TIMES_HIGHEST_FLOW)
         return Prediction(
             flow=np.minimum(unbounded, ceiling),
-            is_extrapolated=(relative < 0) | (relative > 1) | (unbounded > ceiling),
+            is_extrapolated=(relative < -DRY_MARGIN) | (relative > 1) | (unbounded > ceiling),
         )
 
     def std_errors(self) -> Array:
