@@ -148,8 +148,10 @@ def test_estimates_and_their_diagnostics_summarise_the_draws():
     for term, draws in draws_of(result).items():
         for suffix, tail in (("", 0.025), ("_68", 0.16)):
             row = estimate(result, term + suffix)
-            below = [(draws < row[column]).mean() for column in ("lower", "estimate", "upper")]
-            assert below == pytest.approx([tail, 0.5, 1 - tail], abs=0.004), term
+            # The sampler may repeat a draw, so a quantile can be any of several equal ones.
+            for column, share in {"lower": tail, "estimate": 0.5, "upper": 1 - tail}.items():
+                assert (draws < row[column]).mean() <= share + 0.004, term
+                assert (draws <= row[column]).mean() >= share - 0.004, term
         assert estimate(result, term)["std_error"] == pytest.approx(draws.std(ddof=0))
     chains = draws_of(result)["synchrony"].unstack().to_numpy()
     assert diagnostics_of(result, "synchrony").to_dict() == pytest.approx(

@@ -5,13 +5,19 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import signal, special
 
 from models_py.juvenile_survival import Options, fit
 from models_py.juvenile_survival.headline import compose_headline
-from models_py.juvenile_survival.portfolio import StockComplex, coefficients_of_variation
-from models_py.juvenile_survival.posterior import Configuration
+from models_py.juvenile_survival.observations import observations_of
+from models_py.juvenile_survival.portfolio import (
+    StockComplex,
+    coefficients_of_variation,
+    portfolio_terms,
+)
+from models_py.juvenile_survival.posterior import Configuration, Posterior
 from models_py.juvenile_survival.sharing import sharing_p_value
+from models_py.result import Result
 from tests.simulations.juveniles import (
     basin_with_a_tiny_productive_stock,
     portfolio_effect_of,
@@ -112,14 +118,36 @@ def test_the_portfolio_effect_weighs_stocks_by_their_habitat_and_spawners():
     assert effect["estimate"] == pytest.approx(basin.true_portfolio_effect(), abs=0.04)
 
 
-@pytest.mark.parametrize(
-    "variation",
-    [{"shared_beta": 0.6, "shared_alpha": 0.1}, {"shared_survival": 0.35}],
-    ids=["through beta", "through alpha and beta together"],
-)
-def test_synchrony_counts_what_is_shared_through_beta(variation):
+def test_a_year_that_raises_both_alpha_and_beta_counts_in_full():
+    """Equal effects on both are one effect on all juveniles. The position is set, not sampled."""
     random = np.random.default_rng(1)
-    basin = random_basin(random, n_stocks=10, n_years=30, own_survival=0.4, **variation)
+    basin = random_basin(random, n_years=30, shared_survival=0.3, own_alpha=0.5)
+    basin = replace(basin, alpha=np.full(6, 600))
+    data = observations_of(basin.surveys(random), Options(), Result())
+    model = Posterior(data, Configuration("beverton_holt", "year", True), Options().priors)
+    years = random.normal(0, 0.3, 30)
+    effects = {
+        "alpha_year": (0.3, years),
+        "alpha_stock": (0.1, np.zeros(6)),
+        "alpha_interaction": (0.5, random.normal(0, 0.5, 180)),
+        "beta_year": (0.3, years),
+    }
+    position = [np.log([600, 6000]), [special.logit(sd / 5) for sd, _ in effects.values()], [0] * 3]
+    for effect in model.effects:
+        sd, values = effects[effect.name]
+        position.append(values / sd ** (1 - effect.centring))
+    positions = np.tile(np.concatenate(position), (40, 1))
+    synchrony = model.terms(positions, random)["synchrony"][0]
+    assert synchrony == pytest.approx(basin.true_synchrony(n_years=1000), abs=0.02)
+    portfolio = portfolio_terms(model, positions, random)["portfolio_effect"].mean()
+    assert portfolio == pytest.approx(basin.true_portfolio_effect(), abs=0.01)
+
+
+def test_synchrony_counts_what_is_shared_through_beta():
+    random = np.random.default_rng(1)
+    basin = random_basin(
+        random, n_stocks=10, n_years=30, shared_alpha=0.1, shared_beta=0.6, own_survival=0.4
+    )
     result = fit_totals(basin.totals(random), "year", draws=200)
     synchrony, portfolio = basin.true_synchrony(n_years=1000), basin.true_portfolio_effect()
     for term, truth in {"synchrony": synchrony, "portfolio_effect": portfolio}.items():
