@@ -15,6 +15,7 @@ from models_py.statistics import interval
 STATE_SPACE = "the model with process error"
 NEARLY_LEVEL = 0.9
 """Replacement from here to 1 is that of an almost level line, which needs almost no strays."""
+FAR_LEVEL = 0.99
 
 
 @dataclass(frozen=True)
@@ -77,27 +78,35 @@ def estimate_replacement(
                 name: Rate(own[0, j], **interval(own[1:, j])) for name, own in draws.items()
             },
             state_space=Rate(float(np.median(column)), **interval(column)),
+            far_lower=interval(column, FAR_LEVEL)["lower"],
         )
         for j, column in enumerate(survival * posterior.T)
     ]
 
 
-def combine(candidates: dict[str, Rate], state_space: Rate) -> Replacement:
+def combine(candidates: dict[str, Rate], state_space: Rate, far_lower: float) -> Replacement:
     """One population's replacement after harvest, from each consulted model's.
 
     A candidate has no process error, so it cannot see a population recover from bad years. It can
     draw any steady population as a level line, and its lower end is then just under 1 whatever the
-    truth. Where only such ends stand in the way, the candidates' estimates are used in their place.
+    truth. Where only such ends stand in the way of an interval above 1, they are passed over.
+
+    Otherwise the state-space model's lower end is moved out to `far_lower`. Its prior expects some
+    limit on numbers, which pulls that end too high for a population just short of replacement.
     """
-    intervals = {name: (min(r.lower, r.estimate), r.upper) for name, r in candidates.items()}
-    if state_space.lower > 1 and all(
-        rate.estimate > 1 and rate.lower > NEARLY_LEVEL for rate in candidates.values()
+    estimate = next(iter(candidates.values())).estimate
+    if min(estimate, state_space.lower) > 1 and all(
+        rate.lower > NEARLY_LEVEL and rate.upper > 1 for rate in candidates.values()
     ):
-        for name, rate in candidates.items():
-            if rate.lower <= 1:
-                intervals[name] = (rate.estimate, rate.upper)
-    intervals[STATE_SPACE] = (state_space.lower, state_space.upper)
-    return Replacement(next(iter(candidates.values())).estimate, intervals)
+        intervals = {
+            name: (rate.lower if rate.lower > 1 else state_space.lower, rate.upper)
+            for name, rate in candidates.items()
+        }
+        return Replacement(
+            estimate, intervals | {STATE_SPACE: (state_space.lower, state_space.upper)}
+        )
+    intervals = {name: (rate.lower, rate.upper) for name, rate in candidates.items()}
+    return Replacement(estimate, intervals | {STATE_SPACE: (far_lower, state_space.upper)})
 
 
 def _before_harvest(candidate: Consulted) -> Array:
