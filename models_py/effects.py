@@ -142,7 +142,9 @@ def report_effects(rows: Rows, offered: Sequence[str], effects: Sequence[Effect]
     if not effects:
         return "No covariate could be tested." if offered else ""
     tested = list(dict.fromkeys(effect.covariate for effect in effects))
-    whose = tested[0] if len(tested) == 1 else f"any of the {len(tested)} covariates tested"
+    whose = (
+        " or ".join(tested) if len(tested) <= 2 else f"any of the {len(tested)} covariates tested"
+    )
     widest = max(effects, key=lambda effect: np.nan_to_num(effect.largest_hidden))
     return f"No effect of {whose} could be told from chance. {_could_hide(widest)}".strip()
 

@@ -31,13 +31,6 @@ def percent(share: Any) -> str:
     )
 
 
-def with_interval(row: Any, level: str = "95%") -> str:
-    if pd.isna(row["lower"]):
-        return figure(row["estimate"])
-    upper = "no upper limit" if pd.isna(row["upper"]) else figure(row["upper"])
-    return f"{figure(row['estimate'])} ({level} interval {figure(row['lower'])} to {upper})"
-
-
 def in_words(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 

@@ -99,7 +99,7 @@ def _whole(
     usual = _assessment(rows, forms, counts)
     if not larkin:
         return usual
-    rows = report_larkin(result, larkin, is_selected=is_larkin)
+    rows = report_larkin(result, larkin, options, is_selected=is_larkin)
     if not is_larkin:
         return usual
     return replace(
@@ -212,7 +212,8 @@ def summarise(verdicts: pd.DataFrame) -> str:
     return sentences(
         [
             f"{counted(n_fitted, 'stock')}, each in its latest counted generation: {in_words(tally)}.",
-            f"By the drifting Ricker, {failing:,} cannot now replace themselves." * bool(failing),
+            f"By the drifting Ricker, {failing:,} probably cannot replace themselves now."
+            * bool(failing),
             count_supported(verdicts),
         ]
     )

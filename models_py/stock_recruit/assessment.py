@@ -14,6 +14,7 @@ from models_py.stock_recruit.goals import report_yield_profiles
 from models_py.stock_recruit.options import Options
 from models_py.stock_recruit.report import why_no_points
 from models_py.stock_recruit.status import (
+    SURE_OF_FAILURE,
     Status,
     assess,
     chance_of_failing,
@@ -23,6 +24,8 @@ from models_py.stock_recruit.status import (
 from models_py.wording import figure, odds, percent
 
 FALLEN = 2 / 3
+FAR_BEYOND = 5
+"""An upper end of Smsy at this many times the most spawners ever seen is as good as none."""
 _NAMES = {
     "ricker": "Ricker curve",
     "ricker_ar1": "AR(1) Ricker curve",
@@ -60,6 +63,7 @@ def report_assessment(one: Assessment, options: Options, whose: str) -> list[str
             f"{whose} is {status.colour} in {one.counts.last_year}, with a chance of "
             f"{odds(status.chance)}: {status.reason}."
         )
+        lead += " The data cannot settle the colour." * (status.chance <= 0.5)
     else:
         why = "too little of its last generation was counted" if recent is None else None
         lead = (
@@ -76,7 +80,7 @@ def _benchmarks(curve: Curve, options: Options) -> str:
         return f"The {name} shows no density dependence, so there is no Smsy." * is_unlimited
     points, draws = curve.points(corrected=options.corrected)
     s_msy, ends = float(points["s_msy"]), interval(draws["s_msy"])
-    if not np.isfinite(ends["upper"]):
+    if not ends["upper"] < FAR_BEYOND * curve.most_spawners:
         return (
             f"The data set no upper end on Smsy, the spawners that give the greatest yield. The {name}'s "
             f"estimate of {figure(s_msy)} could be far too low."
@@ -104,7 +108,8 @@ def _report_productivity(one: Assessment, options: Options) -> str:
     if latest["estimate"] <= 0 and (drifting["beta"] > 0 or failing >= 0.5):
         verdict = "below replacement"
         detail = (
-            f"By the drifting Ricker it cannot now replace itself, even unfished (a chance of "
+            f"By the drifting Ricker it probably cannot replace itself at present, even unfished "
+            f"(a chance of "
             f"{odds(failing)}): {rates}."
         )
     elif drifting.problem:
@@ -126,7 +131,7 @@ def _warn_of_rivals(one: Assessment, status: Status, options: Options) -> None:
         if (theirs := assess(one.counts.recent, rival, corrected=options.corrected))
         and theirs.colour != status.colour
     ]
-    if others and status.failing < 0.9:
+    if others and status.failing < SURE_OF_FAILURE:
         one.rows.result.warn(
             f"The status{_of_line(one)} depends on the curve: {status.colour} by {one.curve.form}, "
             f"but {' and '.join(others)}."

@@ -6,7 +6,7 @@ from models_py.result import Result, Rows
 from models_py.statistics import Ranking, rank, report_residual_diagnostics
 from models_py.stock_recruit.broods import Broods
 from models_py.stock_recruit.curve import Curve
-from models_py.stock_recruit.forms import FORMS
+from models_py.stock_recruit.forms import FORMS, ricker
 from models_py.stock_recruit.larkin import Larkin
 from models_py.stock_recruit.options import Options
 from models_py.stock_recruit.report import report_estimates, report_fit, why_no_points
@@ -75,9 +75,9 @@ def report_comparison(
     return chosen
 
 
-def report_larkin(result: Result, larkin: Larkin, *, is_selected: bool) -> Rows:
+def report_larkin(result: Result, larkin: Larkin, options: Options, *, is_selected: bool) -> Rows:
     """Add the Larkin curve beside a Ricker on the same broods. Returns the dominant line's rows."""
-    plain, curve = larkin.plain, larkin.curve
+    plain, curve = ricker(larkin.broods, options.random(0)), larkin.curve
     ranking = rank(one.scores["aicc"] for one in (plain, curve))
     result.candidate(
         "ricker on broods with earlier spawners",

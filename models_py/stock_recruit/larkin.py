@@ -22,7 +22,7 @@ CYCLE = 4
 LEAST_WINDOWS = 17
 """Five whole cycles hold this many runs of four years."""
 STEADY, WEAK = 0.8, 0.6
-"""The shares of those runs in which the dominant line must hold over half the spawners."""
+"""The shares of those runs in which the dominant line must lead, for a steady and for a weak cycle."""
 LEAST_CONTRAST = 5
 LEAST_BROODS = 12
 
@@ -30,34 +30,40 @@ LEAST_BROODS = 12
 def is_cyclic(data: pd.DataFrame, broods: Broods, counts: Counts, options: Options) -> bool:
     """Whether the stock is listed under `cyclic`, or else is a sockeye stock that shows a cycle.
 
-    A weak cycle counts only if the earlier years' spawners also help to explain recruitment.
+    It must be the same line that dominates, since a variable stock often has some year with most
+    of the fish. A weak cycle counts only if earlier years' spawners also appear to lower recruitment.
     """
     if options.cyclic is not None:
         return name_key(data["stock"].iloc[0]) in set(map(name_key, options.cyclic))
-    if data["species"].iloc[0] != "sockeye" or (share := dominance(counts)) < WEAK:
+    if data["species"].iloc[0] != "sockeye":
         return False
-    if share >= STEADY:
+    holds_half, is_largest = dominance(counts)
+    if holds_half >= STEADY:
         return True
+    if holds_half < WEAK or is_largest < STEADY:
+        return False
     larkin = fit_larkin(broods, counts, options)
-    return isinstance(larkin, Larkin) and larkin.curve.scores["aicc"] < larkin.plain.scores["aicc"]
+    if isinstance(larkin, str) or not (fit := larkin.curve.regression):
+        return False
+    summed_lags = np.array([0, 0, 1, 1, 1])
+    return bool(summed_lags @ fit.coefficients > fit.mean_error(summed_lags))
 
 
-def dominance(counts: Counts) -> float:
-    """The share of all runs of four years in which the largest line holds over half the spawners.
+def dominance(counts: Counts) -> tuple[float, float]:
+    """The shares of all runs of four years in which the main line has over half the fish, and the most.
 
-    It must be the same line each time, since a variable stock often has some such year. The share
-    is 0 for a short record, and where that line does not far outweigh the others.
+    Both are 0 for a short record, and where that line does not far outweigh the others.
     """
     windows = np.column_stack([counts.spawners, earlier_spawners(counts, counts.years)])
-    is_whole = np.isfinite(windows).all(axis=1)
+    is_whole = np.isfinite(windows.sum(axis=1))
     if is_whole.sum() < LEAST_WINDOWS:
-        return 0
-    usual = usual_spawners(counts)
+        return 0, 0
+    usual, windows = usual_spawners(counts), windows[is_whole]
     dominant = int(usual.argmax())
-    own = windows[np.arange(len(windows)), (counts.years - dominant) % CYCLE]
-    holds_half = (2 * own > windows.sum(axis=1))[is_whole]
-    others = np.exp(np.log(np.delete(usual, dominant)).mean())
-    return float(holds_half.mean()) if usual[dominant] >= LEAST_CONTRAST * others else 0
+    if usual[dominant] < LEAST_CONTRAST * np.exp(np.log(np.delete(usual, dominant)).mean()):
+        return 0, 0
+    own = windows[np.arange(len(windows)), (counts.years[is_whole] - dominant) % CYCLE]
+    return float(np.mean(2 * own > windows.sum(axis=1))), float(np.mean(own >= windows.max(axis=1)))
 
 
 def usual_spawners(counts: Counts) -> Array:
@@ -77,8 +83,6 @@ class Larkin:
     broods: Broods
     """Those whose three earlier years were counted."""
     curve: Curve
-    plain: Curve
-    """The Ricker on the same broods."""
     by_line: list[Curve]
     """Each line's Ricker curve, in order of the year modulo 4."""
     dominant: int
@@ -112,4 +116,4 @@ def fit_larkin(broods: Broods, counts: Counts, options: Options) -> Larkin | str
             "variance": sigma**2,
         }
         by_line.append(replace(curve, terms=curve.terms | {"ln_alpha": ln_alpha}, draws=draws))
-    return Larkin(broods, curve, ricker(broods, options.random(0)), by_line, int(usual.argmax()))
+    return Larkin(broods, curve, by_line, int(usual.argmax()))

@@ -12,8 +12,8 @@ from models_py.stock_recruit.curve import Curve
 from models_py.wording import odds, year_spans
 
 NOTABLE_CHANCE = 0.1
-SURE_OF_FAILURE = 0.9
-"""From this chance on, the drifting Ricker's finding that a stock cannot replace itself makes it red."""
+SURE_OF_FAILURE, FAILING_BROODS = 0.9, 4
+"""The drifting Ricker makes a stock red from this chance on, if that many broods have been failing."""
 _ZONES = {
     "red": "below Sgen",
     "amber": "between Sgen and 80% of Smsy",
@@ -57,6 +57,13 @@ def chance_of_failing(curve: Curve, *, corrected: bool) -> float:
     return float(_fails(curve, corrected=corrected).mean())
 
 
+def _lasting_failure(drifting: Curve, *, corrected: bool) -> float:
+    """Its chance of failing where that is sure, and is more than a bad brood or two. Otherwise 0."""
+    chance = chance_of_failing(drifting, corrected=corrected)
+    has_lasted = (drifting.states["estimate"][-FAILING_BROODS:] <= 0).all()
+    return chance if has_lasted and chance >= SURE_OF_FAILURE and not drifting.problem else 0
+
+
 def assess(
     spawners: float, curve: Curve, *, corrected: bool, drifting: Curve | None = None
 ) -> Status | None:
@@ -65,8 +72,7 @@ def assess(
     A draw without density dependence has no benchmarks, and is left out unless it fails.
     """
     fails = _fails(curve, corrected=corrected)
-    failing = chance_of_failing(drifting, corrected=corrected) if drifting else 0
-    failing_now = failing if drifting and not drifting.problem and failing >= SURE_OF_FAILURE else 0
+    failing_now = _lasting_failure(drifting, corrected=corrected) if drifting else 0
     if curve.problem or (curve["beta"] <= 0 and fails.mean() < 0.5):
         return Status({"red": failing_now}, failing_now) if failing_now else None
     if curve["beta"] <= 0:

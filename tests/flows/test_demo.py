@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from flows.demo.hatcheries import OPTIMUM_C
 from models_py import MODELS
 from reports.cookbook import recipes
 from tests.support import fenced, frame
@@ -54,3 +55,48 @@ def test_the_file_is_in_the_format_that_duckdb_1_0_reads(demo):
     assert (demo / "warehouse.duckdb").read_bytes()[8:20] == b"DUCK" + (64).to_bytes(8, "little")
     columns = frame(demo, "from duckdb_columns() where database_name = 'warehouse'")
     assert not columns["data_type"].str.contains(r"\[|STRUCT|MAP|VARIANT").any()
+
+
+def test_every_fit_has_one_headline_and_the_command_prints_it(demo):
+    rows = frame(
+        demo,
+        """select fits.stock, count(detail) as n, max(detail) as detail from results.fits as fits
+        left join results.verdicts as verdicts on verdicts.fit_id = fits.fit_id and subject = 'finding'
+        group by fits.fit_id, fits.stock""",
+    )
+    assert set(rows["n"]) == {1}
+    printed = "".join(demo.with_name("demo.out").read_text().split())
+    assert all(
+        "".join(text.split()) in printed for text in rows.loc[rows["stock"].isna(), "detail"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("analysis", "planted"),
+    [
+        ("simulated_curves", ["simulated_winter_ocean"]),
+        ("simulated_forecasts", ["simulated_winter_ocean"]),
+        ("simulated_trends", ["simulated_winter_ocean"]),
+        ("simulated_weir", ["simulated_early_heat", "simulated_may_flow", "simulated_spring_sea"]),
+        ("simulated_tags", ["june_sst"]),
+    ],
+)
+def test_the_demo_supports_what_was_planted_and_nothing_else(demo, analysis, planted):
+    rows = frame(
+        demo, f"from results.verdicts where analysis = '{analysis}' and subject = 'effect'"
+    )
+    whole = rows[rows["stock"].isna()] if rows["stock"].isna().any() else rows
+    assert sorted(set(whole.loc[whole["verdict"] == "supported", "term"])) == planted
+
+
+def test_the_demos_other_findings_agree_with_what_was_planted_or_published(demo):
+    rows = frame(demo, "from results.verdicts where subject in ('sharing', 'variation')").set_index(
+        "analysis"
+    )
+    assert "both in trends and in single years" in rows.loc["simulated_trends", "detail"]
+    assert rows.loc["auke", "verdict"] == "marine"
+    query = "from results.estimates where analysis = 'auke' and term in ('r_squared_marine', 'r_squared_spawners')"
+    assert sorted(frame(demo, query)["estimate"].round(2)) == [0.16, 0.43]
+    query = "from results.estimates where term = 'mean_optimum' and region is null and candidate like 'june%'"
+    optimum = frame(demo, query).iloc[0]
+    assert optimum["lower"] < OPTIMUM_C < optimum["upper"]

@@ -161,3 +161,15 @@ def test_real_forecasts_beat_last_years_run_and_their_intervals_hold(pacific):
     assert "Igushik" in stocks.index
     assert (stocks["skill"] > 0).mean() > 0.5
     assert 0.7 <= np.average(stocks["coverage_80"], weights=stocks["n_intervals_scored"]) <= 0.9
+
+
+def test_the_cyclic_stocks_and_the_unbounded_one_are_known(pacific):
+    chosen = frame(pacific, "from results.candidates where analysis = 'coastwide' and selected")
+    cyclic = set(chosen.loc[chosen["candidate"] == "larkin", "stock"].str.removesuffix("-Sockeye"))
+    assert {"Late Shuswap", "Quesnel", "Early Stuart", "Late Stuart"} <= cyclic
+    assert not cyclic & {"Chilko", "Kvichak", "Harrison", "Nadina", "Gates"}
+    query = "from results.verdicts where analysis = 'coastwide' and subject = 'finding'"
+    headlines = frame(pacific, query).set_index("stock")["detail"]
+    assert len(headlines) == len(chosen)
+    assert "no upper end on Smsy" in headlines["Kvichak-Sockeye"]
+    assert not headlines.str.contains(r"\b(?:nan|inf|None)\b").any()

@@ -162,7 +162,7 @@ def test_a_collapse_in_productivity_stays_in_sight_and_a_sure_one_is_red():
         "2 stocks, each in its latest counted generation: 1 red, 0 amber and 1 green."
         in MODEL.summarise(both)
     )
-    assert "1 cannot now replace" in MODEL.summarise(both)
+    assert "1 probably cannot replace" in MODEL.summarise(both)
 
 
 def test_without_density_dependence_there_is_no_status_and_a_weak_one_has_no_upper_end():
@@ -284,3 +284,13 @@ def test_which_stocks_count_as_cyclic():
     assert selected(fit(erratic)) == "ricker_ar1"
     assert selected(fit(steady, options=Options(cyclic=" teal"))) == "larkin"
     assert "was not fitted" in fit(steady[:12], options=Options(cyclic="Teal")).warnings[0]
+
+
+def test_one_failed_brood_does_not_make_a_stock_red():
+    random = np.random.default_rng(1)
+    luck = np.append(random.normal(0, 0.3, 38).cumsum() + random.normal(0, 0.15, 38), [-1.2, -2.2])
+    data = simulated(1, n=40)
+    data["recruits"] = data["spawners"] * np.exp(1.5 - 1e-4 * data["spawners"] + luck)
+    result = fit(then_counted(data, 20_000))
+    assert verdicts(result, "productivity")["verdict"].item() == "below replacement"
+    assert status(result) == "green"
