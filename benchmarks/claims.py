@@ -87,7 +87,12 @@ def _shares(how: dict[str, float], seed: int) -> bool:
 
 
 def sharing() -> None:
-    for how, sets in (({"own_phi": 0.6}, SETS), ({"years": 0.3}, 100), ({"trend": 0.5}, 100)):
+    for how, sets in (
+        ({"own_phi": 0.6}, SETS),
+        ({"own_trends": 0.7}, SETS),
+        ({"years": 0.3}, 100),
+        ({"trend": 0.5}, 100),
+    ):
         print(f"Sharing with {how}: {rates(partial(_shares, how), sets):.1%}", flush=True)
 
 

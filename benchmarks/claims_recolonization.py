@@ -11,8 +11,9 @@ import pandas as pd
 from models_py.recolonization import Options, fit
 from tests.simulations.recolonization import SCENARIOS, Scenario, simulate
 
-SETS = 25
-FIRST_SEED = 1000
+SETS = 20
+FIRST_SEED = 50_000
+"""The tests, and the choice of the method, used lower seeds."""
 # Fewer than the defaults, to save time.
 STARTS, BOOTSTRAPS = 12, 100
 

@@ -24,9 +24,10 @@ from models_py.statistics.shape import (
     shows_interaction,
     slope_draws,
 )
-from models_py.wording import counted, figure, in_words, percent
+from models_py.wording import counted, figure, in_words
 
 SUPPORTED, NOT_SUPPORTED = "supported", "not supported"
+_VERBS = {1: "rises", -1: "falls"}
 RANDOM_STREAM = 71
 """For `options.random`, so that the test's draws are apart from a model's own."""
 
@@ -45,12 +46,14 @@ class Effect:
     bend: Bend | None
 
 
-def judge_effects(questions: Mapping[str, Question], random: np.random.Generator) -> list[Effect]:
-    """Test every covariate. Each key names a response, whose series are on the log scale."""
-    answers = compare_with_chance(list(questions.values()), random)
+def judge_effects(
+    questions: Sequence[tuple[str, Question]], random: np.random.Generator
+) -> list[Effect]:
+    """Test every covariate. Each question comes with the name of its response, a log of something."""
+    answers = compare_with_chance([question for _, question in questions], random)
     return [
         _effect(response, question, own, name, random)
-        for (response, question), own in zip(questions.items(), answers, strict=True)
+        for (response, question), own in zip(questions, answers, strict=True)
         for name in sorted(own, key=lambda name: own[name].p_value)
     ]
 
@@ -77,9 +80,7 @@ def _effect(
     bounds = [np.quantile(np.abs(draws), SURE) for draws in slopes]
     claim = bend = None
     if answer.is_supported and len(question.series) > 1:
-        signs = Counter("rises" if np.median(draws) > 0 else "falls" for draws in slopes)
-        tally = in_words([f"{verb} in {counted(n, 'stock')}" for verb, n in signs.most_common()])
-        claim = f"{response} changes with {name}: by the estimates it {tally}"
+        claim = f"{response} changes with {name}{_directions(slopes)}"
     elif answer.is_supported and _interacts(question, answer.form, random):
         claim = f"{response} changes with {name}, by an amount that depends on {answer.form.beside}"
     elif answer.is_supported:
@@ -91,6 +92,13 @@ def _effect(
     return Effect(response, name, answer, claim, largest, bend)
 
 
+def _directions(slopes: Sequence[np.ndarray]) -> str:
+    """In how many stocks a rise or a fall is shown by that stock alone."""
+    signs = Counter(map(shown_sign, slopes))
+    shown = [f"{verb} in {signs[sign]}" for sign, verb in _VERBS.items() if signs[sign]]
+    return f": it {in_words(shown)} of {counted(len(slopes), 'stock')}" if shown else ""
+
+
 def _interacts(question: Question, form: Form, random: np.random.Generator) -> bool:
     """The form with an interaction can be the strongest by chance, so the product is tested too."""
     if not (form.interacts and form.beside):
@@ -99,7 +107,7 @@ def _interacts(question: Question, form: Form, random: np.random.Generator) -> b
 
 
 def _shape(answer: Answer, slopes: Sequence[np.ndarray], bend: Bend | None) -> str:
-    name, verbs = answer.form.covariate, {1: "rises", -1: "falls"}
+    name = answer.form.covariate
     if bend and (bend.is_peak or bend.is_trough):
         point, lower, upper = (
             figure(bend.turning_point[k], 4) for k in ("estimate", "lower", "upper")
@@ -111,19 +119,19 @@ def _shape(answer: Answer, slopes: Sequence[np.ndarray], bend: Bend | None) -> s
         unshown = f"no {'peak' if bend.is_dome else 'trough'} is shown"
         if bend.slope_above or bend.slope_below:
             side = "upper" if bend.slope_above else "lower"
-            verb = verbs[bend.slope_above or bend.slope_below]
+            verb = _VERBS[bend.slope_above or bend.slope_below]
             return f"{verb} as {name} rises through the {side} part of its range ({unshown})"
         return (
-            f"{verbs[sign]} as {name} rises, along a curve ({unshown})"
+            f"{_VERBS[sign]} as {name} rises, along a curve ({unshown})"
             if sign
             else (f"changes with {name} along a curve ({unshown})")
         )
     if not sign:
         return f"changes with {name}"
     if name == "year":
-        return f"{verbs[sign]} over the years"
-    change = percent(abs(np.expm1(np.median(slopes[0]))))
-    return f"{verbs[sign]} with {name}, by about {change} per standard deviation"
+        return f"{_VERBS[sign]} over the years"
+    change = figure(100 * abs(np.expm1(np.median(slopes[0]))), 2)
+    return f"{_VERBS[sign]} with {name}, by about {change}% per standard deviation"
 
 
 def report_effects(rows: Rows, offered: Sequence[str], effects: Sequence[Effect]) -> str:
@@ -131,7 +139,7 @@ def report_effects(rows: Rows, offered: Sequence[str], effects: Sequence[Effect]
     for name in offered:
         own = [effect for effect in effects if effect.covariate == name]
         verdict = SUPPORTED if any(effect.claim for effect in own) else NOT_SUPPORTED
-        untested = f"{name} could not be tested: it is known for too few years, or does not vary."
+        untested = f"{name} could not be tested: it has gaps or too few years, or it does not vary."
         rows.verdict("effect", verdict, " ".join(map(_detail, own)) or untested, term=name)
         if own:
             p_value = min(effect.answer.p_value for effect in own)
@@ -154,7 +162,7 @@ def _could_hide(effect: Effect) -> str:
         return "The data are too few to rule out even a very large one."
     return (
         f"The data could hide a change in {effect.response} of up to "
-        f"{percent(np.expm1(effect.largest_hidden))} per standard deviation of {effect.covariate}."
+        f"{figure(100 * np.expm1(effect.largest_hidden), 2)}% per standard deviation of {effect.covariate}."
     )
 
 
@@ -164,6 +172,11 @@ def _detail(effect: Effect) -> str:
     p_value = f"P {'≤' if is_least else '='} {answer.p_value:.2g}, allowing for all that was tried"
     if effect.claim:
         return f"{effect.covariate} is supported: {effect.claim} ({p_value})."
+    if answer.only_trends:
+        return (
+            f"{effect.covariate} is not supported: it and {effect.response} both trend, but it "
+            "explains no more than anything else with that trend would."
+        )
     if answer.passes_alone:
         return (
             f"{effect.covariate} is not supported: it goes with {effect.response}, but adds "

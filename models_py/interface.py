@@ -92,8 +92,13 @@ BROOD_KINDS = ("stocks", "brood_tables", "escapement", "ages", "annual_counts", 
 
 
 def with_defaults(data: pd.DataFrame, **defaults: object) -> pd.DataFrame:
-    """The frame with the columns that a notebook's user may leave out."""
-    return data.assign(**{name: value for name, value in defaults.items() if name not in data})
+    """The frame with the columns that a notebook's user may leave out. A blank name takes the default."""
+    absent = {name: value for name, value in defaults.items() if name not in data}
+    names = [name for name, value in defaults.items() if isinstance(value, str) and name in data]
+    blank = [name for name in names if data[name].isna().any()]
+    return data.assign(
+        **absent, **{name: data[name].astype(object).fillna(defaults[name]) for name in blank}
+    )
 
 
 def require_columns(data: pd.DataFrame, *names: str) -> None:
@@ -108,7 +113,7 @@ def require_one_row(data: pd.DataFrame, *key: str) -> None:
 
 def brood_lines(data: pd.DataFrame) -> int:
     """Pink salmon have two, since their odd and even years never mix. Other species have one."""
-    return 2 if (data["species"] == "pink").all() else 1
+    return 2 if {str(name).lower() for name in data["species"].unique()} <= {"pink"} else 1
 
 
 def name_key(name: str) -> str:
@@ -124,12 +129,15 @@ def line_name(year: int, step: int) -> str | None:
 
 
 def split_by_stock(covariates: pd.DataFrame) -> Callable[[Any, Any], pd.DataFrame]:
-    """Finds the rows of a stock and species. Without one of those columns, a row serves them all."""
-    groups = dict(list(covariates.groupby("stock"))) if "stock" in covariates else None
+    """Finds the rows of a stock and species. A row that names no stock, or no species, serves them all."""
+    groups = dict(list(covariates.groupby("stock"))) if "stock" in covariates else {}
+    common = covariates[covariates["stock"].isna()] if "stock" in covariates else covariates
 
     def rows_of(stock: Any, species: Any) -> pd.DataFrame:
-        own = covariates if groups is None else groups.get(stock, covariates[:0])
-        return own[own["species"] == species] if species and "species" in own else own
+        own = pd.concat([common, groups[stock]]) if stock in groups else common
+        if not (species and "species" in own):
+            return own
+        return own[own["species"].isna() | (own["species"] == species)]
 
     return rows_of
 
@@ -146,4 +154,6 @@ def covariate_values(covariates: pd.DataFrame | None, name: str, years: Any) -> 
     )
     if len(values) < own.sum():
         raise ValueError(f"The covariate {name} has more than one value for a brood year.")
-    return np.array([values.get(year, np.nan) for year in years], dtype=float)
+    if np.isinf(found := np.array([values.get(year, np.nan) for year in years], dtype=float)).any():
+        raise ValueError(f"The covariate {name} has an infinite value. Leave it blank instead.")
+    return found

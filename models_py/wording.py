@@ -58,4 +58,5 @@ def sentences(parts: Iterable[str]) -> str:
 
 def stock_name(data: pd.DataFrame, default: str = "The stock") -> str:
     """The name in a single stock's rows. A notebook's frame may have none."""
-    return str(data["stock"].iloc[0] or default) if "stock" in data else default
+    names = data["stock"].dropna() if "stock" in data else []
+    return str(next(iter(names), "") or default)

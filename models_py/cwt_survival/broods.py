@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models_py.cwt_survival.options import Options
-from models_py.interface import Array, Skipped, require_columns, with_defaults
+from models_py.interface import Array, Skipped, require_columns, require_one_row, with_defaults
 from models_py.result import Result
 from models_py.wording import counted, year_spans
 
@@ -55,6 +55,9 @@ def with_moments(
 def usable_broods(data: pd.DataFrame, options: Options, result: Result) -> Broods:
     require_columns(data, "brood_year", "released", "recovered")
     data = with_defaults(data, age=np.nan, in_age_range=True, ocean_entry_year=np.nan, species="")
+    require_one_row(data, "brood_year", "age")
+    if (data["recovered"] < 0).any():
+        raise ValueError("A number recovered is negative. Leave an unknown one blank.")
     ages = data["age"].astype(float)
     wanted = ages.isna() | (ages.between(*options.ages) if options.ages else data["in_age_range"])
     by_age = (

@@ -30,6 +30,8 @@ class Hatchery:
         overall = totals.sum() / released.sum()
         # Half a fish keeps a brood with no recoveries finite, and pulls it towards the mean.
         rates = (totals + 0.5) / (released + 0.5 / overall)
+        # A brood that was lost outright would otherwise swamp the variation among the rest.
+        rates = np.where(totals > 0, rates, np.maximum(rates, rates[totals > 0].min()))
         hazards = -np.log(np.minimum(rates / share, 0.99))
         values = -np.log(hazards) * hazards.mean()
         sampling = 1 / (released * overall + 0.5)
@@ -92,8 +94,14 @@ def _year_effects(values: Array, weights: Array, owner: Array, year: Array) -> t
     return effects, columns[:, -1] - columns[:, :-1] @ fitted
 
 
-def judge(series: Series, usable: Sequence[str], options: Options) -> list[Effect]:
-    """Test every form and pair of the `usable` covariates that the options ask for."""
+def judge(
+    series: Series, usable: Sequence[str], options: Options, apart: Sequence[Series] = ()
+) -> list[Effect]:
+    """Test every form and pair of the `usable` covariates that the options ask for.
+
+    `apart` are the hatcheries' own series. They show an effect that differs among hatcheries, and so
+    cancels in the pooled `series`.
+    """
     forms = [
         Form(name, is_curved=form == "quadratic")
         for name in options.covariates
@@ -102,5 +110,11 @@ def judge(series: Series, usable: Sequence[str], options: Options) -> list[Effec
     for first, second in options.pairs:
         forms += [Form(first), Form(second), Form(first, beside=second), Form(second, beside=first)]
     forms = [f for f in dict.fromkeys(forms) if {f.covariate, f.beside} <= {*usable, None}]
-    question = Question([series], forms)
-    return judge_effects({options.response_name: question}, options.random(RANDOM_STREAM))
+    questions = [Question([series], forms), Question(apart, [f for f in forms if not f.is_curved])]
+    named = [(options.response_name, question) for question in questions]
+    strongest: dict[str, Effect] = {}
+    for effect in judge_effects(named, options.random(RANDOM_STREAM)):
+        common = strongest.get(effect.covariate)
+        if not common or (effect.claim and not common.claim):
+            strongest[effect.covariate] = effect
+    return list(strongest.values())

@@ -8,7 +8,7 @@ import pandas as pd
 
 from models_py.cwt_survival.broods import usable_broods, with_moments
 from models_py.cwt_survival.candidates import Candidate, Formula, fit_candidates
-from models_py.cwt_survival.effects import Hatchery, judge, pooled_series
+from models_py.cwt_survival.effects import Hatchery, judge, own_series, pooled_series
 from models_py.cwt_survival.likelihood import Fitted, score_batch
 from models_py.cwt_survival.meta_analysis import random_effects, weighted_t
 from models_py.cwt_survival.options import Options
@@ -100,7 +100,8 @@ def _pool(job: tuple[pd.DataFrame, pd.DataFrame, Options]) -> Result:
 def _report_finding(result: Result, members: dict[Formula, list[Member]], options: Options) -> None:
     hatcheries = list({id(m.hatchery): m.hatchery for g in members.values() for m in g}.values())
     series = pooled_series(hatcheries, options)
-    effects = judge(series, [name for formula in members for name in formula.covariates], options)
+    usable = [name for formula in members for name in formula.covariates]
+    effects = judge(series, usable, options, [own_series(one, options) for one in hatcheries])
     lead = (
         f"{counted(len(hatcheries), 'hatchery stock')} are pooled over "
         f"{counted(len(series.years), 'year')} of ocean entry."

@@ -34,7 +34,7 @@ def report_findings(job: tuple[Panel, Options]) -> Result:
         )
     rows, random = result.about(), options.random(RANDOM_STREAM)
     question = Question(series, [Form(name) for name in panel.covariates])
-    effects = judge_effects({"productivity": question}, random)
+    effects = judge_effects([("productivity", question)], random)
     sharing = measure_sharing(series, brood_lines(panel.stocks), random)
     if sharing and (supported := [effect.answer.form for effect in effects if effect.claim]):
         # A covariate that moves all the stocks can hide a weaker trend that they also share.

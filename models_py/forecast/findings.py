@@ -15,7 +15,7 @@ from models_py.wording import counted, figure, sentences
 
 def describe_forecast(name: str, year: int, forecast: float, lower: float, upper: float) -> str:
     """`lower` and `upper` are the ends of the 80% interval, and are NaN if there is none."""
-    lead = f"The {year} run of {name} is forecast at {figure(forecast)}"
+    lead = f"The {year} run of {name} is forecast at {figure(round(forecast, 9))}"
     if not np.isfinite(upper):
         return f"{lead}. Too few past forecasts could be scored to tell how far off that may be."
     return f"{lead} (80% interval {figure(lower)} to {figure(upper)})."
@@ -36,7 +36,7 @@ def report_covariates(rows: Rows, past: History, options: Options) -> str:
             step=past.step,
         )
         question = Question([series], [Form(name) for name in past.covariates])
-        effects = judge_effects({"productivity": question}, options.random(RANDOM_STREAM))
+        effects = judge_effects([("productivity", question)], options.random(RANDOM_STREAM))
     return report_effects(rows, options.covariates, effects)
 
 

@@ -62,10 +62,10 @@ def fit(
             )
     if not stages:
         raise Skipped(" ".join(result.warnings))
-    questions = {
-        f"{stage.name} survival": _question(stage, values, brood_lines(data), options)
+    questions = [
+        (f"{stage.name} survival", _question(stage, values, brood_lines(data), options))
         for stage, values in stages
-    }
+    ]
     effects = judge_effects(questions, options.random(RANDOM_STREAM))
     chosen = [select(result, stage, values, options) for stage, values in stages]
     lead = f"Only the {stages[0][0].name} stage could be fitted, so the stages cannot be compared."
@@ -152,6 +152,8 @@ def _warn_of_ages(data: pd.DataFrame, options: Options, result: Result) -> None:
 def _stage(name: str, census: pd.DataFrame, options: Options, result: Result) -> Stage | None:
     years, entering, leaving = census.dropna().to_numpy(float).T
     stage = Stage(name, years.astype(int), entering, leaving)
+    if np.isinf(entering + leaving).any():
+        raise ValueError(f"A count in the {name} stage is infinite.")
     positive = (entering > 0) & (leaving > 0)
     if not positive.all():
         result.warn(

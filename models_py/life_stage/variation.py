@@ -2,7 +2,10 @@
 
 Chaining the two stages gives three parts, which are taken as independent:
 
-    ln(A) = constant + slope (ln(S) - beta S) + slope (freshwater residual) + (marine residual)
+    ln(A) = constant + slope (ln(J) expected from spawners + the rest of ln(J)) + marine residual
+
+The expectation is a + b ln(S) + c S. That includes the Ricker, and also fits a creek whose habitat
+caps its juveniles, where the Ricker's misfit would pass for variation.
 """
 
 import numpy as np
@@ -11,7 +14,7 @@ from models_py.interface import Array
 from models_py.life_stage.options import Options
 from models_py.life_stage.stages import Stage
 from models_py.result import Rows
-from models_py.statistics import correlate, interval
+from models_py.statistics import correlate, interval, regress, with_intercept
 from models_py.wording import in_words, percent
 
 DRAWS = 4000
@@ -23,22 +26,26 @@ SOURCES = {
 }
 
 
-def _shares(spawners: Array, beta: Array, slope: Array, sigmas: list[Array]) -> Array:
-    """Draw by source."""
-    juveniles = (np.log(spawners) - beta[:, None] * spawners).var(axis=1, ddof=1)
-    parts = np.column_stack([slope**2 * juveniles, (slope * sigmas[0]) ** 2, sigmas[1] ** 2])
+def _shares(expected: Array, creek_sigma: Array, slope: Array, sea_sigma: Array) -> Array:
+    """Draw by source. `expected` is the log juveniles expected, draw by brood."""
+    spawners = slope**2 * expected.var(axis=1, ddof=1)
+    parts = np.column_stack([spawners, (slope * creek_sigma) ** 2, sea_sigma**2])
     return parts / parts.sum(axis=1, keepdims=True)
 
 
 def report_variation(rows: Rows, freshwater: Stage, marine: Stage, options: Options) -> str:
     """Add the shares and their verdict. Returns the sentence for the headline."""
-    fits, spawners = (freshwater.fit, marine.fit), freshwater.entering
-    beta, slope = (fit.coefficients[1:] for fit in fits)
-    (shares,) = _shares(spawners, beta, slope, [np.array([fit.sigma]) for fit in fits])
-    (creek, creek_sigma), (sea, sea_sigma) = (
-        fit.draw(options.random(2, stream), DRAWS) for stream, fit in enumerate(fits)
+    design = with_intercept(np.log(freshwater.entering), freshwater.entering)
+    creek, sea = regress(design, np.log(freshwater.leaving)), marine.fit
+    (shares,) = _shares(
+        (design @ creek.coefficients)[None],
+        np.array([creek.sigma]),
+        sea.coefficients[1:],
+        np.array([sea.sigma]),
     )
-    draws = _shares(spawners, creek[:, 1], sea[:, 1], [creek_sigma, sea_sigma])
+    curves, creek_sigma = creek.draw(options.random(2), DRAWS)
+    lines, sea_sigma = sea.draw(options.random(3), DRAWS)
+    draws = _shares(curves @ design.T, creek_sigma, lines[:, 1], sea_sigma)
     rows.estimate([f"variance_share_{source}" for source in SOURCES], shares, **interval(draws))
     _report_correlations(rows, freshwater, marine)
     order, names = np.argsort(-shares), list(SOURCES.values())

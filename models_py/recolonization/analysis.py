@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models_py.interface import Array, Skipped, Spread, in_turn
+from models_py.recolonization.flow import report_flow_verdict
 from models_py.recolonization.headline import write_headline
 from models_py.recolonization.observed import report_observed
 from models_py.recolonization.options import Options
@@ -29,6 +30,7 @@ from models_py.recolonization.verdicts import (
 )
 from models_py.result import Result, Rows
 from models_py.statistics import rank, scores
+from models_py.wording import sentences
 
 REFITS_A_PIECE = 50
 CLOSE = 2
@@ -53,9 +55,10 @@ def fit(
         of_stocks |= find_died_out(observations, options.generation)
         report_verdicts(selected, when, of_stocks, river.species)
     is_alone = len(river.names) == 1
-    selected.finding(
-        write_headline(verdicts["after"], has_intervals=options.bootstraps > 0, is_alone=is_alone)
+    lead = write_headline(
+        verdicts["after"], has_intervals=options.bootstraps > 0, is_alone=is_alone
     )
+    selected.finding(sentences([lead, report_flow_verdict(result.about(), river, options)]))
     if is_alone:
         result.warn(
             f"{SINGLE_POPULATION} List their source among the populations, with its counts."
@@ -74,6 +77,7 @@ def _without_a_fit(observations: Observations, options: Options, skipped: Skippe
     for when in ("before", "after"):
         report_verdicts(result.about(), when, verdicts, observations.species)
     result.about().finding(write_headline(verdicts, has_intervals=True, is_alone=False))
+    report_flow_verdict(result.about(), None, options)
     result.warn(f"No model was fitted. {skipped}")
     return result
 

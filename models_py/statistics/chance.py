@@ -5,6 +5,9 @@ largest is compared with the largest on surrogate responses that have the same n
 (the max-T method of Westfall and Young). So when nothing matters, the chance that any covariate is
 supported is `LEVEL`, however many were tried. A covariate that passes joins the model, and the
 others are tested again beside it.
+
+A slow drift in the response cannot be told from a trend, and any trending covariate would fit it.
+So a covariate must also pass by itself beside a straight line in time.
 """
 
 from collections.abc import Mapping, Sequence
@@ -95,8 +98,11 @@ class Question:
     series: Sequence[Series]
     forms: Sequence[Form]
 
+    def without(self, covariate: str) -> "Question":
+        return Question(self.series, [form for form in self.forms if form.covariate != covariate])
+
     def given(self, form: Form) -> "Question":
-        rest = [other for other in self.forms if other.covariate != form.covariate]
+        rest = self.without(form.covariate).forms
         return Question([one.given(form) for one in self.series], rest)
 
 
@@ -110,6 +116,8 @@ class Answer:
     """Allows for every covariate and form that was tried."""
     passes_alone: bool
     """Whether it passed before any other covariate was in the model."""
+    only_trends: bool = False
+    """Whether it passed, but adds nothing to a straight line in time."""
     rivals: tuple[str, ...] = ()
     """Covariates that would explain the same thing about as well."""
 
@@ -140,9 +148,29 @@ def compare_with_chance(
         i, best = tried[order[-1]]
         if not (winner := answers[i][best.covariate]).is_supported:
             break
-        remaining[i] = remaining[i].given(best)
-        scores[i], least_p, is_first = _scores(remaining[i], random), winner.p_value, False
+        if (beside_time := _p_value_beside_time(remaining[i], best, random)) > LEVEL:
+            answers[i][best.covariate] = Answer(best, beside_time, False, only_trends=True)
+            remaining[i] = remaining[i].without(best.covariate)
+        else:
+            remaining[i], is_first = remaining[i].given(best), False
+        scores[i], least_p = _scores(remaining[i], random), winner.p_value
     return [_with_rivals(q, own, random) for q, own in zip(questions, answers, strict=True)]
+
+
+def _p_value(question: Question, form: Form, random: np.random.Generator) -> float:
+    """Of this form alone, with no allowance for others. It is 1 if the form cannot be tested."""
+    scores = _scores(Question(question.series, [form]), random)
+    return float(np.mean(scores[form] >= scores[form][0])) if scores else 1.0
+
+
+def _p_value_beside_time(question: Question, form: Form, random: np.random.Generator) -> float:
+    if form.covariate == "year":
+        return 0.0
+    detrended = [
+        replace(one, baseline=np.column_stack([one.baseline, one.years - one.years.mean()]))
+        for one in question.series
+    ]
+    return _p_value(Question(detrended, []), form, random)
 
 
 def _with_rivals(
@@ -152,12 +180,10 @@ def _with_rivals(
     displaced = [one.form for one in answers.values() if one.passes_alone and not one.is_supported]
     supported = {name: one for name, one in answers.items() if one.is_supported}
     for rival in displaced:
-        forms = [replace(one.form, beside=None, interacts=False) for one in supported.values()]
-        scores = _scores(Question(question.series, forms).given(rival), random)
-        for form in forms:
-            if form not in scores or np.mean(scores[form] >= scores[form][0]) > LEVEL:
-                one = supported[form.covariate]
-                supported[form.covariate] = replace(one, rivals=(*one.rivals, rival.covariate))
+        for name, one in supported.items():
+            alone = replace(one.form, beside=None, interacts=False)
+            if _p_value(question.given(rival), alone, random) > LEVEL:
+                supported[name] = replace(one, rivals=(*one.rivals, rival.covariate))
     return answers | supported
 
 

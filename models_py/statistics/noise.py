@@ -145,11 +145,12 @@ def correlated_innovations(
 ) -> list[Array]:
     """New innovations for each series, year by surrogate, from its `NoisyRegression.residuals`.
 
-    One series has its own innovations shuffled, which keeps its outliers. Several get normal ones
+    One series has its own innovations resampled, which keeps its outliers. A mere shuffle would sum
+    to zero, and so could never drift. Several get normal ones
     that are correlated as the series are, so that stocks under one ocean count as one replicate.
     """
     if len(years) == 1:
-        return [random.permuted(np.tile(residuals[0][1][:, None], size), axis=0)]
+        return [random.choice(residuals[0][1], (len(years[0]), size))]
     every_year = np.unique(np.concatenate(years))
     places = [np.searchsorted(every_year, own) for own in years]
     tables, seen = (

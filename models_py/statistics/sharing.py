@@ -1,22 +1,25 @@
 """Whether several series vary together by more than independent ones would, and on what time scale.
 
-The statistic is the first eigenvalue of their correlations. It is taken of the series themselves,
-and of each year's departure from its neighbours. Both are compared with
-surrogates that keep each series' own autocorrelation.
+The statistic is the first eigenvalue of their correlations. It is taken of the whitened series, of
+their running sums, and of each year's departure from its neighbours, and the largest of the three
+decides. A surrogate gives each of a series' cosine components a random sign. That keeps the series'
+own autocorrelation and drift, since independent drifts often line up by chance, and breaks its ties
+to the others.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
 
 from models_py.interface import Array
 from models_py.statistics.chance import LEVEL, SURROGATES, Series
-from models_py.statistics.noise import NoisyRegression
-from models_py.statistics.regression import regress
 
 LEAST_COMMON_YEARS = 5
 SURROGATES_AT_ONCE = 111
+SMOOTHING = 5
+"""Years in a running sum."""
 
 
 @dataclass(frozen=True)
@@ -47,43 +50,33 @@ def measure_sharing(
     if (n_series > 1).sum() < LEAST_COMMON_YEARS:
         return None
     years = np.arange(years[0], years[-1] + 1)
-    observed = _residuals(usable, years, [one.values[:, None] for one, _ in usable])
+    # Per series: its residuals and its innovations, as cosine components.
+    components = [fft.dct(fit.residuals(one.values), norm="ortho") for one, fit in usable]
+
+    def tables(signs: Sequence[Array]) -> Array:
+        """The residuals and the innovations, each set by series by year, NaN where unknown."""
+        made = np.full((2, len(signs[0]), len(usable), len(years)), np.nan)
+        for i, ((one, _), own, sign) in enumerate(zip(usable, components, signs, strict=True)):
+            made[:, :, i, one.years - years[0]] = fft.idct(own[:, None] * sign, norm="ortho")
+        return made
+
+    observed = tables([np.ones((1, len(one.years))) for one, _ in usable])
     statistics = [_statistics(observed, step)]
     for _ in range(SURROGATES // SURROGATES_AT_ONCE):
-        surrogates = [
-            fit.surrogates(
-                one.values,
-                random.standard_normal((len(one.years), SURROGATES_AT_ONCE)),
-                random.random(SURROGATES_AT_ONCE),
-            )
-            for one, fit in usable
-        ]
-        statistics.append(_statistics(_residuals(usable, years, surrogates), step))
-    table = np.hstack(statistics)
-    scores = (table - table[:, 1:].mean(axis=1, keepdims=True)) / np.maximum(
-        table[:, 1:].std(axis=1, keepdims=True), 1e-12
+        signs = [random.choice([-1, 1], (SURROGATES_AT_ONCE, len(one.years))) for one, _ in usable]
+        statistics.append(_statistics(tables(signs), step))
+    plain, *tested, departures = np.hstack(statistics)
+    largest = np.maximum.reduce(
+        [(s - s[1:].mean()) / (s[1:].std() + 1e-12) for s in (*tested, departures)]
     )
-    largest = scores.max(axis=0)
     return Sharing(
         n_series=len(usable),
         p_value=float(np.mean(largest >= largest[0])),
-        share=float(table[0, 0]),
-        share_by_chance=float(np.median(table[0, 1:])),
-        in_trends=_persists(observed[0], step, random),
-        in_single_years=bool(np.mean(table[1] >= table[1, 0]) <= LEVEL),
+        share=float(plain[0]),
+        share_by_chance=float(np.median(plain[1:])),
+        in_trends=_persists(observed[0, 0], step, random),
+        in_single_years=bool(np.mean(departures >= departures[0]) <= LEVEL),
     )
-
-
-def _residuals(
-    usable: Sequence[tuple[Series, NoisyRegression]], years: Array, values: Sequence[Array]
-) -> Array:
-    """About each series' baseline: set by series by year, NaN where there is no value."""
-    table = np.full((values[0].shape[1], len(usable), len(years)), np.nan)
-    for i, ((one, _), own) in enumerate(zip(usable, values, strict=True)):
-        fit = regress(one.baseline, one.values)
-        fitted = one.baseline @ fit.unscaled @ one.baseline.T @ own
-        table[:, i, one.years - years[0]] = (own - fitted).T
-    return table
 
 
 def _unit_rows(table: Array) -> Array:
@@ -99,10 +92,12 @@ def _first_share(table: Array) -> Array:
     return np.linalg.eigvalsh(products)[:, -1] / unit.shape[1]
 
 
-def _statistics(table: Array, step: int) -> Array:
-    """That share for the series, and for each year's departure from the mean of its two neighbours."""
+def _statistics(tables: Array, step: int) -> Array:
+    """That share for the residuals, the whitened ones, their running sums, and the departures."""
+    (table, whitened), years = tables, np.arange(tables.shape[-1])
+    smoothed = np.nan_to_num(whitened) @ (np.abs(years[:, None] - years) <= SMOOTHING // 2 * step)
     departures = table[..., step:-step] - (table[..., : -2 * step] + table[..., 2 * step :]) / 2
-    return np.array([_first_share(table), _first_share(departures)])
+    return np.array([_first_share(each) for each in (table, whitened, smoothed, departures)])
 
 
 def _persists(table: Array, step: int, random: np.random.Generator) -> bool:

@@ -20,7 +20,7 @@ from models_py.stock_recruit.candidates import (
 from models_py.stock_recruit.counts import Counts, counts_by_line
 from models_py.stock_recruit.covariates import report_covariates
 from models_py.stock_recruit.goals import report_percentile_goals
-from models_py.stock_recruit.larkin import CYCLE, fit_larkin, is_cyclic
+from models_py.stock_recruit.larkin import CYCLE, describe_shift, fit_larkin, is_cyclic
 from models_py.stock_recruit.options import Options
 from models_py.stock_recruit.report import why_no_points
 from models_py.stock_recruit.status import report_goal, report_recent_spawners
@@ -37,7 +37,7 @@ def fit(
 ) -> Result:
     """Fit one stock. `data` has brood_year, spawners and recruits, and optionally stock and species."""
     options, result, data = options or Options(), Result(), tidy_rows(data)
-    lines, name = counts_by_line(data, options), stock_name(data)
+    lines = counts_by_line(data, options)
     try:
         broods = usable_broods(data, options, result)
     except Skipped as why:
@@ -47,14 +47,15 @@ def fit(
         assessments = _by_line(result, pooled, lines, options)
     else:
         assessments = [_whole(result, data, pooled, lines[0], options)]
+    assessments = [replace(one, failed_broods=_latest_failures(data, one)) for one in assessments]
     paragraphs = []
     for counts in lines:
         one = next((a for a in assessments if len(lines) == 1 or a.counts is counts), None)
-        whose = name
+        whose = stock_name(data)
         if len(lines) > 1:
             whose = f"The {counts.line} line of {stock_name(data, 'the stock')}"
         elif one and one.curve.form == "larkin":
-            whose = f"{name} has a four-year cycle. Its dominant line"
+            whose = f"{whose} has a four-year cycle. Its dominant line"
         parts = report_assessment(one, options, whose) if one else [f"{whose} has no status."]
         rows = one.rows if one else result.about(selected=False)
         paragraphs.append(sentences([*parts, _report_counts(rows, data, counts)]))
@@ -108,6 +109,7 @@ def _whole(
         curve=larkin.by_line[larkin.dominant],
         counts=counts.of_line(larkin.dominant, CYCLE),
         rivals=(),
+        remark=describe_shift(counts, larkin.dominant),
     )
 
 
@@ -144,6 +146,13 @@ def _by_line(
             )
             assessments.append(_assessment(rows, forms, counts))
     return assessments
+
+
+def _latest_failures(data: pd.DataFrame, one: Assessment) -> int:
+    """How many broods since the last one fitted had spawners, but no recruits."""
+    later = data[data["brood_year"] > one.broods.years[-1]]
+    later = later[(later["brood_year"] - one.counts.last_year) % one.broods.step == 0]
+    return int(((later["spawners"] > 0) & (later["recruits"] == 0)).sum())
 
 
 def _report_counts(rows: Rows, data: pd.DataFrame, counts: Counts) -> str:
@@ -212,7 +221,7 @@ def summarise(verdicts: pd.DataFrame) -> str:
     return sentences(
         [
             f"{counted(n_fitted, 'stock')}, each in its latest counted generation: {in_words(tally)}.",
-            f"By the drifting Ricker, {failing:,} probably cannot replace themselves now."
+            f"By the drifting Ricker {failing:,} could not replace themselves in their latest broods."
             * bool(failing),
             count_supported(verdicts),
         ]

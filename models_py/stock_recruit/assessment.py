@@ -24,6 +24,7 @@ from models_py.stock_recruit.status import (
 from models_py.wording import figure, odds, percent
 
 FALLEN = 2 / 3
+SETTLED = 0.6
 FAR_BEYOND = 5
 """An upper end of Smsy at this many times the most spawners ever seen is as good as none."""
 _NAMES = {
@@ -46,6 +47,10 @@ class Assessment:
     rivals: Sequence[Curve] = ()
     """Other curves, of which it warns where they give another status."""
     why_no_status: str | None = None
+    failed_broods: int = 0
+    """Broods since the last one fitted that left no recruits, which no curve can include."""
+    remark: str = ""
+    """A sentence to follow the status in the headline."""
 
 
 def report_assessment(one: Assessment, options: Options, whose: str) -> list[str]:
@@ -53,24 +58,34 @@ def report_assessment(one: Assessment, options: Options, whose: str) -> list[str
     if not why_no_points(one.curve):
         report_yield_profiles(one.rows, one.curve, options)
     report_recent_spawners(one.rows, one.counts)
-    status, recent = None, one.counts.recent
-    if recent is not None and not one.why_no_status:
-        status = assess(recent, one.curve, corrected=options.corrected, drifting=one.drifting)
-    if status:
+    status = _status(one, options)
+    if isinstance(status, str):
+        lead = f"{whose} has no status: {status}."
+    else:
         report_status(one.rows, one.counts, status)
         _warn_of_rivals(one, status, options)
         lead = (
             f"{whose} is {status.colour} in {one.counts.last_year}, with a chance of "
             f"{odds(status.chance)}: {status.reason}."
         )
-        lead += " The data cannot settle the colour." * (status.chance <= 0.5)
-    else:
-        why = "too little of its last generation was counted" if recent is None else None
-        lead = (
-            f"{whose} has no status: {one.why_no_status or why or 'its curve gives no benchmarks'}."
-        )
+        lead += " The data cannot settle the colour." * (status.chance < SETTLED)
     _warn_of_curves(one)
-    return [lead, _report_productivity(one, options), _benchmarks(one.curve, options)]
+    return [lead, one.remark, _report_productivity(one), _benchmarks(one.curve, options)]
+
+
+def _status(one: Assessment, options: Options) -> Status | str:
+    """The status, or why there is none."""
+    if (recent := one.counts.recent) is None:
+        return "too little of its last generation was counted"
+    if one.why_no_status:
+        return one.why_no_status
+    status = assess(recent, one.curve, corrected=options.corrected, drifting=one.drifting)
+    if one.failed_broods > 1 and not (status and status.colour == "red"):
+        return (
+            f"its last {one.failed_broods} broods left no recruits. If that is so it cannot replace "
+            "itself, and if they were not counted they should be blank"
+        )
+    return status or "its curve gives no benchmarks"
 
 
 def _benchmarks(curve: Curve, options: Options) -> str:
@@ -94,23 +109,22 @@ def _benchmarks(curve: Curve, options: Options) -> str:
     )
 
 
-def _report_productivity(one: Assessment, options: Options) -> str:
+def _report_productivity(one: Assessment) -> str:
     """The drifting Ricker's latest productivity. Returns a sentence where that is bad news."""
     if not (drifting := one.drifting):
         return ""
     latest, year = drifting.terms["ln_alpha"], int(one.broods.years[-1])
     usual = float(np.mean(drifting.states["estimate"]))
-    failing = chance_of_failing(drifting, corrected=options.corrected)
     rates = (
-        f"{figure(np.exp(latest['estimate']), 2)} recruits per spawner at low numbers for the "
+        f"recruits per spawner at low numbers are {figure(np.exp(latest['estimate']), 2)} for the "
         f"{year} brood, against {figure(np.exp(usual), 2)} over all broods"
     )
-    if latest["estimate"] <= 0 and (drifting["beta"] > 0 or failing >= 0.5):
-        verdict = "below replacement"
+    # Without density dependence, ln_alpha is the lowest rate and not the highest.
+    if latest["estimate"] <= 0 and (drifting["beta"] > 0 or chance_of_failing(drifting) >= 0.5):
+        verdict, chance = "below replacement", np.mean(drifting.draws["ln_alpha"] <= 0)
         detail = (
-            f"By the drifting Ricker it probably cannot replace itself at present, even unfished "
-            f"(a chance of "
-            f"{odds(failing)}): {rates}."
+            f"By the drifting Ricker, its latest brood could not replace itself even unfished "
+            f"(a chance of {odds(float(chance))}): {rates}."
         )
     elif drifting.problem:
         return ""

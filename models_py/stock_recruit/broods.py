@@ -46,6 +46,8 @@ def tidy_rows(data: pd.DataFrame) -> pd.DataFrame:
     """In order of year, with every optional column, and without pandas' nullable types."""
     require_columns(data, "brood_year", "spawners", "recruits")
     require_one_row(data, "brood_year")
+    if data.empty:
+        raise Skipped("There are no broods.")
     order = np.argsort(data["brood_year"].to_numpy(int))
 
     def column(name: str, blank: object) -> Array:
@@ -56,7 +58,8 @@ def tidy_rows(data: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "brood_year": column("brood_year", None).astype(int),
-            **{name: column(name, "") for name in ("stock", "species")},
+            "stock": column("stock", ""),
+            "species": [str(name).lower() for name in column("species", "")],
             **{name: column(name, np.nan).astype(float) for name in _NUMBERS},
             **{name: column(name, False).astype(bool) for name in _FLAGS},
         }

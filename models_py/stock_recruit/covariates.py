@@ -43,7 +43,7 @@ def report_covariates(
         step=broods.step,
     )
     question = Question([series], [Form(name) for name in tried])
-    effects = judge_effects({"productivity": question}, options.random(RANDOM_STREAM))
+    effects = judge_effects([("productivity", question)], options.random(RANDOM_STREAM))
     return report_effects(result.about(), options.covariates, effects)
 
 

@@ -19,8 +19,8 @@ from models_py.stock_recruit.forms import DRAWS, ricker
 from models_py.stock_recruit.options import Options
 
 CYCLE = 4
-LEAST_WINDOWS = 17
-"""Five whole cycles hold this many runs of four years."""
+LEAST_WINDOWS = 13
+"""Four whole cycles hold this many runs of four years."""
 STEADY, WEAK = 0.8, 0.6
 """The shares of those runs in which the dominant line must lead, for a steady and for a weak cycle."""
 LEAST_CONTRAST = 5
@@ -64,6 +64,19 @@ def dominance(counts: Counts) -> tuple[float, float]:
         return 0, 0
     own = windows[np.arange(len(windows)), (counts.years[is_whole] - dominant) % CYCLE]
     return float(np.mean(2 * own > windows.sum(axis=1))), float(np.mean(own >= windows.max(axis=1)))
+
+
+def describe_shift(counts: Counts, dominant: int) -> str:
+    """A sentence if another line has been larger over the last three cycles; otherwise empty."""
+    recent = counts.years > counts.last_year - 3 * CYCLE
+    sizes = pd.Series(counts.logs[recent]).groupby(counts.years[recent] % CYCLE).mean()
+    if (largest := int(sizes.idxmax())) == dominant:
+        return ""
+    line = counts.of_line(largest, CYCLE)
+    return (
+        f"Over the last three cycles the line of {line.last_year} has been larger, with "
+        f"{line.spawners[-1]:,.0f} spawners in that year."
+    )
 
 
 def usual_spawners(counts: Counts) -> Array:

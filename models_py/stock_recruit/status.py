@@ -52,7 +52,7 @@ def _fails(curve: Curve, *, corrected: bool) -> Array:
     return ln_alpha + np.maximum(-draws["beta"], 0) * curve.most_spawners <= 0
 
 
-def chance_of_failing(curve: Curve, *, corrected: bool) -> float:
+def chance_of_failing(curve: Curve, *, corrected: bool = False) -> float:
     """The chance that the stock cannot replace itself, even unfished."""
     return float(_fails(curve, corrected=corrected).mean())
 

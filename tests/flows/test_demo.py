@@ -79,6 +79,7 @@ def test_every_fit_has_one_headline_and_the_command_prints_it(demo):
         ("simulated_trends", ["simulated_winter_ocean"]),
         ("simulated_weir", ["simulated_early_heat", "simulated_may_flow", "simulated_spring_sea"]),
         ("simulated_tags", ["june_sst"]),
+        ("simulated_dam_removal", ["simulated_tansy_flow"]),
     ],
 )
 def test_the_demo_supports_what_was_planted_and_nothing_else(demo, analysis, planted):

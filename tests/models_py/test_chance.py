@@ -14,6 +14,7 @@ from models_py.statistics import (
     regress,
     report_residual_diagnostics,
     reported_regression,
+    standardise,
     with_intercept,
 )
 from models_py.statistics.chance import Form, Question, Series, compare_with_chance
@@ -37,7 +38,7 @@ def answers(asked, seed=1):
 
 
 def said(asked):
-    result, effects = Result(), judge_effects({"survival": asked}, np.random.default_rng(1))
+    result, effects = Result(), judge_effects([("survival", asked)], np.random.default_rng(1))
     return report_effects(result.about(), list(asked.series[0].covariates), effects), result
 
 
@@ -99,7 +100,7 @@ def test_the_effect_that_could_hide_is_near_the_far_end_of_the_usual_interval():
     ends = sm.OLS(values, with_intercept(x / x.std(ddof=1))).fit().conf_int()[1]
     largest = result["diagnostics"].set_index("statistic").loc["largest_effect", "value"]
     assert largest == pytest.approx(np.abs(ends).max(), rel=0.15)
-    assert f"up to {np.expm1(largest):.0%} per standard deviation of x" in sentence
+    assert f"up to {100 * np.expm1(largest):.2g}% per standard deviation of x" in sentence
 
 
 def test_slopes_intervals_hold_under_autocorrelation():
@@ -196,3 +197,29 @@ def test_an_interaction_is_claimed_only_where_its_product_is_shown():
             claims[size] += "depends on" in sentence
     assert claims[0] <= 2
     assert claims[1] == 20
+
+
+def test_a_trending_covariate_is_not_credited_with_a_drift():
+    years, found, real = np.arange(29), [], []
+    for seed in range(60):
+        random = np.random.default_rng(seed)
+        drift = random.normal(0, 0.15, 29).cumsum() + random.normal(0, 0.35, 29)
+        x = years / 8 + random.normal(0, 0.5, 29)
+        found.append(answers(question(drift, x=x))["x"].is_supported)
+        real.append(answers(question(drift + x, x=x))["x"].is_supported)
+    assert sum(found) <= 4
+    assert sum(real) >= 57
+    falling = random.normal(0, 0.35, 29) - 0.2 * years
+    assert (
+        "both trend"
+        in verdicts(said(question(falling, x=years + 0.1 * x))[1], "effect")["detail"].item()
+    )
+
+
+def test_an_effects_size_is_a_percentage_and_its_direction_is_counted_only_where_shown():
+    random = np.random.default_rng(1)
+    x, noise = standardise(random.normal(size=40)), random.normal(0, 0.002, (4, 40))
+    assert "rises with x, by about 200% per" in said(question(np.log(3) * x + noise[0], x=x))[0]
+    unmoved = regress(with_intercept(x), noise[3]).residuals
+    stocks = [series(values, x=x) for values in (*(noise[:3] + np.outer([1, 1, -1], x)), unmoved)]
+    assert "it rises in 2 and falls in 1 of 4 stocks" in said(Question(stocks, [Form("x")]))[0]

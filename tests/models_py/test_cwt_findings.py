@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from scipy import stats
 
 from models_py.cwt_survival import Options, fit, fit_pooled
 from tests.simulations.tags import hatcheries
@@ -113,7 +114,15 @@ def test_the_curve_series_and_qaicc_against_a_statsmodels_glm():
     np.testing.assert_allclose(curve["estimate"], peer.predict(np.vander(curve["x"], 3)), rtol=1e-5)
     np.testing.assert_allclose(result["series"]["estimate"], peer.fittedvalues, rtol=1e-5)
     np.testing.assert_allclose(result["series"]["observed"], data["recovered"] / 50_000)
-    assert (curve["lower"] < curve["estimate"]).all()
+    design, covariance = np.vander(curve["x"], 3), scale * peer.cov_params()
+    half_width = stats.t.ppf(0.975, 19) * np.sqrt(np.diag(design @ covariance @ design.T))
+    np.testing.assert_allclose(
+        curve["lower"], family.fitted(design @ peer.params - half_width), rtol=1e-4
+    )
+    slopes = np.array([peer.params[1] / (2 * peer.params[0] ** 2), -1 / (2 * peer.params[0]), 0])
+    assert estimate(result, "optimum")["std_error"] == pytest.approx(
+        np.sqrt(slopes @ covariance @ slopes), rel=1e-4
+    )
     assert estimate(result, "optimum")["estimate"] == pytest.approx(
         -peer.params[1] / (2 * peer.params[0])
     )
@@ -136,3 +145,70 @@ def test_the_age_shares_are_those_of_the_recoveries():
     assert estimate(fit(by_age, options=Options(regime_year=0)), "share_age_3")[
         "estimate"
     ] == pytest.approx(0.7)
+
+
+def test_effects_that_cancel_between_regions_are_found_and_pooled_by_region():
+    north, table = hatcheries(5, lambda x: 2 * x, count=3)
+    south = hatcheries(5, lambda x: -2 * x, count=3)[0]
+    data = pd.concat(
+        [north.assign(region="N"), south.assign(region="S", stock="S" + south["stock"])]
+    )
+    result = fit_pooled(data, table, Options(covariates="c0", forms="linear", regime_year=0))
+    assert "it rises in 3 and falls in 3 of 6 stocks" in headline(result)
+    for region, truth in (("N", -0.2), ("S", 0.2)):
+        assert estimate(result, "linear", region=region)["estimate"] == pytest.approx(
+            truth, abs=0.06
+        )
+        resampled = estimate(result, "linear_years_resampled", region=region)
+        assert resampled["upper"] - resampled["lower"] == pytest.approx(
+            4 * resampled["std_error"], rel=0.15
+        )
+
+
+def test_the_mean_optimum_is_that_of_the_hatcheries_that_have_one():
+    data, table = hatcheries(1, lambda x: -2 * x**2, count=4)
+    data = pd.concat([data, hatcheries(1, lambda x: 2 * x**2, count=1)[0].assign(stock="Bowl")])
+    own = [
+        estimate(fit(rows, table, ONE), "optimum")["estimate"]
+        for name, rows in data.groupby("stock")
+        if name != "Bowl"
+    ]
+    pooled = fit_pooled(data, table, ONE)
+    assert [
+        estimate(pooled, term)["estimate"] for term in ("mean_optimum", "n_optima")
+    ] == pytest.approx([np.mean(own), 4])
+
+
+def test_one_lost_brood_does_not_hide_an_effect():
+    found = 0
+    for seed in range(10):
+        data, table = hatcheries(seed, lambda x: 1.5 * x, count=1)
+        found += supported(
+            fit(data.assign(recovered=data["recovered"].mask(data.index == 7, 0)), table, ONE)
+        ) == {"c0"}
+    assert found >= 8
+
+
+def test_a_covariate_that_names_no_stock_serves_them_all():
+    data, table = hatcheries(1, lambda x: 2 * x, count=2)
+    local = table.query("covariate == 'c1'").merge(
+        pd.DataFrame({"stock": ["H0", "H1"]}), how="cross"
+    )
+    mixed = pd.concat([table.query("covariate == 'c0'"), local])
+    data["species"] = data["stock"].map({"H0": "coho"})
+    result = fit_pooled(data, mixed, Options(covariates=["c0", "c1"], resamples=0))
+    assert supported(result) == {"c0"}
+    assert headline(result).startswith("2 hatchery stocks")
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda data, table: (pd.concat([data, data[:1]]), table), "more than one row"),
+        (lambda data, table: (data.assign(recovered=-99), table), "negative"),
+        (lambda data, table: (data, table.assign(value=-np.inf)), "infinite"),
+    ],
+)
+def test_impossible_input_is_named(spoil, words):
+    with pytest.raises(ValueError, match=words):
+        fit(*spoil(*hatcheries(1, count=1)), ONE)

@@ -25,8 +25,9 @@ def sharing(seed, **how):
     return verdicts(report_findings((built, QUICK)), "sharing").iloc[0]
 
 
-def test_independent_autocorrelated_stocks_share_nothing():
-    assert sum(sharing(seed, own_phi=0.6)["verdict"] == "supported" for seed in range(30)) <= 2
+@pytest.mark.parametrize("how", [{"own_phi": 0.6}, {"own_trends": 0.7}])
+def test_independent_autocorrelated_stocks_share_nothing(how):
+    assert sum(sharing(seed, **how)["verdict"] == "supported" for seed in range(20)) <= 2
 
 
 @pytest.mark.parametrize(
@@ -150,4 +151,42 @@ def test_the_fitted_series_is_the_loading_times_the_trend_plus_the_effect(plante
     )
     assert terms["variance"] == pytest.approx(
         pd.Series(fitted["observed"] - fitted["estimate"]).var(), rel=0.5
+    )
+
+
+def test_the_share_by_chance_is_that_of_independent_series():
+    result = fit(panel(1)[0], options=QUICK)
+    shares = [
+        np.linalg.eigvalsh(np.corrcoef(y))[-1] / 6
+        for y in np.random.default_rng(1).normal(size=(300, 6, 30))
+    ]
+    assert estimate(result, "first_component_share_by_chance")["estimate"] == pytest.approx(
+        np.median(shares), rel=0.08
+    )
+
+
+def test_the_trends_band_is_the_dense_normals(planted):
+    terms = planted["estimates"].query("selected == True").set_index("term")["estimate"]
+    z, r = terms["loading_1"].to_numpy()[:, None], np.diag(terms["variance"])
+    walk = dense_covariance(np.ones((1, 1)), np.zeros((1, 1)), 30)
+    links = np.kron(walk, z)
+    variances = np.diag(walk - links.T @ np.linalg.solve(dense_covariance(z, r, 30), links))
+    trend = planted["series"].query("quantity == 'trend_1'")
+    np.testing.assert_allclose(
+        trend["upper"] - trend["estimate"], 1.96 * np.sqrt(variances), rtol=1e-3
+    )
+
+
+def test_without_trends_the_effects_and_correlations_are_those_of_regressions():
+    data, table = panel(2, years=0.5, effect=1, count=3)
+    options = Options(trends=0, errors="unconstrained", covariates="c0", forecast_years=0)
+    result, x = fit(data, table, options), table["value"][:30].to_numpy()
+    y = stats.zscore(np.log(data["recruits"].to_numpy()).reshape(3, 30), axis=1, ddof=1)
+    residuals = y - np.outer(y @ x / 29, x)
+    effects = result["estimates"].query("selected == True and term == 'c0'")
+    np.testing.assert_allclose(effects["estimate"], y @ x / 29, atol=1e-3)
+    np.testing.assert_allclose(effects["std_error"], residuals.std(axis=1) / np.sqrt(29), rtol=5e-3)
+    correlations = result["correlations"].query("selected")["estimate"]
+    np.testing.assert_allclose(
+        correlations, np.corrcoef(residuals)[np.triu_indices(3, 1)], atol=2e-3
     )

@@ -7,6 +7,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from flows.demo.weir import daily_counts
 from models_py import forecast, in_season
@@ -299,3 +300,43 @@ def test_a_forecast_supports_only_a_covariate_that_moved_its_broods():
     assert supported(forecast.fit(data, pd.concat([sst, driver]), options)) == {"driver"}
     unaged = forecast.fit(data.drop(columns=["age", "fish"]), sst, WITH_SST)
     assert "could not be tested" in verdicts(unaged, "effect")["detail"].item()
+
+
+def test_a_forecasts_ranks_and_intervals_follow_from_its_past_errors():
+    result = forecast.fit(runs()[0])
+    ranks = result["estimates"].query("term == 'rank'").sort_values("estimate")["candidate"]
+    assert result["candidates"].set_index("candidate").loc[ranks, "weight"].is_monotonic_decreasing
+    past = (
+        result["series"]
+        .query("selected and quantity == 'forecast'")
+        .dropna(subset="observed")[-15:]
+    )
+    error = np.sqrt(np.mean(np.log(past["observed"] / past["estimate"]) ** 2))
+    for term, quantile in (("forecast", 0.975), ("forecast_80", 0.9)):
+        row = estimate(result, term, selected=True)
+        assert np.log(row["upper"] / row["estimate"]) == pytest.approx(
+            stats.t.ppf(quantile, 15) * error, rel=0.02
+        )
+
+
+def test_a_projections_share_prior_and_chance_of_the_goal():
+    data, options = (
+        seasons(1, n_years=15),
+        in_season.Options(as_of=dt.date(2014, 7, 4), forecast=30_000),
+    )
+    result = in_season.fit(data, options=options)
+    past = data[data["date"].dt.year < 2014]
+    so_far = past["count"].where(past["date"].dt.strftime("%m-%d") <= "07-04", 0)
+    shares = (
+        so_far.groupby(past["date"].dt.year).sum()
+        / past.groupby(past["date"].dt.year)["count"].sum()
+    )
+    assert estimate(result, "usual_share_passed")["estimate"] == pytest.approx(
+        shares.median(), abs=0.02
+    )
+    assert estimate(result, "preseason_total")["estimate"] == pytest.approx(30_000)
+    with_goal = in_season.fit(
+        data.assign(goal_lower=estimate(result, "projected_total_80")["lower"]), options=options
+    )
+    assert estimate(with_goal, "p_goal")["estimate"] == pytest.approx(0.9, abs=0.01)
+    assert headline(with_goal) == verdicts(with_goal, "in_season")["detail"].item()

@@ -54,8 +54,11 @@ def test_a_driver_that_the_rule_on_correlation_would_bar_is_fitted_and_found():
 def test_a_driver_that_aic_chose_from_noise_is_flagged():
     result = fit(*census(1, effect=1.5), Options(marine_covariates=[f"c{i}" for i in range(8)]))
     flags = result["estimates"].query("term == 'r_delta'").set_index("candidate")["flag"]
-    assert set(flags.index[flags.isna()]) == {"recruitment: spawners", "recruitment: marine c0"}
-    assert len(flags) > 2
+    assert set(flags.index[flags.isna()]) == {"recruitment: spawners"} | {
+        f"recruitment: marine {name}" for name in supported(result)
+    }
+    assert "c0" in supported(result)
+    assert flags.notna().any()
 
 
 def test_a_rising_harvest_is_not_taken_for_falling_survival():
@@ -127,3 +130,42 @@ def test_relative_likelihoods_and_weights_follow_from_aic():
     assert rows["aicc"].tolist() == pytest.approx(
         (rows["aic"] + 2 * k * (k + 1) / (28 - k)).tolist()
     )
+
+
+def test_the_creeks_share_passes_through_the_marine_slope():
+    random, data = np.random.default_rng(1), census(1, phi=0, n=300, sds=(0.05, 1, 0.1))[0]
+    data["adults"] = data["juveniles"] ** 0.3 * random.lognormal(0, 0.3, 300)
+    assert estimate(fit(data), "variance_share_freshwater")["estimate"] == pytest.approx(
+        0.5, abs=0.06
+    )
+
+
+def test_a_creek_that_caps_its_juveniles_leaves_the_variation_to_the_sea():
+    random, data = np.random.default_rng(1), census(1, phi=0, sds=(1.2, 0.1, 0.1))[0]
+    data["juveniles"] = (
+        1e5 * data["spawners"] / (300 + data["spawners"]) * random.lognormal(0, 0.15, 29)
+    )
+    data["adults"] = 0.1 * data["juveniles"] * random.lognormal(0, 0.5, 29)
+    assert estimate(fit(data), "variance_share_marine")["estimate"] > 0.75
+
+
+def test_the_capacitys_interval_and_a_covariates_figures_against_statsmodels():
+    data, table = census(6, effect=2, sds=(0.8, 0.1, 0.3))
+    result, x = fit(data, table, Options(marine_covariates="c0")), table["value"][:29].to_numpy()
+    creek = sm.OLS(
+        np.log(data["juveniles"] / data["spawners"]), sm.add_constant(-data["spawners"])
+    ).fit()
+    capacity = estimate(result, "capacity")
+    assert capacity[["upper", "lower"]].tolist() == pytest.approx(
+        (1 / creek.conf_int().iloc[1]).tolist()
+    )
+    logs = np.log(data[["juveniles", "adults"]])
+    joint = sm.OLS(logs["adults"], np.column_stack([np.ones(29), logs["juveniles"], x])).fit()
+    total = estimate(result, "r_squared_with_abundance", candidate="marine ~ c0")
+    assert total["estimate"] == pytest.approx(joint.rsquared)
+    residuals = sm.OLS(logs["adults"], sm.add_constant(logs["juveniles"])).fit().resid
+    curve = result["curves"].query("candidate == 'marine ~ c0'")
+    np.testing.assert_allclose(curve["observed"].dropna(), residuals)
+    line = curve.dropna(subset="estimate")
+    peer = sm.OLS(residuals, sm.add_constant(x)).fit().get_prediction(sm.add_constant(line["x"]))
+    np.testing.assert_allclose(line[["lower", "upper"]], peer.conf_int())

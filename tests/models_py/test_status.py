@@ -162,7 +162,7 @@ def test_a_collapse_in_productivity_stays_in_sight_and_a_sure_one_is_red():
         "2 stocks, each in its latest counted generation: 1 red, 0 amber and 1 green."
         in MODEL.summarise(both)
     )
-    assert "1 probably cannot replace" in MODEL.summarise(both)
+    assert "1 could not replace" in MODEL.summarise(both)
 
 
 def test_without_density_dependence_there_is_no_status_and_a_weak_one_has_no_upper_end():
@@ -294,3 +294,17 @@ def test_one_failed_brood_does_not_make_a_stock_red():
     result = fit(then_counted(data, 20_000))
     assert verdicts(result, "productivity")["verdict"].item() == "below replacement"
     assert status(result) == "green"
+
+
+def test_broods_that_left_no_recruits_are_not_passed_over_as_green():
+    data = simulated(1)
+    result = fit(data.assign(recruits=data["recruits"].where(data.index < 25, 0)))
+    assert verdicts(result, "status").empty
+    assert "its last 5 broods left no recruits" in headline(result)
+
+
+def test_a_line_that_has_overtaken_the_dominant_one_is_named():
+    data = cyclic_stock(1)
+    assert "has been larger" not in headline(fit(data))
+    data.loc[data["brood_year"].isin([2009, 2013, 2017]), "spawners"] = 3e6
+    assert "the line of 2017 has been larger" in headline(fit(data))

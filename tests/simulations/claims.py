@@ -3,11 +3,17 @@
 Each function takes a seed and the effect of c0 in residual standard deviations, and returns the fit.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from models_py import cwt_survival, dfa, forecast, life_stage, stock_recruit
+from models_py import cwt_survival, dfa, forecast, life_stage, recolonization, stock_recruit
+from models_py.recolonization.flow import report_flow_verdict
+from models_py.recolonization.river import river_of
+from models_py.result import Result
 from tests.simulations import panels, stocks, tags, weirs
+from tests.simulations.recolonization import THREE, simulate
 from tests.simulations.series import names
 
 
@@ -76,6 +82,17 @@ def forecast_fit(seed, effect):
     return forecast.fit(by_age, table, forecast.Options(covariates=names(table)))
 
 
+def flow_test(seed, effect):
+    """The recolonization model's test of flow alone, without its slow fits."""
+    # With these errors, the contrast in growth has a residual deviation of 0.42. Flow's is 30.
+    scenario = replace(THREE, year_error=0.4, flow_effect=effect * 0.42 / 60)
+    river = simulate(scenario, seed)
+    options, result = recolonization.Options(**river.settings | {"flow_series": "c0"}), Result()
+    rows = result.about()
+    rows.finding(report_flow_verdict(rows, river_of(river.data, options, result), options))
+    return result
+
+
 FITS = {
     "stock_recruit": stock_recruit_fit,
     "cwt_survival, pooled": pooled_tags_fit,
@@ -85,4 +102,5 @@ FITS = {
     "dfa": factor_fit,
     "dfa, with a shared trend": factor_fit_with_a_trend,
     "forecast": forecast_fit,
+    "recolonization": flow_test,
 }

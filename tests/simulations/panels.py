@@ -17,9 +17,21 @@ def as_broods(productivity, **more):
     return pd.DataFrame(rows | more)
 
 
-def panel(seed, *, own_phi=0.0, years=0.0, years_phi=0.0, trend=0.0, effect=0.0, count=6, n=30):
+def panel(
+    seed,
+    *,
+    own_phi=0.0,
+    years=0.0,
+    years_phi=0.0,
+    trend=0.0,
+    own_trends=0.0,
+    effect=0.0,
+    count=6,
+    n=30,
+):
     """`years` is the share of the noise that all stocks have in common, and `trend` a walk's step.
 
+    `own_trends` is the step of each stock's own walk.
     There are five covariates. c0 moves each stock by `effect` deviations of its noise, half of them down.
     """
     random = np.random.default_rng(seed)
@@ -27,4 +39,5 @@ def panel(seed, *, own_phi=0.0, years=0.0, years_phi=0.0, trend=0.0, effect=0.0,
     noise = np.sqrt(1 - years) * ar1(random, own_phi, count, n)
     noise += np.sqrt(years) * ar1(random, years_phi, n)
     noise += trend * np.outer(random.uniform(0.5, 1.5, count), random.normal(size=n).cumsum())
+    noise += own_trends * random.normal(size=(count, n)).cumsum(axis=1)
     return as_broods(noise + effect * np.outer((-1) ** np.arange(count), values[0])), table
