@@ -174,7 +174,7 @@ def store(connection: Connection, fits: Sequence[Fit], files: Mapping[str, Seque
     for name, table in OUTPUTS.items():
         table.create(connection)
         for start in range(0, len(fits), 500):
-            table.insert(connection, _gathered(fits[start : start + 500], name))
+            table.insert(connection, gathered(fits[start : start + 500], name))
 
 
 def store_summaries(connection: Connection, headlines: Mapping[str, str]) -> None:
@@ -183,14 +183,15 @@ def store_summaries(connection: Connection, headlines: Mapping[str, str]) -> Non
     OUTPUTS["verdicts"].insert(connection, columns | {"subject": ["summary"] * len(headlines)})
 
 
-def _gathered(fits: Sequence[Fit], name: str) -> Columns:
+def gathered(fits: Sequence[Fit], name: str) -> Columns:
+    """The fits' rows of one table, as one set of columns, each row with its fit and stock."""
     having = [fit for fit in fits if name in fit.tables]
     names = {*_FIT, *_STOCK, *(column for fit in having for column in fit.tables[name])}
-    gathered: Columns = {column: [] for column in names}
+    columns: Columns = {column: [] for column in names}
     for fit in having:
         own = fit.tables[name]
         size = len(next(iter(own.values())))
         for column in names:
             shared = getattr(fit, column) if column in _FIT or column in _STOCK else None
-            gathered[column] += own.get(column) or [shared] * size
-    return gathered
+            columns[column] += own.get(column) or [shared] * size
+    return columns

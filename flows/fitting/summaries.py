@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from flows.fitting.plan import model_named
-from warehouse.results import Fit
+from warehouse.results import Fit, gathered
 
 
 def summaries(fits: Sequence[Fit]) -> dict[str, str]:
@@ -17,8 +17,5 @@ def summaries(fits: Sequence[Fit]) -> dict[str, str]:
     headlines = {}
     for analysis, own in by_analysis.items():
         if summarise := model_named(own[0].model).summarise:
-            verdicts = [
-                pd.DataFrame(fit.tables["verdicts"]).assign(fit_id=fit.fit_id) for fit in own
-            ]
-            headlines[analysis] = summarise(pd.concat(verdicts, ignore_index=True))
+            headlines[analysis] = summarise(pd.DataFrame(gathered(own, "verdicts")))
     return headlines

@@ -12,6 +12,7 @@ So a covariate must also pass by itself beside a straight line in time.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -67,6 +68,10 @@ class Series:
             return None
         scale = None if self.noise_scale is None else self.noise_scale[rows]
         return NoisyRegression(self.years[rows], design, scale, self.step)
+
+    @cached_property
+    def baseline_fit(self) -> NoisyRegression | None:
+        return self.regression(np.ones(len(self.years), bool))
 
     def standardised(self) -> dict[str, Array]:
         """Each covariate in standard deviations. One that does not vary is all NaN."""
@@ -195,7 +200,7 @@ def _scores(question: Question, random: np.random.Generator) -> dict[Form, Array
     """
     if not question.forms:
         return {}
-    fits = [(one, one.regression(np.ones(len(one.years), bool))) for one in question.series]
+    fits = [(one, one.baseline_fit) for one in question.series]
     usable = [(one, fit) for one, fit in fits if fit and _has_noise(one, fit)]
     if not usable:
         return {}
@@ -232,7 +237,9 @@ def _likelihood_ratios(
         groups.setdefault((np.isfinite(needed).all(axis=0).tobytes(), form.beside), []).append(form)
     for (known, beside), members in groups.items():
         rows = np.frombuffer(known, bool)
-        without = series.regression(rows, *([values[beside]] if beside else []))
+        without = series.baseline_fit
+        if beside or not rows.all():
+            without = series.regression(rows, *([values[beside]] if beside else []))
         if not without:
             continue
         squares = without.squares(responses[rows])

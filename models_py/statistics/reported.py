@@ -41,15 +41,17 @@ def reported_regression(design: Array, response: Array) -> Regression:
 
 def residual_statistics(residuals: Array) -> dict[str, float]:
     """Tests of independence and normality. Neighbouring residuals are taken as one step apart."""
-    from statsmodels.stats.diagnostic import acorr_ljungbox
     from statsmodels.stats.stattools import durbin_watson, jarque_bera
+    from statsmodels.tsa.stattools import acf, q_stat
 
     if residuals.std() < 1e-9:
         return {}
     lags = int(np.clip(len(residuals) // 5, 1, MOST_LAGS))
     return {
         "durbin_watson": durbin_watson(residuals),
-        "ljung_box_p_value": acorr_ljungbox(residuals, [lags])["lb_pvalue"].iloc[0],
+        "ljung_box_p_value": q_stat(acf(residuals, nlags=lags, fft=False)[1:], len(residuals))[1][
+            -1
+        ],
         "jarque_bera_p_value": jarque_bera(residuals)[1],
     }
 

@@ -9,7 +9,7 @@ from models_py.statistics.chance import Series
 from models_py.statistics.intervals import posterior
 from models_py.statistics.noise import independent_columns
 
-DRAWS = 4000
+DRAWS = 2000
 SURE = 0.975
 SURE_OF_A_SIDE = 0.95
 """A peak needs both sides, so a one-sided 5% test of each gives a false peak at most 5% of the time."""

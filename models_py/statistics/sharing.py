@@ -40,7 +40,7 @@ def measure_sharing(
     series: Sequence[Series], step: int, random: np.random.Generator
 ) -> Sharing | None:
     """None where too few years have two series. Neighbouring years are `step` apart."""
-    fits = [(one, one.regression(np.ones(len(one.years), bool))) for one in series]
+    fits = [(one, one.baseline_fit) for one in series]
     usable = [(one, fit) for one, fit in fits if fit]
     if len(usable) < 2:
         return None

@@ -150,9 +150,13 @@ def _by_line(
 
 def _latest_failures(data: pd.DataFrame, one: Assessment) -> int:
     """How many broods since the last one fitted had spawners, but no recruits."""
-    later = data[data["brood_year"] > one.broods.years[-1]]
-    later = later[(later["brood_year"] - one.counts.last_year) % one.broods.step == 0]
-    return int(((later["spawners"] > 0) & (later["recruits"] == 0)).sum())
+    years, spawners, recruits = (
+        data[name].to_numpy() for name in ("brood_year", "spawners", "recruits")
+    )
+    is_later = (years > one.broods.years[-1]) & (
+        (years - one.counts.last_year) % one.broods.step == 0
+    )
+    return int((is_later & (spawners > 0) & (recruits == 0)).sum())
 
 
 def _report_counts(rows: Rows, data: pd.DataFrame, counts: Counts) -> str:
@@ -200,12 +204,12 @@ def _without_a_curve(data: pd.DataFrame, lines: list[Counts], options: Options, 
 
 
 def _warn_of_inputs(data: pd.DataFrame, broods: Broods, result: Result) -> None:
-    used = data[data["brood_year"].isin(broods.years)]
+    is_used = np.isin(data["brood_year"], broods.years)
     for column, text in (
         ("is_harvest_unknown", "Harvest is unknown for {}, so productivity may be too low."),
         ("has_filled_ages", "Ages were filled from the stock's mean for {}."),
     ):
-        if count := int(used[column].sum()):
+        if count := int(data[column].to_numpy()[is_used].sum()):
             result.warn(text.format(counted(count, "brood")))
 
 

@@ -68,26 +68,23 @@ def tidy_rows(data: pd.DataFrame) -> pd.DataFrame:
 
 def usable_broods(data: pd.DataFrame, options: Options, result: Result) -> Broods:
     """The complete broods with fish at both ends. Raises Skipped if no curve can be fitted."""
-    complete = data[data["recruits"].notna()]
-    used = complete[(complete["spawners"] > 0) & (complete["recruits"] > 0)]
+    years, spawners, recruits = (
+        data[name].to_numpy() for name in ("brood_year", "spawners", "recruits")
+    )
+    complete, used = np.isfinite(recruits), (spawners > 0) & (recruits > 0)
     left_out = ""
-    if len(used) < len(complete):
+    if (unusable := complete & ~used).any():
         left_out = (
-            f"Left out {len(complete) - len(used)} of {len(complete)} complete broods with no "
-            f"spawners or no recruits: {year_spans(complete['brood_year'].drop(used.index))}."
+            f"Left out {unusable.sum()} of {complete.sum()} complete broods with no "
+            f"spawners or no recruits: {year_spans(years[unusable])}."
         )
         result.warn(left_out)
-    if len(used) < options.min_broods:
-        hint = "Recruits need a brood table, or runs with ages." if complete.empty else left_out
+    if used.sum() < options.min_broods:
+        hint = left_out if complete.any() else "Recruits need a brood table, or runs with ages."
         raise Skipped(
-            f"Only {counted(len(used), 'complete brood')}, and min_broods is "
+            f"Only {counted(used.sum(), 'complete brood')}, and min_broods is "
             f"{options.min_broods}. {hint}".strip()
         )
-    if not varies(used["spawners"]):
+    if not varies(spawners[used]):
         raise Skipped("Spawners are the same in every brood, so no curve can be fitted.")
-    return Broods(
-        years=used["brood_year"].to_numpy(int),
-        spawners=used["spawners"].to_numpy(float),
-        recruits=used["recruits"].to_numpy(float),
-        step=brood_lines(data),
-    )
+    return Broods(years, spawners, recruits, brood_lines(data)).only(used)

@@ -60,12 +60,12 @@ class Counts:
 
 def counts_by_line(data: pd.DataFrame, options: Options) -> list[Counts]:
     """One for most stocks, and one per line for pink salmon, with the line counted last first."""
-    counted = data[data["spawners"].notna()]
-    if counted.empty:
+    spawners = data["spawners"].to_numpy()
+    if not (is_counted := np.isfinite(spawners)).any():
         return []
     years = options.generation or data["generation"].iloc[0]
     years = _USUAL_GENERATION.get(data["species"].iloc[0], 4) if pd.isna(years) else int(years)
-    whole = Counts(counted["brood_year"].to_numpy(), counted["spawners"].to_numpy(), years)
+    whole = Counts(data["brood_year"].to_numpy()[is_counted], spawners[is_counted], years)
     if brood_lines(data) == 1:
         return [whole]
     generation = -(-(options.generation or 1) // 2)

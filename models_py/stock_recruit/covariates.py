@@ -1,14 +1,12 @@
 """Each covariate added to the Ricker, and the test of them all against chance."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from models_py.effects import RANDOM_STREAM, judge_effects, report_effects
 from models_py.interface import Array, covariate_values
 from models_py.result import Result
-from models_py.statistics import rank, standardise, varies, with_intercept
+from models_py.statistics import rank, regress, standardise, varies, with_intercept
 from models_py.statistics.chance import Form, Question, Series
 from models_py.statistics.noise import by_line
 from models_py.stock_recruit.broods import Broods
@@ -49,26 +47,24 @@ def report_covariates(
 
 def _compare(result: Result, name: str, values: Array, broods: Broods, options: Options) -> None:
     term = f"{name}_effect" if name in ("ln_alpha", "beta", "sigma") else name
-    pair = {
-        f"ricker on broods with {name}": ricker(broods, options.random(0)),
-        f"ricker + {name}": ricker(broods, options.random(0), {term: standardise(values)}),
-    }
-    ranking = rank(
-        (c.scores["aicc"] for c in pair.values()), (not c.problem for c in pair.values())
+    plain = regress(with_intercept(-broods.spawners), broods.response).scores()
+    curve = ricker(broods, options.random(0), {term: standardise(values)})
+    ranking = rank([plain["aicc"], curve.scores["aicc"]], [True, not curve.problem])
+    result.candidate(
+        f"ricker on broods with {name}",
+        {"form": "ricker", "covariates": [], "baseline_for": name},
+        comparison=f"covariate {name}",
+        **plain,
+        **ranking.of(0),
     )
-    specs: tuple[dict[str, Any], ...] = (
-        {"covariates": [], "baseline_for": name},
-        {"covariates": [name]},
+    rows = result.candidate(
+        f"ricker + {name}",
+        {"form": "ricker", "covariates": [name]},
+        comparison=f"covariate {name}",
+        converged=not curve.problem,
+        message=why_no_points(curve),
+        **curve.scores,
+        **ranking.of(1),
     )
-    for position, ((label, curve), spec) in enumerate(zip(pair.items(), specs, strict=True)):
-        rows = result.candidate(
-            label,
-            {"form": "ricker", **spec},
-            comparison=f"covariate {name}",
-            converged=not curve.problem,
-            message=why_no_points(curve),
-            **curve.scores,
-            **ranking.of(position),
-        )
-        if spec["covariates"] and not curve.problem:
-            report_estimates(rows, curve)
+    if not curve.problem:
+        report_estimates(rows, curve)

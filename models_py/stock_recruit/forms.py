@@ -20,11 +20,11 @@ from models_py.statistics import (
     wald,
     with_intercept,
 )
+from models_py.stock_recruit.ar1 import Autocorrelated
 from models_py.stock_recruit.broods import Broods
 from models_py.stock_recruit.curve import Curve
 
 DRAWS = 2000
-_PHIS = np.linspace(-0.9, 0.9, 13)
 
 
 def _sigma_term(sigma: float, degrees: int) -> dict[str, float]:
@@ -61,33 +61,16 @@ def ricker(
     )
 
 
-def ar1_whitened(
-    broods: Broods, phi: float, least_squares: Callable[[Array, Array], Regression] = regress
-) -> tuple[Regression, float]:
-    """The regression on independent innovations, and the exact log-likelihood.
-
-    A brood k steps after the last one seen has the correlation phi^k with it. Pink salmon's odd
-    and even years are separate chains.
-    """
-    order = np.lexsort((broods.years, broods.years % broods.step))
-    years = broods.years[order]
-    linked = np.r_[False, np.diff(years % broods.step) == 0]
-    steps = np.where(linked, np.r_[0, np.diff(years)] // broods.step, 0)
-    carried = np.where(linked, phi**steps, 0)
-    spread = np.sqrt((1 - carried**2) / (1 - phi**2))
-    columns = with_intercept(-broods.spawners, broods.response)[order]
-    white = (columns - carried[:, None] * np.roll(columns, 1, axis=0)) / spread[:, None]
-    fit = least_squares(white[:, :2], white[:, 2])
-    return fit, fit.log_likelihood - np.log(spread).sum()
-
-
 def ricker_ar1(broods: Broods, random: np.random.Generator) -> Curve:
+    model = Autocorrelated(broods)
+
     def loss(z: float) -> float:
-        return -ar1_whitened(broods, np.tanh(z))[1]
+        return -float(model.log_likelihood(np.tanh([z]))[0])
 
     z, is_inside = minimise(loss, np.linspace(-3.5, 3.5, 15))
-    phi, n = float(np.tanh(z)), len(broods.years)
-    fit, log_likelihood = ar1_whitened(broods, phi, reported_regression)
+    phi, n, log_likelihood = float(np.tanh(z)), len(broods.years), -loss(z)
+    (white,) = model.whitened(np.array([phi]))[0]
+    fit = reported_regression(white[:, :2], white[:, 2])
     curvature = (loss(z + 0.01) - 2 * loss(z) + loss(z - 0.01)) / 0.01**2
     z_error = 1 / np.sqrt(max(curvature, 1e-6))
     sigma = float(np.sqrt(np.mean(fit.residuals**2)))
@@ -103,25 +86,11 @@ def ricker_ar1(broods: Broods, random: np.random.Generator) -> Curve:
     return Curve(
         "ricker_ar1", terms, scores(log_likelihood, 4, n) | _r_squared(broods, fitted), fitted,
         sigma**2 / (1 - phi**2),
-        _ar1_draws(broods, random),
+        model.draw(random, DRAWS),
         broods.spawners.max(),
         None if is_inside and curvature > 1e-6 else "The data do not settle phi.",
         regression=fit,
     )  # fmt: skip
-
-
-def _ar1_draws(broods: Broods, random: np.random.Generator) -> dict[str, Array]:
-    """Posterior draws with phi unknown. At its estimate alone, the intervals would be too narrow."""
-    fits, log_likelihoods = zip(*(ar1_whitened(broods, phi) for phi in _PHIS), strict=True)
-    # Integrating out the two coefficients turns each likelihood into the restricted one.
-    volumes = [np.linalg.slogdet(fit.covariance)[1] / 2 for fit in fits]
-    weights = special.softmax(np.nan_to_num(np.add(log_likelihoods, volumes), neginf=-1e9))
-    parts = []
-    for phi, fit, size in zip(_PHIS, fits, random.multinomial(DRAWS, weights), strict=True):
-        if size:
-            coefficients, sigma = fit.draw(random, size)
-            parts.append(np.column_stack([coefficients, sigma**2 / (1 - phi**2)]))
-    return dict(zip(("ln_alpha", "beta", "variance"), np.vstack(parts).T, strict=True))
 
 
 def beverton_holt(broods: Broods, random: np.random.Generator) -> Curve:

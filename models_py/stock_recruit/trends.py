@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from models_py.result import Rows
 from models_py.stock_recruit.counts import Counts
@@ -64,10 +64,13 @@ def _three_generation_change(counts: Counts) -> float | None:
     The average removes a cycle, which would otherwise tilt the line by where in it the record ends.
     """
     generation, span = counts.generation, 3 * counts.generation
-    every_year = range(counts.years[0], counts.last_year + 1, counts.step)
-    logs = pd.Series(counts.logs, counts.years).reindex(every_year)
-    smoothed = logs.rolling(generation, min_periods=generation // 2 + 1).mean().to_numpy()
-    window = smoothed[generation - 1 :][-span - 1 :]
+    logs = np.full((counts.last_year - counts.years[0]) // counts.step + 1, np.nan)
+    logs[(counts.years - counts.years[0]) // counts.step] = counts.logs
+    if len(logs) < generation:
+        return None
+    runs = sliding_window_view(logs, generation)[-span - 1 :]
+    n_counted = np.isfinite(runs).sum(axis=1)
+    window = np.nansum(runs, axis=1) / np.where(2 * n_counted > generation, n_counted, np.nan)
     known = np.flatnonzero(np.isfinite(window))
     if len(known) < max(span / 2, 3) or np.ptp(known) < 2 * generation:
         return None

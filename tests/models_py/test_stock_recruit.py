@@ -6,9 +6,10 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from models_py.interface import Skipped
+from models_py.statistics import regress
 from models_py.stock_recruit import Options, fit
+from models_py.stock_recruit.ar1 import Autocorrelated
 from models_py.stock_recruit.broods import Broods
-from models_py.stock_recruit.forms import ar1_whitened
 from models_py.stock_recruit.reference_points import beverton_holt_points, ricker_points
 from tests.support import candidate, estimate
 
@@ -79,7 +80,12 @@ def test_reference_points_meet_their_definitions(a, b, is_ricker):
 def test_the_ar1_likelihood_with_gaps_is_the_dense_normal(step, phi):
     data = simulated(1).drop([3, 4, 5, 11, 20])
     broods = Broods(*(data[column].to_numpy() for column in data), step)
-    regression, log_likelihood = ar1_whitened(broods, phi)
+    model = Autocorrelated(broods)
+    (white,), (log_likelihood,) = (
+        model.whitened(np.array([phi]))[0],
+        model.log_likelihood(np.array([phi])),
+    )
+    regression = regress(white[:, :2], white[:, 2])
     apart = np.abs(broods.years[:, None] - broods.years)
     covariance = np.where(apart % step, 0, phi ** (apart // step)) / (1 - phi**2)
     mean = regression.coefficients @ [np.ones(len(data)), -broods.spawners]
