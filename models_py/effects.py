@@ -174,8 +174,8 @@ def _detail(effect: Effect) -> str:
         return f"{effect.covariate} is supported: {effect.claim} ({p_value})."
     if answer.only_trends:
         return (
-            f"{effect.covariate} is not supported: it and {effect.response} both trend, but it "
-            "explains no more than anything else with that trend would."
+            f"{effect.covariate} is not supported: it goes with {effect.response}, but not once a "
+            "straight line in time is allowed for. Anything with the same trend would fit as well."
         )
     if answer.passes_alone:
         return (

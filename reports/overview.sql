@@ -91,17 +91,17 @@ select
     stock,
     species,
     verdicts.status,
-    least(round(100 * figures.p_status), 99 + 0 * figures.p_status) as chance_percent,
+    round(100 * if(figures.p_status > 0.99, 0.99, figures.p_status)) as chance_percent,
     verdicts.goal,
     caveats.caveats,
-    round(100 * figures.long_term_ratio) as percent_of_long_term,
-    round(100 * figures.three_generation_change) + 0 as three_generation_percent,
     round(100 * recent.trend, 1) + 0 as trend_percent,
     recent.latest_year,
     recent.latest_spawners,
     figures.s_msy,
     figures.forecast_year,
     figures.forecast,
+    round(100 * figures.long_term_ratio) as percent_of_long_term,
+    round(100 * figures.three_generation_change) + 0 as three_generation_percent,
     stocks.region
 from marts.stocks as stocks
 left join recent using (stock, species)

@@ -9,13 +9,16 @@ from warehouse.results import Fit, gathered
 
 
 def summaries(fits: Sequence[Fit]) -> dict[str, str]:
-    """Each analysis's headline, as its model draws it from the verdicts of its stocks."""
+    """Each analysis's headline, as its model draws it from the verdicts of its stocks.
+
+    An analysis with a single fit has none, since that fit's own headline serves.
+    """
     by_analysis: dict[str, list[Fit]] = {}
     for fit in fits:
-        if fit.stock is not None and fit.status == "ok":
-            by_analysis.setdefault(fit.analysis, []).append(fit)
+        by_analysis.setdefault(fit.analysis, []).append(fit)
     headlines = {}
     for analysis, own in by_analysis.items():
-        if summarise := model_named(own[0].model).summarise:
-            headlines[analysis] = summarise(pd.DataFrame(gathered(own, "verdicts")))
+        fitted = [fit for fit in own if fit.stock is not None and fit.status == "ok"]
+        if len(own) > 1 and fitted and (summarise := model_named(own[0].model).summarise):
+            headlines[analysis] = summarise(pd.DataFrame(gathered(fitted, "verdicts")))
     return headlines

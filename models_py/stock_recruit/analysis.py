@@ -160,10 +160,10 @@ def _latest_failures(data: pd.DataFrame, one: Assessment) -> int:
 
 
 def _report_counts(rows: Rows, data: pd.DataFrame, counts: Counts) -> str:
-    """Add the verdicts that need no curve. Returns their sentence for the headline."""
+    """Add the verdicts that need no curve. Returns their sentences for the headline."""
     rows = rows.about(brood_line=counts.line)
-    report_goal(rows, data, counts)
-    return report_trends(rows, counts)
+    goal = report_goal(rows, data, counts)
+    return sentences([report_trends(rows, counts), goal])
 
 
 def _without_a_curve(data: pd.DataFrame, lines: list[Counts], options: Options, why: str) -> Result:

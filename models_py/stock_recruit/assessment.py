@@ -156,13 +156,18 @@ def _of_line(one: Assessment) -> str:
     return f" of the {one.counts.line} line" if one.counts.step == 2 else ""
 
 
+def _caution(curve: Curve) -> str | None:
+    spans_zero = "The interval for beta spans zero, so reference points are poorly bounded."
+    return why_no_points(curve) or (spans_zero if curve.terms["beta"]["lower"] <= 0 else None)
+
+
 def _warn_of_curves(one: Assessment) -> None:
     result, best, spawners = Result(), one.curve, one.broods.spawners
-    for curve in (best, one.plain):
-        if reason := why_no_points(curve):
-            result.warn(reason if curve is best else f"In the plain Ricker: {reason}")
-        elif curve.terms["beta"]["lower"] <= 0:
-            result.warn("The interval for beta spans zero, so reference points are poorly bounded.")
+    cautions = [_caution(best), _caution(one.plain)]
+    if cautions[0]:
+        result.warn(cautions[0])
+    if cautions[1] and cautions[1] != cautions[0]:
+        result.warn(f"In the plain Ricker: {cautions[1]}")
     if (contrast := spawners.max() / spawners.min()) < 4:
         result.warn(
             f"Spawners vary less than fourfold ({contrast:.1f}), so the curve is uncertain."

@@ -121,14 +121,15 @@ def report_recent_spawners(rows: Rows, counts: Counts) -> None:
     rows.estimate("recent_spawners", counts.recent)
 
 
-def report_goal(rows: Rows, data: pd.DataFrame, counts: Counts) -> None:
-    """Against the goal in the stocks file, where there is one."""
+def report_goal(rows: Rows, data: pd.DataFrame, counts: Counts) -> str:
+    """Against the goal in the stocks file, where there is one. Returns a sentence for the headline."""
     lower, upper, mean = data["goal_lower"].iloc[0], data["goal_upper"].iloc[0], counts.recent
     if mean is None or (np.isnan(lower) and np.isnan(upper)):
-        return
+        return ""
     verdict = "below" if mean < lower else "above" if mean > upper else "within"
     detail = f"{counts.recent_in_words}, {verdict} the goal."
     if counts.generation > 1 and lower > 0:
         recent = counts.spawners[counts.in_last_generation]
         detail += f" {(recent < lower).sum()} of {len(recent)} years fell short."
     rows.verdict("goal", verdict, detail, year=counts.last_year)
+    return f"They are {verdict} the escapement goal."

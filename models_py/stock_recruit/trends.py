@@ -47,7 +47,13 @@ def measures(counts: Counts) -> list[Measure]:
     return [
         Measure("long_term_ratio", ratio, 0.5, 0.75, ratio_text),
         Measure("three_generation_change", change, -0.25, -0.15, change_text),
-        Measure("absolute_abundance", recent, 1_000, 10_000, f"{recent:,.0f} a year"),
+        Measure(
+            "absolute_abundance",
+            recent,
+            1_000,
+            10_000,
+            f"{'at a geometric mean of ' * (counts.generation > 1)}{recent:,.0f}",
+        ),
     ]
 
 
@@ -89,6 +95,7 @@ def report_trends(rows: Rows, counts: Counts, *, with_estimates: bool = True) ->
                 rows.estimate(one.name, one.value)
         rows.verdict(one.name, one.colour, detail, year=counts.last_year)
     known = [f"{one.clause} ({one.colour})" for one in found if one.value is not None]
-    return (
-        f"{whose} to {counts.last_year} are {in_words(known[-1:] + known[:-1])}." if known else ""
-    )
+    if not known:
+        return ""
+    period = f"the generation to {counts.last_year}" if counts.generation > 1 else counts.last_year
+    return f"{whose} in {period} are {in_words(known[-1:] + known[:-1])}."

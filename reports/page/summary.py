@@ -126,9 +126,9 @@ def _stocks(stock_page: Any) -> None:
         "Click a stock to open it, and read its caveats there. Status is green above 80% of Smsy, "
         "the spawners that give the greatest yield, and red below Sgen, the spawners that rebuild "
         "to Smsy in one generation, or where the stock cannot replace itself. The colour is the "
-        "likeliest of the three, and its chance is beside it. Then come the last generation as a "
-        "percentage of the long-term mean, the change over three generations, and the yearly "
-        "change in spawners over 12 years.",
+        "likeliest of the three, and its chance is beside it. The trend is the yearly change in "
+        "spawners over 12 years. To the right are the last generation as a percentage of the "
+        "long-term mean, and the change over three generations.",
         "caption",
     )
     for row, _ in chosen.selection.cells:

@@ -45,7 +45,7 @@ def blocks(connection: Connection, stock: str, species: str) -> Iterator[Block]:
         if isinstance(block, Text) and block.style in _LEADING
     ]
     if findings := [text.text for text in texts if text.style == "finding"]:
-        yield Text("\n\n".join(findings), "finding")
+        yield Text("\n\n".join(dict.fromkeys(findings)), "finding")
     if caveats := [text.text for text in texts if text.style == "caveat"]:
         yield Text("\n".join(caveats), "caveat")
     yield from (text for text in texts if text.style == "problem")

@@ -27,18 +27,11 @@ def _form(label: str) -> str:
 
 
 def for_stock(results: Results) -> Iterator[Block]:
-    verdicts = results.rows("verdicts")
-    verdicts = verdicts[~verdicts["subject"].isin(["finding", "effect"])]
-    has_lines = (
-        verdicts["brood_line"].isin(["odd", "even"]).all() and verdicts["brood_line"].nunique() > 1
-    )
+    yield from _verdicts(results)
     selected = results.rows("candidates", selected=True)["candidate"].iloc[0]
     # Each line of pink salmon has its own curve, and its recent spawners are stored with it.
     assessed = results.rows("estimates", term="recent_spawners")["candidate"].dropna()
     labels = [label for label in dict.fromkeys([selected, *assessed]) if _form(label) in FORMS]
-    for line, own in verdicts.groupby("brood_line", sort=False) if has_lines else [("", verdicts)]:
-        if len(own):
-            yield Text("\n".join([f"The {line} line:"] * has_lines + own["detail"].tolist()))
     for label in labels:
         terms = results.rows("estimates", candidate=label, selected=label == selected)
         if " " in label:
@@ -59,6 +52,17 @@ def for_stock(results: Results) -> Iterator[Block]:
     yield Table(
         "Candidates", results.ranking("comparison", "n_observations", "aicc"), is_folded=True
     )
+
+
+def _verdicts(results: Results) -> Iterator[Block]:
+    """Status, trends and goal, with a paragraph for each line of pink salmon."""
+    verdicts = results.rows("verdicts")
+    verdicts = verdicts[~verdicts["subject"].isin(["finding", "effect"])]
+    if set(verdicts["brood_line"]) == {"odd", "even"}:
+        for line, own in verdicts.groupby("brood_line", sort=False):
+            yield Text("\n".join([f"The {line} line:", *own["detail"]]))
+    elif len(verdicts):
+        yield Text("\n".join(verdicts["detail"]))
 
 
 def _siblings(label: str) -> list[str]:
@@ -93,7 +97,7 @@ def _curves(results: Results, label: str, terms: pd.DataFrame) -> Iterator[Block
     curves = results.rows("curves", quantity="recruits", candidate=_siblings(label))
     curves = curves.assign(
         form=curves["candidate"].map(_form).map(FORMS), is_other=curves["candidate"] != label
-    ).sort_values(["is_other", "x"])
+    ).sort_values(["is_other", "form", "x"])
     best = curves[~curves["is_other"]]
     plot = Plot(Axis("Spawners", "amount"), Axis("Recruits", "amount"))
     s_msy = terms.loc[
@@ -145,5 +149,7 @@ def for_analysis(results: Results) -> Iterator[Block]:
         if len(effects := results.rows("estimates", term=name).merge(verdicts, "left")):
             shown = estimates_table(effects, "stock", "species", "verdict")
             yield Table(
-                f"Effects of {name} on ln(R/S), per standard deviation", shown, is_folded=True
+                f"Effects of {name} on log productivity, per standard deviation",
+                shown,
+                is_folded=True,
             )

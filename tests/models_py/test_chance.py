@@ -211,7 +211,7 @@ def test_a_trending_covariate_is_not_credited_with_a_drift():
     assert sum(real) >= 57
     falling = random.normal(0, 0.35, 29) - 0.2 * years
     assert (
-        "both trend"
+        "same trend"
         in verdicts(said(question(falling, x=years + 0.1 * x))[1], "effect")["detail"].item()
     )
 

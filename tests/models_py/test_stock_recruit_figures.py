@@ -9,7 +9,7 @@ from scipy import optimize, stats
 from models_py.stock_recruit import Options, fit
 from tests.models_py.test_goals import drifting
 from tests.models_py.test_stock_recruit import simulated
-from tests.support import candidate, estimate, verdicts
+from tests.support import candidate, estimate, headline, verdicts
 
 DATA = simulated(1)
 RESPONSE = np.log(DATA["recruits"] / DATA["spawners"])
@@ -99,4 +99,5 @@ def test_the_contrast_and_the_years_that_fell_short_of_the_goal():
     data = pd.DataFrame({"brood_year": range(2000, 2016), "spawners": spawners, "recruits": np.nan})
     result = fit(data.assign(goal_lower=400), options=Options(generation=4))
     assert estimate(result, "contrast")["estimate"] == 9
+    assert headline(result).endswith("They are within the escapement goal.")
     assert "3 of 4 years fell short" in verdicts(result, "goal")["detail"].item()

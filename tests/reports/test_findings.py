@@ -18,6 +18,7 @@ def every_view(connection):
     for name, species in (
         ("Auke Creek", "pink"),
         ("Simulated Alder River", "sockeye"),
+        ("Simulated Gull Creek", "pink"),
         ("Simulated Heron Hatchery", "coho"),
     ):
         yield name, list(stock.blocks(connection, name, species))
