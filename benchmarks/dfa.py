@@ -100,7 +100,7 @@ def whole_search() -> None:
     marss = pd.read_csv(CASE / "expected/marss_fits.csv")
     with scratch("alaska") as folder:
         measured = broodline("refresh", "-w", folder)
-        count = len(frame(folder, "from results.candidates"))
+        count = len(frame(folder, "from results.candidates where candidate not like '0 trends%'"))
         report(
             f"A refresh of {count:,} models",
             measured,

@@ -13,7 +13,7 @@ from models_py.dfa.panel import Panel
 from models_py.effects import NOT_SUPPORTED, RANDOM_STREAM, SUPPORTED, judge_effects, report_effects
 from models_py.interface import brood_lines
 from models_py.result import Result, Rows
-from models_py.statistics.chance import LEVEL, Form, Question, Series
+from models_py.statistics.chance import CUTOFF, Form, Question, Series
 from models_py.statistics.sharing import Sharing, measure_sharing
 from models_py.wording import percent, sentences
 
@@ -40,7 +40,7 @@ def report_findings(job: tuple[Panel, Options]) -> Result:
         # A covariate that moves all the stocks can hide a weaker trend that they also share.
         rest = reduce(Question.given, supported, question).series
         beyond = measure_sharing(rest, brood_lines(panel.stocks), random)
-        if beyond and beyond.p_value <= LEVEL and beyond.in_trends:
+        if beyond and beyond.p_value <= CUTOFF and beyond.in_trends:
             sharing = replace(sharing, in_trends=True)
     lead = _report_sharing(rows, sharing)
     rows.finding(sentences([lead, report_effects(rows, options.covariates, effects)]))
@@ -54,7 +54,7 @@ def _report_sharing(rows: Rows, sharing: Sharing | None) -> str:
         return detail
     rows.estimate("first_component_share", sharing.share, p_value=sharing.p_value)
     rows.estimate("first_component_share_by_chance", sharing.share_by_chance)
-    stocks, is_shared = f"{sharing.n_series} stocks", sharing.p_value <= LEVEL
+    stocks, is_shared = f"{sharing.n_series} stocks", sharing.p_value <= CUTOFF
     if not is_shared:
         lead = f"No variation shared among the {stocks} could be told from chance."
     elif sharing.in_trends and sharing.in_single_years:

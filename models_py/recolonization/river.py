@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from models_py.interface import Array, Skipped, require_columns, require_one_row, with_defaults
+from models_py.interface import (
+    Array,
+    Skipped,
+    name_key,
+    require_columns,
+    require_one_row,
+    with_defaults,
+)
 from models_py.recolonization.options import Options
 from models_py.result import Result
 from models_py.statistics import varies
@@ -70,17 +77,14 @@ class River:
         return int(self.years[self.count_year[own if own.any() else within].min()])
 
 
-def _key(name: str) -> str:
-    return " ".join(name.casefold().split())
-
-
 def select_observations(data: pd.DataFrame, options: Options) -> Observations:
     require_columns(data, "stock", "year", "escapement")
     data = with_defaults(data, species="", harvest_rate=np.nan, flow=np.nan)
     data = data.astype(dict.fromkeys(("escapement", "harvest_rate", "flow"), float))
-    spellings = {_key(name): name for name in data["stock"].unique()}
+    spellings = {name_key(name): name for name in data["stock"].unique()}
     spelled = {
-        name: spellings.get(_key(name), name) for name in (*options.populations, *options.totals)
+        name: spellings.get(name_key(name), name)
+        for name in (*options.populations, *options.totals)
     }
     named = data[data["stock"].isin(spelled.values()) & data["escapement"].notna()]
     if named["species"].nunique() != 1:

@@ -3,7 +3,7 @@
 Each form of each covariate gets a likelihood ratio, under noise that may be autocorrelated. The
 largest is compared with the largest on surrogate responses that have the same noise and no effect
 (the max-T method of Westfall and Young). So when nothing matters, the chance that any covariate is
-supported is `LEVEL`, however many were tried. A covariate that passes joins the model, and the
+supported is at most `LEVEL`, however many were tried. A covariate that passes joins the model, and the
 others are tested again beside it.
 
 A slow drift in the response cannot be told from a trend, and any trending covariate would fit it.
@@ -25,6 +25,9 @@ from models_py.statistics.noise import (
 from models_py.statistics.series import varies
 
 LEVEL = 0.05
+CUTOFF = 0.04
+"""The P value that passes. With few years the noise is only roughly known, and a cutoff of 0.05 gave
+false findings in up to 5.8% of simulated fits."""
 SURROGATES = 999
 LEAST_DEGREES = 3
 
@@ -128,7 +131,7 @@ class Answer:
 
     @property
     def is_supported(self) -> bool:
-        return self.p_value <= LEVEL
+        return self.p_value <= CUTOFF
 
 
 def compare_with_chance(
@@ -148,12 +151,12 @@ def compare_with_chance(
         for position in order:  # A covariate's strongest form comes last, and stands.
             (i, form), p_value = tried[position], max(float(p_values[position]), least_p)
             earlier = answers[i].get(form.covariate)
-            alone = p_value <= LEVEL if is_first else bool(earlier and earlier.passes_alone)
+            alone = p_value <= CUTOFF if is_first else bool(earlier and earlier.passes_alone)
             answers[i][form.covariate] = Answer(form, p_value, alone)
         i, best = tried[order[-1]]
         if not (winner := answers[i][best.covariate]).is_supported:
             break
-        if (beside_time := _p_value_beside_time(remaining[i], best, random)) > LEVEL:
+        if (beside_time := _p_value_beside_time(remaining[i], best, random)) > CUTOFF:
             answers[i][best.covariate] = Answer(best, beside_time, False, only_trends=True)
             remaining[i] = remaining[i].without(best.covariate)
         else:
@@ -187,7 +190,7 @@ def _with_rivals(
     for rival in displaced:
         for name, one in supported.items():
             alone = replace(one.form, beside=None, interacts=False)
-            if _p_value(question.given(rival), alone, random) > LEVEL:
+            if _p_value(question.given(rival), alone, random) > CUTOFF:
                 supported[name] = replace(one, rivals=(*one.rivals, rival.covariate))
     return answers | supported
 
