@@ -42,7 +42,7 @@ def _finds(model: str, effect: float, seed: int) -> bool:
 
 def effects() -> None:
     for model in FITS:
-        false, found = rates(partial(_finds, model, 0)), rates(partial(_finds, model, 1), 150)
+        false, found = rates(partial(_finds, model, 0)), rates(partial(_finds, model, 1))
         print(
             f"{model}: an effect in noise {false:.1%}; a planted one found {found:.0%}", flush=True
         )

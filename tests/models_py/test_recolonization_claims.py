@@ -72,7 +72,8 @@ def test_the_demos_dam_agrees_with_what_was_planted_or_cannot_tell():
         assert sink in ("sink", "undetermined")
     flow = estimate(result, "flow_effect", selected=True)
     assert 0 < flow["lower"] <= dam.FLOW_EFFECT <= flow["upper"]
-    assert not any(word in headline(result) for word in ("year", "flow", "dispersal", "effect"))
+    assert not any(word in headline(result) for word in ("year", "dispersal"))
+    assert "falls with simulated_tansy_flow" in headline(result)
 
 
 def test_the_thompson_sustains_itself_and_the_uppermost_fraser_is_not_said_to():
