@@ -184,7 +184,7 @@ class Plot:
                 layer["mark"]["clip"] = True
         if self.y.kind == "name":
             names = {r["y"] for layer in drawn for r in layer["data"]["values"] if "y" in r}
-            height = 60 + 22 * len(names)
+            height = 60 + 22 * len(names) + 16 * -(-len(groups) // across)
         elif self.x.kind != "name" and {"x", "y"} <= set(drawn[0]["encoding"]):
             # Zooming needs the shift key, so that the wheel still scrolls the page.
             zoom = {"type": "interval", "zoom": "wheel![event.shiftKey]"}

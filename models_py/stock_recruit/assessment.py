@@ -133,6 +133,9 @@ def _report_productivity(one: Assessment) -> str:
         detail = f"Productivity has {verdict}: {rates}."
     else:
         verdict, detail = "no clear change", f"Productivity shows no clear change: {rates}."
+    short = int(np.cumprod(one.broods.response[::-1] < 0).sum())
+    if verdict == "fallen" and short > 1:
+        detail += f" Its last {short} broods did not replace themselves."
     one.rows.verdict("productivity", verdict, detail, year=year)
     return detail if verdict in ("below replacement", "fallen") else ""
 
@@ -145,7 +148,7 @@ def _warn_of_rivals(one: Assessment, status: Status, options: Options) -> None:
         if (theirs := assess(one.counts.recent, rival, corrected=options.corrected))
         and theirs.colour != status.colour
     ]
-    if others and status.failing < SURE_OF_FAILURE:
+    if others and status.failing < SURE_OF_FAILURE and not status.withheld_green:
         one.rows.result.warn(
             f"The status{_of_line(one)} depends on the curve: {status.colour} by {one.curve.form}, "
             f"but {' and '.join(others)}."

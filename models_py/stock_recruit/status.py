@@ -27,6 +27,8 @@ class Status:
     """Of each colour."""
     failing: float
     """The chance that the stock cannot replace itself even unfished, which counts as red."""
+    withheld_green: float = 0
+    """The part of amber's chance that would be green, had the latest brood replaced itself."""
 
     @property
     def colour(self) -> str:
@@ -40,6 +42,8 @@ class Status:
     def reason(self) -> str:
         if self.failing >= 0.5:
             return "it probably cannot replace itself, even unfished"
+        if self.colour == "amber" and self.withheld_green >= NOTABLE_CHANCE:
+            return "its spawners are above Sgen, but its latest brood fell short of replacement"
         zone = f"its spawners are {_ZONES[self.colour]}"
         is_doubtful = self.colour == "red" and self.failing >= NOTABLE_CHANCE
         return f"{zone}, or it cannot replace itself" if is_doubtful else zone
@@ -61,7 +65,7 @@ def _lasting_failure(drifting: Curve, *, corrected: bool) -> float:
     """Its chance of failing where that is sure, and is more than a bad brood or two. Otherwise 0."""
     chance = chance_of_failing(drifting, corrected=corrected)
     has_lasted = (drifting.states["estimate"][-FAILING_BROODS:] <= 0).all()
-    return chance if has_lasted and chance >= SURE_OF_FAILURE and not drifting.problem else 0
+    return chance if has_lasted and chance >= SURE_OF_FAILURE else 0
 
 
 def assess(
@@ -82,8 +86,11 @@ def assess(
     above_lower = (~fails & (spawners >= draws["s_gen"]))[usable]
     above_both = above_lower & (spawners > 0.8 * draws["s_msy"][usable])
     not_red, green = ((1 - failing_now) * float(each.mean()) for each in (above_lower, above_both))
-    chances = {"red": 1 - not_red, "amber": not_red - green, "green": green}
-    return Status(chances, max(float(fails[usable].mean()), failing_now))
+    # One bad brood does not make a stock red, but a stock that is not replacing itself is not green.
+    faltering = chance_of_failing(drifting, corrected=corrected) if drifting else 0
+    withheld = green * faltering if faltering >= 0.5 and drifting is not curve else 0
+    chances = {"red": 1 - not_red, "amber": not_red - green + withheld, "green": green - withheld}
+    return Status(chances, max(float(fails[usable].mean()), failing_now), withheld)
 
 
 def report_status(rows: Rows, counts: Counts, status: Status) -> None:

@@ -286,14 +286,16 @@ def test_which_stocks_count_as_cyclic():
     assert "was not fitted" in fit(steady[:12], options=Options(cyclic="Teal")).warnings[0]
 
 
-def test_one_failed_brood_does_not_make_a_stock_red():
+def test_a_failed_brood_or_two_make_an_abundant_stock_amber_and_not_red():
     random = np.random.default_rng(1)
     luck = np.append(random.normal(0, 0.3, 38).cumsum() + random.normal(0, 0.15, 38), [-1.2, -2.2])
     data = simulated(1, n=40)
     data["recruits"] = data["spawners"] * np.exp(1.5 - 1e-4 * data["spawners"] + luck)
     result = fit(then_counted(data, 20_000))
     assert verdicts(result, "productivity")["verdict"].item() == "below replacement"
-    assert status(result) == "green"
+    assert status(result) == "amber"
+    assert "its latest brood fell short of replacement" in headline(result)
+    assert status(fit(then_counted(data, 20_000), options=Options(forms="ricker_ar1"))) == "green"
 
 
 def test_broods_that_left_no_recruits_are_not_passed_over_as_green():
@@ -308,3 +310,17 @@ def test_a_line_that_has_overtaken_the_dominant_one_is_named():
     assert "has been larger" not in headline(fit(data))
     data.loc[data["brood_year"].isin([2009, 2013, 2017]), "spawners"] = 3e6
     assert "the line of 2017 has been larger" in headline(fit(data))
+
+
+@pytest.mark.parametrize("stock", ["Kenai late", "Kenai early", "Deshka"])
+def test_cook_inlets_collapsed_chinook_are_not_green(shared, stock):
+    table = pd.read_csv(shared / "cases/forecasts/inbox/brood_tables/cook_inlet_chinook.csv")
+    data = table[table["stock"] == stock].assign(generation=6)
+    last = 2018 if stock == "Kenai late" else 2017
+    data["recruits"] = data[["4", "5", "6", "7"]].sum(axis=1).where(data["brood_year"] <= last)
+    result = fit(data)
+    assert status(result) in ("amber", "red")
+    assert "replace itself" in headline(result)
+    if stock == "Kenai late":
+        earlier = fit(data.assign(recruits=data["recruits"].where(data["brood_year"] < last)))
+        assert "Its last 3 broods did not replace themselves" in headline(earlier)
