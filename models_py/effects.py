@@ -121,11 +121,9 @@ def _shape(answer: Answer, slopes: Sequence[np.ndarray], bend: Bend | None) -> s
             side = "upper" if bend.slope_above else "lower"
             verb = _VERBS[bend.slope_above or bend.slope_below]
             return f"{verb} as {name} rises through the {side} part of its range ({unshown})"
-        return (
-            f"{_VERBS[sign]} as {name} rises, along a curve ({unshown})"
-            if sign
-            else (f"changes with {name} along a curve ({unshown})")
-        )
+        if sign:
+            return f"{_VERBS[sign]} as {name} rises, along a curve ({unshown})"
+        return f"changes with {name} along a curve ({unshown})"
     if not sign:
         return f"changes with {name}"
     if name == "year":

@@ -61,8 +61,8 @@ def fit(
         paragraphs.append(sentences([*parts, _report_counts(rows, data, counts)]))
     paragraphs.append(report_covariates(result, broods, covariates, options))
     _warn_of_inputs(data, broods, result)
-    is_unfished = data.loc[data["recruits"].notna(), "is_harvest_unknown"].all()
-    if is_unfished or any(why_no_points(one.curve) for one in assessments):
+    lacks_harvest = data.loc[data["recruits"].notna(), "is_harvest_unknown"].all()
+    if lacks_harvest or any(why_no_points(one.curve) for one in assessments):
         report_percentile_goals(result, data, options, selected=False)
     assessments[0].rows.finding("\n".join(filter(None, paragraphs)))
     return result

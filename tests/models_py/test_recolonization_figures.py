@@ -130,9 +130,14 @@ def test_the_verdicts_and_their_years(river, result):
     source = river.history.query("destination == 'Source'")
     own_share = arrived(source.query("home == 'Source'"), "year") / arrived(source, "year")
     assert verdicts["year"]["Source"] == own_share.index[own_share <= 0.5].max() + 2
-    assert result["verdicts"].query("subject == 'finding'")["detail"].item().startswith(
-        "Mainstem and Source sustain themselves after harvest. Sink is a sink after harvest. "
-        "Growth above the barrier relative to below falls with flow"
+    assert (
+        result["verdicts"]
+        .query("subject == 'finding'")["detail"]
+        .item()
+        .startswith(
+            "Mainstem and Source sustain themselves after harvest. Sink is a sink after harvest. "
+            "Growth above the barrier relative to below falls with flow"
+        )
     )
 
 
@@ -208,7 +213,11 @@ def test_the_likelihood_and_the_ranking(result, counts):
     k = rows["n_parameters"]
     aic = 2 * k - 2 * rows["log_likelihood"]
     aicc = aic + 2 * k * (k + 1) / (counts.size - k - 1)
-    stored = result["diagnostics"].dropna(subset="candidate").pivot(index="candidate", columns="statistic", values="value")
+    stored = (
+        result["diagnostics"]
+        .dropna(subset="candidate")
+        .pivot(index="candidate", columns="statistic", values="value")
+    )
     assert stored["delta_aic"].to_dict() == pytest.approx((aic - aic.min()).to_dict())
     assert stored["delta_aicc"].to_dict() == pytest.approx((aicc - aicc.min()).to_dict())
     support = np.exp((aicc.min() - aicc) / 2)
