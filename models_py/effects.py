@@ -7,15 +7,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from models_py.interface import Array
 from models_py.result import Rows
+from models_py.statistics import with_intercept
 from models_py.statistics.chance import (
     LEVEL,
     SURROGATES,
     Answer,
     Form,
     Question,
+    Series,
     compare_with_chance,
 )
+from models_py.statistics.noise import by_line
 from models_py.statistics.shape import (
     SURE,
     Bend,
@@ -29,7 +33,7 @@ from models_py.wording import counted, figure, in_words
 SUPPORTED, NOT_SUPPORTED = "supported", "not supported"
 _VERBS = {1: "rises", -1: "falls"}
 RANDOM_STREAM = 71
-"""For `options.random`, so that the test's draws are apart from a model's own."""
+"""For `options.random`, so that the test's random numbers are separate from a model's own."""
 
 
 @dataclass(frozen=True)
@@ -49,13 +53,34 @@ class Effect:
 def judge_effects(
     questions: Sequence[tuple[str, Question]], random: np.random.Generator
 ) -> list[Effect]:
-    """Test every covariate. Each question comes with the name of its response, a log of something."""
+    """Test every covariate. Each question comes with the name of its response, which is on a log scale."""
     answers = compare_with_chance([question for _, question in questions], random)
     return [
         _effect(response, question, own, name, random)
         for (response, question), own in zip(questions, answers, strict=True)
         for name in sorted(own, key=lambda name: own[name].p_value)
     ]
+
+
+def judge_ricker_effects(
+    *,
+    years: Array,
+    spawners: Array,
+    recruits: Array,
+    covariates: Mapping[str, Array],
+    step: int,
+    random: np.random.Generator,
+) -> list[Effect]:
+    """Test each covariate's effect on one stock's productivity, beside a Ricker curve per brood line."""
+    series = Series(
+        years=years,
+        values=np.log(recruits / spawners),
+        baseline=by_line(with_intercept(spawners), years, step),
+        covariates=covariates,
+        step=step,
+    )
+    question = Question([series], [Form(name) for name in covariates])
+    return judge_effects([("productivity", question)], random)
 
 
 def _effect(

@@ -38,8 +38,7 @@ def fit(
     peaked = {effect.covariate for effect in effects if effect.bend and effect.bend.is_peak}
     for comparison in group_candidates(candidates, options, result):
         report_comparison(result, comparison, peaked)
-    share = 1 if options.recovered_share == "estimate" else options.recovered_share
-    mean = float(np.mean(broods.totals / broods.released)) / share
+    mean = float(np.mean(broods.totals / broods.released)) / options.known_share
     lead = (
         f"At {stock_name(data, 'this hatchery')}, {options.response_name} averages "
         f"{figure(100 * mean)}% over {counted(len(broods.years), 'brood')}."

@@ -26,13 +26,12 @@ class Hatchery:
         The scale is stretched so that, near the mean, one unit is a factor of e in survival.
         """
         totals, released = self.broods.totals, self.broods.released
-        share = 1 if options.recovered_share == "estimate" else options.recovered_share
         overall = totals.sum() / released.sum()
         # Half a fish keeps a brood with no recoveries finite, and pulls it towards the mean.
         rates = (totals + 0.5) / (released + 0.5 / overall)
         # A brood that was lost outright would otherwise swamp the variation among the rest.
         rates = np.where(totals > 0, rates, np.maximum(rates, rates[totals > 0].min()))
-        hazards = -np.log(np.minimum(rates / share, 0.99))
+        hazards = -np.log(np.minimum(rates / options.known_share, 0.99))
         values = -np.log(hazards) * hazards.mean()
         sampling = 1 / (released * overall + 0.5)
         weights = 1 / (sampling + np.median(sampling) + values.var())

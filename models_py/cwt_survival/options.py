@@ -41,6 +41,11 @@ class Options(BaseOptions):
         )
 
     @property
+    def known_share(self) -> float:
+        """The share of survivors that is recovered. It is taken as 1 where it has to be estimated."""
+        return 1 if self.recovered_share == "estimate" else self.recovered_share
+
+    @property
     def response_name(self) -> str:
         """Unless the share of survivors that is recovered is known, the data give only their product."""
         return "the recovery rate" if self.recovered_share in (1, "estimate") else "survival"

@@ -3,13 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from models_py.effects import RANDOM_STREAM, count_supported, judge_effects, report_effects
+from models_py.effects import RANDOM_STREAM, count_supported, judge_ricker_effects, report_effects
 from models_py.forecast.history import History
 from models_py.forecast.options import Options
 from models_py.result import Rows
-from models_py.statistics import with_intercept
-from models_py.statistics.chance import Form, Question, Series
-from models_py.statistics.noise import by_line
 from models_py.wording import counted, figure, sentences
 
 
@@ -27,16 +24,14 @@ def report_covariates(rows: Rows, past: History, options: Options) -> str:
     recruits = past.brood_returns().sum(axis=1)
     broods = np.flatnonzero((recruits > 0) & (past.spawners[: len(recruits)] > 0))
     if len(broods) and past.covariates:
-        years, spawners = past.years[broods], past.spawners[broods]
-        series = Series(
-            years=years,
-            values=np.log(recruits[broods] / spawners),
-            baseline=by_line(with_intercept(spawners), years, past.step),
+        effects = judge_ricker_effects(
+            years=past.years[broods],
+            spawners=past.spawners[broods],
+            recruits=recruits[broods],
             covariates={name: values[broods] for name, (values, _) in past.covariates.items()},
             step=past.step,
+            random=options.random(RANDOM_STREAM),
         )
-        question = Question([series], [Form(name) for name in past.covariates])
-        effects = judge_effects([("productivity", question)], options.random(RANDOM_STREAM))
     return report_effects(rows, options.covariates, effects)
 
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from models_py.interface import Array
 from models_py.juvenile_survival.sampling import Summary
 from models_py.statistics import posterior
+from models_py.statistics.chance import LEVEL
 from models_py.wording import percent
 
 WIDEST_INTERVAL = 0.75
 """Both figures are shares. An interval wider than this allows nearly any answer."""
-CHANCE_LEVEL = 0.05
 
 CANNOT_TELL = "This fit cannot tell how far the stocks share their good and bad years"
 PORTFOLIO_MEANING = "their summed juveniles vary that much less than if they all moved together"
@@ -51,7 +51,7 @@ def compose_headline(summary: Summary, portfolio_draws: Array, sharing_p_value: 
             "sharing. More years or more stocks would help."
         )
     data, curve = summary.job.data, summary.job.configuration.curve
-    if sharing_p_value > CHANCE_LEVEL:
+    if sharing_p_value > LEVEL:
         finding = (
             "No sharing of good and bad years could be told from chance. The stocks may share up "
             f"to {percent(synchrony['upper'])} of their yearly variation in juvenile survival. The "

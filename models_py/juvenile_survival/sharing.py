@@ -7,8 +7,7 @@ import numpy as np
 
 from models_py.interface import Array
 from models_py.juvenile_survival.posterior import Posterior, expected_juveniles
-
-SURROGATES = 999
+from models_py.statistics.chance import SURROGATES
 
 
 def residuals_about_stock_curves(model: Posterior, ln_alpha: Array, ln_beta: Array) -> Array:

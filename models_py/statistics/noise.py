@@ -146,8 +146,8 @@ def correlated_innovations(
     """New innovations for each series, year by surrogate, from its `NoisyRegression.residuals`.
 
     One series has its own innovations resampled, which keeps its outliers. A mere shuffle would sum
-    to zero, and so could never drift. Several get normal ones
-    that are correlated as the series are, so that stocks under one ocean count as one replicate.
+    to zero, and so could never drift. Several series get normal innovations that are correlated as
+    the series are, so that stocks under one ocean count as one replicate.
     """
     if len(years) == 1:
         return [random.choice(residuals[0][1], (len(years[0]), size))]

@@ -47,11 +47,10 @@ def residual_statistics(residuals: Array) -> dict[str, float]:
     if residuals.std() < 1e-9:
         return {}
     lags = int(np.clip(len(residuals) // 5, 1, MOST_LAGS))
+    _, ljung_box_p_values = q_stat(acf(residuals, nlags=lags, fft=False)[1:], len(residuals))
     return {
         "durbin_watson": durbin_watson(residuals),
-        "ljung_box_p_value": q_stat(acf(residuals, nlags=lags, fft=False)[1:], len(residuals))[1][
-            -1
-        ],
+        "ljung_box_p_value": ljung_box_p_values[-1],
         "jarque_bera_p_value": jarque_bera(residuals)[1],
     }
 

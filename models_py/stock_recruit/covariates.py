@@ -3,12 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from models_py.effects import RANDOM_STREAM, judge_effects, report_effects
+from models_py.effects import RANDOM_STREAM, judge_ricker_effects, report_effects
 from models_py.interface import Array, covariate_values
 from models_py.result import Result
 from models_py.statistics import rank, regress, standardise, varies, with_intercept
-from models_py.statistics.chance import Form, Question, Series
-from models_py.statistics.noise import by_line
 from models_py.stock_recruit.broods import Broods
 from models_py.stock_recruit.forms import ricker
 from models_py.stock_recruit.options import Options
@@ -33,15 +31,14 @@ def report_covariates(
         else:
             _compare(result, name, values[known], broods.only(known), options)
             tried[name] = values
-    series = Series(
+    effects = judge_ricker_effects(
         years=broods.years,
-        values=broods.response,
-        baseline=by_line(with_intercept(broods.spawners), broods.years, broods.step),
+        spawners=broods.spawners,
+        recruits=broods.recruits,
         covariates=tried,
         step=broods.step,
+        random=options.random(RANDOM_STREAM),
     )
-    question = Question([series], [Form(name) for name in tried])
-    effects = judge_effects([("productivity", question)], options.random(RANDOM_STREAM))
     return report_effects(result.about(), options.covariates, effects)
 
 

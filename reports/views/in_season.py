@@ -8,9 +8,8 @@ from reports.results import Results, estimates_table, frame
 
 
 def for_stock(results: Results) -> Iterator[Block]:
-    if results.rows(
-        "verdicts", subject="finding"
-    ).empty:  # A release from before headlines were stored.
+    # A release from before headlines were stored has only the verdict.
+    if results.rows("verdicts", subject="finding").empty:
         yield Text(results.rows("verdicts")["detail"].iloc[0])
     terms, curves = results.rows("estimates").set_index("term", drop=False), results.rows("curves")
     query = "select goal_lower from marts.stocks where stock = ? and species = ?"
