@@ -19,7 +19,7 @@ from models_py import cwt_survival, dfa, stock_recruit
 from models_py.result import Result
 from models_py.stock_recruit.reference_points import ricker_points
 from tests.simulations import panels, published, stocks, tags
-from tests.simulations.claims import FITS
+from tests.simulations.claims import FITS, every_hatchery_fit
 from tests.simulations.series import ar1, names
 from tests.support import estimate, headline, supported, verdicts
 
@@ -46,6 +46,21 @@ def effects() -> None:
         print(
             f"{model}: an effect in noise {false:.1%}; a planted one found {found:.0%}", flush=True
         )
+
+
+def _hatcheries_claim(seed: int) -> list[float]:
+    noise, planted = (
+        [supported(one) for one in every_hatchery_fit(*tags.hatcheries(seed, response))]
+        for response in (lambda x: 0 * x, lambda x: x)
+    )
+    return [any(noise), np.mean(["c0" in found for found in planted])]
+
+
+def hatcheries() -> None:
+    print(
+        "Any of 8 hatcheries' own fits supports something in noise {:.1%}; "
+        "each finds a planted effect {:.0%}".format(*rates(_hatcheries_claim))
+    )
 
 
 def _quoted_interval_holds(result: Result, truth: float) -> float:
@@ -142,5 +157,5 @@ def status() -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("effects", "peaks", "sharing", "status"):
+    for part in sys.argv[1:] or ("effects", "hatcheries", "peaks", "sharing", "status"):
         globals()[part]()

@@ -11,8 +11,8 @@ from models_py.interface import Array
 from models_py.result import Rows
 from models_py.statistics import with_intercept
 from models_py.statistics.chance import (
+    LEAST_P,
     LEVEL,
-    SURROGATES,
     Answer,
     Form,
     Question,
@@ -191,7 +191,7 @@ def _could_hide(effect: Effect) -> str:
 
 def _detail(effect: Effect) -> str:
     answer = effect.answer
-    is_least = answer.p_value <= 1 / (SURROGATES + 1)
+    is_least = answer.p_value <= LEAST_P
     p_value = f"P {'≤' if is_least else '='} {answer.p_value:.2g}, allowing for all that was tried"
     if effect.claim:
         return f"{effect.covariate} is supported: {effect.claim} ({p_value})."
@@ -199,6 +199,12 @@ def _detail(effect: Effect) -> str:
         return (
             f"{effect.covariate} is not supported: it goes with {effect.response}, but not once a "
             "straight line in time is allowed for. Anything with the same trend would fit as well."
+        )
+    if answer.is_unconfirmed:
+        return (
+            f"{effect.covariate} is not supported: it goes with {effect.response} here ({p_value}), "
+            "but chance often gives that in one stock of several, and the test across all of them "
+            "does not support it."
         )
     if answer.passes_alone:
         return (
@@ -211,10 +217,11 @@ def _detail(effect: Effect) -> str:
     )
 
 
-def count_supported(verdicts: pd.DataFrame) -> str:
+def count_supported(verdicts: pd.DataFrame, *, is_checked_jointly: bool = False) -> str:
     """Sentences on how many stocks support each covariate, beside the number that chance gives.
 
-    `verdicts` holds the verdicts of an analysis's fits, which are one per stock.
+    `verdicts` holds the verdicts of an analysis's fits, which are one per stock. With
+    `is_checked_jointly` they already allow for the number of stocks, so chance is not mentioned.
     """
     effects = verdicts[verdicts["subject"] == "effect"]
     if effects.empty:
@@ -225,8 +232,13 @@ def count_supported(verdicts: pd.DataFrame) -> str:
     if supported.empty:
         return "No covariate is supported in any single stock."
     each = in_words([f"{name} in {count:,}" for name, count in counts.items()])
-    return (
+    count = (
         f"Tested stock by stock, a covariate is supported in {supported['fit_id'].nunique():,} of "
-        f"{n_stocks:,} ({each}). Chance alone would give about {figure(LEVEL * n_stocks, 2)} on "
-        "average, and sometimes many more, since stocks that share an ocean share their false findings."
+        f"{n_stocks:,} ({each})."
+    )
+    if is_checked_jointly:
+        return count
+    return (
+        f"{count} Chance alone would give about {figure(LEVEL * n_stocks, 2)} on average, and "
+        "sometimes many more, since stocks that share an ocean share their false findings."
     )

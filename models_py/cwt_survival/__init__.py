@@ -9,9 +9,8 @@ so the second is fixed.
 """
 
 from models_py.cwt_survival.analysis import fit, summarise
-from models_py.cwt_survival.broods import with_moments
 from models_py.cwt_survival.options import Options
-from models_py.cwt_survival.pooled import fit_pooled
+from models_py.cwt_survival.pooled import fit_pooled, prepare_covariates
 from models_py.interface import Model
 
 MODEL = Model(
@@ -19,7 +18,7 @@ MODEL = Model(
     reads=("stocks", "cwt_releases", "cwt_recoveries", "cwt_returns"),
     fit_stock=fit,
     fit_all=fit_pooled,
-    prepare=with_moments,
+    prepare=prepare_covariates,
     summarise=summarise,
 )
 

@@ -8,6 +8,7 @@ from models_py.cwt_survival.candidates import fit_candidates
 from models_py.cwt_survival.comparisons import group_candidates, report_comparison
 from models_py.cwt_survival.effects import Hatchery, judge, own_series
 from models_py.cwt_survival.options import Options
+from models_py.cwt_survival.pooled import DOUBTED
 from models_py.effects import count_supported, report_effects
 from models_py.interface import Skipped, covariate_values
 from models_py.result import Result
@@ -34,7 +35,8 @@ def fit(
     names = options.covariate_names()
     hatchery = Hatchery(broods, {n: covariate_values(covariates, n, broods.years) for n in names})
     usable = [name for candidate in candidates for name in candidate.formula.covariates]
-    effects = judge(own_series(hatchery, options), usable, options)
+    doubted = covariates["covariate"][covariates[DOUBTED]] if DOUBTED in covariates else ()
+    effects = judge(own_series(hatchery, options), usable, options, doubted=frozenset(doubted))
     peaked = {effect.covariate for effect in effects if effect.bend and effect.bend.is_peak}
     for comparison in group_candidates(candidates, options, result):
         report_comparison(result, comparison, peaked)
@@ -50,4 +52,6 @@ def fit(
 def summarise(verdicts: pd.DataFrame) -> str:
     """The headline of the hatcheries' own fits, taken together."""
     lead = f"{counted(verdicts['fit_id'].nunique(), 'hatchery stock')} fitted singly."
-    return sentences([lead, count_supported(verdicts)])
+    return sentences(
+        [lead, count_supported(verdicts, is_checked_jointly=verdicts["fit_id"].nunique() > 1)]
+    )

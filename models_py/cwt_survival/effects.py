@@ -94,12 +94,17 @@ def _year_effects(values: Array, weights: Array, owner: Array, year: Array) -> t
 
 
 def judge(
-    series: Series, usable: Sequence[str], options: Options, apart: Sequence[Series] = ()
+    series: Series,
+    usable: Sequence[str],
+    options: Options,
+    *,
+    apart: Sequence[Series] = (),
+    doubted: frozenset[str] = frozenset(),
 ) -> list[Effect]:
     """Test every form and pair of the `usable` covariates that the options ask for.
 
     `apart` are the hatcheries' own series. They show an effect that differs among hatcheries, and so
-    cancels in the pooled `series`.
+    cancels in the pooled `series`. `doubted` covariates need far stronger evidence: see `Question`.
     """
     forms = [
         Form(name, is_curved=form == "quadratic")
@@ -109,7 +114,10 @@ def judge(
     for first, second in options.pairs:
         forms += [Form(first), Form(second), Form(first, beside=second), Form(second, beside=first)]
     forms = [f for f in dict.fromkeys(forms) if {f.covariate, f.beside} <= {*usable, None}]
-    questions = [Question([series], forms), Question(apart, [f for f in forms if not f.is_curved])]
+    questions = [
+        Question([series], forms, doubted),
+        Question(apart, [f for f in forms if not f.is_curved]),
+    ]
     named = [(options.response_name, question) for question in questions]
     strongest: dict[str, Effect] = {}
     for effect in judge_effects(named, options.random(RANDOM_STREAM)):

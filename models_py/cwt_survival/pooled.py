@@ -1,6 +1,6 @@
 """The fit across hatcheries: each coefficient pooled by region and overall."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from models_py.cwt_survival.likelihood import Fitted, score_batch
 from models_py.cwt_survival.meta_analysis import random_effects, weighted_t
 from models_py.cwt_survival.options import Options
 from models_py.cwt_survival.report import NO_PEAK_SHOWN
-from models_py.effects import RANDOM_STREAM, report_effects
+from models_py.effects import RANDOM_STREAM, Effect, report_effects
 from models_py.interface import (
     Array,
     Skipped,
@@ -28,6 +28,9 @@ from models_py.result import Result, Rows
 from models_py.statistics import Z95, band, interval, report_correlations
 from models_py.statistics.shape import find_bend
 from models_py.wording import counted, sentences
+
+DOUBTED = "is_doubted"
+"""A column of the covariates: true for one that the pooled test does not support."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,21 @@ def fit_pooled(
     require_columns(data, "stock")
     data = with_defaults(data, species="", region=None)
     return spread(_pool, [(data, with_moments(data, covariates, options), options)])[0]
+
+
+def prepare_covariates(
+    data: pd.DataFrame, covariates: pd.DataFrame | None, options: Options
+) -> pd.DataFrame:
+    """Add what each hatchery's own fit needs from the others: one scale, and the pooled verdicts.
+
+    Each hatchery's own test has a 5% chance of a false finding, so among several there would often
+    be one. Its fit therefore doubts any covariate that the pooled test tried and did not support.
+    """
+    covariates = with_moments(data, covariates, options)
+    members = _members(with_defaults(data, species="", region=None), covariates, options)
+    effects = _judge_pooled(_hatcheries(members), members, options) if members else []
+    doubted = [effect.covariate for effect in effects if not effect.claim]
+    return covariates.assign(**{DOUBTED: covariates["covariate"].isin(doubted)})
 
 
 def _pool(job: tuple[pd.DataFrame, pd.DataFrame, Options]) -> Result:
@@ -97,14 +115,25 @@ def _pool(job: tuple[pd.DataFrame, pd.DataFrame, Options]) -> Result:
     return result
 
 
+def _hatcheries(members: dict[Formula, list[Member]]) -> list[Hatchery]:
+    return list({id(m.hatchery): m.hatchery for g in members.values() for m in g}.values())
+
+
+def _judge_pooled(
+    hatcheries: Sequence[Hatchery], formulas: Iterable[Formula], options: Options
+) -> list[Effect]:
+    usable = [name for formula in formulas for name in formula.covariates]
+    apart = [own_series(one, options) for one in hatcheries]
+    return judge(pooled_series(hatcheries, options), usable, options, apart=apart)
+
+
 def _report_finding(result: Result, members: dict[Formula, list[Member]], options: Options) -> None:
-    hatcheries = list({id(m.hatchery): m.hatchery for g in members.values() for m in g}.values())
-    series = pooled_series(hatcheries, options)
-    usable = [name for formula in members for name in formula.covariates]
-    effects = judge(series, usable, options, [own_series(one, options) for one in hatcheries])
+    hatcheries = _hatcheries(members)
+    effects = _judge_pooled(hatcheries, members, options)
+    years = {year for one in hatcheries for year in one.broods.entry_years}
     lead = (
         f"{counted(len(hatcheries), 'hatchery stock')} are pooled over "
-        f"{counted(len(series.years), 'year')} of ocean entry."
+        f"{counted(len(years), 'year')} of ocean entry."
     )
     claims = report_effects(result.about(), options.covariate_names(), effects)
     result.about().finding(sentences([lead, claims or "No covariate was offered."]))

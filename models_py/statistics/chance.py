@@ -29,6 +29,8 @@ CUTOFF = 0.04
 """The P value that passes. With few years the noise is only roughly known, and a cutoff of 0.05 gave
 false findings in up to 5.8% of simulated fits."""
 SURROGATES = 999
+LEAST_P = 1 / (SURROGATES + 1)
+"""The P value of data that no surrogate matches."""
 LEAST_DEGREES = 3
 
 
@@ -105,13 +107,15 @@ class Question:
 
     series: Sequence[Series]
     forms: Sequence[Form]
+    doubted: frozenset[str] = frozenset()
+    """Covariates that a test across all the stocks did not support. They pass only at `LEAST_P`."""
 
     def without(self, covariate: str) -> "Question":
-        return Question(self.series, [form for form in self.forms if form.covariate != covariate])
+        return replace(self, forms=[form for form in self.forms if form.covariate != covariate])
 
     def given(self, form: Form) -> "Question":
-        rest = self.without(form.covariate).forms
-        return Question([one.given(form) for one in self.series], rest)
+        series = [one.given(form) for one in self.series]
+        return replace(self.without(form.covariate), series=series)
 
 
 @dataclass(frozen=True)
@@ -126,12 +130,14 @@ class Answer:
     """Whether it passed before any other covariate was in the model."""
     only_trends: bool = False
     """Whether it passed, but adds nothing to a straight line in time."""
+    is_unconfirmed: bool = False
+    """Whether it passed, but is among the question's `doubted`."""
     rivals: tuple[str, ...] = ()
     """Covariates that would explain the same thing about as well."""
 
     @property
     def is_supported(self) -> bool:
-        return self.p_value <= CUTOFF
+        return self.p_value <= CUTOFF and not self.is_unconfirmed
 
 
 def compare_with_chance(
@@ -156,7 +162,10 @@ def compare_with_chance(
         i, best = tried[order[-1]]
         if not (winner := answers[i][best.covariate]).is_supported:
             break
-        if (beside_time := _p_value_beside_time(remaining[i], best, random)) > CUTOFF:
+        if best.covariate in remaining[i].doubted and winner.p_value > LEAST_P:
+            answers[i][best.covariate] = replace(winner, passes_alone=False, is_unconfirmed=True)
+            remaining[i] = remaining[i].without(best.covariate)
+        elif (beside_time := _p_value_beside_time(remaining[i], best, random)) > CUTOFF:
             answers[i][best.covariate] = Answer(best, beside_time, False, only_trends=True)
             remaining[i] = remaining[i].without(best.covariate)
         else:

@@ -86,8 +86,7 @@ def test_the_demo_supports_what_was_planted_and_nothing_else(demo, analysis, pla
     rows = frame(
         demo, f"from results.verdicts where analysis = '{analysis}' and subject = 'effect'"
     )
-    whole = rows[rows["stock"].isna()] if rows["stock"].isna().any() else rows
-    assert sorted(set(whole.loc[whole["verdict"] == "supported", "term"])) == planted
+    assert sorted(set(rows.loc[rows["verdict"] == "supported", "term"])) == planted
 
 
 def test_the_demos_other_findings_agree_with_what_was_planted_or_published(demo):

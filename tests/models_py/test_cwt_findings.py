@@ -7,6 +7,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 from models_py.cwt_survival import Options, fit, fit_pooled
+from tests.simulations.claims import every_hatchery_fit
 from tests.simulations.tags import hatcheries
 from tests.support import candidate, estimate, headline, supported, verdicts
 
@@ -212,3 +213,17 @@ def test_a_covariate_that_names_no_stock_serves_them_all():
 def test_impossible_input_is_named(spoil, words):
     with pytest.raises(ValueError, match=words):
         fit(*spoil(*hatcheries(1, count=1)), ONE)
+
+
+def test_one_hatchery_of_several_does_not_claim_what_chance_would_give():
+    fits = [every_hatchery_fit(*hatcheries(seed)) for seed in range(10)]
+    details = [text for own in fits for one in own for text in verdicts(one, "effect")["detail"]]
+    assert sum("the test across all of them does not support it" in text for text in details) >= 2
+    assert sum(any(map(supported, own)) for own in fits) <= 1
+
+
+def test_a_hatchery_keeps_a_shared_effect_and_a_strong_one_of_its_own():
+    shared = every_hatchery_fit(*hatcheries(1, lambda x: 1.5 * x, count=4))
+    assert [supported(one) for one in shared] == [{"c0"}] * 4
+    data, table = hatcheries(1, lambda x: 3 * x, count=1)
+    assert supported(fit(data, table.assign(is_doubted=True), ONE)) == {"c0"}

@@ -41,6 +41,13 @@ def one_hatchery_fit(seed, effect):
     return cwt_survival.fit(data, table, _tag_options(table))
 
 
+def every_hatchery_fit(data, table):
+    """Each hatchery's own fit, prepared as a refresh prepares it."""
+    options = _tag_options(table)
+    table = cwt_survival.MODEL.prepare(data, table, options)
+    return [cwt_survival.fit(rows, table, options) for _, rows in data.groupby("stock")]
+
+
 def life_stage_fit(seed, effect):
     options = life_stage.Options(
         freshwater_covariates=weirs.FRESHWATER, marine_covariates=weirs.MARINE, draws=100
