@@ -1,6 +1,6 @@
 """Replacement: a small population's own fish that spawn at home, per spawner.
 
-Its interval spans those of all the models consulted, so a verdict needs all of them to agree.
+Its interval spans those of all the models consulted, so any of them can stop a verdict.
 """
 
 from collections.abc import Sequence
@@ -13,8 +13,8 @@ from models_py.recolonization.search import Optimum
 from models_py.statistics import interval
 
 STATE_SPACE = "the model with process error"
-NEARLY_LEVEL = 0.9
-"""Replacement from here to 1 is that of an almost level line, which needs almost no strays."""
+SURE = 0.99
+"""The chance of replacement at which the state-space model outweighs a candidate's doubt."""
 FAR_LEVEL = 0.99
 
 
@@ -40,7 +40,7 @@ class Replacement:
     """One population's, before or after harvest."""
 
     estimate: float
-    """The selected candidate's."""
+    """The selected candidate's, but see `combine`."""
     intervals: dict[str, tuple[float, float]]
     """By model, the selected candidate first. Empty without bootstraps."""
 
@@ -79,32 +79,40 @@ def estimate_replacement(
             },
             state_space=Rate(float(np.median(column)), **interval(column)),
             far_lower=interval(column, FAR_LEVEL)["lower"],
+            chance_of_replacement=float(np.mean(column > 1)),
         )
         for j, column in enumerate(survival * posterior.T)
     ]
 
 
-def combine(candidates: dict[str, Rate], state_space: Rate, far_lower: float) -> Replacement:
-    """One population's replacement after harvest, from each consulted model's.
+def combine(
+    candidates: dict[str, Rate],
+    state_space: Rate,
+    *,
+    far_lower: float,
+    chance_of_replacement: float,
+) -> Replacement:
+    """Combine the consulted models' figures for one population's replacement after harvest.
 
     A candidate has no process error, so it cannot see a population recover from bad years. It can
-    draw any steady population as a level line, and its lower end is then just under 1 whatever the
-    truth. Where only such ends stand in the way of an interval above 1, they are passed over.
+    draw any steady population as a level line, and then allows for 1 or less whatever the truth.
+    So such lower ends and estimates give way to the state-space model's, where that model is `SURE`
+    and no candidate rules replacement out.
 
-    Otherwise the state-space model's lower end is moved out to `far_lower`. Its prior expects some
-    limit on numbers, which pulls that end too high for a population just short of replacement.
+    Where the interval does not lie above 1, the state-space model's lower end is moved out to
+    `far_lower`. Its prior expects some limit on numbers, which pulls that end too high for a
+    population just short of replacement.
     """
-    estimate = next(iter(candidates.values())).estimate
-    if min(estimate, state_space.lower) > 1 and all(
-        rate.lower > NEARLY_LEVEL and rate.upper > 1 for rate in candidates.values()
-    ):
+    estimate, rates = next(iter(candidates.values())).estimate, candidates.values()
+    all_agree = all(rate.lower > 1 for rate in (*rates, state_space))
+    if all_agree or (chance_of_replacement > SURE and all(rate.upper > 1 for rate in rates)):
         intervals = {
             name: (rate.lower if rate.lower > 1 else state_space.lower, rate.upper)
             for name, rate in candidates.items()
         }
-        return Replacement(
-            estimate, intervals | {STATE_SPACE: (state_space.lower, state_space.upper)}
-        )
+        intervals[STATE_SPACE] = state_space.lower, state_space.upper
+        is_inside = estimate >= min(lower for lower, _ in intervals.values())
+        return Replacement(estimate if is_inside else state_space.estimate, intervals)
     intervals = {name: (rate.lower, rate.upper) for name, rate in candidates.items()}
     return Replacement(estimate, intervals | {STATE_SPACE: (far_lower, state_space.upper)})
 

@@ -92,7 +92,7 @@ def judge_fitted(
 
 
 def decide(rate: Replacement, evidence: Evidence) -> Verdict:
-    """Without dispersal, a sink can pass for a population at its capacity. So every model must agree."""
+    """Without dispersal, a sink can pass for a population at its capacity. So `rate` spans all models."""
     unknown, unit = "may or may not replace itself", "of its own fish return per spawner"
     ends = f"{rate.lower:.2f} to {rate.upper:.2f}"
     figures = f"{rate.estimate:.2f} {unit} ({ends})."

@@ -112,30 +112,31 @@ HIGH, LOW, WIDE = Rate(2, 1.5, 3), Rate(0.5, 0.3, 0.8), Rate(1.2, 0.4, 4)
 
 
 @pytest.mark.parametrize(
-    ("selected", "dispersal", "state_space", "verdict", "ends"),
+    ("selected", "dispersal", "state_space", "chance", "verdict", "figures"),
     [
-        (HIGH, Rate(2, 1.2, 2.5), Rate(2, 1.4, 5), "self-sustaining", (1.2, 5)),
-        (HIGH, WIDE, HIGH, "undetermined", (0.4, 4)),
-        (HIGH, HIGH, WIDE, "undetermined", (0.35, 4)),
-        (HIGH, LOW, LOW, "undetermined", (0.25, 3)),
-        (LOW, LOW, WIDE, "undetermined", (0.3, 4)),
-        (LOW, LOW, LOW, "sink", (0.25, 0.8)),
+        (HIGH, Rate(2, 1.2, 2.5), Rate(2, 1.02, 5), 0.98, "self-sustaining", (1.02, 2, 5)),
+        (HIGH, WIDE, HIGH, 0.98, "undetermined", (0.4, 2, 4)),
+        (HIGH, HIGH, WIDE, 0.6, "undetermined", (0.35, 2, 4)),
+        (HIGH, LOW, LOW, 0, "undetermined", (0.25, 2, 3)),
+        (LOW, LOW, WIDE, 0.6, "undetermined", (0.3, 0.5, 4)),
+        (LOW, LOW, LOW, 0, "sink", (0.25, 0.5, 0.8)),
         # A level line, which a candidate can draw through any steady population.
-        (HIGH, Rate(1.3, 0.97, 2), HIGH, "self-sustaining", (1.5, 3)),
-        (HIGH, Rate(1.3, 0.88, 2), HIGH, "undetermined", (0.88, 3)),
-        (HIGH, Rate(0.95, 0.92, 0.98), HIGH, "undetermined", (0.92, 3)),
-        (Rate(0.98, 0.97, 2), HIGH, HIGH, "undetermined", (0.97, 3)),
-        (HIGH, Rate(1.3, 0.92, 2), Rate(2, 0.99, 3), "undetermined", (0.92, 3)),
+        (HIGH, Rate(1.3, 0.97, 2), HIGH, 0.999, "self-sustaining", (1.5, 2, 3)),
+        (Rate(0.98, 0.97, 2), HIGH, Rate(2.2, 1.4, 4), 0.999, "self-sustaining", (1.4, 2.2, 4)),
+        (HIGH, Rate(1.3, 0.97, 2), Rate(2, 1.03, 3), 0.98, "undetermined", (0.97, 2, 3)),
+        # The candidate with dispersal rules replacement out.
+        (HIGH, Rate(0.95, 0.92, 0.98), HIGH, 0.999, "undetermined", (0.92, 2, 3)),
     ],
 )
-def test_every_model_consulted_must_agree(selected, dispersal, state_space, verdict, ends):
+def test_how_the_models_are_combined(selected, dispersal, state_space, chance, verdict, figures):
     rate = combine(
-        {"none": selected, "dispersal": dispersal}, state_space, state_space.lower - 0.05
+        {"none": selected, "dispersal": dispersal},
+        state_space,
+        far_lower=state_space.lower - 0.05,
+        chance_of_replacement=chance,
     )
-    assert (decide(rate, ORDINARY).verdict, (rate.lower, rate.upper)) == (
-        verdict,
-        pytest.approx(ends),
-    )
+    assert decide(rate, ORDINARY).verdict == verdict
+    assert (rate.lower, rate.estimate, rate.upper) == pytest.approx(figures)
 
 
 def test_the_best_candidate_with_dispersal_is_consulted_however_poorly_it_ranks():
