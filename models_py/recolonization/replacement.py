@@ -14,7 +14,7 @@ from models_py.statistics import interval
 
 STATE_SPACE = "the model with process error"
 SURE = 0.99
-"""The chance of replacement at which the state-space model outweighs a candidate's doubt."""
+"""The chance of replacement at which the state-space model outweighs a doubt about strays."""
 FAR_LEVEL = 0.99
 
 
@@ -33,6 +33,7 @@ class Rate:
     estimate: float
     lower: float
     upper: float
+    has_dispersal: bool = True
 
 
 @dataclass(frozen=True)
@@ -72,10 +73,12 @@ def estimate_replacement(
     }
     if posterior is None:
         return [Replacement(rate, {}) for rate in next(iter(draws.values()))[0]]
+    has_dispersal = [each.optimum.projection.effects.dispersal for each in consulted]
     return [
         combine(
             candidates={
-                name: Rate(own[0, j], **interval(own[1:, j])) for name, own in draws.items()
+                name: Rate(own[0, j], **interval(own[1:, j]), has_dispersal=dispersal)
+                for (name, own), dispersal in zip(draws.items(), has_dispersal, strict=True)
             },
             state_space=Rate(float(np.median(column)), **interval(column)),
             far_lower=interval(column, FAR_LEVEL)["lower"],
@@ -96,16 +99,19 @@ def combine(
 
     A candidate has no process error, so it cannot see a population recover from bad years. It can
     draw any steady population as a level line, and then allows for 1 or less whatever the truth.
-    So such lower ends and estimates give way to the state-space model's, where that model is `SURE`
-    and no candidate rules replacement out.
+    So its lower end gives way to the state-space model's, unless it rules replacement out. Where only
+    the candidates with dispersal are in doubt, the cause is strays and not a level line, and the
+    state-space model must be `SURE`.
 
     Where the interval does not lie above 1, the state-space model's lower end is moved out to
     `far_lower`. Its prior expects some limit on numbers, which pulls that end too high for a
     population just short of replacement.
     """
     estimate, rates = next(iter(candidates.values())).estimate, candidates.values()
-    all_agree = all(rate.lower > 1 for rate in (*rates, state_space))
-    if all_agree or (chance_of_replacement > SURE and all(rate.upper > 1 for rate in rates)):
+    doubters = [rate for rate in rates if rate.lower <= 1]
+    may_be_strays = bool(doubters) and all(rate.has_dispersal for rate in doubters)
+    is_shown = chance_of_replacement > SURE if may_be_strays else state_space.lower > 1
+    if is_shown and all(rate.upper > 1 for rate in rates):
         intervals = {
             name: (rate.lower if rate.lower > 1 else state_space.lower, rate.upper)
             for name, rate in candidates.items()

@@ -109,6 +109,7 @@ ORDINARY = Evidence(
     has_dispersal_candidate=True,
 )
 HIGH, LOW, WIDE = Rate(2, 1.5, 3), Rate(0.5, 0.3, 0.8), Rate(1.2, 0.4, 4)
+LEVEL = Rate(0.98, 0.97, 2, has_dispersal=False)
 
 
 @pytest.mark.parametrize(
@@ -121,8 +122,10 @@ HIGH, LOW, WIDE = Rate(2, 1.5, 3), Rate(0.5, 0.3, 0.8), Rate(1.2, 0.4, 4)
         (LOW, LOW, WIDE, 0.6, "undetermined", (0.3, 0.5, 4)),
         (LOW, LOW, LOW, 0, "sink", (0.25, 0.5, 0.8)),
         # A level line, which a candidate can draw through any steady population.
+        (LEVEL, HIGH, Rate(2.2, 1.03, 4), 0.98, "self-sustaining", (1.03, 2.2, 4)),
+        (LEVEL, HIGH, Rate(2.2, 0.99, 4), 0.97, "undetermined", (0.94, 0.98, 4)),
+        # Strays may explain it, unless the state-space model is sure.
         (HIGH, Rate(1.3, 0.97, 2), HIGH, 0.999, "self-sustaining", (1.5, 2, 3)),
-        (Rate(0.98, 0.97, 2), HIGH, Rate(2.2, 1.4, 4), 0.999, "self-sustaining", (1.4, 2.2, 4)),
         (HIGH, Rate(1.3, 0.97, 2), Rate(2, 1.03, 3), 0.98, "undetermined", (0.97, 2, 3)),
         # The candidate with dispersal rules replacement out.
         (HIGH, Rate(0.95, 0.92, 0.98), HIGH, 0.999, "undetermined", (0.92, 2, 3)),
