@@ -25,7 +25,7 @@ def table(headings: str, rows: Iterable[Iterable[object]]) -> str:
 
 
 def commands() -> Iterator[str]:
-    from flows.cli import app
+    from broodline.cli import app
 
     group: Any = typer.main.get_command(app)
     for name, command in group.commands.items():

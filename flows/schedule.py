@@ -29,7 +29,7 @@ def nightly(folder: str) -> None:
     """The refresh gets a process of its own, so each night starts from the code and settings on disk."""
     while Workspace.at(folder).is_busy():
         time.sleep(POLL_SECONDS)
-    with tethered("flows.cli", ["refresh", "--workspace", folder], None) as process:
+    with tethered("broodline.cli", ["refresh", "--workspace", folder], None) as process:
         if (code := process.wait()) not in (0, 3):
             raise RuntimeError(f"The refresh ended with code {code}. See `broodline status`.")
 

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from flows.demo.hatcheries import OPTIMUM_C
+from broodline.demo.hatcheries import OPTIMUM_C
 from models_py import MODELS
 from reports.cookbook import recipes
 from tests.support import fenced, frame

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from flows.demo.weir import daily_counts
+from broodline.demo.weir import daily_counts
 from models_py import forecast, in_season
 from models_py.in_season.projection import Prediction, project
 from models_py.interface import Skipped

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from benchmarks.claims_recolonization import judge
-from flows import demo
-from flows.demo import dam
-from flows.demo import fraser as printed_fraser
+from broodline import demo
+from broodline.demo import dam
+from broodline.demo import fraser as printed_fraser
 from models_py.interface import Skipped
 from models_py.recolonization import Options, fit
 from models_py.recolonization.projection import Effects, Projection

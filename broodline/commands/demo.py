@@ -5,8 +5,8 @@ import sys
 import textwrap
 from pathlib import Path
 
-from flows.commands.status import print_summary
-from flows.demo import HEADER, write_demo
+from broodline.commands.status import print_summary
+from broodline.demo import HEADER, write_demo
 from flows.refresh import refresh
 from reports.views.analysis import analyses, finding
 from warehouse.errors import BroodlineError

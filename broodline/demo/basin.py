@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from flows.demo.weir import daily_counts
+from broodline.demo.weir import daily_counts
 from models_py.interface import Array
 
 FIRST_YEAR, LAST_YEAR = 1980, 2024

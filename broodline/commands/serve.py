@@ -7,8 +7,8 @@ from subprocess import Popen
 
 from filelock import FileLock, Timeout
 
+from broodline.commands.page import require_free
 from flows import alerts, prefect_server
-from flows.commands.page import require_free
 from flows.tether import tethered
 from warehouse.errors import BroodlineError
 from warehouse.freshness import staleness

@@ -1,0 +1,1 @@
+"""Broodline: a salmon data warehouse that refits its own models."""

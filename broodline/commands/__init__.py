@@ -1,0 +1,1 @@
+"""What each command does. broodline/cli.py imports these only when they run, to start quickly."""
