@@ -14,7 +14,7 @@ from models_py.dfa.errors import Errors
 from models_py.dfa.likelihood import Likelihood, Spec
 from models_py.dfa.panel import Panel, panel_of
 from models_py.dfa.search import search
-from models_py.interface import Array, in_turn
+from models_py.interface import Array, Spread
 from models_py.result import Result
 from tests.support import frame
 
@@ -61,13 +61,15 @@ def beside_statsmodels() -> None:
         "brood_year", var_name="covariate"
     )
     panel = panel_of(data, covariates, Options(covariates=list(THREE)), Result())
-    search(panel, [()], [1], ["diagonal_equal"], 1, 1, in_turn)
+    search(panel, [()], [1], ["diagonal_equal"], 1, 1, Spread())
     totals = np.zeros(2)
     for spec in MODELS:
         started = time.perf_counter()
         # The search gives smaller sets of covariates more starts; here each model has about ten.
         starts = {0: 2, 1: 5}.get(len(spec.covariates), 10)
-        (ours,) = search(panel, [spec.covariates], [spec.trends], [spec.errors], starts, 1, in_turn)
+        (ours,) = search(
+            panel, [spec.covariates], [spec.trends], [spec.errors], starts, 1, Spread()
+        )
         between = time.perf_counter()
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -1,6 +1,6 @@
 """What every model takes and promises."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Protocol, TypeVar
 
@@ -55,16 +55,24 @@ class BaseOptions(BaseModel):
         return np.random.default_rng([self.seed, *stream])
 
 
-class Spread(Protocol):
-    """Maps a module-level function over pieces of work, perhaps on other cores or machines."""
+class Map(Protocol):
+    """Like the built-in `map` or an executor's: gives each piece's outcome, in the pieces' order."""
 
     def __call__(
-        self, function: Callable[[Piece], Outcome], pieces: Sequence[Piece]
-    ) -> list[Outcome]: ...
+        self, function: Callable[[Piece], Outcome], pieces: Sequence[Piece], /
+    ) -> Iterable[Outcome]: ...
 
 
-def in_turn(function: Callable[[Piece], Outcome], pieces: Sequence[Piece]) -> list[Outcome]:
-    return [function(piece) for piece in pieces]
+@dataclass(frozen=True)
+class Spread:
+    """Runs a module-level function on pieces of work, perhaps on other cores or machines."""
+
+    map: Map = map
+
+    def __call__(
+        self, function: Callable[[Piece], Outcome], pieces: Sequence[Piece], /
+    ) -> list[Outcome]:
+        return list(self.map(function, pieces))
 
 
 @dataclass(frozen=True)
@@ -78,8 +86,8 @@ class Model:
     reads: tuple[str, ...]
     """The input kinds that its data comes from."""
     fit_stock: Callable[[pd.DataFrame, pd.DataFrame, Any], Result] | None = None
-    fit_all: Callable[[pd.DataFrame, pd.DataFrame, Any, Spread], Result] | None = None
-    """Does its heavy work through `Spread`, where it can be shared out and timed."""
+    fit_all: Callable[[pd.DataFrame, pd.DataFrame, Any, Map], Result] | None = None
+    """Does its heavy work through the `Map`, where it can be shared out and timed."""
     needs: tuple[str, ...] = ()
     """Models whose results its input query reads. They are fitted first."""
     prepare: Callable[[pd.DataFrame, pd.DataFrame, Any], pd.DataFrame] | None = None

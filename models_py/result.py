@@ -1,23 +1,70 @@
 """A fit's output, in the long form of the `results` schema."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+TABLES = (
+    "candidates",
+    "estimates",
+    "series",
+    "curves",
+    "correlations",
+    "diagnostics",
+    "draws",
+    "verdicts",
+)
+"""The tables of the `results` schema that a fit may fill."""
 
-class Result:
-    """Tidy tables and warnings. `result["estimates"]` is that table as a data frame."""
 
-    def __init__(self) -> None:
+class Result(Mapping[str, pd.DataFrame]):
+    """A fit's tables by name, each as a data frame, and its warnings.
+
+    The keys are the tables of the `results` schema, such as `result["estimates"]`. A table for
+    which the fit has no rows is an empty frame, and any other name raises `KeyError`. Printing a
+    result gives its headline, the size of each table and its warnings.
+
+    Attributes:
+        warnings: What a reader should know before relying on the fit, as sentences.
+    """
+
+    # A mapping would compare its values, which data frames refuse.
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __init__(self, extra_tables: Sequence[str] = ()) -> None:
         self.tables: dict[str, dict[str, list[Any]]] = {}
         self.warnings: list[str] = []
+        self._known_tables = (*TABLES, *extra_tables)
 
     def __getitem__(self, table: str) -> pd.DataFrame:
+        if table not in self:
+            raise KeyError(f"{table!r} is not a table of this result. It has {', '.join(self)}.")
         return pd.DataFrame(self.tables.get(table, {}))
+
+    def __contains__(self, table: object) -> bool:
+        return table in self._known_tables or table in self.tables
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(dict.fromkeys([*self._known_tables, *self.tables]))
+
+    def __len__(self) -> int:
+        return len({*self._known_tables, *self.tables})
+
+    def __repr__(self) -> str:
+        verdicts = self.tables.get("verdicts", {})
+        subjects = zip(verdicts.get("subject", []), verdicts.get("detail", []), strict=True)
+        sizes = [f"{name} {len(rows):,}" for name, rows in self.items() if len(rows)]
+        return "\n".join(
+            [
+                *(detail for subject, detail in subjects if subject == "finding"),
+                f"Rows per table: {', '.join(sizes) or 'none'}.",
+                *(f"Warning: {text}" for text in self.warnings),
+            ]
+        )
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:

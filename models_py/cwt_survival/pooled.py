@@ -16,10 +16,10 @@ from models_py.cwt_survival.report import NO_PEAK_SHOWN
 from models_py.effects import RANDOM_STREAM, Effect, report_effects
 from models_py.interface import (
     Array,
+    Map,
     Skipped,
     Spread,
     covariate_values,
-    in_turn,
     require_columns,
     split_by_stock,
     with_defaults,
@@ -44,13 +44,13 @@ class Member:
 
 def fit_pooled(
     data: pd.DataFrame, covariates: pd.DataFrame | None = None, options: Options | None = None,
-    spread: Spread = in_turn,
+    spread: Map = map,
 ) -> Result:  # fmt: skip
     """`data` is as for `fit`, for several hatcheries, with stock and optionally region."""
     options = options or Options()
     require_columns(data, "stock")
     data = with_defaults(data, species="", region=None)
-    return spread(_pool, [(data, with_moments(data, covariates, options), options)])[0]
+    return Spread(spread)(_pool, [(data, with_moments(data, covariates, options), options)])[0]
 
 
 def prepare_covariates(

@@ -14,15 +14,16 @@ from models_py.dfa.panel import Panel, panel_of
 from models_py.dfa.ranking import best_of, scored
 from models_py.dfa.report import describe_leader
 from models_py.dfa.search import search, structures, subsets
-from models_py.interface import Skipped, Spread, in_turn
+from models_py.interface import Map, Skipped, Spread
 from models_py.result import Result
 
 
 def fit(
     data: pd.DataFrame, covariates: pd.DataFrame | None = None, options: Options | None = None,
-    spread: Spread = in_turn,
+    spread: Map = map,
 ) -> Result:  # fmt: skip
     """`data` has stock, brood_year, spawners and recruits, and optionally species and region."""
+    spread = Spread(spread)
     options, result = options or Options(), Result()
     panel = panel_of(data, covariates, options, result)
     trends, errors = _trends(panel, options, result), _errors(panel, options, result)

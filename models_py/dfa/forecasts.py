@@ -16,7 +16,7 @@ from models_py.dfa.options import Options
 from models_py.dfa.panel import Panel, least_broods
 from models_py.dfa.ranking import best_of
 from models_py.dfa.search import search
-from models_py.interface import Array, Spread, in_turn
+from models_py.interface import Array, Spread
 from models_py.result import Rows
 
 RANDOM_DRAWS = 10_000
@@ -114,7 +114,7 @@ def _refit_and_forecast(job: tuple[Panel, Spec, Options]) -> Array:
         [spec.errors],
         2 * options.starts,
         options.seed,
-        in_turn,
+        Spread(),
     )
     return (past.baseline + past.scale * one_step_ahead(solution, past))[:, -1]
 

@@ -7,7 +7,7 @@ from scipy import special
 
 from models_py.flow_from_rain.box_cox import MOST_TIMES_HIGHEST_FLOW, fit_box_cox
 from models_py.flow_from_rain.headline import compose_headline
-from models_py.interface import Array, BaseOptions, Skipped, Spread, in_turn, require_columns
+from models_py.interface import Array, BaseOptions, Map, Skipped, Spread, require_columns
 from models_py.result import Result, Rows
 from models_py.statistics import (
     report_residual_diagnostics,
@@ -36,14 +36,14 @@ def fit(
     data: pd.DataFrame,
     covariates: None = None,
     options: Options | None = None,
-    spread: Spread = in_turn,
+    spread: Map = map,
 ) -> Result:
     """`data` has date, flow, rain and perhaps temperature.
 
     The predictions are in `result["days"]`, as date, value and is_extrapolated.
     """
     require_columns(data, "date", "flow", "rain")
-    return spread(_fit_seasons, [(data, options or Options())])[0]
+    return Spread(spread)(_fit_seasons, [(data, options or Options())])[0]
 
 
 def _fit_seasons(job: tuple[pd.DataFrame, Options]) -> Result:
@@ -66,7 +66,7 @@ def _fit_seasons(job: tuple[pd.DataFrame, Options]) -> Result:
             for k in range(1, options.temperature_lags + 1)
         }
     )
-    result = Result()
+    result = Result(extra_tables=["days"])
     month_day = days.index.strftime("%m-%d")
     is_free = weather.notna().all(axis="columns")
     for name, (first, last) in options.seasons.items():

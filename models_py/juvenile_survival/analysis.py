@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from models_py.interface import Spread, in_turn
+from models_py.interface import Map, Spread
 from models_py.juvenile_survival.derived import describe_best, report_term
 from models_py.juvenile_survival.observations import observations_of
 from models_py.juvenile_survival.options import Options
@@ -29,9 +29,10 @@ FIRST_TARGET, CAREFUL_TARGET = 0.85, 0.96
 
 def fit(
     data: pd.DataFrame, covariates: pd.DataFrame | None = None, options: Options | None = None,
-    spread: Spread = in_turn,
+    spread: Map = map,
 ) -> Result:  # fmt: skip
     """`data` has stock, year, count and spawners; for surveys, also area_ha and habitat_ha."""
+    spread = Spread(spread)
     options, result = options or Options(), Result()
     observations = observations_of(data, options, result)
     configurations = dict.fromkeys(

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from models_py.interface import Array, Skipped, Spread, in_turn
+from models_py.interface import Array, Map, Skipped, Spread
 from models_py.recolonization.flow import report_flow_verdict
 from models_py.recolonization.headline import write_headline
 from models_py.recolonization.observed import report_observed
@@ -37,9 +37,10 @@ CLOSE = 2
 
 
 def fit(
-    data: pd.DataFrame, covariates: pd.DataFrame | None, options: Options, spread: Spread = in_turn
+    data: pd.DataFrame, covariates: pd.DataFrame | None, options: Options, spread: Map = map
 ) -> Result:
     """`data` has stock, year and escapement, and optionally harvest_rate and flow."""
+    spread = Spread(spread)
     result, observations = Result(), select_observations(data, options)
     try:
         river = river_of(data, options, result)
