@@ -21,9 +21,12 @@ from tests.support import frame
 CASE = SHARED / "cases/alaska"
 THREE = ("npgo_winter", "ice_out_2", "kamchatka_pink")
 MODELS = [
-    Spec(1, "diagonal_equal", ()), Spec(1, "group_varcov", THREE[:1]), Spec(2, "diagonal_unequal", ()),
-    Spec(2, "equal_varcov", THREE[:1]), Spec(3, "group_varcov", THREE),
-]  # fmt: skip
+    Spec(1, "diagonal_equal", ()),
+    Spec(1, "group_varcov", THREE[:1]),
+    Spec(2, "diagonal_unequal", ()),
+    Spec(2, "equal_varcov", THREE[:1]),
+    Spec(3, "group_varcov", THREE),
+]
 
 
 class Peer(MLEModel):

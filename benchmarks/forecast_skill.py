@@ -29,9 +29,12 @@ def forecasts(folder: Path) -> None:
         "-w",
         write(folder, {"broodline.toml": SETTINGS + 'analyses.next.model = "forecast"'}),
     )
-    rows = frame(folder, """
+    rows = frame(
+        folder,
+        """
         from results.estimates where selected and fit_id in (
-            select fit_id from results.candidates where candidate = 'sibling')""")  # fmt: skip
+            select fit_id from results.candidates where candidate = 'sibling')""",
+    )
     stocks = rows.pivot(index="stock", columns="term", values="estimate").dropna(
         subset="coverage_80"
     )
@@ -97,11 +100,13 @@ def filling(days: pd.DataFrame) -> None:
         both = frame(folder, "from marts.daily_counts").merge(blanked.drop(columns="count"))
     both["missed"] = both["truth"].where(both["filled"].notna())
     years = both.groupby(["stock", "year"])[["filled", "missed", "truth"]].sum().query("missed > 0")
-    errors = pd.DataFrame({
-        "error of the days": (years["filled"] - years["missed"]).abs() / years["missed"],
-        "error of the total": (years["filled"] - years["missed"]).abs() / years["truth"],
-        "shortfall unfilled": years["missed"] / years["truth"],
-    })  # fmt: skip
+    errors = pd.DataFrame(
+        {
+            "error of the days": (years["filled"] - years["missed"]).abs() / years["missed"],
+            "error of the total": (years["filled"] - years["missed"]).abs() / years["truth"],
+            "shortfall unfilled": years["missed"] / years["truth"],
+        }
+    )
     print(
         "Median errors by weir and length of gap:",
         errors.groupby("stock").median().round(3).to_string(),

@@ -17,9 +17,15 @@ from tests.support import frame
 
 GENERATING = {"curves": "beverton_holt", "density_dependence": "stock", "interaction": True}
 TRUTH = {
-    "ln_alpha": 7.0, "ln_beta": 8.5, "sigma_alpha_year": 0.6, "sigma_alpha_stock": 0.8,
-    "sigma_alpha_interaction": 0.5, "omega": 8, "theta": 0.6, "zero_inflation": 0.12,
-}  # fmt: skip
+    "ln_alpha": 7.0,
+    "ln_beta": 8.5,
+    "sigma_alpha_year": 0.6,
+    "sigma_alpha_stock": 0.8,
+    "sigma_alpha_interaction": 0.5,
+    "omega": 8,
+    "theta": 0.6,
+    "zero_inflation": 0.12,
+}
 
 
 def beside_jags() -> None:

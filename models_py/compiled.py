@@ -15,16 +15,21 @@ _OPTIONS = {
 
 
 def compiled(function: Function) -> Function:
-    """Numba caches in NUMBA_CACHE_DIR, else beside the source, else in the user's cache folder.
+    """Compile a function with numba, and cache the machine code on disk where possible.
+
+    Numba caches in NUMBA_CACHE_DIR, else beside the source, else in the user's cache folder.
 
     It notices a change to a kernel's own file only, so kernels that call each other share a file.
     """
     try:
         return numba.njit(function, cache=True, **_OPTIONS)
-    except RuntimeError:  # None of the three can be written.
+    except RuntimeError:  # None of the three folders can be written to.
         return numba.njit(function, **_OPTIONS)
 
 
 def inlined(function: Function) -> Function:
-    """For a small formula used inside a kernel's loop, which a call would keep from being vectorised."""
+    """Compile a small formula so that it is inlined into the kernels that call it.
+
+    A real call inside a kernel's loop would keep that loop from being vectorised.
+    """
     return numba.njit(function, inline="always", **_OPTIONS)

@@ -12,18 +12,25 @@ from models_py.interface import Array
 from models_py.statistics import Regression, regress
 
 _RATIOS = np.concatenate([[0], np.geomspace(1e-4, 1e3, 141)])
-"""The drift's variance a year, over the noise's."""
+"""The grid of values for the drift's variance per year, divided by the noise variance."""
 
 
 def walk_covariance(years: Array, others: Array) -> Array:
-    """Of a unit random walk that starts the year before `years` do."""
+    """Return the covariance of a random walk between `others` (rows) and `years` (columns).
+
+    The walk has steps of variance 1, and starts at zero in the year before the first of `years`.
+    """
     return np.minimum.outer(others, years) - years.min() + 1.0
 
 
 def log_likelihood(
     years: Array, design: Array, response: Array, start: Array, drifts: Array, noise: float
 ) -> float:
-    """With each coefficient starting from `start`, and drifting with its own variance."""
+    """Return the log-likelihood of a regression whose coefficients follow random walks.
+
+    `start` has the coefficients' starting values, `drifts` the variance of each one's yearly step,
+    and `noise` is the variance of the observation error.
+    """
     covariance = noise * np.eye(len(years)) + walk_covariance(years, years) * (
         (design * drifts) @ design.T
     )
@@ -36,52 +43,75 @@ def log_likelihood(
 
 @dataclass(frozen=True)
 class DriftingIntercept:
+    """A fitted regression whose intercept follows a random walk, and whose slopes are fixed."""
+
     years: Array
     design: Array
     response: Array
     ratio: float
+    """The drift's variance per year, divided by the noise variance."""
     whitener: Array
+    """The matrix that makes the errors independent, with equal variance."""
     regression: Regression
-    """On the whitened data. Its coefficients are the starting intercept and the fixed slopes."""
+    """The fit to the whitened data. Its coefficients are the starting intercept and the slopes."""
 
     @property
     def noise(self) -> float:
+        """The maximum-likelihood variance of the observation error."""
         return float(np.mean(self.regression.residuals**2))
 
     @property
     def log_likelihood(self) -> float:
         drifts = np.eye(self.design.shape[1])[0] * self.ratio * self.noise
         return log_likelihood(
-            self.years, self.design, self.response, self.regression.coefficients, drifts, self.noise
+            years=self.years,
+            design=self.design,
+            response=self.response,
+            start=self.regression.coefficients,
+            drifts=drifts,
+            noise=self.noise,
         )
 
     def intercepts(self, years: Array) -> tuple[Array, Array, Array]:
-        """The smoothed intercept, its slopes along the coefficients, and its own variance over the noise."""
+        """Return the smoothed intercept in these years, with what is needed for its error.
+
+        Returns:
+            The intercept; its gradient with respect to the regression's coefficients; and its
+            variance given those coefficients, divided by the noise variance.
+        """
         links = self.ratio * walk_covariance(self.years, years) @ self.whitener.T
-        slopes = np.eye(self.design.shape[1])[0] - links @ self.whitener @ self.design
-        own = self.ratio * (years - self.years.min() + 1) - (links**2).sum(axis=1)
+        gradient = np.eye(self.design.shape[1])[0] - links @ self.whitener @ self.design
+        relative_variance = self.ratio * (years - self.years.min() + 1) - (links**2).sum(axis=1)
         return (
             self.regression.coefficients[0] + links @ self.regression.residuals,
-            slopes,
-            np.maximum(own, 0),
+            gradient,
+            np.maximum(relative_variance, 0),
         )
 
 
 def fit_drifting_intercept(years: Array, design: Array, response: Array) -> DriftingIntercept:
-    """By maximum likelihood. The design's first column is the intercept."""
-    values, vectors = np.linalg.eigh(walk_covariance(years, years))
-    turned = vectors.T @ np.column_stack([design / np.linalg.norm(design, axis=0), response])
+    """Fit a regression with a random-walk intercept, by maximum likelihood.
 
-    def best_of(ratios: Array) -> int:
+    The design's first column must be the intercept.
+    """
+    values, vectors = np.linalg.eigh(walk_covariance(years, years))
+    rotated = vectors.T @ np.column_stack([design / np.linalg.norm(design, axis=0), response])
+
+    def find_best(ratios: Array) -> int:
         variances = 1 + ratios[:, None] * values
-        products = (turned.T / variances[:, None, :]) @ turned
+        products = (rotated.T / variances[:, None, :]) @ rotated
         squares = np.linalg.slogdet(products)[1] - np.linalg.slogdet(products[:, :-1, :-1])[1]
         return int(np.argmin(len(years) * squares + np.log(variances).sum(axis=1)))
 
-    at = best_of(_RATIOS)
+    at = find_best(_RATIOS)
     finer = np.linspace(_RATIOS[max(at - 1, 0)], _RATIOS[min(at + 1, len(_RATIOS) - 1)], 61)
-    ratio = float(finer[best_of(finer)])
+    ratio = float(finer[find_best(finer)])
     whitener = vectors.T / np.sqrt(1 + ratio * values)[:, None]
     return DriftingIntercept(
-        years, design, response, ratio, whitener, regress(whitener @ design, whitener @ response)
+        years=years,
+        design=design,
+        response=response,
+        ratio=ratio,
+        whitener=whitener,
+        regression=regress(whitener @ design, whitener @ response),
     )

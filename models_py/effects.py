@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
@@ -11,54 +12,67 @@ from models_py.interface import Array
 from models_py.result import Rows
 from models_py.statistics import with_intercept
 from models_py.statistics.chance import (
-    LEAST_P,
-    LEVEL,
+    MIN_P_VALUE,
+    SIGNIFICANCE_LEVEL,
     Answer,
     Form,
     Question,
-    Series,
+    ResponseSeries,
     compare_with_chance,
 )
-from models_py.statistics.noise import by_line
+from models_py.statistics.noise import split_columns_by_line
 from models_py.statistics.shape import (
-    SURE,
-    Bend,
-    find_bend,
-    shown_sign,
-    shows_interaction,
-    slope_draws,
+    TWO_SIDED_QUANTILE,
+    Curvature,
+    credible_sign,
+    draw_slopes,
+    estimate_curvature,
+    has_interaction,
 )
-from models_py.wording import counted, figure, in_words
+from models_py.wording import format_count, format_number, join_with_and
 
-SUPPORTED, NOT_SUPPORTED = "supported", "not supported"
+
+class Support(StrEnum):
+    """The verdict of a test against chance."""
+
+    SUPPORTED = "supported"
+    NOT_SUPPORTED = "not supported"
+
+
 _VERBS = {1: "rises", -1: "falls"}
 RANDOM_STREAM = 71
-"""For `options.random`, so that the test's random numbers are separate from a model's own."""
+"""The stream for `options.random` that keeps the test's random numbers apart from a model's."""
 
 
 @dataclass(frozen=True)
 class Effect:
-    """What may be said of one covariate's effect on one response."""
+    """The conclusion about one covariate's effect on one response."""
 
     response: str
     covariate: str
     answer: Answer
     claim: str | None
     """A clause such as "marine survival rises with sst". None unless it is supported."""
-    largest_hidden: float
+    largest_plausible: float
     """The largest change in the log response, per standard deviation, that the data allow."""
-    bend: Bend | None
+    curvature: Curvature | None
 
 
 def judge_effects(
     questions: Sequence[tuple[str, Question]], random: np.random.Generator
 ) -> list[Effect]:
-    """Test every covariate. Each question comes with the name of its response, which is on a log scale."""
-    answers = compare_with_chance([question for _, question in questions], random)
+    """Test every covariate against chance, and return a conclusion for each one tested.
+
+    Each question is paired with the name of its response, which must be on a log scale. Within a
+    question, the effects are in order of P value.
+    """
+    all_answers = compare_with_chance([question for _, question in questions], random)
     return [
-        _effect(response, question, own, name, random)
-        for (response, question), own in zip(questions, answers, strict=True)
-        for name in sorted(own, key=lambda name: own[name].p_value)
+        _judge_effect(
+            response=response, question=question, answers=by_covariate, name=name, random=random
+        )
+        for (response, question), by_covariate in zip(questions, all_answers, strict=True)
+        for name in sorted(by_covariate, key=lambda name: by_covariate[name].p_value)
     ]
 
 
@@ -71,11 +85,14 @@ def judge_ricker_effects(
     step: int,
     random: np.random.Generator,
 ) -> list[Effect]:
-    """Test each covariate's effect on one stock's productivity, beside a Ricker curve per brood line."""
-    series = Series(
+    """Test each covariate's effect on one stock's ln(R/S), and return the conclusions.
+
+    The baseline model is a Ricker curve per brood line.
+    """
+    series = ResponseSeries(
         years=years,
         values=np.log(recruits / spawners),
-        baseline=by_line(with_intercept(spawners), years, step),
+        baseline=split_columns_by_line(with_intercept(spawners), years, step),
         covariates=covariates,
         step=step,
     )
@@ -83,68 +100,80 @@ def judge_ricker_effects(
     return judge_effects([("productivity", question)], random)
 
 
-def _effect(
+def _judge_effect(
     response: str,
     question: Question,
     answers: Mapping[str, Answer],
     name: str,
     random: np.random.Generator,
 ) -> Effect:
+    """Estimate the size and shape of one covariate's effect, given the other supported ones."""
     answer = answers[name]
-    may_bend = any(form.is_curved for form in question.forms if form.covariate == name)
-    for theirs in answers.values():
-        form = theirs.form
-        if theirs.is_supported and form.covariate != name:
+    may_curve = any(form.is_curved for form in question.forms if form.covariate == name)
+    for other in answers.values():
+        form = other.form
+        if other.is_supported and form.covariate != name:
             # An interaction with this covariate would leave none of it to estimate.
-            question = question.given(
+            question = question.conditioned_on(
                 replace(form, interacts=form.interacts and form.beside != name)
             )
     slopes = [
-        draws for one in question.series if (draws := slope_draws(one, name, random)) is not None
+        draws for one in question.series if (draws := draw_slopes(one, name, random)) is not None
     ]
-    bounds = [np.quantile(np.abs(draws), SURE) for draws in slopes]
-    claim = bend = None
+    bounds = [np.quantile(np.abs(draws), TWO_SIDED_QUANTILE) for draws in slopes]
+    claim = curvature = None
     if answer.is_supported and len(question.series) > 1:
-        claim = f"{response} changes with {name}{_directions(slopes)}"
+        claim = f"{response} changes with {name}{_describe_directions(slopes)}"
     elif answer.is_supported and _interacts(question, answer.form, random):
         claim = f"{response} changes with {name}, by an amount that depends on {answer.form.beside}"
     elif answer.is_supported:
-        bend = find_bend(question.series[0], name, random) if may_bend else None
-        claim = f"{response} {_shape(answer, slopes, bend)}"
+        curvature = estimate_curvature(question.series[0], name, random) if may_curve else None
+        claim = f"{response} {_describe_shape(answer, slopes, curvature)}"
     if claim and answer.rivals:
-        claim += f", though the data cannot tell {name} from {in_words(answer.rivals)}"
+        claim += f", though the data cannot tell {name} from {join_with_and(answer.rivals)}"
     largest = float(np.median(bounds)) if bounds else np.nan
-    return Effect(response, name, answer, claim, largest, bend)
+    return Effect(
+        response=response,
+        covariate=name,
+        answer=answer,
+        claim=claim,
+        largest_plausible=largest,
+        curvature=curvature,
+    )
 
 
-def _directions(slopes: Sequence[np.ndarray]) -> str:
-    """In how many stocks a rise or a fall is shown by that stock alone."""
-    signs = Counter(map(shown_sign, slopes))
+def _describe_directions(slopes: Sequence[np.ndarray]) -> str:
+    """Return a clause that counts the stocks which, taken alone, show a rise or a fall."""
+    signs = Counter(map(credible_sign, slopes))
     shown = [f"{verb} in {signs[sign]}" for sign, verb in _VERBS.items() if signs[sign]]
-    return f": it {in_words(shown)} of {counted(len(slopes), 'stock')}" if shown else ""
+    return f": it {join_with_and(shown)} of {format_count(len(slopes), 'stock')}" if shown else ""
 
 
 def _interacts(question: Question, form: Form, random: np.random.Generator) -> bool:
-    """The form with an interaction can be the strongest by chance, so the product is tested too."""
+    """Return whether the form has an interaction whose product term is itself significant.
+
+    A form with an interaction can be the strongest by chance, so the product is tested too.
+    """
     if not (form.interacts and form.beside):
         return False
-    return shows_interaction(question.series[0], form.covariate, form.beside, random)
+    return has_interaction(question.series[0], form.covariate, form.beside, random)
 
 
-def _shape(answer: Answer, slopes: Sequence[np.ndarray], bend: Bend | None) -> str:
+def _describe_shape(
+    answer: Answer, slopes: Sequence[np.ndarray], curvature: Curvature | None
+) -> str:
+    """Return a clause such as "rises with sst", which says only what the data show."""
     name = answer.form.covariate
-    if bend and (bend.is_peak or bend.is_trough):
-        point, lower, upper = (
-            figure(bend.turning_point[k], 4) for k in ("estimate", "lower", "upper")
-        )
-        extreme = "highest" if bend.is_peak else "lowest"
+    if curvature and (curvature.is_peak or curvature.is_trough):
+        point, lower, upper = (format_number(value, 4) for value in curvature.turning_point)
+        extreme = "highest" if curvature.is_peak else "lowest"
         return f"is {extreme} where {name} is about {point} (95% interval {lower} to {upper})"
-    sign = shown_sign(slopes[0]) if slopes else 0
-    if bend and bend.is_shown and answer.form.is_curved:
-        unshown = f"no {'peak' if bend.is_dome else 'trough'} is shown"
-        if bend.slope_above or bend.slope_below:
-            side = "upper" if bend.slope_above else "lower"
-            verb = _VERBS[bend.slope_above or bend.slope_below]
+    sign = credible_sign(slopes[0]) if slopes else 0
+    if curvature and curvature.is_significant and answer.form.is_curved:
+        unshown = f"no {'peak' if curvature.is_dome else 'trough'} is shown"
+        if curvature.slope_above or curvature.slope_below:
+            side = "upper" if curvature.slope_above else "lower"
+            verb = _VERBS[curvature.slope_above or curvature.slope_below]
             return f"{verb} as {name} rises through the {side} part of its range ({unshown})"
         if sign:
             return f"{_VERBS[sign]} as {name} rises, along a curve ({unshown})"
@@ -153,46 +182,55 @@ def _shape(answer: Answer, slopes: Sequence[np.ndarray], bend: Bend | None) -> s
         return f"changes with {name}"
     if name == "year":
         return f"{_VERBS[sign]} over the years"
-    change = figure(100 * abs(np.expm1(np.median(slopes[0]))), 2)
+    change = format_number(100 * abs(np.expm1(np.median(slopes[0]))), 2)
     return f"{_VERBS[sign]} with {name}, by about {change}% per standard deviation"
 
 
 def report_effects(rows: Rows, offered: Sequence[str], effects: Sequence[Effect]) -> str:
-    """Add an `effect` verdict for each covariate offered. Returns the sentences for the headline."""
+    """Add an `effect` verdict for each offered covariate, and return sentences for the headline."""
     for name in offered:
-        own = [effect for effect in effects if effect.covariate == name]
-        verdict = SUPPORTED if any(effect.claim for effect in own) else NOT_SUPPORTED
+        matching = [effect for effect in effects if effect.covariate == name]
+        verdict = (
+            Support.SUPPORTED if any(effect.claim for effect in matching) else Support.NOT_SUPPORTED
+        )
         untested = f"{name} could not be tested: it has gaps or too few years, or it does not vary."
-        rows.verdict("effect", verdict, " ".join(map(_detail, own)) or untested, term=name)
-        if own:
-            p_value = min(effect.answer.p_value for effect in own)
-            largest = max(effect.largest_hidden for effect in own)
+        rows.verdict(
+            "effect", verdict, " ".join(map(_describe_effect, matching)) or untested, term=name
+        )
+        if matching:
+            p_value = min(effect.answer.p_value for effect in matching)
+            largest = max(effect.largest_plausible for effect in matching)
             rows.diagnostic(["p_value_against_chance", "largest_effect"], [p_value, largest], name)
     if claims := [effect.claim for effect in effects if effect.claim]:
         return " ".join(f"{claim[0].upper()}{claim[1:]}." for claim in claims)
     if not effects:
         return "No covariate could be tested." if offered else ""
     tested = list(dict.fromkeys(effect.covariate for effect in effects))
-    whose = (
+    subject = (
         " or ".join(tested) if len(tested) <= 2 else f"any of the {len(tested)} covariates tested"
     )
-    widest = max(effects, key=lambda effect: np.nan_to_num(effect.largest_hidden))
-    return f"No effect of {whose} could be told from chance. {_could_hide(widest)}".strip()
+    widest = max(effects, key=lambda effect: np.nan_to_num(effect.largest_plausible))
+    return f"No effect of {subject} could be told from chance. {_describe_largest_effect(widest)}".strip()
 
 
-def _could_hide(effect: Effect) -> str:
-    if not effect.largest_hidden < np.log(10):
+def _describe_largest_effect(effect: Effect) -> str:
+    """Return a sentence on how large an effect could have gone undetected."""
+    if not effect.largest_plausible < np.log(10):
         return "The data are too few to rule out even a very large one."
     return (
         f"The data could hide a change in {effect.response} of up to "
-        f"{figure(100 * np.expm1(effect.largest_hidden), 2)}% per standard deviation of {effect.covariate}."
+        f"{format_number(100 * np.expm1(effect.largest_plausible), 2)}% "
+        f"per standard deviation of {effect.covariate}."
     )
 
 
-def _detail(effect: Effect) -> str:
+def _describe_effect(effect: Effect) -> str:
+    """Return the sentences that explain why a covariate is or is not supported."""
     answer = effect.answer
-    is_least = answer.p_value <= LEAST_P
-    p_value = f"P {'≤' if is_least else '='} {answer.p_value:.2g}, allowing for all that was tried"
+    is_minimum = answer.p_value <= MIN_P_VALUE
+    p_value = (
+        f"P {'≤' if is_minimum else '='} {answer.p_value:.2g}, allowing for all that was tried"
+    )
     if effect.claim:
         return f"{effect.covariate} is supported: {effect.claim} ({p_value})."
     if answer.only_trends:
@@ -213,12 +251,12 @@ def _detail(effect: Effect) -> str:
         )
     return (
         f"{effect.covariate} is not supported: no effect on {effect.response} could be told from "
-        f"chance ({p_value}). {_could_hide(effect)}"
+        f"chance ({p_value}). {_describe_largest_effect(effect)}"
     )
 
 
-def count_supported(verdicts: pd.DataFrame, *, is_checked_jointly: bool = False) -> str:
-    """Sentences on how many stocks support each covariate, beside the number that chance gives.
+def summarise_effect_verdicts(verdicts: pd.DataFrame, *, is_checked_jointly: bool = False) -> str:
+    """Return sentences on how many stocks support each covariate, and how many would by chance.
 
     `verdicts` holds the verdicts of an analysis's fits, which are one per stock. With
     `is_checked_jointly` they already allow for the number of stocks, so chance is not mentioned.
@@ -227,11 +265,11 @@ def count_supported(verdicts: pd.DataFrame, *, is_checked_jointly: bool = False)
     if effects.empty:
         return ""
     n_stocks = effects["fit_id"].nunique()
-    supported = effects[effects["verdict"] == SUPPORTED]
+    supported = effects[effects["verdict"] == Support.SUPPORTED]
     counts = supported["term"].value_counts()
     if supported.empty:
         return "No covariate is supported in any single stock."
-    each = in_words([f"{name} in {count:,}" for name, count in counts.items()])
+    each = join_with_and([f"{name} in {count:,}" for name, count in counts.items()])
     count = (
         f"Tested stock by stock, a covariate is supported in {supported['fit_id'].nunique():,} of "
         f"{n_stocks:,} ({each})."
@@ -239,6 +277,7 @@ def count_supported(verdicts: pd.DataFrame, *, is_checked_jointly: bool = False)
     if is_checked_jointly:
         return count
     return (
-        f"{count} Chance alone would give about {figure(LEVEL * n_stocks, 2)} on average, and "
+        f"{count} Chance alone would give about "
+        f"{format_number(SIGNIFICANCE_LEVEL * n_stocks, 2)} on average, and "
         "sometimes many more, since stocks that share an ocean share their false findings."
     )

@@ -1,4 +1,4 @@
-"""What every model takes and promises."""
+"""The types that every model shares, and helpers for checking and reading its input."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -17,14 +17,14 @@ Outcome = TypeVar("Outcome")
 Item = TypeVar("Item")
 
 
-def _listed(value: Any) -> Any:
+def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-Several = Annotated[
-    list[Item], BeforeValidator(_listed), AfterValidator(lambda items: list(dict.fromkeys(items)))
+UniqueList = Annotated[
+    list[Item], BeforeValidator(_as_list), AfterValidator(lambda items: list(dict.fromkeys(items)))
 ]
-"""A list without repeats. One value stands for a list of one."""
+"""An option that is a list. Repeats are dropped, and a single value becomes a list of one."""
 
 
 Positive = Annotated[float, Field(gt=0)]
@@ -35,28 +35,33 @@ class Skipped(Exception):
     """The data cannot support this fit. The message says why, and what would help."""
 
     result: Result | None = None
-    """Verdicts that need no fit, where the model has any."""
+    """The verdicts that could be given without a fit, if the model has any."""
 
 
 class BaseOptions(BaseModel):
+    """The options that every model has. Options are immutable, and unknown keys are refused."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    seed: int = Field(1, ge=0, description="Seeds every random draw.")
+    seed: int = Field(
+        1, ge=0, description="The seed for all random draws. The same seed gives the same result."
+    )
 
     def covariate_names(self) -> list[str]:
-        """The covariates that the analysis needs."""
+        """Return the names of the covariates that the analysis needs."""
         return list(getattr(self, "covariates", []))
 
     def series_names(self) -> list[str]:
-        """The environmental series that its input query reads directly."""
+        """Return the names of the environmental series that the input query reads directly."""
         return []
 
     def random(self, *stream: int) -> np.random.Generator:
+        """Return a generator seeded by `seed` and `stream`. Different streams are independent."""
         return np.random.default_rng([self.seed, *stream])
 
 
 class Map(Protocol):
-    """Like the built-in `map` or an executor's: gives each piece's outcome, in the pieces' order."""
+    """A function like the built-in `map`: it returns each piece's outcome, in the pieces' order."""
 
     def __call__(
         self, function: Callable[[Piece], Outcome], pieces: Sequence[Piece], /
@@ -65,7 +70,11 @@ class Map(Protocol):
 
 @dataclass(frozen=True)
 class Spread:
-    """Runs a module-level function on pieces of work, perhaps on other cores or machines."""
+    """Wraps a fit's `spread` argument so that it returns a list.
+
+    Calling it runs a module-level function on each piece of work, perhaps on other cores or
+    machines.
+    """
 
     map: Map = map
 
@@ -77,7 +86,7 @@ class Spread:
 
 @dataclass(frozen=True)
 class Model:
-    """A model has a fit a stock, a fit across stocks, or both.
+    """Tells the pipeline how to run a model: per stock, jointly across stocks, or both.
 
     `data` holds the rows of flows/queries/<model>.sql, and `covariates` those of marts.covariates.
     """
@@ -86,21 +95,28 @@ class Model:
     reads: tuple[str, ...]
     """The input kinds that its data comes from."""
     fit_stock: Callable[[pd.DataFrame, pd.DataFrame, Any], Result] | None = None
+    """Fits one stock, given `(data, covariates, options)`."""
     fit_all: Callable[[pd.DataFrame, pd.DataFrame, Any, Map], Result] | None = None
-    """Does its heavy work through the `Map`, where it can be shared out and timed."""
+    """Fits all stocks jointly.
+
+    It does its heavy work through the `Map`, to be shared out and timed.
+    """
     needs: tuple[str, ...] = ()
     """Models whose results its input query reads. They are fitted first."""
     prepare: Callable[[pd.DataFrame, pd.DataFrame, Any], pd.DataFrame] | None = None
-    """Works on all stocks' covariates before they are split by stock."""
+    """Transforms all stocks' covariates before they are split by stock."""
     summarise: Callable[[pd.DataFrame], str] | None = None
-    """Gives an analysis's headline from the verdicts of its stocks' fits, each with its `fit_id`."""
+    """Returns an analysis's headline, given its stocks' verdicts with a `fit_id` column."""
 
 
 BROOD_KINDS = ("stocks", "brood_tables", "escapement", "ages", "annual_counts", "weir_counts")
 
 
 def with_defaults(data: pd.DataFrame, **defaults: object) -> pd.DataFrame:
-    """The frame with the columns that a notebook's user may leave out. A blank name takes the default."""
+    """Return a copy of `data` in which each missing optional column has its default value.
+
+    Where the default is a string, it also fills the blanks of an existing column.
+    """
     absent = {name: value for name, value in defaults.items() if name not in data}
     names = [name for name, value in defaults.items() if isinstance(value, str) and name in data]
     blank = [name for name in names if data[name].isna().any()]
@@ -110,57 +126,73 @@ def with_defaults(data: pd.DataFrame, **defaults: object) -> pd.DataFrame:
 
 
 def require_columns(data: pd.DataFrame, *names: str) -> None:
+    """Raise ValueError unless `data` has all these columns."""
     if lacking := [name for name in names if name not in data]:
         raise ValueError(f"The data needs the columns {', '.join(lacking)}.")
 
 
 def require_one_row(data: pd.DataFrame, *key: str) -> None:
+    """Raise ValueError if two rows of `data` have the same values in the `key` columns."""
     if data.duplicated(list(key)).any():
         raise ValueError(f"The data has more than one row for a {' and '.join(key)}.")
 
 
-def brood_lines(data: pd.DataFrame) -> int:
-    """Pink salmon have two, since their odd and even years never mix. Other species have one."""
+def count_brood_lines(data: pd.DataFrame) -> int:
+    """Return the number of brood lines: 2 if every row is of pink salmon, and otherwise 1.
+
+    The odd and even years of pink salmon never interbreed.
+    """
     return 2 if {str(name).lower() for name in data["species"].unique()} <= {"pink"} else 1
 
 
-def name_key(name: str) -> str:
-    """A name without case or stray spaces, for matching the settings to the data."""
+def normalise_name(name: str) -> str:
+    """Return a name in lower case without extra spaces, for matching settings to data."""
     return " ".join(name.casefold().split())
 
 
-def line_name(year: int, step: int) -> str | None:
-    """The `brood_line` of a year, where a stock's lines are `step` years apart."""
+def name_brood_line(year: int, step: int) -> str | None:
+    """Return the `brood_line` label of a year, where a line spawns every `step` years.
+
+    The label is "odd" or "even" for a step of 2, None for a step of 1, and otherwise the year
+    modulo the step.
+    """
     if step == 2:
         return "odd" if year % 2 else "even"
     return str(year % step) if step > 1 else None
 
 
 def split_by_stock(covariates: pd.DataFrame) -> Callable[[Any, Any], pd.DataFrame]:
-    """Finds the rows of a stock and species. A row that names no stock, or no species, serves them all."""
+    """Return a function that selects the covariate rows for a given stock and species.
+
+    A row that names no stock, or no species, applies to all of them.
+    """
     groups = dict(list(covariates.groupby("stock"))) if "stock" in covariates else {}
     common = covariates[covariates["stock"].isna()] if "stock" in covariates else covariates
 
-    def rows_of(stock: Any, species: Any) -> pd.DataFrame:
-        own = pd.concat([common, groups[stock]]) if stock in groups else common
-        if not (species and "species" in own):
-            return own
-        return own[own["species"].isna() | (own["species"] == species)]
+    def select_rows(stock: Any, species: Any) -> pd.DataFrame:
+        rows = pd.concat([common, groups[stock]]) if stock in groups else common
+        if not (species and "species" in rows):
+            return rows
+        return rows[rows["species"].isna() | (rows["species"] == species)]
 
-    return rows_of
+    return select_rows
 
 
-def covariate_values(covariates: pd.DataFrame | None, name: str, years: Any) -> Array:
-    """One stock's covariate in these brood years, NaN where unknown. `year` is built in."""
+def look_up_covariate(covariates: pd.DataFrame | None, name: str, years: Any) -> Array:
+    """Return one stock's values of a covariate in these brood years, with NaN where unknown.
+
+    The covariate `year` is the brood year itself, unless the table defines it. Raises ValueError if
+    a value is infinite, or if a brood year has more than one.
+    """
     if name == "year" and (covariates is None or name not in set(covariates["covariate"])):
         return np.asarray(years, dtype=float)
     if covariates is None or covariates.empty:
         return np.full(len(years), np.nan)
-    own = covariates["covariate"].to_numpy() == name
+    is_named = covariates["covariate"].to_numpy() == name
     values = dict(
-        zip(*(covariates[c].to_numpy()[own] for c in ("brood_year", "value")), strict=True)
+        zip(*(covariates[c].to_numpy()[is_named] for c in ("brood_year", "value")), strict=True)
     )
-    if len(values) < own.sum():
+    if len(values) < is_named.sum():
         raise ValueError(f"The covariate {name} has more than one value for a brood year.")
     if np.isinf(found := np.array([values.get(year, np.nan) for year in years], dtype=float)).any():
         raise ValueError(f"The covariate {name} has an infinite value. Leave it blank instead.")

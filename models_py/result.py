@@ -3,10 +3,14 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from enum import Enum
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+Columns = dict[str, Any]
+"""Columns of a results table by name. Each is a single value, or a sequence with one per row."""
 
 TABLES = (
     "candidates",
@@ -67,31 +71,36 @@ class Result(Mapping[str, pd.DataFrame]):
         )
 
     def warn(self, text: str) -> None:
+        """Add a warning, unless the result already has the same one."""
         if text not in self.warnings:
             self.warnings.append(text)
 
     def add(self, table: str, **columns: Any) -> None:
-        """Add rows. A single value is repeated beside sequences; NaN and infinity become None."""
+        """Append rows to a table, given as one keyword argument per column.
+
+        A single value is repeated to the length of the sequences. NaN and infinity become None.
+        """
         lists = {name: _plain(value) for name, value in columns.items()}
         sizes = {len(value) for value in lists.values() if isinstance(value, list)} or {1}
         (size,) = sizes
         if not size:
             return
-        held = self.tables.setdefault(table, {})
-        before = len(next(iter(held.values()), []))
-        for name in dict.fromkeys([*held, *lists]):
+        stored = self.tables.setdefault(table, {})
+        before = len(next(iter(stored.values()), []))
+        for name in dict.fromkeys([*stored, *lists]):
             value = lists.get(name)
-            column = held[name] if name in held else held.setdefault(name, [None] * before)
+            column = stored[name] if name in stored else stored.setdefault(name, [None] * before)
             column += value if isinstance(value, list) else [value] * size
 
     def extend(self, other: "Result") -> None:
+        """Append all the rows and warnings of another result."""
         for table, columns in other.tables.items():
             self.add(table, **columns)
         for warning in other.warnings:
             self.warn(warning)
 
     def about(self, **labels: Any) -> "Rows":
-        """Add rows that all carry these labels."""
+        """Return a writer that puts these labels, such as `stock`, on every row that it adds."""
         return Rows(self, labels)
 
     def candidate(
@@ -103,7 +112,11 @@ class Result(Mapping[str, pd.DataFrame]):
         converged: bool = True,
         **columns: Any,
     ) -> "Rows":
-        """Add a candidate. Its rows carry its label, flags and any `brood_line` among the columns."""
+        """Add a candidate model to `candidates`, and return a writer for its other rows.
+
+        The writer labels each row with the candidate, `selected`, `converged` and any `brood_line`
+        among the columns. `spec` is stored as JSON.
+        """
         labels = {"candidate": label, "selected": bool(selected), "converged": bool(converged)}
         if line := columns.pop("brood_line", None):
             labels["brood_line"] = line
@@ -113,25 +126,41 @@ class Result(Mapping[str, pd.DataFrame]):
 
 @dataclass(frozen=True)
 class Rows:
+    """Adds rows to a result, and puts the same label columns on each."""
+
     result: Result
     labels: Mapping[str, Any]
 
     def about(self, **labels: Any) -> "Rows":
+        """Return a writer that has these labels as well."""
         return Rows(self.result, {**self.labels, **labels})
 
     def add(self, table: str, **columns: Any) -> None:
+        """Append labelled rows to a table. A column overrides a label of the same name."""
         self.result.add(table, **{**self.labels, **columns})
 
     def estimate(
-        self, term: Any, estimate: Any, std_error: Any = None,
-        lower: Any = None, upper: Any = None, **more: Any,
-    ) -> None:  # fmt: skip
+        self,
+        term: Any,
+        estimate: Any,
+        std_error: Any = None,
+        lower: Any = None,
+        upper: Any = None,
+        **more: Any,
+    ) -> None:
+        """Add one term, or a sequence of terms, to the `estimates` table."""
         self.add(
-            "estimates", term=term, estimate=estimate, std_error=std_error,
-            lower=lower, upper=upper, **more,
-        )  # fmt: skip
+            "estimates",
+            term=term,
+            estimate=estimate,
+            std_error=std_error,
+            lower=lower,
+            upper=upper,
+            **more,
+        )
 
     def diagnostic(self, statistic: Any, value: Any, term: Any = None) -> None:
+        """Add one statistic, or a sequence of statistics, to the `diagnostics` table."""
         self.add("diagnostics", term=term, statistic=statistic, value=np.asarray(value, float))
 
     def verdict(
@@ -143,7 +172,7 @@ class Rows:
         term: str | None = None,
         year: int | None = None,
     ) -> None:
-        """Add a conclusion: the question, its short answer, and the answer as a sentence."""
+        """Add a row to `verdicts`: the question (`subject`), its short answer, and a full sentence."""
         self.add("verdicts", subject=subject, term=term, verdict=verdict, year=year, detail=detail)
 
     def finding(self, headline: str) -> None:
@@ -152,8 +181,11 @@ class Rows:
 
 
 def _plain(value: Any) -> Any:
+    """Convert a value or a sequence to built-in types. NaN and infinity become None."""
     if value is None or type(value) in (str, bool, int):
         return value
+    if isinstance(value, Enum):
+        return value.value
     if type(value) is np.ndarray and value.dtype.kind in "fi" and np.isfinite(value).all():
         return value.tolist()
     if isinstance(value, np.ndarray | np.generic | pd.Series | pd.Index):

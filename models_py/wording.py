@@ -1,4 +1,4 @@
-"""Numbers as they appear in the models' messages."""
+"""Formats numbers and lists for the models' messages."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,13 +9,13 @@ import pandas as pd
 from models_py.interface import Array
 
 
-def counted(number: Any, noun: str) -> str:
-    """A number with its noun: "1 brood", "12 broods"."""
+def format_count(number: Any, noun: str) -> str:
+    """Format a number with its noun, in the singular or plural: "1 brood", "12 broods"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def year_spans(years: Sequence[int] | Array) -> str:
-    """Years for a message: "1970-1973, 1980"."""
+def format_years(years: Sequence[int] | Array) -> str:
+    """Format years in order, with consecutive ones as ranges: "1970-1973, 1980"."""
     spans: list[list[int]] = []
     for year in sorted({int(year) for year in years}):
         if spans and year == spans[-1][-1] + 1:
@@ -25,13 +25,16 @@ def year_spans(years: Sequence[int] | Array) -> str:
     return ", ".join(f"{s[0]}-{s[-1]}" if len(s) > 1 else str(s[0]) for s in spans)
 
 
-def odds(chance: float) -> str:
-    """A probability for a message. Draws cannot show that anything is certain."""
+def format_chance(chance: float) -> str:
+    """Format a probability as a percentage, from "under 1%" to "over 99%".
+
+    Random draws cannot show that anything is certain.
+    """
     return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
 
 
-def figure(value: float, digits: int = 3) -> str:
-    """A finite number, rounded to what an estimate can bear: 78,200 or 0.427."""
+def format_number(value: float, digits: int = 3) -> str:
+    """Format a finite number to `digits` significant digits: "78,200" or "0.427"."""
     if value == 0 or not 1e-4 <= abs(value) < 1e12:
         return f"{value:.{digits}g}"
     places = digits - 1 - math.floor(math.log10(abs(value)))
@@ -39,24 +42,24 @@ def figure(value: float, digits: int = 3) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def percent(share: float) -> str:
-    """A share as a whole percentage, never rounded to all or nothing."""
+def format_percent(share: float) -> str:
+    """Format a share as a whole percentage, without rounding it to 0% or 100%."""
     if 0.995 <= share < 1:
         return "over 99%"
     return "under 1%" if 0 < share < 0.005 else f"{share:z,.0%}"
 
 
-def in_words(items: Sequence[str]) -> str:
-    """A list for a sentence: "a, b and c"."""
+def join_with_and(items: Sequence[str]) -> str:
+    """Join items as a list in a sentence: "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def sentences(parts: Iterable[str]) -> str:
-    """The parts that are not empty, as one paragraph."""
+def join_sentences(parts: Iterable[str]) -> str:
+    """Join the parts that are not empty into one paragraph."""
     return " ".join(filter(None, parts))
 
 
-def stock_name(data: pd.DataFrame, default: str = "The stock") -> str:
-    """The name in a single stock's rows. A notebook's frame may have none."""
+def get_stock_name(data: pd.DataFrame, default: str = "The stock") -> str:
+    """Return the stock's name from its rows, or `default` if they have none."""
     names = data["stock"].dropna() if "stock" in data else []
     return str(next(iter(names), "") or default)

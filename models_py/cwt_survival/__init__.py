@@ -8,7 +8,7 @@ so a positive beta lowers survival. Only the product of S0 and recovered_share i
 so the second is fixed.
 """
 
-from models_py.cwt_survival.analysis import fit, summarise
+from models_py.cwt_survival.analysis import fit, summarise_stocks
 from models_py.cwt_survival.options import Options
 from models_py.cwt_survival.pooled import fit_pooled, prepare_covariates
 from models_py.interface import Model
@@ -19,7 +19,7 @@ MODEL = Model(
     fit_stock=fit,
     fit_all=fit_pooled,
     prepare=prepare_covariates,
-    summarise=summarise,
+    summarise=summarise_stocks,
 )
 
 __all__ = ["MODEL", "Options", "fit", "fit_pooled"]

@@ -9,10 +9,10 @@ from models_py.cwt_survival.comparisons import group_candidates, report_comparis
 from models_py.cwt_survival.effects import Hatchery, judge, own_series
 from models_py.cwt_survival.options import Options
 from models_py.cwt_survival.pooled import DOUBTED
-from models_py.effects import count_supported, report_effects
-from models_py.interface import Skipped, covariate_values
+from models_py.effects import report_effects, summarise_effect_verdicts
+from models_py.interface import Skipped, look_up_covariate
 from models_py.result import Result
-from models_py.wording import counted, figure, sentences, stock_name
+from models_py.wording import format_count, format_number, get_stock_name, join_sentences
 
 
 def fit(
@@ -33,25 +33,32 @@ def fit(
             "Trust the turning points."
         )
     names = options.covariate_names()
-    hatchery = Hatchery(broods, {n: covariate_values(covariates, n, broods.years) for n in names})
+    hatchery = Hatchery(broods, {n: look_up_covariate(covariates, n, broods.years) for n in names})
     usable = [name for candidate in candidates for name in candidate.formula.covariates]
     doubted = covariates["covariate"][covariates[DOUBTED]] if DOUBTED in covariates else ()
     effects = judge(own_series(hatchery, options), usable, options, doubted=frozenset(doubted))
-    peaked = {effect.covariate for effect in effects if effect.bend and effect.bend.is_peak}
+    peaked = {
+        effect.covariate for effect in effects if effect.curvature and effect.curvature.is_peak
+    }
     for comparison in group_candidates(candidates, options, result):
         report_comparison(result, comparison, peaked)
     mean = float(np.mean(broods.totals / broods.released)) / options.known_share
     lead = (
-        f"At {stock_name(data, 'this hatchery')}, {options.response_name} averages "
-        f"{figure(100 * mean)}% over {counted(len(broods.years), 'brood')}."
+        f"At {get_stock_name(data, 'this hatchery')}, {options.response_name} averages "
+        f"{format_number(100 * mean)}% over {format_count(len(broods.years), 'brood')}."
     )
-    result.about().finding(sentences([lead, report_effects(result.about(), names, effects)]))
+    result.about().finding(join_sentences([lead, report_effects(result.about(), names, effects)]))
     return result
 
 
-def summarise(verdicts: pd.DataFrame) -> str:
+def summarise_stocks(verdicts: pd.DataFrame) -> str:
     """The headline of the hatcheries' own fits, taken together."""
-    lead = f"{counted(verdicts['fit_id'].nunique(), 'hatchery stock')} fitted singly."
-    return sentences(
-        [lead, count_supported(verdicts, is_checked_jointly=verdicts["fit_id"].nunique() > 1)]
+    lead = f"{format_count(verdicts['fit_id'].nunique(), 'hatchery stock')} fitted singly."
+    return join_sentences(
+        [
+            lead,
+            summarise_effect_verdicts(
+                verdicts, is_checked_jointly=verdicts["fit_id"].nunique() > 1
+            ),
+        ]
     )

@@ -8,7 +8,7 @@ import pandas as pd
 from models_py.cwt_survival.options import Options
 from models_py.interface import Array, Skipped, require_columns, require_one_row, with_defaults
 from models_py.result import Result
-from models_py.wording import counted, year_spans
+from models_py.wording import format_count, format_years
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,8 @@ def usable_broods(data: pd.DataFrame, options: Options, result: Result) -> Brood
         )
     ):
         raise Skipped(
-            f"The ages {year_spans(list(beyond))} are outside the stock's range. Set its min_age and max_age."
+            f"The ages {format_years(list(beyond))} are outside the "
+            "stock's range. Set its min_age and max_age."
         )
     if totals is not None or not options.by_age:
         summed = by_age.sum(axis="columns", skipna=False, min_count=1)
@@ -89,21 +90,25 @@ def usable_broods(data: pd.DataFrame, options: Options, result: Result) -> Brood
     complete = by_age.notna().all(axis="columns") & (broods["released"] > 0)
     if not complete.all():
         result.warn(
-            f"Left out broods that are unfinished or released no fish: {year_spans(broods.index[~complete])}."
+            "Left out broods that are unfinished or released no fish: "
+            f"{format_years(broods.index[~complete])}."
         )
     by_age, broods = by_age[complete].astype(float), broods[complete]
     if len(broods) < options.min_broods:
         raise Skipped(
-            f"Only {counted(len(broods), 'complete brood')}, and min_broods is {options.min_broods}."
+            f"Only {format_count(len(broods), 'complete brood')}, and min_broods is {options.min_broods}."
         )
     if not by_age.to_numpy().any():
         raise Skipped("No tag was recovered from any complete brood.")
     if empty := [int(age) for age in by_age if not by_age[age].any()]:
-        result.warn(f"No tag was ever recovered at age {year_spans(empty)}, which is left out.")
+        result.warn(f"No tag was ever recovered at age {format_years(empty)}, which is left out.")
     by_age = by_age.drop(columns=empty)
     # Where no release date says otherwise, coho go to sea as yearlings and others in their first spring.
     usual = broods.index.to_series() + (2 if (data["species"] == "coho").all() else 1)
     return Broods(
-        broods.index.to_numpy(int), broods["ocean_entry_year"].fillna(usual).to_numpy(int),
-        broods["released"].to_numpy(), by_age.to_numpy(), [int(age) for age in by_age if age],
-    )  # fmt: skip
+        broods.index.to_numpy(int),
+        broods["ocean_entry_year"].fillna(usual).to_numpy(int),
+        broods["released"].to_numpy(),
+        by_age.to_numpy(),
+        [int(age) for age in by_age if age],
+    )

@@ -10,12 +10,12 @@ import pandas as pd
 from models_py.cwt_survival.broods import Broods
 from models_py.cwt_survival.likelihood import Fitted, fit_survival
 from models_py.cwt_survival.options import Options
-from models_py.interface import Array, covariate_values
+from models_py.interface import Array, look_up_covariate
 from models_py.result import Result
 from models_py.statistics import varies, with_intercept
-from models_py.wording import counted
+from models_py.wording import format_count
 
-LEAST_IN_A_REGIME = 3
+MIN_IN_A_REGIME = 3
 
 
 @dataclass(frozen=True)
@@ -99,14 +99,15 @@ def fit_candidates(
         name: (mean, sd) for name, mean, sd in covariates[["covariate", "mean", "sd"]].to_numpy()
     }
     raw = {
-        name: covariate_values(covariates, name, broods.years) for name in options.covariate_names()
+        name: look_up_covariate(covariates, name, broods.years)
+        for name in options.covariate_names()
     }
     for formula in formulas(options):
         values = np.column_stack([raw[name] for name in formula.covariates])
         known, names = np.isfinite(values).all(axis=1), " + ".join(formula.covariates)
         if known.sum() < options.min_broods:
             result.warn(
-                f"{names} was not tried: it is known for {counted(known.sum(), 'brood')}, and "
+                f"{names} was not tried: it is known for {format_count(known.sum(), 'brood')}, and "
                 f"min_broods is {options.min_broods}."
             )
         elif not all(map(varies, values[known].T)):
@@ -117,5 +118,5 @@ def fit_candidates(
                 formula, broods.only(known), (values[known] - means) / sds, means[0], sds[0]
             )
     later = broods.entry_years >= options.regime_year
-    if min(later.sum(), (~later).sum()) >= LEAST_IN_A_REGIME:
+    if min(later.sum(), (~later).sum()) >= MIN_IN_A_REGIME:
         yield fitted(Formula("regime"), broods, later[:, None].astype(float))

@@ -12,10 +12,10 @@ from models_py.cwt_survival.options import Options
 from models_py.cwt_survival.report import report_estimates, report_survival
 from models_py.interface import Array
 from models_py.result import Result
-from models_py.statistics import aicc, rank, scores
-from models_py.wording import in_words, year_spans
+from models_py.statistics import aicc, rank, score_likelihood
+from models_py.wording import format_years, join_with_and
 
-LEAST_COMMON_SHARE = 2 / 3
+MIN_COMMON_SHARE = 2 / 3
 """A covariate stays out of the deciding comparison if it would leave less of the broods than this."""
 
 
@@ -39,7 +39,7 @@ def group_candidates(
 
     def group_of(candidate: Candidate) -> Comparison:
         is_regime = candidate.formula.form == "regime"
-        name = "regime" if is_regime else f"broods {year_spans(candidate.broods.years)}"
+        name = "regime" if is_regime else f"broods {format_years(candidate.broods.years)}"
         if name not in groups:
             # Without "no effect" among them, the best of the candidates would win by default.
             first = (
@@ -68,13 +68,13 @@ def _common_broods(contenders: Sequence[Candidate], options: Options, result: Re
     if not contenders:
         return np.array([], int)
     kept = sorted(contenders, key=lambda candidate: -len(candidate.broods.years))
-    least = max(options.min_broods, LEAST_COMMON_SHARE * len(kept[0].broods.years))
+    least = max(options.min_broods, MIN_COMMON_SHARE * len(kept[0].broods.years))
     left_out = []
     while len(common := reduce(np.intersect1d, (c.broods.years for c in kept))) < least:
         left_out.append(" + ".join(kept.pop().formula.covariates))
     if left_out:
         result.warn(
-            f"Too few broods have {in_words(sorted(set(left_out)))} for it to be ranked beside "
+            f"Too few broods have {join_with_and(sorted(set(left_out)))} for it to be ranked beside "
             "the other covariates. It is still tested against chance."
         )
     return common
@@ -111,8 +111,10 @@ def report_comparison(result: Result, comparison: Comparison, peaked: Collection
             comparison=comparison.name,
             selected=selected,
             qaicc=criteria[position],
-            **scores(outcome.log_likelihood, outcome.n_parameters, candidate.broods.recovered.size),
-            **ranking.of(position),
+            **score_likelihood(
+                outcome.log_likelihood, outcome.n_parameters, candidate.broods.recovered.size
+            ),
+            **ranking.columns_at(position),
         )
         if selected:
             outcome, tests = refit_for_report(

@@ -9,9 +9,9 @@ from models_py.cwt_survival.broods import Broods
 from models_py.cwt_survival.options import Options
 from models_py.effects import RANDOM_STREAM, Effect, judge_effects
 from models_py.interface import Array
-from models_py.statistics.chance import Form, Question, Series
+from models_py.statistics.chance import Form, Question, ResponseSeries
 
-LEAST_VARIANCE = 1e-6
+MIN_VARIANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -36,13 +36,13 @@ class Hatchery:
         sampling = 1 / (released * overall + 0.5)
         weights = 1 / (sampling + np.median(sampling) + values.var())
         squares = (values - np.average(values, weights=weights)) ** 2
-        between_broods = max(np.average(squares - sampling, weights=weights**2), LEAST_VARIANCE)
+        between_broods = max(np.average(squares - sampling, weights=weights**2), MIN_VARIANCE)
         return values, between_broods + sampling
 
 
-def own_series(hatchery: Hatchery, options: Options) -> Series:
+def own_series(hatchery: Hatchery, options: Options) -> ResponseSeries:
     values, variances = hatchery.response(options)
-    return Series(
+    return ResponseSeries(
         years=hatchery.broods.years,
         values=values,
         baseline=np.ones((len(values), 1)),
@@ -51,7 +51,7 @@ def own_series(hatchery: Hatchery, options: Options) -> Series:
     )
 
 
-def pooled_series(hatcheries: Sequence[Hatchery], options: Options) -> Series:
+def pooled_series(hatcheries: Sequence[Hatchery], options: Options) -> ResponseSeries:
     """One value per year of ocean entry, since hatcheries under one ocean are one replicate."""
     years, year = np.unique(
         np.concatenate([one.broods.entry_years for one in hatcheries]), return_inverse=True
@@ -63,14 +63,16 @@ def pooled_series(hatcheries: Sequence[Hatchery], options: Options) -> Series:
     # A year's value errs by what all hatcheries share, and by their own noise, averaged.
     spare = max(len(values) - len(years) - len(hatcheries) + 1, 1)
     own = (weights @ residuals**2 / spare) / np.bincount(year, weights)
-    shared = max(effects.var() - own.mean(), effects.var() / 10, LEAST_VARIANCE)
+    shared = max(effects.var() - own.mean(), effects.var() / 10, MIN_VARIANCE)
     covariates = {
         name: _year_effects(
             np.concatenate([one.covariates[name] for one in hatcheries]), weights, owner, year
         )[0]
         for name in options.covariate_names()
     }
-    return Series(years, effects, np.ones((len(years), 1)), covariates, np.sqrt(shared + own))
+    return ResponseSeries(
+        years, effects, np.ones((len(years), 1)), covariates, np.sqrt(shared + own)
+    )
 
 
 def _year_effects(values: Array, weights: Array, owner: Array, year: Array) -> tuple[Array, Array]:
@@ -94,11 +96,11 @@ def _year_effects(values: Array, weights: Array, owner: Array, year: Array) -> t
 
 
 def judge(
-    series: Series,
+    series: ResponseSeries,
     usable: Sequence[str],
     options: Options,
     *,
-    apart: Sequence[Series] = (),
+    apart: Sequence[ResponseSeries] = (),
     doubted: frozenset[str] = frozenset(),
 ) -> list[Effect]:
     """Test every form and pair of the `usable` covariates that the options ask for.

@@ -13,7 +13,7 @@ from scipy import optimize, special
 from models_py.cwt_survival.broods import Broods
 from models_py.cwt_survival.options import Options
 from models_py.interface import Array
-from models_py.statistics.reported import LEAST_DEGREES, residual_statistics
+from models_py.statistics.reported import MIN_DEGREES, residual_statistics
 
 
 def survival(predictor: Array) -> Array:
@@ -28,10 +28,12 @@ def _log_likelihood(p: Array, cells: Array, released: Array) -> float:
     """Of recoveries, brood by age, and the fish never seen."""
     totals = cells.sum(axis=1)
     return float(
-        _kernel(p, totals, released) + special.xlogy(cells, cells.sum(axis=0) / totals.sum()).sum()
-        + special.gammaln(released + 1).sum() - special.gammaln(cells + 1).sum()
+        _kernel(p, totals, released)
+        + special.xlogy(cells, cells.sum(axis=0) / totals.sum()).sum()
+        + special.gammaln(released + 1).sum()
+        - special.gammaln(cells + 1).sum()
         - special.gammaln(released - totals + 1).sum()
-    )  # fmt: skip
+    )
 
 
 def score_batch(
@@ -117,8 +119,9 @@ def fit_survival(design: Array, broods: Broods, options: Options) -> Fitted | st
     if share == "estimate":
         share = optimize.minimize_scalar(
             lambda s: -np.nan_to_num(_kernel(at(s)[1], totals, released), nan=-1e30),
-            bounds=(min(highest * 1.01, 0.99), 1), method="bounded",
-        ).x  # fmt: skip
+            bounds=(min(highest * 1.01, 0.99), 1),
+            method="bounded",
+        ).x
     elif highest > share:
         return f"A brood's recovery rate, {highest:.3g}, is above recovered_share."
     beta, p = at(float(share))
@@ -171,5 +174,5 @@ def refit_for_report(design: Array, broods: Broods, fit: Fitted) -> tuple[Fitted
         warnings.simplefilter("ignore")  # Of a link that is not its own, and of an exact fit.
         # Its link has the opposite sign to the paper's.
         glm = GLM(counts, -design, families.Binomial(SurvivalLink())).fit(fit.coefficients)
-    statistics = residual_statistics(glm.resid_pearson) if glm.df_resid >= LEAST_DEGREES else {}
+    statistics = residual_statistics(glm.resid_pearson) if glm.df_resid >= MIN_DEGREES else {}
     return replace(fit, coefficients=glm.params), statistics

@@ -6,14 +6,14 @@ import numpy as np
 from scipy import special
 
 from models_py.interface import Array
-from models_py.statistics import minimise, wald
+from models_py.statistics import minimise, wald_columns
 
 
 def weighted_t(estimates: Array, variances: Array) -> dict[str, Any]:
     """The paper's test (eqs. 8 to 10, without the stray n in eq. 9): R's `lm(b ~ 1, weights = 1 / v)`."""
     weights, n = 1 / variances, len(estimates)
     mean = np.average(estimates, weights=weights)
-    return wald(
+    return wald_columns(
         mean, np.sqrt(np.average((estimates - mean) ** 2, weights=weights) / (n - 1)), n - 1
     )
 
@@ -37,7 +37,7 @@ def random_effects(estimates: Array, variances: Array) -> dict[str, dict[str, An
     (weights, mean, _), (fixed, _, q), degrees = spread(tau2), spread(0), len(estimates) - 1
     typical = degrees * fixed.sum() / (fixed.sum() ** 2 - fixed @ fixed)
     return {
-        "random_effects": wald(mean, 1 / np.sqrt(weights.sum())),
+        "random_effects": wald_columns(mean, 1 / np.sqrt(weights.sum())),
         "tau2": {"estimate": tau2},
         "i2": {"estimate": tau2 / (tau2 + typical)},
         "q": {"estimate": q, "p_value": special.chdtrc(degrees, q)},

@@ -4,15 +4,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from models_py.interface import BaseOptions, Several
+from models_py.interface import BaseOptions, UniqueList
 
 
 class Options(BaseOptions):
-    covariates: Several[str] = Field([], description="Each is fitted alone, in each form.")
-    forms: Several[Literal["linear", "quadratic"]] = Field(
+    covariates: UniqueList[str] = Field([], description="Each is fitted alone, in each form.")
+    forms: UniqueList[Literal["linear", "quadratic"]] = Field(
         ["linear", "quadratic"], min_length=1, description="The forms of a covariate's effect."
     )
-    pairs: Several[tuple[str, str]] = Field(
+    pairs: UniqueList[tuple[str, str]] = Field(
         [], description="Pairs of covariates fitted together, linearly."
     )
     ages: tuple[int, int] | None = Field(

@@ -19,15 +19,15 @@ from models_py.interface import (
     Map,
     Skipped,
     Spread,
-    covariate_values,
+    look_up_covariate,
     require_columns,
     split_by_stock,
     with_defaults,
 )
 from models_py.result import Result, Rows
-from models_py.statistics import Z95, band, interval, report_correlations
-from models_py.statistics.shape import find_bend
-from models_py.wording import counted, sentences
+from models_py.statistics import Z95, central_interval, confidence_band, report_correlations
+from models_py.statistics.shape import estimate_curvature
+from models_py.wording import format_count, join_sentences
 
 DOUBTED = "is_doubted"
 """A column of the covariates: true for one that the pooled test does not support."""
@@ -43,9 +43,11 @@ class Member:
 
 
 def fit_pooled(
-    data: pd.DataFrame, covariates: pd.DataFrame | None = None, options: Options | None = None,
+    data: pd.DataFrame,
+    covariates: pd.DataFrame | None = None,
+    options: Options | None = None,
     spread: Map = map,
-) -> Result:  # fmt: skip
+) -> Result:
     """`data` is as for `fit`, for several hatcheries, with stock and optionally region."""
     options = options or Options()
     require_columns(data, "stock")
@@ -132,11 +134,11 @@ def _report_finding(result: Result, members: dict[Formula, list[Member]], option
     effects = _judge_pooled(hatcheries, members, options)
     years = {year for one in hatcheries for year in one.broods.entry_years}
     lead = (
-        f"{counted(len(hatcheries), 'hatchery stock')} are pooled over "
-        f"{counted(len(years), 'year')} of ocean entry."
+        f"{format_count(len(hatcheries), 'hatchery stock')} are pooled over "
+        f"{format_count(len(years), 'year')} of ocean entry."
     )
     claims = report_effects(result.about(), options.covariate_names(), effects)
-    result.about().finding(sentences([lead, claims or "No covariate was offered."]))
+    result.about().finding(join_sentences([lead, claims or "No covariate was offered."]))
 
 
 def _members(
@@ -151,7 +153,7 @@ def _members(
             broods = usable_broods(rows, options, Result())
         except Skipped:
             continue
-        values = {n: covariate_values(own, n, broods.years) for n in options.covariate_names()}
+        values = {n: look_up_covariate(own, n, broods.years) for n in options.covariate_names()}
         hatchery = Hatchery(broods, values)
         for candidate in fit_candidates(broods, own, options, Result()):
             fit = candidate.outcome
@@ -195,7 +197,10 @@ def _report_group(
         if some.any():
             means = np.nansum(drawn * weights, axis=0)[some] / weights.sum(axis=0)[some]
             rows.estimate(
-                f"{term}_years_resampled", pooled["estimate"], means.std(), **interval(means)
+                f"{term}_years_resampled",
+                pooled["estimate"],
+                means.std(),
+                **central_interval(means),
             )
     _report_mean_optimum(rows, formula, group, options)
 
@@ -209,14 +214,17 @@ def _report_mean_optimum(
         return
     mean, among = optima.mean(), optima.std(ddof=1) / np.sqrt(len(optima))
     series = pooled_series([m.hatchery for m in group], options)
-    bend = find_bend(series, formula.covariates[0], options.random(RANDOM_STREAM))
+    curvature = estimate_curvature(series, formula.covariates[0], options.random(RANDOM_STREAM))
     ends = {}
-    if bend and bend.is_dome:
-        papers = band(mean, among, len(optima) - 1)
-        lower = min(papers["lower"], bend.turning_point["lower"])
-        upper = max(papers["upper"], bend.turning_point["upper"])
+    if curvature and curvature.is_dome:
+        papers = confidence_band(mean, among, len(optima) - 1)
+        lower = min(papers["lower"], curvature.turning_point.lower)
+        upper = max(papers["upper"], curvature.turning_point.upper)
         ends = {"std_error": (upper - lower) / (2 * Z95), "lower": lower, "upper": upper}
     rows.estimate(
-        "mean_optimum", mean, **ends, flag=None if bend and bend.is_peak else NO_PEAK_SHOWN
+        "mean_optimum",
+        mean,
+        **ends,
+        flag=None if curvature and curvature.is_peak else NO_PEAK_SHOWN,
     )
     rows.estimate("n_optima", float(len(optima)))

@@ -8,13 +8,15 @@ from models_py.cwt_survival.candidates import Candidate
 from models_py.cwt_survival.likelihood import Fitted, survival
 from models_py.interface import Array
 from models_py.result import Rows
-from models_py.statistics import band, error_at, wald
+from models_py.statistics import confidence_band, predictor_std_error, wald_columns
 
 NO_PEAK_SHOWN = "the data do not show a peak"
 
 
 def _survival_at(design: Array, fit: Fitted) -> dict[str, Any]:
-    ends = band(design @ fit.coefficients, error_at(design, fit.covariance), fit.degrees)
+    ends = confidence_band(
+        design @ fit.coefficients, predictor_std_error(design, fit.covariance), fit.degrees
+    )
     return {
         "estimate": survival(ends["estimate"]),
         "lower": survival(ends["upper"]),
@@ -25,7 +27,8 @@ def _survival_at(design: Array, fit: Fitted) -> dict[str, Any]:
 def report_estimates(rows: Rows, candidate: Candidate, fit: Fitted, *, has_peak: bool) -> None:
     rows.estimate("baseline_survival", **_survival_at(np.eye(1, len(fit.coefficients)), fit))
     rows.estimate(
-        candidate.formula.terms, **wald(fit.coefficients[1:], fit.std_errors[1:], fit.degrees)
+        candidate.formula.terms,
+        **wald_columns(fit.coefficients[1:], fit.std_errors[1:], fit.degrees),
     )
     rows.estimate(
         ["scale", "recovered_share", "n_broods"], [fit.scale, fit.share, float(len(candidate.z))]
@@ -36,7 +39,7 @@ def report_estimates(rows: Rows, candidate: Candidate, fit: Fitted, *, has_peak:
         point, error, is_optimum = turning
         rows.estimate(
             ["turning_point", "optimum"][: 1 + is_optimum],
-            **wald(point, error, fit.degrees) | {"p_value": None},
+            **wald_columns(point, error, fit.degrees) | {"p_value": None},
             flag=None if has_peak else NO_PEAK_SHOWN,
         )
 

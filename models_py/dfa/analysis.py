@@ -19,9 +19,11 @@ from models_py.result import Result
 
 
 def fit(
-    data: pd.DataFrame, covariates: pd.DataFrame | None = None, options: Options | None = None,
+    data: pd.DataFrame,
+    covariates: pd.DataFrame | None = None,
+    options: Options | None = None,
     spread: Map = map,
-) -> Result:  # fmt: skip
+) -> Result:
     """`data` has stock, brood_year, spawners and recruits, and optionally species and region."""
     spread = Spread(spread)
     options, result = options or Options(), Result()
@@ -47,10 +49,15 @@ def fit(
         )
     for position, (solution, score) in enumerate(zip(solutions, scores, strict=True)):
         result.candidate(
-            solution.spec.label, solution.spec._asdict(), selected=position == ranking.best,
-            converged=solution.converged, message=_caution(solution, panel), comparison="all",
-            **score, **ranking.of(position),
-        )  # fmt: skip
+            solution.spec.label,
+            solution.spec._asdict(),
+            selected=position == ranking.best,
+            converged=solution.converged,
+            message=_caution(solution, panel),
+            comparison="all",
+            **score,
+            **ranking.columns_at(position),
+        )
     best = solutions[ranking.best]
     leaders = [
         i

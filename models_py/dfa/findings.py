@@ -10,12 +10,12 @@ import numpy as np
 
 from models_py.dfa.options import Options
 from models_py.dfa.panel import Panel
-from models_py.effects import NOT_SUPPORTED, RANDOM_STREAM, SUPPORTED, judge_effects, report_effects
-from models_py.interface import brood_lines
+from models_py.effects import RANDOM_STREAM, Support, judge_effects, report_effects
+from models_py.interface import count_brood_lines
 from models_py.result import Result, Rows
-from models_py.statistics.chance import CUTOFF, Form, Question, Series
+from models_py.statistics.chance import P_VALUE_CUTOFF, Form, Question, ResponseSeries
 from models_py.statistics.sharing import Sharing, measure_sharing
-from models_py.wording import percent, sentences
+from models_py.wording import format_percent, join_sentences
 
 
 def report_findings(job: tuple[Panel, Options]) -> Result:
@@ -24,37 +24,37 @@ def report_findings(job: tuple[Panel, Options]) -> Result:
     for stock, values in enumerate(panel.ln_rs):
         known = np.isfinite(values)
         series.append(
-            Series(
+            ResponseSeries(
                 years=panel.years[known],
                 values=values[known],
                 baseline=panel.baseline_design(stock)[known],
                 covariates={name: each[stock, known] for name, each in panel.covariates.items()},
-                step=brood_lines(panel.stocks.iloc[[stock]]),
+                step=count_brood_lines(panel.stocks.iloc[[stock]]),
             )
         )
     rows, random = result.about(), options.random(RANDOM_STREAM)
     question = Question(series, [Form(name) for name in panel.covariates])
     effects = judge_effects([("productivity", question)], random)
-    sharing = measure_sharing(series, brood_lines(panel.stocks), random)
+    sharing = measure_sharing(series, count_brood_lines(panel.stocks), random)
     if sharing and (supported := [effect.answer.form for effect in effects if effect.claim]):
         # A covariate that moves all the stocks can hide a weaker trend that they also share.
-        rest = reduce(Question.given, supported, question).series
-        beyond = measure_sharing(rest, brood_lines(panel.stocks), random)
-        if beyond and beyond.p_value <= CUTOFF and beyond.in_trends:
+        rest = reduce(Question.conditioned_on, supported, question).series
+        beyond = measure_sharing(rest, count_brood_lines(panel.stocks), random)
+        if beyond and beyond.p_value <= P_VALUE_CUTOFF and beyond.in_trends:
             sharing = replace(sharing, in_trends=True)
     lead = _report_sharing(rows, sharing)
-    rows.finding(sentences([lead, report_effects(rows, options.covariates, effects)]))
+    rows.finding(join_sentences([lead, report_effects(rows, options.covariates, effects)]))
     return result
 
 
 def _report_sharing(rows: Rows, sharing: Sharing | None) -> str:
     if not sharing:
         detail = "The stocks have too few years in common to tell whether they vary together."
-        rows.verdict("sharing", NOT_SUPPORTED, detail)
+        rows.verdict("sharing", Support.NOT_SUPPORTED, detail)
         return detail
     rows.estimate("first_component_share", sharing.share, p_value=sharing.p_value)
     rows.estimate("first_component_share_by_chance", sharing.share_by_chance)
-    stocks, is_shared = f"{sharing.n_series} stocks", sharing.p_value <= CUTOFF
+    stocks, is_shared = f"{sharing.n_series} stocks", sharing.p_value <= P_VALUE_CUTOFF
     if not is_shared:
         lead = f"No variation shared among the {stocks} could be told from chance."
     elif sharing.in_trends and sharing.in_single_years:
@@ -68,8 +68,8 @@ def _report_sharing(rows: Rows, sharing: Sharing | None) -> str:
     else:
         lead = f"The productivity of the {stocks} varies together, on a time scale that cannot be told."
     detail = (
-        f"{lead} Their strongest common pattern holds {percent(sharing.share)} of the variation, "
-        f"where independent stocks would give {percent(sharing.share_by_chance)}."
+        f"{lead} Their strongest common pattern holds {format_percent(sharing.share)} of the variation, "
+        f"where independent stocks would give {format_percent(sharing.share_by_chance)}."
     )
-    rows.verdict("sharing", SUPPORTED if is_shared else NOT_SUPPORTED, detail)
+    rows.verdict("sharing", Support.SUPPORTED if is_shared else Support.NOT_SUPPORTED, detail)
     return detail

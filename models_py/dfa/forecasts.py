@@ -20,7 +20,7 @@ from models_py.interface import Array, Spread
 from models_py.result import Rows
 
 RANDOM_DRAWS = 10_000
-LEAST_PAST_YEARS = 10
+MIN_PAST_YEARS = 10
 
 
 def one_step_ahead(solution: Solution, panel: Panel) -> Array:
@@ -71,15 +71,25 @@ def report_papers_forecasts(
     y, forecasts = panel.y, one_step_ahead(best, panel)
     for i, (stock, species) in enumerate(panel.stocks[["stock", "species"]].to_numpy()):
         rows.add(
-            "series", stock=stock, species=species, quantity="forecast_all_years_fit",
-            year=panel.years[1:], observed=y[i, 1:], estimate=forecasts[i, 1:],
-        )  # fmt: skip
-    _score(rows, panel, "rmse", {
-        "model": (y - forecasts) ** 2,
-        "trends_only": (y - one_step_ahead(plain, panel)) ** 2,
-        "last_value": (y - _last_values(panel)) ** 2,
-        "random": _random_squares(y, 1, options.random(1)),
-    })  # fmt: skip
+            "series",
+            stock=stock,
+            species=species,
+            quantity="forecast_all_years_fit",
+            year=panel.years[1:],
+            observed=y[i, 1:],
+            estimate=forecasts[i, 1:],
+        )
+    _score(
+        rows,
+        panel,
+        "rmse",
+        {
+            "model": (y - forecasts) ** 2,
+            "trends_only": (y - one_step_ahead(plain, panel)) ** 2,
+            "last_value": (y - _last_values(panel)) ** 2,
+            "random": _random_squares(y, 1, options.random(1)),
+        },
+    )
 
 
 def _choose_on_the_past(
@@ -128,7 +138,7 @@ def report_honest_forecasts(
     spread: Spread,
 ) -> None:
     n_years = len(panel.years)
-    origins = range(max(n_years - options.forecast_years, LEAST_PAST_YEARS), n_years)
+    origins = range(max(n_years - options.forecast_years, MIN_PAST_YEARS), n_years)
     pasts = [
         past for t in origins if len((past := panel.before(t, least_broods(options))).stocks) > 1
     ]
@@ -153,9 +163,14 @@ def report_honest_forecasts(
     for i, (stock, species) in enumerate(panel.stocks[["stock", "species"]].to_numpy()):
         made = np.isfinite(forecasts["model"][i])
         rows.add(
-            "series", stock=stock, species=species, quantity="forecast_honest", year=panel.years[made],
-            observed=panel.ln_rs[i, made], estimate=forecasts["model"][i, made],
-        )  # fmt: skip
+            "series",
+            stock=stock,
+            species=species,
+            quantity="forecast_honest",
+            year=panel.years[made],
+            observed=panel.ln_rs[i, made],
+            estimate=forecasts["model"][i, made],
+        )
     spread_then = forecasts.pop("sd") / panel.scale
     misses = {n: (panel.ln_rs - f) / panel.scale for n, f in forecasts.items()}
     random = _random_squares(misses.pop("mean"), spread_then, options.random(1))
@@ -166,7 +181,10 @@ def report_honest_forecasts(
         {name: miss**2 for name, miss in misses.items()} | {"random": random},
     )
     rows.add(
-        "verdicts", subject="honest_forecasts", verdict=specs[0].label, year=int(pasts[0].years[-1]),
+        "verdicts",
+        subject="honest_forecasts",
+        verdict=specs[0].label,
+        year=int(pasts[0].years[-1]),
         detail=f"The honest forecasts start in {pasts[0].years[-1]}, with the model chosen on "
         f"the years before: {specs[0].label}.",
-    )  # fmt: skip
+    )

@@ -37,21 +37,32 @@ class Likelihood:
         self.spec, self.errors, self.n = spec, errors, len(y)
         seen = np.isfinite(y).astype(float)
         self.problem = kernel.Problem(
-            np.ascontiguousarray(np.nan_to_num(y)), np.ascontiguousarray(seen), np.ascontiguousarray(d),
-            spec.trends, errors.group, errors.size, errors.covariance_at, errors.members @ seen,
-            errors.is_dense, step,
-        )  # fmt: skip
+            np.ascontiguousarray(np.nan_to_num(y)),
+            np.ascontiguousarray(seen),
+            np.ascontiguousarray(d),
+            spec.trends,
+            errors.group,
+            errors.size,
+            errors.covariance_at,
+            errors.members @ seen,
+            errors.is_dense,
+            step,
+        )
         # Roughly each parameter's variance, which puts the first steps on the right scale.
         counts = seen.sum(axis=1)
         shared = errors.members @ counts
-        self.scale = np.concatenate([
-            np.repeat(0.15 / counts, spec.trends), np.repeat(0.6 / counts, len(d)),
-            np.full(errors.n_parameters, 0.3 / counts.mean()) if errors.is_dense else
-            np.concatenate([0.4 / shared, (errors.size / shared)[errors.covaries]]),
-        ])  # fmt: skip
+        self.scale = np.concatenate(
+            [
+                np.repeat(0.15 / counts, spec.trends),
+                np.repeat(0.6 / counts, len(d)),
+                np.full(errors.n_parameters, 0.3 / counts.mean())
+                if errors.is_dense
+                else np.concatenate([0.4 / shared, (errors.size / shared)[errors.covaries]]),
+            ]
+        )
 
     @classmethod
-    def of(cls, spec: Spec, panel: Panel) -> "Likelihood":
+    def from_panel(cls, spec: Spec, panel: Panel) -> "Likelihood":
         past = np.s_[..., : panel.n_fitted]
         return cls(
             spec,

@@ -4,25 +4,30 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from models_py.interface import BaseOptions, Several
+from models_py.interface import BaseOptions, UniqueList
 
 Structure = Literal[
-    "diagonal_equal", "group_diagonal", "equal_varcov", "diagonal_unequal", "group_varcov",
+    "diagonal_equal",
+    "group_diagonal",
+    "equal_varcov",
+    "diagonal_unequal",
+    "group_varcov",
     "unconstrained",
-]  # fmt: skip
+]
 
 
 class Options(BaseOptions):
-    trends: Several[Annotated[int, Field(ge=0, le=20)]] = Field(
+    trends: UniqueList[Annotated[int, Field(ge=0, le=20)]] = Field(
         [1, 2, 3],
         min_length=1,
         description="The numbers of trends to try. No trend is always tried too.",
     )
-    errors: Several[Structure] = Field(
-        ["diagonal_equal", "diagonal_unequal", "equal_varcov"], min_length=1,
+    errors: UniqueList[Structure] = Field(
+        ["diagonal_equal", "diagonal_unequal", "equal_varcov"],
+        min_length=1,
         description="The error structures to try.",
-    )  # fmt: skip
-    covariates: Several[str] = Field([], description="The covariates to choose among.")
+    )
+    covariates: UniqueList[str] = Field([], description="The covariates to choose among.")
     max_covariates: int = Field(3, ge=0, description="The most covariates in one model.")
     response: Literal["ln_rs", "ricker_residuals"] = Field(
         "ln_rs", description="ln(R/S), or its residuals from each stock's Ricker curve."

@@ -10,9 +10,9 @@ from models_py.dfa.options import Options
 from models_py.interface import (
     Array,
     Skipped,
-    brood_lines,
-    covariate_values,
-    line_name,
+    count_brood_lines,
+    look_up_covariate,
+    name_brood_line,
     require_columns,
     require_one_row,
     split_by_stock,
@@ -20,10 +20,10 @@ from models_py.interface import (
 )
 from models_py.result import Result
 from models_py.statistics import regress, varies, with_intercept
-from models_py.statistics.noise import by_line
-from models_py.wording import counted, year_spans
+from models_py.statistics.noise import split_columns_by_line
+from models_py.wording import format_count, format_years
 
-LEAST_IN_A_LINE = 4
+MIN_IN_A_LINE = 4
 
 
 @dataclass(frozen=True)
@@ -44,15 +44,15 @@ class Panel:
     @cached_property
     def lines(self) -> list[str | None]:
         """Each year's brood line, where all the stocks are pink salmon."""
-        return [line_name(year, brood_lines(self.stocks)) for year in self.years]
+        return [name_brood_line(year, count_brood_lines(self.stocks)) for year in self.years]
 
     def baseline_design(self, stock: int) -> Array:
         """An intercept, and spawners for Ricker residuals; for pink salmon, per line."""
         design = with_intercept(self.spawners[stock])[:, : 1 + self.removes_density]
         fitted = self.years[: self.n_fitted][np.isfinite(self.ln_rs[stock, : self.n_fitted])]
         is_pink = self.stocks["species"].iloc[stock] == "pink"
-        has_lines = is_pink and np.bincount(fitted % 2, minlength=2).min() >= LEAST_IN_A_LINE
-        return by_line(design, self.years, 2 if has_lines else 1)
+        has_lines = is_pink and np.bincount(fitted % 2, minlength=2).min() >= MIN_IN_A_LINE
+        return split_columns_by_line(design, self.years, 2 if has_lines else 1)
 
     @cached_property
     def regions(self) -> list[str]:
@@ -90,10 +90,14 @@ class Panel:
         enough = (np.isfinite(past).sum(axis=1) >= least) & [varies(row) for row in past]
         window = np.ix_(enough, np.arange(position + 1))
         return replace(
-            self, stocks=self.stocks[enough], years=self.years[: position + 1],
-            ln_rs=self.ln_rs[window], spawners=self.spawners[window], n_fitted=position,
+            self,
+            stocks=self.stocks[enough],
+            years=self.years[: position + 1],
+            ln_rs=self.ln_rs[window],
+            spawners=self.spawners[window],
+            n_fitted=position,
             covariates={name: values[window] for name, values in self.covariates.items()},
-        )  # fmt: skip
+        )
 
 
 def least_broods(options: Options) -> int:
@@ -117,7 +121,7 @@ def panel_of(
         kept[stock, species] = usable.set_index("brood_year")
         if zeros := int(rows["recruits"].count() - len(usable)):
             result.warn(
-                f"{stock}: took {counted(zeros, 'brood')} with no spawners or no recruits as missing."
+                f"{stock}: took {format_count(zeros, 'brood')} with no spawners or no recruits as missing."
             )
     if len(kept) < 2:
         raise Skipped(
@@ -131,7 +135,7 @@ def panel_of(
         for column in ("spawners", "recruits")
     )
     if (thin := np.isfinite(recruits).sum(axis=0) < 3).any():
-        result.warn(f"Fewer than three stocks have data in {year_spans(years[thin])}.")
+        result.warn(f"Fewer than three stocks have data in {format_years(years[thin])}.")
     return Panel(
         stocks,
         years,
@@ -146,7 +150,7 @@ def panel_of(
 
 def _years(known: Array, stocks: pd.DataFrame, result: Result) -> tuple[Array, int]:
     """The panel's years, and its step. Pink salmon's odd and even lines are separate walks."""
-    first, last, n_lines = int(known.min()), int(known.max()), brood_lines(stocks)
+    first, last, n_lines = int(known.min()), int(known.max()), count_brood_lines(stocks)
     if n_lines == 1 and (stocks["species"] == "pink").any():
         result.warn(
             "Beside other species, pink salmon's odd and even lines follow one trend. To keep the "
@@ -159,7 +163,9 @@ def _years(known: Array, stocks: pd.DataFrame, result: Result) -> tuple[Array, i
 
 def _why_unusable(rows: pd.DataFrame, options: Options) -> str | None:
     if len(rows) < least_broods(options):
-        return f"it has {counted(len(rows), 'complete brood')}, and needs {least_broods(options)}"
+        return (
+            f"it has {format_count(len(rows), 'complete brood')}, and needs {least_broods(options)}"
+        )
     response = np.log(rows["recruits"] / rows["spawners"]).to_numpy(float)
     if options.response != "ln_rs":
         response = regress(with_intercept(rows["spawners"].to_numpy(float)), response).residuals
@@ -182,7 +188,7 @@ def _covariates(
         own = list(map(split_by_stock(covariates), stocks["stock"], stocks["species"]))
     usable = {}
     for name in options.covariates:
-        values = np.array([covariate_values(rows, name, years) for rows in own])
+        values = np.array([look_up_covariate(rows, name, years) for rows in own])
         gaps = np.isnan(values)
         if gaps.any():
             whose = (
@@ -191,7 +197,7 @@ def _covariates(
                 else f" for {', '.join(stocks['stock'][gaps.any(axis=1)][:5])}"
             )
             result.warn(
-                f"{name} is set aside: it has no value{whose} in {year_spans(years[gaps.any(axis=0)])}. "
+                f"{name} is set aside: it has no value{whose} in {format_years(years[gaps.any(axis=0)])}. "
                 "Fill the gap, or narrow brood_years."
             )
         elif not all(map(varies, values)):

@@ -8,7 +8,7 @@ import numpy as np
 from models_py.dfa.likelihood import Solution
 from models_py.dfa.panel import Panel
 from models_py.dfa.search import structures
-from models_py.statistics import Ranking, rank, scores
+from models_py.statistics import Ranking, rank, score_likelihood
 
 
 def scored(solutions: Sequence[Solution], panel: Panel) -> tuple[list[dict[str, Any]], Ranking]:
@@ -18,7 +18,7 @@ def scored(solutions: Sequence[Solution], panel: Panel) -> tuple[list[dict[str, 
     for solution in solutions:
         m, structure, covariates = solution.spec
         size = n * (m + len(covariates)) - m * (m - 1) // 2 + errors[structure].n_parameters
-        rows.append(scores(solution.log_likelihood, size, present))
+        rows.append(score_likelihood(solution.log_likelihood, size, present))
     return rows, rank((row["aicc"] for row in rows), (solution.converged for solution in solutions))
 
 

@@ -10,7 +10,7 @@ from models_py.dfa.panel import Panel
 from models_py.dfa.rotation import triangular, varimax
 from models_py.interface import Array
 from models_py.result import Result, Rows
-from models_py.statistics import band, wald
+from models_py.statistics import confidence_band, wald_columns
 
 
 def _rotated(model: Likelihood, theta: Array, h: Array) -> Array:
@@ -37,7 +37,7 @@ def _without_turning(z: Array, size: int) -> Array:
 
 
 def report_estimates(rows: Rows, solution: Solution, panel: Panel) -> None:
-    model = Likelihood.of(solution.spec, panel)
+    model = Likelihood.from_panel(solution.spec, panel)
     z, size = model.unpack(solution.theta)[0], len(solution.theta)
     by_stock = rows.about(**{name: panel.stocks[name] for name in panel.stocks})
 
@@ -49,7 +49,7 @@ def report_estimates(rows: Rows, solution: Solution, panel: Panel) -> None:
     for trend in range(z.shape[1]):
         column = np.s_[trend : z.size : z.shape[1]]
         by_stock.estimate(
-            f"raw_loading_{trend + 1}", **wald((raw * is_free)[column], errors[column])
+            f"raw_loading_{trend + 1}", **wald_columns((raw * is_free)[column], errors[column])
         )
 
     theta = _rotated(model, solution.theta, varimax(z))
@@ -58,11 +58,14 @@ def report_estimates(rows: Rows, solution: Solution, panel: Panel) -> None:
     errors = np.sqrt(np.diag(covariance))
     for trend in range(z.shape[1]):
         by_stock.estimate(
-            f"loading_{trend + 1}", **wald(z[:, trend], errors[trend : z.size : z.shape[1]])
+            f"loading_{trend + 1}", **wald_columns(z[:, trend], errors[trend : z.size : z.shape[1]])
         )
     for position, name in enumerate(solution.spec.covariates):
         by_stock.estimate(
-            name, **wald(d[:, position], errors[z.size : z.size + d.size][position :: d.shape[1]])
+            name,
+            **wald_columns(
+                d[:, position], errors[z.size : z.size + d.size][position :: d.shape[1]]
+            ),
         )
     flags = ["collapsed to zero" if variance < COLLAPSED else None for variance in np.diag(r)]
     by_stock.estimate("variance", np.diag(r), flag=flags)
@@ -81,13 +84,16 @@ def _report_covariances(rows: Rows, model: Likelihood, r: Array, panel: Panel) -
         rows.estimate("covariance", r[first, second], region=region or None)
     for a, b in combinations(range(len(r)), 2) if errors.is_dense else ():
         rows.add(
-            "correlations", quantity="errors", first_name=names[a], second_name=names[b],
+            "correlations",
+            quantity="errors",
+            first_name=names[a],
+            second_name=names[b],
             estimate=r[a, b] / np.sqrt(r[a, a] * r[b, b]),
-        )  # fmt: skip
+        )
 
 
 def report_series(rows: Rows, solution: Solution, panel: Panel) -> None:
-    model = Likelihood.of(solution.spec, panel)
+    model = Likelihood.from_panel(solution.spec, panel)
     z, d, _ = model.unpack(solution.theta)
     mean, variance = model.trends(solution.theta)
 
@@ -95,7 +101,7 @@ def report_series(rows: Rows, solution: Solution, panel: Panel) -> None:
         rows: Rows, quantity: str, weights: Array, offset: Array | float = 0, **more: Array
     ) -> None:
         errors = np.sqrt(np.maximum(np.einsum("j,jkt,k->t", weights, variance, weights), 0))
-        ends = band(weights @ mean + offset, errors)
+        ends = confidence_band(weights @ mean + offset, errors)
         rows.add(
             "series", quantity=quantity, year=panel.years, brood_line=panel.lines, **ends, **more
         )

@@ -50,9 +50,15 @@ def structures(regions: tuple[str, ...]) -> tuple[dict[str, Errors], set[tuple[s
 
 
 def search(
-    panel: Panel, sets: Iterable[tuple[str, ...]], trends: Sequence[int], errors: Sequence[str],
-    starts: int, seed: int, spread: Spread, known: Sequence[Solution] = (),
-) -> list[Solution]:  # fmt: skip
+    panel: Panel,
+    sets: Iterable[tuple[str, ...]],
+    trends: Sequence[int],
+    errors: Sequence[str],
+    starts: int,
+    seed: int,
+    spread: Spread,
+    known: Sequence[Solution] = (),
+) -> list[Solution]:
     """`sets` are in order of size. `known` are earlier fits on this panel to start from."""
     found: list[Solution] = []
     past = np.s_[..., : panel.n_fitted]

@@ -5,23 +5,23 @@ import pandas as pd
 from pydantic import Field
 from scipy import special
 
-from models_py.flow_from_rain.box_cox import MOST_TIMES_HIGHEST_FLOW, fit_box_cox
+from models_py.flow_from_rain.box_cox import MAX_TIMES_HIGHEST_FLOW, fit_box_cox
 from models_py.flow_from_rain.headline import compose_headline
 from models_py.interface import Array, BaseOptions, Map, Skipped, Spread, require_columns
 from models_py.result import Result, Rows
 from models_py.statistics import (
+    regress_with_statsmodels,
     report_residual_diagnostics,
-    reported_regression,
-    scores,
+    score_likelihood,
     varies,
-    wald,
+    wald_columns,
     with_intercept,
 )
-from models_py.wording import counted
+from models_py.wording import format_count
 
 DAYS_A_COEFFICIENT = 5
-LEAST_TESTED_DAYS = 30
-MOST_SPANS_NAMED = 10
+MIN_TESTED_DAYS = 30
+MAX_SPANS_NAMED = 10
 
 
 class Options(BaseOptions):
@@ -106,9 +106,9 @@ def _fit_season(name: str, weather: pd.DataFrame, flow: pd.Series, result: Resul
         return
     if dry := int((observed <= 0).sum()):
         result.warn(
-            f"{name}: left out {counted(dry, 'day')} without flow, which has no Box-Cox value."
+            f"{name}: left out {format_count(dry, 'day')} without flow, which has no Box-Cox value."
         )
-    model = fit_box_cox(design[gauged], observed[gauged], reported_regression)
+    model = fit_box_cox(design[gauged], observed[gauged], regress_with_statsmodels)
     regression = model.regression
     rows = result.candidate(
         name,
@@ -116,7 +116,7 @@ def _fit_season(name: str, weather: pd.DataFrame, flow: pd.Series, result: Resul
         comparison=name,
         selected=True,
         r_squared=regression.r_squared,
-        **scores(model.log_likelihood, design.shape[1] + 2, int(gauged.sum())),
+        **score_likelihood(model.log_likelihood, design.shape[1] + 2, int(gauged.sum())),
     )
     rows.estimate(
         "lambda", model.power, flag="on a bound" if not 1e-3 < model.power < 1.999 else None
@@ -124,7 +124,7 @@ def _fit_season(name: str, weather: pd.DataFrame, flow: pd.Series, result: Resul
     terms = ["intercept", *weather]
     if regression.is_full_rank:
         errors = model.std_errors()
-        rows.estimate(terms, **wald(regression.coefficients, errors, regression.degrees))
+        rows.estimate(terms, **wald_columns(regression.coefficients, errors, regression.degrees))
         transformed = special.boxcox(observed[gauged], model.power)
         report_residual_diagnostics(rows, design[gauged], transformed)
     else:
@@ -144,9 +144,9 @@ def _fit_season(name: str, weather: pd.DataFrame, flow: pd.Series, result: Resul
     )
     if len(dates := flow.index[ungauged & is_extrapolated]):
         result.warn(
-            f"{name}: on {counted(len(dates), 'day')} the weather or the model's flow lies beyond "
+            f"{name}: on {format_count(len(dates), 'day')} the weather or the model's flow lies beyond "
             f"anything gauged ({_name_dates(dates)}). That flow is a guess, held to at most "
-            f"{MOST_TIMES_HIGHEST_FLOW} times the highest gauged, and is marked is_extrapolated. "
+            f"{MAX_TIMES_HIGHEST_FLOW} times the highest gauged, and is marked is_extrapolated. "
             "Check the weather record on those days."
         )
     estimate = np.where(np.isfinite(left_out), left_out, predicted)
@@ -166,7 +166,7 @@ def _predict_years_left_out(design: Array, observed: Array, years: Array) -> Arr
 
 def _report_skill(rows: Rows, season: str, observed: Array, left_out: Array) -> None:
     tested = np.isfinite(left_out)
-    if tested.sum() < LEAST_TESTED_DAYS or not varies(observed[tested]):
+    if tested.sum() < MIN_TESTED_DAYS or not varies(observed[tested]):
         rows.result.warn(f"{season}: too few gauged years to test on years left out.")
         return
     squares = np.mean((observed - left_out)[tested] ** 2)
@@ -181,6 +181,6 @@ def _name_dates(dates: pd.DatetimeIndex) -> str:
     starts = np.flatnonzero(np.diff(dates.to_numpy()) > np.timedelta64(1, "D")) + 1
     spans = np.split(dates.strftime("%Y-%m-%d").to_numpy(), starts)
     names = [f"{span[0]} to {span[-1]}" if len(span) > 1 else span[0] for span in spans]
-    later = sum(len(span) for span in spans[MOST_SPANS_NAMED:])
-    more = f" and {counted(later, 'later day')}" if later else ""
-    return ", ".join(names[:MOST_SPANS_NAMED]) + more
+    later = sum(len(span) for span in spans[MAX_SPANS_NAMED:])
+    more = f" and {format_count(later, 'later day')}" if later else ""
+    return ", ".join(names[:MAX_SPANS_NAMED]) + more

@@ -10,7 +10,7 @@ from scipy import optimize, special
 from models_py.interface import Array
 from models_py.statistics import Regression, regress
 
-MOST_TIMES_HIGHEST_FLOW = 2
+MAX_TIMES_HIGHEST_FLOW = 2
 DRY_MARGIN = 0.1
 """Weather this little drier than any gauged, as a share of the gauged range, is still ordinary."""
 CORRELATED_DAYS = 30
@@ -38,7 +38,7 @@ class BoxCox:
 
         The transform makes flow grow up to exponentially with rain, which nothing supports beyond
         the gauged days. So flow may pass the highest gauged only in proportion to how far the
-        weather passes the wettest gauged, and only up to MOST_TIMES_HIGHEST_FLOW. Weather far
+        weather passes the wettest gauged, and only up to MAX_TIMES_HIGHEST_FLOW. Weather far
         drier than any gauged is held at DRY_MARGIN below the driest.
         """
         intercept, weights = np.split(self.regression.coefficients, [1])
@@ -51,7 +51,7 @@ class BoxCox:
         unbounded = np.where(np.isnan(flows), 0, flows).mean(axis=1)
         # 0 on the driest gauged day, and 1 on the wettest. Rounding must not flag a tie.
         relative = np.round((wetness - driest) / (wettest - driest or 1), 9)
-        ceiling = self.highest_flow * np.clip(relative, 1, MOST_TIMES_HIGHEST_FLOW)
+        ceiling = self.highest_flow * np.clip(relative, 1, MAX_TIMES_HIGHEST_FLOW)
         return Prediction(
             flow=np.minimum(unbounded, ceiling),
             is_extrapolated=(relative < -DRY_MARGIN) | (relative > 1) | (unbounded > ceiling),
@@ -63,7 +63,7 @@ class BoxCox:
 
         scores = self.gauged_weather * self.regression.residuals[:, None]
         lags = min(CORRELATED_DAYS, len(scores) // 10)
-        covariance = cov_hac((scores, self.regression.unscaled), nlags=lags)
+        covariance = cov_hac((scores, self.regression.unscaled_covariance), nlags=lags)
         return np.sqrt(np.maximum(np.diag(covariance), 0))
 
 

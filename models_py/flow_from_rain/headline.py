@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from models_py.wording import counted, in_words, percent
+from models_py.wording import format_count, format_percent, join_with_and
 
-LEAST_SKILL = 0.1
+MIN_SKILL = 0.1
 """With few gauged years, a model of noise can score a little above 0."""
 
 
@@ -13,27 +13,27 @@ def compose_headline(
 ) -> str:
     """`skills` has each fitted season's efficiency in years left out, or None if it is untested."""
     tested = {season: skill for season, skill in skills.items() if skill is not None}
-    shares = {season: skill for season, skill in tested.items() if skill >= LEAST_SKILL}
+    shares = {season: skill for season, skill in tested.items() if skill >= MIN_SKILL}
     sentences = []
     if shares:
-        listed = [f"{percent(skill)} in {season}" for season, skill in shares.items()]
+        listed = [f"{format_percent(skill)} in {season}" for season, skill in shares.items()]
         sentences.append(
             "In years left out of the fit, the weather explains this much of the variance of "
-            f"daily flow: {in_words(listed)}."
+            f"daily flow: {join_with_and(listed)}."
         )
     if unskilled := [season for season in tested if season not in shares]:
         sentences.append(
-            f"In {in_words(unskilled)}, the weather does not predict flow in years left out of "
+            f"In {join_with_and(unskilled)}, the weather does not predict flow in years left out of "
             "the fit, so do not rely on those reconstructed days."
         )
     if untested := [season for season in skills if season not in tested]:
         sentences.append(
-            f"This fit cannot tell whether the weather predicts flow in {in_words(untested)}: "
+            f"This fit cannot tell whether the weather predicts flow in {join_with_and(untested)}: "
             "too few years were gauged to test it."
         )
     if unfitted:
-        sentences.append(f"Too few days were gauged to fit {in_words(unfitted)}.")
-    filled = f"The model fills {counted(n_filled, 'ungauged day')}"
+        sentences.append(f"Too few days were gauged to fit {join_with_and(unfitted)}.")
+    filled = f"The model fills {format_count(n_filled, 'ungauged day')}"
     if n_extrapolated:
         filled += f", with {n_extrapolated:,} flagged as beyond anything gauged"
     return " ".join([*sentences, f"{filled}."])

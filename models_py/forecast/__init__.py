@@ -5,10 +5,10 @@ weight them into one forecast, whose own errors so far give its interval.
 """
 
 from models_py.forecast.analysis import fit
-from models_py.forecast.findings import summarise
+from models_py.forecast.findings import summarise_stocks
 from models_py.forecast.options import Options
 from models_py.interface import BROOD_KINDS, Model
 
-MODEL = Model(Options, reads=BROOD_KINDS, fit_stock=fit, summarise=summarise)
+MODEL = Model(Options, reads=BROOD_KINDS, fit_stock=fit, summarise=summarise_stocks)
 
 __all__ = ["MODEL", "Options", "fit"]

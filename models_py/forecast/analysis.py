@@ -13,10 +13,10 @@ from models_py.forecast.findings import describe_forecast, report_covariates
 from models_py.forecast.history import FIRST_RUNS, History, history_of
 from models_py.forecast.methods import Forecast
 from models_py.forecast.options import Options
-from models_py.hindcast import report_record, report_skill
+from models_py.hindcast import Skill, report_skill, report_skill_verdict
 from models_py.interface import Array, Skipped
 from models_py.result import Result, Rows
-from models_py.wording import sentences, stock_name
+from models_py.wording import get_stock_name, join_sentences
 
 Method = Callable[[History], Forecast | None]
 
@@ -79,7 +79,7 @@ def fit(
     scored = np.append(runs[:-1], np.nan)
     combined = combine(totals, scored, options.error_years, history.offset)
 
-    def report(rows: Rows, forecasts: Array) -> tuple[dict[str, Array], dict[str, float]]:
+    def report(rows: Rows, forecasts: Array) -> tuple[dict[str, Array], Skill | None]:
         """Returns the 80% intervals, and the record of past errors."""
         ends = {
             level: intervals(forecasts, scored, options.error_years, level / 100, history.offset)
@@ -129,16 +129,16 @@ def fit(
     ends, record = report(rows, combined.forecasts)
     headline = [
         describe_forecast(
-            stock_name(data, "the stock"),
+            get_stock_name(data, "the stock"),
             target,
             combined.forecasts[-1],
             ends["lower"][-1],
             ends["upper"][-1],
         ),
-        report_record(rows, record, "repeating the last run"),
+        report_skill_verdict(rows, record, "repeating the last run"),
         report_covariates(result.about(), history.before(target), options),
     ]
-    rows.finding(sentences(headline))
+    rows.finding(join_sentences(headline))
     rows.estimate("forecast_year", float(target))
     _report_ages(rows, made[-1], combined.weights[-1], combined.forecasts[-1])
     if (

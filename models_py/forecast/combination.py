@@ -7,7 +7,7 @@ import numpy as np
 from models_py.interface import Array
 from models_py.statistics import t_quantile
 
-LEAST_ERRORS = 4
+MIN_ERRORS = 4
 
 
 def log_errors(forecasts: Array, runs: Array, offset: float) -> Array:
@@ -17,7 +17,7 @@ def log_errors(forecasts: Array, runs: Array, offset: float) -> Array:
 def recent_error(errors: Array, window: int) -> tuple[float, int]:
     """The root mean square of the latest errors, and their number; NaN if they are too few."""
     known = errors[np.isfinite(errors)][-window:]
-    return (float(np.sqrt(np.mean(known**2))) if len(known) >= LEAST_ERRORS else np.nan), len(known)
+    return (float(np.sqrt(np.mean(known**2))) if len(known) >= MIN_ERRORS else np.nan), len(known)
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,9 @@ def intervals(
 ) -> dict[str, Array]:
     errors = log_errors(forecasts, runs, offset)
     sizes = [recent_error(errors[:t], window) for t in range(len(runs))]
-    reach = np.array([size * t_quantile(max(count, 1), level) for size, count in sizes])
+    half_width = np.array([size * t_quantile(max(count, 1), level) for size, count in sizes])
     centre = np.log1p(forecasts / offset)
     return {
-        "lower": offset * np.maximum(np.expm1(centre - reach), 0),
-        "upper": offset * np.expm1(centre + reach),
+        "lower": offset * np.maximum(np.expm1(centre - half_width), 0),
+        "upper": offset * np.expm1(centre + half_width),
     }

@@ -3,19 +3,24 @@
 import numpy as np
 import pandas as pd
 
-from models_py.effects import RANDOM_STREAM, count_supported, judge_ricker_effects, report_effects
+from models_py.effects import (
+    RANDOM_STREAM,
+    judge_ricker_effects,
+    report_effects,
+    summarise_effect_verdicts,
+)
 from models_py.forecast.history import History
 from models_py.forecast.options import Options
 from models_py.result import Rows
-from models_py.wording import counted, figure, sentences
+from models_py.wording import format_count, format_number, join_sentences
 
 
 def describe_forecast(name: str, year: int, forecast: float, lower: float, upper: float) -> str:
     """`lower` and `upper` are the ends of the 80% interval, and are NaN if there is none."""
-    lead = f"The {year} run of {name} is forecast at {figure(round(forecast, 9))}"
+    lead = f"The {year} run of {name} is forecast at {format_number(round(forecast, 9))}"
     if not np.isfinite(upper):
         return f"{lead}. Too few past forecasts could be scored to tell how far off that may be."
-    return f"{lead} (80% interval {figure(lower)} to {figure(upper)})."
+    return f"{lead} (80% interval {format_number(lower)} to {format_number(upper)})."
 
 
 def report_covariates(rows: Rows, past: History, options: Options) -> str:
@@ -35,15 +40,15 @@ def report_covariates(rows: Rows, past: History, options: Options) -> str:
     return report_effects(rows, options.covariates, effects)
 
 
-def summarise(verdicts: pd.DataFrame) -> str:
+def summarise_stocks(verdicts: pd.DataFrame) -> str:
     """The headline of an analysis of many stocks."""
     records = verdicts.loc[verdicts["subject"] == "record", "verdict"]
-    return sentences(
+    return join_sentences(
         [
-            f"Runs are forecast for {counted(verdicts['fit_id'].nunique(), 'stock')}.",
+            f"Runs are forecast for {format_count(verdicts['fit_id'].nunique(), 'stock')}.",
             f"In past years the forecast had less error than repeating the last run for "
             f"{(records == 'less error').sum():,} of the {len(records):,} that could be scored."
             * bool(len(records)),
-            count_supported(verdicts),
+            summarise_effect_verdicts(verdicts),
         ]
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from models_py.interface import Array, Skipped, brood_lines, require_columns, with_defaults
+from models_py.interface import Array, Skipped, count_brood_lines, require_columns, with_defaults
 
 FIRST_RUNS = 3
 OFFSET_SHARE = 0.001
@@ -40,13 +40,17 @@ class History:
         ages = np.flatnonzero(np.nansum(self.at_age[:n], axis=0) > 0)
         ages = np.arange(ages[0], ages[-1] + 1) if len(ages) else ages
         return replace(
-            self, years=self.years[:n], run=self.run[:n], ages=self.ages[ages],
-            at_age=self.at_age[:n][:, ages], spawners=self.spawners[:n],
+            self,
+            years=self.years[:n],
+            run=self.run[:n],
+            ages=self.ages[ages],
+            at_age=self.at_age[:n][:, ages],
+            spawners=self.spawners[:n],
             covariates={
                 name: (np.where(seen < year, values, np.nan)[:n], seen[:n])
                 for name, (values, seen) in self.covariates.items()
             },
-        )  # fmt: skip
+        )
 
 
 def history_of(data: pd.DataFrame, covariates: pd.DataFrame | None, names: list[str]) -> History:
@@ -75,7 +79,7 @@ def history_of(data: pd.DataFrame, covariates: pd.DataFrame | None, names: list[
         own = with_defaults(own, year=own.index).reindex(years)
         known[name] = own["value"].to_numpy(float), own["year"].to_numpy(float)
     run, spawners = by_year.reindex(years).to_numpy().T
-    return History(years, run, ages, at_age, spawners, known, brood_lines(data), _offset(run))
+    return History(years, run, ages, at_age, spawners, known, count_brood_lines(data), _offset(run))
 
 
 def _offset(run: Array) -> float:

@@ -9,7 +9,7 @@ from models_py.forecast.history import History
 from models_py.interface import Array
 from models_py.statistics import regress, varies, with_intercept
 
-LEAST_PAIRS = 6
+MIN_PAIRS = 6
 RARE_SHARE = 0.02
 
 
@@ -65,7 +65,7 @@ def sibling(past: History, years: int, *, drifts: bool) -> Forecast | None:
         known = np.isfinite(younger + older)
         if (
             usual[age] < RARE_SHARE * usual.sum()
-            or known.sum() < LEAST_PAIRS
+            or known.sum() < MIN_PAIRS
             or not (varies(younger[known]) and varies(older[known]))
         ):
             continue
@@ -84,7 +84,7 @@ def sibling(past: History, years: int, *, drifts: bool) -> Forecast | None:
 def ricker(past: History, covariate: str | None = None) -> Forecast | None:
     """Each returning brood's expected recruits, times the share that usually returns at its age."""
     n = len(past.years)
-    if not len(past.ages) or n <= past.ages[-1] + LEAST_PAIRS:
+    if not len(past.ages) or n <= past.ages[-1] + MIN_PAIRS:
         return None
     returns = past.brood_returns()
     recruits, columns = returns.sum(axis=1), [past.spawners]
@@ -93,7 +93,7 @@ def ricker(past: History, covariate: str | None = None) -> Forecast | None:
         values = past.covariates[covariate][0]
         known &= np.isfinite(values[: len(recruits)])
     broods = np.flatnonzero(known)
-    if len(broods) < LEAST_PAIRS + bool(covariate):
+    if len(broods) < MIN_PAIRS + bool(covariate):
         return None
     if covariate:
         # A brood whose covariate is not yet observed is given the mean.

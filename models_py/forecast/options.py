@@ -2,11 +2,11 @@
 
 from pydantic import Field
 
-from models_py.interface import BaseOptions, Several
+from models_py.interface import BaseOptions, UniqueList
 
 
 class Options(BaseOptions):
-    covariates: Several[str] = Field(
+    covariates: UniqueList[str] = Field(
         [], description="Each gives a Ricker candidate, where already observed."
     )
     year: int | None = Field(

@@ -6,7 +6,7 @@ Past years give the share's distribution (a truncated normal on its log). The to
 forecast, or else recent years' totals (a t on its log). The projection is their posterior.
 """
 
-from models_py.in_season.analysis import fit, summarise
+from models_py.in_season.analysis import fit, summarise_stocks
 from models_py.in_season.options import Options
 from models_py.interface import Model
 
@@ -14,7 +14,7 @@ MODEL = Model(
     Options,
     reads=("stocks", "weir_counts"),
     fit_stock=fit,
-    summarise=summarise,
+    summarise=summarise_stocks,
     needs=("forecast",),
 )
 

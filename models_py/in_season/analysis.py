@@ -10,7 +10,7 @@ from models_py.in_season.report import report_curves, report_hindcasts, report_p
 from models_py.in_season.seasons import Seasons, day_of, seasons_of
 from models_py.interface import Skipped, require_columns, with_defaults
 from models_py.result import Result
-from models_py.wording import counted, in_words
+from models_py.wording import format_count, join_with_and
 
 LATE_START = 0.05
 
@@ -85,11 +85,11 @@ def fit(
     return result
 
 
-def summarise(verdicts: pd.DataFrame) -> str:
+def summarise_stocks(verdicts: pd.DataFrame) -> str:
     """The headline of an analysis of many runs."""
     states = verdicts.loc[verdicts["subject"] == "in_season", "verdict"].value_counts()
-    tally = in_words([f"{count:,} {state}" for state, count in states.items()])
-    return f"Of {counted(states.sum(), 'run')}: {tally}."
+    tally = join_with_and([f"{count:,} {state}" for state, count in states.items()])
+    return f"Of {format_count(states.sum(), 'run')}: {tally}."
 
 
 def _warn_of_gaps(

@@ -4,7 +4,7 @@ import numpy as np
 
 from models_py.interface import Array
 
-MOST_MISSED = 0.10
+MAX_MISSED = 0.10
 EDGE_DAYS, QUIET_SHARE = 3, 0.01
 
 
@@ -23,6 +23,6 @@ def why_incomplete(daily: Array, is_counted: Array, others: Array) -> str | None
         # it out would make timing look steadier than it is.
         if daily[edge].sum() > QUIET_SHARE * daily.sum() or np.median(shares @ outside) > 0.5:
             missed[why] = outside
-    if np.median(shares @ np.any(list(missed.values()), axis=0)) <= MOST_MISSED:
+    if np.median(shares @ np.any(list(missed.values()), axis=0)) <= MAX_MISSED:
         return None
     return max(missed, key=lambda why: np.median(shares @ missed[why]))

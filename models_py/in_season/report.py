@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from models_py.hindcast import report_record, report_skill
+from models_py.hindcast import report_skill, report_skill_verdict
 from models_py.in_season.options import Options
 from models_py.in_season.projection import Prediction, Projection, project
 from models_py.in_season.seasons import Seasons
 from models_py.result import Rows
-from models_py.wording import odds
+from models_py.wording import format_chance
 
 
 def _prior(seasons: Seasons, position: int, options: Options) -> tuple[Prediction, str]:
@@ -52,7 +52,10 @@ def report_projection(
     if is_met:
         return "goal met", f"{outlook} The goal of {goal:,.0f} is already met."
     verdict = "likely to meet goal" if chance >= 0.5 else "unlikely to meet goal"
-    return verdict, f"{outlook} The chance of meeting the goal of {goal:,.0f} is {odds(chance)}."
+    return (
+        verdict,
+        f"{outlook} The chance of meeting the goal of {goal:,.0f} is {format_chance(chance)}.",
+    )
 
 
 def report_hindcasts(rows: Rows, seasons: Seasons, day: int, options: Options) -> None:
@@ -79,7 +82,7 @@ def report_hindcasts(rows: Rows, seasons: Seasons, day: int, options: Options) -
         means,
         {end: ends[end].to_numpy() for end in ("lower", "upper")},
     )
-    report_record(rows, record, "the mean of earlier years")
+    report_skill_verdict(rows, record, "the mean of earlier years")
 
 
 def report_curves(rows: Rows, seasons: Seasons, today: int, options: Options) -> None:

@@ -8,10 +8,10 @@ import pandas as pd
 
 from models_py.in_season.coverage import why_incomplete
 from models_py.in_season.projection import Prediction
-from models_py.interface import Array, brood_lines
+from models_py.interface import Array, count_brood_lines
 
 PRIOR_YEARS = 10
-LEAST_FORECASTS = 5
+MIN_FORECASTS = 5
 
 
 def day_of(dates: pd.Series) -> Array:
@@ -46,7 +46,7 @@ class Seasons:
         """A forecast is of the run, and a weir counts less: past years show by how much."""
         ratios = np.log(self.totals[:position] / self.forecasts[:position])
         ratios = ratios[np.isfinite(ratios)][-PRIOR_YEARS:]
-        if self.forecasts[position] > 0 and len(ratios) >= LEAST_FORECASTS:
+        if self.forecasts[position] > 0 and len(ratios) >= MIN_FORECASTS:
             return Prediction.from_values(
                 ratios + np.log(self.forecasts[position])
             ), "the preseason forecast"
@@ -86,6 +86,10 @@ def seasons_of(data: pd.DataFrame, as_of: dt.date) -> Seasons:
         data.groupby(data["date"].dt.year)["preseason"].first().reindex(years).to_numpy(float)
     )
     return Seasons(
-        years[kept], daily[kept].cumsum(axis=1), known[kept].cumsum(axis=1), forecasts[kept],
-        brood_lines(data), incomplete,
-    )  # fmt: skip
+        years[kept],
+        daily[kept].cumsum(axis=1),
+        known[kept].cumsum(axis=1),
+        forecasts[kept],
+        count_brood_lines(data),
+        incomplete,
+    )

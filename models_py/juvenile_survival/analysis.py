@@ -13,7 +13,7 @@ from models_py.juvenile_survival.observations import observations_of
 from models_py.juvenile_survival.options import Options
 from models_py.juvenile_survival.posterior import Configuration
 from models_py.juvenile_survival.sampling import (
-    MOST_DIVERGENT,
+    MAX_DIVERGENT,
     Chain,
     Job,
     Summary,
@@ -28,9 +28,11 @@ FIRST_TARGET, CAREFUL_TARGET = 0.85, 0.96
 
 
 def fit(
-    data: pd.DataFrame, covariates: pd.DataFrame | None = None, options: Options | None = None,
+    data: pd.DataFrame,
+    covariates: pd.DataFrame | None = None,
+    options: Options | None = None,
     spread: Map = map,
-) -> Result:  # fmt: skip
+) -> Result:
     """`data` has stock, year, count and spawners; for surveys, also area_ha and habitat_ha."""
     spread = Spread(spread)
     options, result = options or Options(), Result()
@@ -54,7 +56,7 @@ def fit(
     best = lowest if among_converged is None else among_converged
     for position, summary in enumerate(summaries):
         configuration = summary.job.configuration
-        scores: dict[str, Any] = {**summary.criteria, **ranking.of(position)}
+        scores: dict[str, Any] = {**summary.criteria, **ranking.columns_at(position)}
         rows = result.candidate(
             configuration.label,
             configuration._asdict(),
@@ -111,7 +113,7 @@ def _next_round(summary: Summary) -> Job | None:
     job = summary.job
     if summary.converged:
         return None
-    if summary.divergent_share > MOST_DIVERGENT and job.target_accept < CAREFUL_TARGET:
+    if summary.divergent_share > MAX_DIVERGENT and job.target_accept < CAREFUL_TARGET:
         return replace(job, target_accept=CAREFUL_TARGET, round=job.round + 1)
     so_far = int(summary.overall["draws"]) // job.options.chains
     more = min(job.options.draws, job.options.max_draws - so_far)

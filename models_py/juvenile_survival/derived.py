@@ -9,7 +9,7 @@ from models_py.juvenile_survival.posterior import Posterior, expected_juveniles
 from models_py.juvenile_survival.sampling import Summary, thinned
 from models_py.juvenile_survival.sharing import residuals_about_stock_curves, sharing_p_value
 from models_py.result import Result, Rows
-from models_py.statistics import posterior as summarised
+from models_py.statistics import summarise_draws
 
 CURVE_POINTS = 25
 
@@ -18,8 +18,8 @@ def report_term(
     rows: Rows, term: str, draws: Array, chains: int, kept: int, flag: str | None = None
 ) -> None:
     """Its median with 95% and 68% intervals, and its thinned draws."""
-    rows.estimate(term, std_error=draws.std(), flag=flag, **summarised(draws.ravel()))
-    rows.estimate(f"{term}_68", flag=flag, **summarised(draws.ravel(), 0.68))
+    rows.estimate(term, std_error=draws.std(), flag=flag, **summarise_draws(draws.ravel()))
+    rows.estimate(f"{term}_68", flag=flag, **summarise_draws(draws.ravel(), 0.68))
     for chain, own in enumerate(draws.reshape(chains, -1), 1):
         values = own[thinned(len(own), kept)]
         rows.add("draws", term=term, chain=chain, draw=range(1, len(values) + 1), value=values)
@@ -74,10 +74,10 @@ def describe_best(summary: Summary) -> Result:
     brood_years = data.years - job.options.juvenile_lag
     effects = model.deviations(summary.positions)
     rows.add(
-        "series", quantity="year_effect", year=brood_years, **summarised(effects["alpha_year"])
+        "series", quantity="year_effect", year=brood_years, **summarise_draws(effects["alpha_year"])
     )
     by_stock = rows.about(stock=data.stocks["stock"], species=data.stocks["species"])
-    by_stock.estimate("stock_effect", **summarised(effects["alpha_stock"]))
+    by_stock.estimate("stock_effect", **summarise_draws(effects["alpha_stock"]))
     _report_curves(rows, model, ln_alpha, ln_beta, brood_years)
     _check(rows, model, expected, noise, random)
     return result
@@ -129,7 +129,7 @@ def _report_curves(
         rows.add(
             "curves",
             x=most * steps,
-            **summarised(expected_juveniles(curve, most * steps, a[:, None], b[:, None])),
+            **summarise_draws(expected_juveniles(curve, most * steps, a[:, None], b[:, None])),
         )
 
     for i, (stock, species) in enumerate(data.stocks.to_numpy()):

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from models_py.interface import Array
 from models_py.juvenile_survival.sampling import Summary
-from models_py.statistics import posterior
-from models_py.statistics.chance import LEVEL
-from models_py.wording import percent
+from models_py.statistics import summarise_draws
+from models_py.statistics.chance import SIGNIFICANCE_LEVEL
+from models_py.wording import format_percent
 
 WIDEST_INTERVAL = 0.75
 """Both figures are shares. An interval wider than this allows nearly any answer."""
@@ -20,7 +20,7 @@ COUNTING_ERROR = (
 
 
 def _with_interval(share: Mapping[str, float]) -> str:
-    estimate, lower, upper = (percent(share[end]) for end in ("estimate", "lower", "upper"))
+    estimate, lower, upper = (format_percent(share[end]) for end in ("estimate", "lower", "upper"))
     return f"{estimate} (95% interval {lower} to {upper})"
 
 
@@ -44,25 +44,30 @@ def compose_headline(summary: Summary, portfolio_draws: Array, sharing_p_value: 
     """The finding of the selected configuration. It gives no figure that the data cannot support."""
     if reason := _why_not_estimated(summary):
         return f"{CANNOT_TELL}: {reason}"
-    synchrony, portfolio = posterior(summary.terms["synchrony"].ravel()), posterior(portfolio_draws)
+    synchrony, portfolio = (
+        summarise_draws(summary.terms["synchrony"].ravel()),
+        summarise_draws(portfolio_draws),
+    )
     if not all(one["upper"] - one["lower"] <= WIDEST_INTERVAL for one in (synchrony, portfolio)):
         return (
             f"{CANNOT_TELL}: the counts allow anything from little sharing to nearly complete "
             "sharing. More years or more stocks would help."
         )
     data, curve = summary.job.data, summary.job.configuration.curve
-    if sharing_p_value > LEVEL:
+    if sharing_p_value > SIGNIFICANCE_LEVEL:
         finding = (
             "No sharing of good and bad years could be told from chance. The stocks may share up "
-            f"to {percent(synchrony['upper'])} of their yearly variation in juvenile survival. The "
-            f"portfolio effect is at least {percent(portfolio['lower'])}: {PORTFOLIO_MEANING}."
+            f"to {format_percent(synchrony['upper'])} of their yearly variation in juvenile survival. The "
+            f"portfolio effect is at least {format_percent(portfolio['lower'])}: {PORTFOLIO_MEANING}."
         )
     else:
         # Totals scatter less near capacity, which their single error SD does not allow for. That
         # can raise synchrony by 5 to 10 points, so its interval misses too often to be quoted.
         is_rough = data.are_totals and curve == "beverton_holt"
         share = (
-            f"roughly {percent(synchrony['estimate'])}" if is_rough else _with_interval(synchrony)
+            f"roughly {format_percent(synchrony['estimate'])}"
+            if is_rough
+            else _with_interval(synchrony)
         )
         finding = (
             f"The stocks share {share} of their yearly variation in juvenile "

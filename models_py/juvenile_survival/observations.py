@@ -8,9 +8,9 @@ import pandas as pd
 from models_py.interface import Array, Skipped, require_columns, with_defaults
 from models_py.juvenile_survival.options import Options
 from models_py.result import Result
-from models_py.wording import counted
+from models_py.wording import format_count
 
-LEAST_YEARS, LEAST_SHARED_YEARS = 3, 2
+MIN_YEARS, MIN_SHARED_YEARS = 3, 2
 WELL_COVERED = 0.6
 
 
@@ -72,7 +72,7 @@ def observations_of(data: pd.DataFrame, options: Options, result: Result) -> Obs
     data = leave_out(data["count"].isna(), "with no count")
     data = leave_out(
         data["spawners"].isna(),
-        f"with no count of spawners {counted(options.juvenile_lag, 'year')} before",
+        f"with no count of spawners {format_count(options.juvenile_lag, 'year')} before",
     )
     data = leave_out(data["spawners"] <= 0, "from years when none spawned")
     has_habitat = data["habitat_ha"] > 0
@@ -108,18 +108,19 @@ def _check_overlap(data: pd.DataFrame, noun: str, result: Result) -> None:
     cells = data[["stock", "species", "year"]].drop_duplicates()
     years_of, stocks_in = cells.groupby(["stock", "species"]).size(), cells.groupby("year").size()
     n_shared = int((stocks_in > 1).sum())
-    if n_shared < LEAST_SHARED_YEARS or len(stocks_in) < LEAST_YEARS:
+    if n_shared < MIN_SHARED_YEARS or len(stocks_in) < MIN_YEARS:
         why = (
-            f"Synchrony needs juveniles from at least two stocks and {LEAST_YEARS} years, "
-            f"{LEAST_SHARED_YEARS} of them in common. The usable {noun} have "
-            f"{counted(len(years_of), 'stock')} and {counted(len(stocks_in), 'year')}, {n_shared} in common."
+            f"Synchrony needs juveniles from at least two stocks and {MIN_YEARS} years, "
+            f"{MIN_SHARED_YEARS} of them in common. The usable {noun} have "
+            f"{format_count(len(years_of), 'stock')} and "
+            f"{format_count(len(stocks_in), 'year')}, {n_shared} in common."
         )
         raise Skipped(" ".join([why, *result.warnings]))
     if not data["count"].any():
         raise Skipped("Every count of juveniles is zero.")
-    if brief := [stock for stock, _ in years_of.index[years_of < LEAST_YEARS]]:
+    if brief := [stock for stock, _ in years_of.index[years_of < MIN_YEARS]]:
         result.warn(
-            f"Counted in fewer than {LEAST_YEARS} years, so hardly known: {', '.join(brief)}."
+            f"Counted in fewer than {MIN_YEARS} years, so hardly known: {', '.join(brief)}."
         )
     if (share := len(cells) / (len(years_of) * len(stocks_in))) < WELL_COVERED:
         result.warn(

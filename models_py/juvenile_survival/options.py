@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from models_py.interface import BaseOptions, Positive, Several
+from models_py.interface import BaseOptions, Positive, UniqueList
 
 
 class Priors(BaseModel):
@@ -46,13 +46,13 @@ class Options(BaseOptions):
     juvenile_stage: Literal["fry", "parr", "smolt"] | None = Field(
         None, description="The stage of the totals, where there are several."
     )
-    curves: Several[Literal["ricker", "beverton_holt"]] = Field(
+    curves: UniqueList[Literal["ricker", "beverton_holt"]] = Field(
         ["ricker", "beverton_holt"], min_length=1, description="The curves to try."
     )
-    density_dependence: Several[Literal["none", "constant", "year", "stock"]] = Field(
+    density_dependence: UniqueList[Literal["none", "constant", "year", "stock"]] = Field(
         ["none", "constant", "year", "stock"], min_length=1, description="How beta may vary."
     )
-    interaction: Several[bool] = Field(
+    interaction: UniqueList[bool] = Field(
         [False, True], min_length=1, description="Without and with each stock's own yearly effect."
     )
     criterion: Literal["dic", "dic_variance", "looic"] = Field(

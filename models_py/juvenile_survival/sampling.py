@@ -13,7 +13,7 @@ from models_py.juvenile_survival.observations import Observations
 from models_py.juvenile_survival.options import Options
 from models_py.juvenile_survival.posterior import Configuration, Posterior
 
-MOST_R_HAT, LEAST_ESS, MOST_DIVERGENT = 1.01, 400, 0.005
+MAX_R_HAT, MIN_ESS, MAX_DIVERGENT = 1.01, 400, 0.005
 POSITIONS_KEPT = 250
 COUNTS_AT_ONCE = 200
 """PSIS makes several copies of what it is given, which would set the peak of memory."""
@@ -88,9 +88,9 @@ class Summary:
     @property
     def converged(self) -> bool:
         return (
-            self.r_hat <= MOST_R_HAT
-            and self.ess >= LEAST_ESS
-            and self.divergent_share <= MOST_DIVERGENT
+            self.r_hat <= MAX_R_HAT
+            and self.ess >= MIN_ESS
+            and self.divergent_share <= MAX_DIVERGENT
         )
 
 
@@ -113,13 +113,26 @@ def run_chain(piece: tuple[Job, int, Array | None]) -> Chain:
     start = posterior.start(random) if last is None else np.array(last)
     posterior.log_density(start)  # Compiles here, and not on the sampler's thread.
     model = nutpie.compiled_pyfunc.from_pyfunc(
-        posterior.size, lambda: posterior.log_density, lambda *_: lambda x: {"x": x.copy()},
-        [np.dtype(float)], [(posterior.size,)], ["x"], make_initial_point_fn=lambda _: start,
-    )  # fmt: skip
+        posterior.size,
+        lambda: posterior.log_density,
+        lambda *_: lambda x: {"x": x.copy()},
+        [np.dtype(float)],
+        [(posterior.size,)],
+        ["x"],
+        make_initial_point_fn=lambda _: start,
+    )
     trace = nutpie.sample(
-        model, draws=job.draws, tune=job.options.tune, chains=1, cores=1, seed=int(random.integers(2**62)),
-        progress_bar=False, save_warmup=False, target_accept=job.target_accept, maxdepth=8,
-    )  # fmt: skip
+        model,
+        draws=job.draws,
+        tune=job.options.tune,
+        chains=1,
+        cores=1,
+        seed=int(random.integers(2**62)),
+        progress_bar=False,
+        save_warmup=False,
+        target_accept=job.target_accept,
+        maxdepth=8,
+    )
     positions = trace.posterior["x"].to_numpy()[0]
     deviance = np.array([-2 * posterior.pointwise(position).sum() for position in positions])
     divergences = int(trace.sample_stats["diverging"].sum())

@@ -8,9 +8,9 @@ moves recruitment most.
 """
 
 from models_py.interface import BROOD_KINDS, Model
-from models_py.life_stage.analysis import fit, summarise
+from models_py.life_stage.analysis import fit, summarise_stocks
 from models_py.life_stage.options import Options
 
-MODEL = Model(Options, reads=BROOD_KINDS, fit_stock=fit, summarise=summarise)
+MODEL = Model(Options, reads=BROOD_KINDS, fit_stock=fit, summarise=summarise_stocks)
 
 __all__ = ["MODEL", "Options", "fit"]

@@ -5,12 +5,17 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from models_py.effects import RANDOM_STREAM, count_supported, judge_effects, report_effects
+from models_py.effects import (
+    RANDOM_STREAM,
+    judge_effects,
+    report_effects,
+    summarise_effect_verdicts,
+)
 from models_py.interface import (
     Array,
     Skipped,
-    brood_lines,
-    covariate_values,
+    count_brood_lines,
+    look_up_covariate,
     require_columns,
     require_one_row,
     with_defaults,
@@ -22,8 +27,14 @@ from models_py.life_stage.stages import Stage, report_stage
 from models_py.life_stage.variation import SOURCES, report_variation
 from models_py.result import Result
 from models_py.statistics import correlate, varies
-from models_py.statistics.chance import Form, Question, Series
-from models_py.wording import counted, in_words, sentences, stock_name, year_spans
+from models_py.statistics.chance import Form, Question, ResponseSeries
+from models_py.wording import (
+    format_count,
+    format_years,
+    get_stock_name,
+    join_sentences,
+    join_with_and,
+)
 
 MASKING_P = 0.05
 _SEVERAL_AGES = {"chinook", "sockeye", "chum", "steelhead"}
@@ -56,14 +67,14 @@ def fit(
         ("marine", ["unmarked_juveniles", adults], options.marine_covariates),
     ):
         if stage := _stage(name, data[["brood_year", *columns]], options, result):
-            report_stage(result, stage, has_lines=brood_lines(data) > 1)
+            report_stage(result, stage, has_lines=count_brood_lines(data) > 1)
             stages.append(
                 (stage, {n: _covariate(n, stage, covariates, options, result) for n in names})
             )
     if not stages:
         raise Skipped(" ".join(result.warnings))
     questions = [
-        (f"{stage.name} survival", _question(stage, values, brood_lines(data), options))
+        (f"{stage.name} survival", _question(stage, values, count_brood_lines(data), options))
         for stage, values in stages
     ]
     effects = judge_effects(questions, options.random(RANDOM_STREAM))
@@ -76,17 +87,17 @@ def fit(
         simulate(result, chosen[0], chosen[1], supported, options)
         lead = report_variation(result.about(), stages[0][0], stages[1][0], options)
     headline = [
-        f"{stock_name(data)}:" * ("stock" in data),
+        f"{get_stock_name(data)}:" * ("stock" in data),
         lead,
         report_effects(result.about(), options.covariate_names(), effects),
     ]
     if stages[-1][0].is_marine and adults == "adults":
         headline.append("Harvest is not known, so any fishing counts as death at sea.")
-    result.about().finding(sentences(headline))
+    result.about().finding(join_sentences(headline))
     return result
 
 
-def summarise(verdicts: pd.DataFrame) -> str:
+def summarise_stocks(verdicts: pd.DataFrame) -> str:
     """The headline of an analysis of several stocks."""
     n_stocks = verdicts["fit_id"].nunique()
     leading = verdicts.loc[verdicts["subject"] == "variation", "verdict"].value_counts()
@@ -94,12 +105,12 @@ def summarise(verdicts: pd.DataFrame) -> str:
         f"{SOURCES[source]} in {count:,}" for source, count in leading.items() if source in SOURCES
     ]
     unknown = n_stocks - leading.drop("undetermined", errors="ignore").sum()
-    return sentences(
+    return join_sentences(
         [
-            f"{counted(n_stocks, 'stock')} fitted.",
-            f"Adult numbers move most with {in_words(tally)}." * bool(tally),
+            f"{format_count(n_stocks, 'stock')} fitted.",
+            f"Adult numbers move most with {join_with_and(tally)}." * bool(tally),
             f"For {unknown:,} the data cannot tell which stage matters most." * bool(unknown),
-            count_supported(verdicts),
+            summarise_effect_verdicts(verdicts),
         ]
     )
 
@@ -110,12 +121,12 @@ def _adults_column(data: pd.DataFrame, options: Options, result: Result) -> str:
     known = at_sea["adults_before_harvest"].notna()
     if known.sum() >= options.min_broods:
         if not known.all():
-            years = year_spans(at_sea.loc[~known, "brood_year"])
+            years = format_years(at_sea.loc[~known, "brood_year"])
             result.warn(f"The marine stage leaves out broods whose harvest is unknown: {years}.")
         return "adults_before_harvest"
     if known.any():
         result.warn(
-            f"Harvest is known for only {counted(known.sum(), 'brood')}, so the marine stage "
+            f"Harvest is known for only {format_count(known.sum(), 'brood')}, so the marine stage "
             "takes the adults that reached the weir."
         )
     return "adults"
@@ -129,7 +140,7 @@ def _question(stage: Stage, values: dict[str, Array], step: int, options: Option
             forms.append(Form(a, beside=b))
         if {(a, b), (b, a)} & set(options.interactions):
             forms.append(Form(a, beside=b, interacts=True))
-    series = Series(stage.years, stage.response, stage.fit.design, values, step=step)
+    series = ResponseSeries(stage.years, stage.response, stage.fit.design, values, step=step)
     return Question([series], forms)
 
 
@@ -157,12 +168,12 @@ def _stage(name: str, census: pd.DataFrame, options: Options, result: Result) ->
     positive = (entering > 0) & (leaving > 0)
     if not positive.all():
         result.warn(
-            f"The {name} stage leaves out broods with a count of zero: {year_spans(years[~positive])}."
+            f"The {name} stage leaves out broods with a count of zero: {format_years(years[~positive])}."
         )
     stage = stage.only(positive)
     if len(stage.years) < options.min_broods:
         result.warn(
-            f"The {name} stage has {counted(len(stage.years), 'brood')}, and "
+            f"The {name} stage has {format_count(len(stage.years), 'brood')}, and "
             f"min_broods is {options.min_broods}."
         )
     elif not (varies(stage.entering) and varies(stage.response)):
@@ -175,7 +186,7 @@ def _stage(name: str, census: pd.DataFrame, options: Options, result: Result) ->
 def _covariate(
     name: str, stage: Stage, covariates: pd.DataFrame | None, options: Options, result: Result
 ) -> Array:
-    values = covariate_values(covariates, name, stage.years)
+    values = look_up_covariate(covariates, name, stage.years)
     if name == "year" and np.array_equal(values, stage.years):
         return values + options.juvenile_lag * stage.is_marine
     if stage.is_marine and covariates is not None and "year" in covariates:

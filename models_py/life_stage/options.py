@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from models_py.interface import BaseOptions, Several
+from models_py.interface import BaseOptions, UniqueList
 
 
 class Options(BaseOptions):
@@ -13,17 +13,21 @@ class Options(BaseOptions):
     )
     juvenile_lag: int = Field(1, ge=0, le=6, description="Years from spawning to that count.")
     adult_lag: int | None = Field(
-        None, ge=1, le=10,
+        None,
+        ge=1,
+        le=10,
         description="Years from spawning to return, for a stock without ages. Pink salmon need none.",
-    )  # fmt: skip
-    exclude_brood_years: Several[int] = Field([], description="Broods to leave out of both stages.")
-    freshwater_covariates: Several[str] = Field(
+    )
+    exclude_brood_years: UniqueList[int] = Field(
+        [], description="Broods to leave out of both stages."
+    )
+    freshwater_covariates: UniqueList[str] = Field(
         [], max_length=12, description="Tried on juveniles per spawner."
     )
-    marine_covariates: Several[str] = Field(
+    marine_covariates: UniqueList[str] = Field(
         [], max_length=12, description="Tried on adults from juveniles."
     )
-    interactions: Several[tuple[str, str]] = Field(
+    interactions: UniqueList[tuple[str, str]] = Field(
         [], max_length=4, description="Pairs of covariates whose product is also tried."
     )
     correlation_p: float = Field(

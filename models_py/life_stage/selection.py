@@ -15,18 +15,18 @@ from models_py.life_stage.stages import Stage
 from models_py.result import Result, Rows
 from models_py.statistics import (
     Regression,
-    band,
+    confidence_band,
     correlate,
     rank,
     regress,
+    regress_with_statsmodels,
     report_correlations,
     report_residual_diagnostics,
-    reported_regression,
     t_p_value,
     varies,
-    wald,
+    wald_columns,
 )
-from models_py.wording import counted, year_spans
+from models_py.wording import format_count, format_years
 
 CURVED_EDF, CURVED_P = 1.5, 0.05
 """Clearly curved: GCV alone bends one straight line in five, so a quadratic must agree."""
@@ -50,11 +50,14 @@ class Formula:
         return ["intercept", *self.covariates, *squares, *map(":".join, self.interactions)]
 
     def design(self, values: Mapping[str, Array], size: int) -> Array:
-        return np.column_stack([
-            np.ones(size), *(values[name] for name in self.covariates),
-            *(values[name] ** 2 for name in self.curved),
-            *(values[a] * values[b] for a, b in self.interactions),
-        ])  # fmt: skip
+        return np.column_stack(
+            [
+                np.ones(size),
+                *(values[name] for name in self.covariates),
+                *(values[name] ** 2 for name in self.curved),
+                *(values[a] * values[b] for a, b in self.interactions),
+            ]
+        )
 
 
 Fitted = tuple[Formula, Regression]
@@ -88,9 +91,9 @@ def select(result: Result, stage: Stage, covariates: dict[str, Array], options: 
     ranking = rank(fit.scores()["aic"] for _, fit in fitted)
     for position, (formula, fit) in enumerate(fitted):
         is_best = position == ranking.best
-        fit = reported_regression(fit.design, residuals) if is_best else fit
+        fit = regress_with_statsmodels(fit.design, residuals) if is_best else fit
         rows = _report_candidate(
-            result, stage, formula, fit, selected=is_best, **ranking.of(position)
+            result, stage, formula, fit, selected=is_best, **ranking.columns_at(position)
         )
         rows.estimate("relative_likelihood", np.exp(-ranking.delta[position] / 2))
         if is_best:
@@ -100,7 +103,7 @@ def select(result: Result, stage: Stage, covariates: dict[str, Array], options: 
                 stage=own,
                 formula=formula,
                 values={name: values[name] for name in formula.covariates},
-                joint=reported_regression(design, own.response),
+                joint=regress_with_statsmodels(design, own.response),
             )
             rows.estimate("r_squared_with_abundance", chosen.joint.r_squared)
             report_residual_diagnostics(rows, design, own.response)
@@ -118,7 +121,7 @@ def _common_broods(
         if known.sum() < options.min_broods:
             name = min(usable, key=lambda name: np.isfinite(usable[name]).sum())
             why = (
-                f"it is known for {counted(np.isfinite(usable[name]).sum(), 'brood')}, "
+                f"it is known for {format_count(np.isfinite(usable[name]).sum(), 'brood')}, "
                 "which leaves too few in common"
             )
         elif constant := [name for name, x in usable.items() if not varies(x[known])]:
@@ -129,7 +132,7 @@ def _common_broods(
         del usable[name]
     for name, x in usable.items():
         if np.isnan(x).any():
-            years = year_spans(stage.years[np.isnan(x)])
+            years = format_years(stage.years[np.isnan(x)])
             result.warn(
                 f"{name} is unknown for the broods of {years}, which leave every {stage.name} candidate."
             )
@@ -202,7 +205,7 @@ def _report_candidate(
         **fit.scores(),
         **columns,
     )
-    rows.estimate(formula.terms, **wald(fit.coefficients, fit.std_errors, fit.degrees))
+    rows.estimate(formula.terms, **wald_columns(fit.coefficients, fit.std_errors, fit.degrees))
     return rows
 
 
@@ -211,7 +214,7 @@ def _report_joint(rows: Rows, chosen: Chosen) -> None:
     joint = chosen.joint
     rows.estimate(
         [f"joint_{term}" for term in ("abundance", *chosen.formula.terms)],
-        **wald(joint.coefficients, joint.std_errors, joint.degrees),
+        **wald_columns(joint.coefficients, joint.std_errors, joint.degrees),
     )
 
 
@@ -221,7 +224,7 @@ def _report_effects(rows: Rows, chosen: Chosen, fit: Regression) -> None:
         grid = np.linspace(x.min(), x.max(), 30)
         curve = rows.about(quantity="residual", x_name=name)
         design = chosen.design_at(name, grid)
-        ends = band(design @ fit.coefficients, fit.mean_error(design), fit.degrees)
+        ends = confidence_band(design @ fit.coefficients, fit.mean_std_error(design), fit.degrees)
         curve.add("curves", x=grid, **ends)
         adjusted = chosen.design_at(name, x) @ fit.coefficients + fit.residuals
         curve.add("curves", x=x, year=chosen.stage.years, observed=adjusted)

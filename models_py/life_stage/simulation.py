@@ -13,7 +13,7 @@ from models_py.interface import Array
 from models_py.life_stage.options import Options
 from models_py.life_stage.selection import Chosen
 from models_py.result import Result
-from models_py.statistics import posterior
+from models_py.statistics import summarise_draws
 
 Driver = tuple[str | None, str]
 """A stage and its covariate, or (None, "spawners")."""
@@ -62,5 +62,5 @@ def simulate(
         rows = result.candidate(label, spec, comparison="simulation")
         flag = "not told from chance" if driver[0] and driver not in supported else None
         for term, values in (("r_min", low), ("r_max", high), ("r_delta", high - low)):
-            rows.estimate(term, std_error=values.std(), flag=flag, **posterior(values))
+            rows.estimate(term, std_error=values.std(), flag=flag, **summarise_draws(values))
         rows.estimate(["driver_at_min", "driver_at_max"], extremes)

@@ -10,17 +10,17 @@ from models_py.interface import Array
 from models_py.result import Result, Rows
 from models_py.statistics import (
     Regression,
-    band,
+    confidence_band,
+    regress_with_statsmodels,
     report_residual_diagnostics,
-    reported_regression,
     t_quantile,
     varies,
-    wald,
+    wald_columns,
     with_intercept,
 )
 
 LAGS = 5
-LEAST_IN_A_LINE = 5
+MIN_IN_A_LINE = 5
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,9 @@ class Stage:
 
     @cached_property
     def fit(self) -> Regression:
-        return reported_regression(with_intercept(self.predictor(self.entering)), self.response)
+        return regress_with_statsmodels(
+            with_intercept(self.predictor(self.entering)), self.response
+        )
 
     def only(self, chosen: Array) -> "Stage":
         return replace(
@@ -71,7 +73,7 @@ def report_stage(result: Result, stage: Stage, *, has_lines: bool) -> None:
     report_residual_diagnostics(rows, stage.fit.design, stage.response)
     for line, parity in (("odd", 1), ("even", 0)) if has_lines else ():
         own = stage.only(stage.years % 2 == parity)
-        if LEAST_IN_A_LINE <= len(own.years) < len(stage.years) and varies(own.entering):
+        if MIN_IN_A_LINE <= len(own.years) < len(stage.years) and varies(own.entering):
             _report_model(result, own, line)
 
 
@@ -80,14 +82,14 @@ def _report_model(result: Result, stage: Stage, line: str | None) -> Rows:
     spec = {"stage": stage.name, "step": "abundance", "line": line}
     rows = result.candidate(label, spec, comparison=label, brood_line=line, **fit.scores())
     terms = ["intercept", "slope"] if stage.is_marine else ["alpha", "beta"]
-    rows.estimate(terms, **wald(fit.coefficients, fit.std_errors, fit.degrees))
+    rows.estimate(terms, **wald_columns(fit.coefficients, fit.std_errors, fit.degrees))
     rows.estimate("sigma", fit.sigma)
     if not stage.is_marine:
         beta, error = fit.coefficients[1], fit.std_errors[1]
-        reach = t_quantile(fit.degrees) * error
+        half_width = t_quantile(fit.degrees) * error
         if beta > 0:
-            upper = 1 / (beta - reach) if beta > reach else None
-            rows.estimate("capacity", 1 / beta, error / beta**2, 1 / (beta + reach), upper)
+            upper = 1 / (beta - half_width) if beta > half_width else None
+            rows.estimate("capacity", 1 / beta, error / beta**2, 1 / (beta + half_width), upper)
         elif not line:
             result.warn(
                 "Juveniles per spawner do not fall as spawners rise, so there is no capacity."
@@ -95,7 +97,9 @@ def _report_model(result: Result, stage: Stage, line: str | None) -> Rows:
     quantity, x_name = ("adults", "juveniles") if stage.is_marine else ("juveniles", "spawners")
     grid = np.linspace(stage.entering.min(), stage.entering.max(), 40)
     design = with_intercept(stage.predictor(grid))
-    ends = band(design @ fit.coefficients + stage.offset(grid), fit.mean_error(design), fit.degrees)
+    ends = confidence_band(
+        design @ fit.coefficients + stage.offset(grid), fit.mean_std_error(design), fit.degrees
+    )
     curve = rows.about(quantity=quantity, x_name=x_name)
     curve.add("curves", x=grid, **{name: np.exp(end) for name, end in ends.items()})
     curve.add("curves", x=stage.entering, year=stage.years, observed=stage.leaving)

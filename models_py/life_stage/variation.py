@@ -14,8 +14,8 @@ from models_py.interface import Array
 from models_py.life_stage.options import Options
 from models_py.life_stage.stages import Stage
 from models_py.result import Rows
-from models_py.statistics import correlate, interval, regress, with_intercept
-from models_py.wording import in_words, percent
+from models_py.statistics import central_interval, correlate, regress, with_intercept
+from models_py.wording import format_percent, join_with_and
 
 DRAWS = 4000
 SURE = 0.95
@@ -46,10 +46,12 @@ def report_variation(rows: Rows, freshwater: Stage, marine: Stage, options: Opti
     curves, creek_sigma = creek.draw(options.random(2), DRAWS)
     lines, sea_sigma = sea.draw(options.random(3), DRAWS)
     draws = _shares(curves @ design.T, creek_sigma, lines[:, 1], sea_sigma)
-    rows.estimate([f"variance_share_{source}" for source in SOURCES], shares, **interval(draws))
+    rows.estimate(
+        [f"variance_share_{source}" for source in SOURCES], shares, **central_interval(draws)
+    )
     _report_correlations(rows, freshwater, marine)
     order, names = np.argsort(-shares), list(SOURCES.values())
-    split = in_words([f"{percent(shares[i])} from {names[i]}" for i in order])
+    split = join_with_and([f"{format_percent(shares[i])} from {names[i]}" for i in order])
     verdict, lead = "undetermined", "The data cannot tell which stage moves adult numbers most"
     if np.mean(draws.argmax(axis=1) == order[0]) >= SURE:
         verdict, lead = list(SOURCES)[order[0]], f"Adult numbers move most with {names[order[0]]}"

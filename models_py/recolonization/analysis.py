@@ -29,8 +29,8 @@ from models_py.recolonization.verdicts import (
     report_verdicts,
 )
 from models_py.result import Result, Rows
-from models_py.statistics import rank, scores
-from models_py.wording import sentences
+from models_py.statistics import rank, score_likelihood
+from models_py.wording import join_sentences
 
 REFITS_A_PIECE = 50
 CLOSE = 2
@@ -59,7 +59,7 @@ def fit(
     lead = write_headline(
         verdicts["after"], has_intervals=options.bootstraps > 0, is_alone=is_alone
     )
-    selected.finding(sentences([lead, report_flow_verdict(result.about(), river, options)]))
+    selected.finding(join_sentences([lead, report_flow_verdict(result.about(), river, options)]))
     if is_alone:
         result.warn(
             f"{SINGLE_POPULATION} List their source among the populations, with its counts."
@@ -91,7 +91,9 @@ def _report_candidates(
     Those are the selected one, first; any close to the best; and the best with dispersal.
     """
     options, n_counts = optima[0].projection.options, len(optima[0].projection.river.counts)
-    scored = [scores(o.log_likelihood, o.projection.n_parameters, n_counts) for o in optima]
+    scored = [
+        score_likelihood(o.log_likelihood, o.projection.n_parameters, n_counts) for o in optima
+    ]
     rankings = {name: rank(score[name] for score in scored) for name in ("aic", "aicc")}
     ranking = rankings[options.criterion]
     best = ranking.best or 0
@@ -111,7 +113,7 @@ def _report_candidates(
             selected=position == best,
             converged=optimum.converged,
             **score,
-            **ranking.of(position),
+            **ranking.columns_at(position),
         )
         rows.estimate("evidence_ratio", np.exp(min(ranking.delta[position] / 2, 700)))
         rows.diagnostic(

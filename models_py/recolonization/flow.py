@@ -7,7 +7,7 @@ from models_py.effects import RANDOM_STREAM, Effect, judge_effects, report_effec
 from models_py.recolonization.options import Options
 from models_py.recolonization.river import River
 from models_py.result import Rows
-from models_py.statistics.chance import Form, Question, Series
+from models_py.statistics.chance import Form, Question, ResponseSeries
 
 
 def report_flow_verdict(rows: Rows, river: River | None, options: Options) -> str:
@@ -40,7 +40,7 @@ def _judge(river: River, name: str, options: Options) -> list[Effect]:
     response, values = "growth", sides.iloc[:, 0]
     if len(sides.columns) == 2:
         response, values = "growth above the barrier relative to below", sides[True] - sides[False]
-    series = Series(
+    series = ResponseSeries(
         years=sides.index.to_numpy(),
         values=values.to_numpy(),
         baseline=mean_by_side(parents).loc[sides.index].assign(intercept=1.0).to_numpy(),

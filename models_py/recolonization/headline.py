@@ -8,7 +8,7 @@ from models_py.recolonization.verdicts import (
     UNDETERMINED,
     Verdict,
 )
-from models_py.wording import in_words
+from models_py.wording import join_with_and
 
 NO_BOOTSTRAPS = (
     "No verdict could be given on replacement, because `bootstraps` is 0. Raise it to get intervals "
@@ -35,7 +35,7 @@ def write_headline(verdicts: dict[str, Verdict], *, has_intervals: bool, is_alon
     sentences = [] if has_intervals else [NO_BOOTSTRAPS]
     for group, (one, several) in _SENTENCES.items():
         if names := [stock for stock, each in verdicts.items() if _group(each) == group]:
-            sentences.append((one if len(names) == 1 else several).format(in_words(names)))
+            sentences.append((one if len(names) == 1 else several).format(join_with_and(names)))
     if is_alone:
         sentences.append(SINGLE_POPULATION)
     return " ".join(sentences)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from models_py.interface import BaseOptions, MonthDay, Positive, Several
+from models_py.interface import BaseOptions, MonthDay, Positive, UniqueList
 
 
 class Options(BaseOptions):
@@ -22,10 +22,10 @@ class Options(BaseOptions):
     distances: dict[str, dict[str, Annotated[float, Field(ge=0)]]] = Field(
         {}, description="For a branching river: km between pairs, as `{ A = { B = 40 } }`."
     )
-    above_barrier: Several[str] = Field(
+    above_barrier: UniqueList[str] = Field(
         [], description="The populations above it, where there is no `river_km`."
     )
-    totals: dict[str, Several[str]] = Field(
+    totals: dict[str, UniqueList[str]] = Field(
         {}, description="Stocks whose counts are sums of populations."
     )
     flow_series: str | None = Field(

@@ -10,7 +10,7 @@ import numpy as np
 
 from models_py.interface import Array
 from models_py.recolonization.search import Optimum
-from models_py.statistics import interval
+from models_py.statistics import central_interval
 
 STATE_SPACE = "the model with process error"
 SURE = 0.99
@@ -77,11 +77,11 @@ def estimate_replacement(
     return [
         combine(
             candidates={
-                name: Rate(own[0, j], **interval(own[1:, j]), has_dispersal=dispersal)
+                name: Rate(own[0, j], **central_interval(own[1:, j]), has_dispersal=dispersal)
                 for (name, own), dispersal in zip(draws.items(), has_dispersal, strict=True)
             },
-            state_space=Rate(float(np.median(column)), **interval(column)),
-            far_lower=interval(column, FAR_LEVEL)["lower"],
+            state_space=Rate(float(np.median(column)), **central_interval(column)),
+            far_lower=central_interval(column, FAR_LEVEL)["lower"],
             chance_of_replacement=float(np.mean(column > 1)),
         )
         for j, column in enumerate(survival * posterior.T)

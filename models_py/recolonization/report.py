@@ -9,7 +9,7 @@ from models_py.recolonization.projection import Trajectories
 from models_py.recolonization.search import Optimum
 from models_py.recolonization.state_space import Draws
 from models_py.result import Rows
-from models_py.statistics import interval
+from models_py.statistics import central_interval
 
 ON_A_BOUND, UNLIMITED = "on a bound", "no sign of a limit"
 NO_STRAYS = "arbitrary, since the fit has no strays"
@@ -17,7 +17,7 @@ NO_STRAYS = "arbitrary, since the fit has no strays"
 
 def summary(values: Array) -> dict[str, Any]:
     """The first row is the estimate, and any others are bootstrap refits."""
-    return {"estimate": values[0], **(interval(values[1:]) if len(values) > 1 else {})}
+    return {"estimate": values[0], **(central_interval(values[1:]) if len(values) > 1 else {})}
 
 
 def arrivals(paths: Trajectories, routes: Array) -> Array:
@@ -81,7 +81,7 @@ def report_flow(
     model, at = optimum.projection, optimum.projection.at["flow"].start
     effect = summary(np.vstack([optimum.x, refits])[:, at])
     if len(refits) and posterior:
-        other = interval(posterior.flow_effect)
+        other = central_interval(posterior.flow_effect)
         effect["lower"] = min(effect["lower"], other["lower"])
         effect["upper"] = max(effect["upper"], other["upper"])
     effect = {name: value / model.flow_unit for name, value in effect.items()}
@@ -133,8 +133,14 @@ def report_series(rows: Rows, optimum: Optimum, refits: Array) -> None:
     )
     rates = paths.survivors / river.survival[:, None] / parents
     for j, stock in enumerate(river.names):
-        rows.add("series", stock=stock, species=river.species, quantity="fitted_recruits_per_spawner",
-                 year=river.years - model.options.generation, **summary(rates[..., j]))  # fmt: skip
+        rows.add(
+            "series",
+            stock=stock,
+            species=river.species,
+            quantity="fitted_recruits_per_spawner",
+            year=river.years - model.options.generation,
+            **summary(rates[..., j]),
+        )
     if model.effects.dispersal:
         crossing = arrivals(paths, np.outer(~river.above, river.above)).sum(axis=2)
         rows.add("series", quantity="strays_across_barrier", **summary(crossing))

@@ -8,7 +8,7 @@ import pandas as pd
 from models_py.interface import (
     Array,
     Skipped,
-    name_key,
+    normalise_name,
     require_columns,
     require_one_row,
     with_defaults,
@@ -16,9 +16,9 @@ from models_py.interface import (
 from models_py.recolonization.options import Options
 from models_py.result import Result
 from models_py.statistics import varies
-from models_py.wording import counted, year_spans
+from models_py.wording import format_count, format_years
 
-LEAST_COUNTS = 4
+MIN_COUNTS = 4
 
 
 @dataclass(frozen=True)
@@ -81,17 +81,18 @@ def select_observations(data: pd.DataFrame, options: Options) -> Observations:
     require_columns(data, "stock", "year", "escapement")
     data = with_defaults(data, species="", harvest_rate=np.nan, flow=np.nan)
     data = data.astype(dict.fromkeys(("escapement", "harvest_rate", "flow"), float))
-    spellings = {name_key(name): name for name in data["stock"].unique()}
+    spellings = {normalise_name(name): name for name in data["stock"].unique()}
     spelled = {
-        name: spellings.get(name_key(name), name)
+        name: spellings.get(normalise_name(name), name)
         for name in (*options.populations, *options.totals)
     }
     named = data[data["stock"].isin(spelled.values()) & data["escapement"].notna()]
     if named["species"].nunique() != 1:
         raise Skipped(
             "These populations have counts of several species. Choose one with `species`."
-            if len(named) else "None of the populations or totals has an escapement. Check their names."
-        )  # fmt: skip
+            if len(named)
+            else "None of the populations or totals has an escapement. Check their names."
+        )
     data = data[data["species"] == named["species"].iloc[0]]
     require_one_row(data, "stock", "year")
     first, last = options.years or (named["year"].min(), named["year"].max())
@@ -170,7 +171,7 @@ def _fittable(
         in_sums = sum(
             n_counts(total) for total, members in options.totals.items() if name in members
         )
-        if n_counts(name) + in_sums >= LEAST_COUNTS:
+        if n_counts(name) + in_sums >= MIN_COUNTS:
             kept.append(name)
             if not n_counts(name):
                 result.warn(
@@ -178,8 +179,8 @@ def _fittable(
                 )
         else:
             result.warn(
-                f"{name} is not fitted: it has {counted(n_counts(name), 'count')} above zero, "
-                f"and needs {LEAST_COUNTS}."
+                f"{name} is not fitted: it has {format_count(n_counts(name), 'count')} above zero, "
+                f"and needs {MIN_COUNTS}."
             )
     for name in options.totals:
         if not n_counts(name):
@@ -198,7 +199,7 @@ def _counts(observed: pd.DataFrame, groups: dict[str, list[str]], result: Result
             own = own[~(observed.reindex(index=own.index, columns=members) > 0).all(axis="columns")]
         if (own == 0).any():
             result.warn(
-                f"{stock} has a count of zero in {year_spans(own.index[own == 0])}, which "
+                f"{stock} has a count of zero in {format_years(own.index[own == 0])}, which "
                 "has no logarithm and is left out of the likelihood. The verdicts do use it."
             )
         first = own.index[own > 0].min()
@@ -218,21 +219,21 @@ def _harvest_rates(data: pd.DataFrame, listed: list[str], years: Array, result: 
     borrowed = rated[~rated["year"].isin(rated.loc[is_listed, "year"])]
     if len(borrowed):
         result.warn(
-            f"No listed population or total has a harvest rate in {year_spans(borrowed['year'])}, "
+            f"No listed population or total has a harvest rate in {format_years(borrowed['year'])}, "
             f"so that of {', '.join(sorted(set(borrowed['stock'])))} was used."
         )
     by_year = pd.concat([rated[is_listed], borrowed]).groupby("year")["harvest_rate"]
     rates, spread = by_year.median().reindex(years), (by_year.max() - by_year.min()).reindex(years)
     if (spread > 0.01).any():
         result.warn(
-            f"Stocks' harvest rates differ in {year_spans(years[spread > 0.01])}; the "
+            f"Stocks' harvest rates differ in {format_years(years[spread > 0.01])}; the "
             "median was used for all."
         )
     if rates.isna().all():
         result.warn("No harvest rate is known, so alpha and both verdicts are after any harvest.")
     elif rates.isna().any():
         result.warn(
-            f"The harvest rate is unknown in {year_spans(years[rates.isna()])}; the other "
+            f"The harvest rate is unknown in {format_years(years[rates.isna()])}; the other "
             "years' mean was used."
         )
     elif rates.max() - rates.min() < 1e-6 < rates.min():
@@ -249,7 +250,7 @@ def _flow(data: pd.DataFrame, years: Array, options: Options, result: Result) ->
         return None
     flows = data.groupby("year")["flow"].mean()
     anomalies = (flows - flows.mean()).reindex(years)
-    missing = year_spans(years[anomalies.isna()])
+    missing = format_years(years[anomalies.isna()])
     if anomalies.isna().mean() > 0.25 or not varies(anomalies):
         why = f"has no value in {missing}" if missing else "is constant"
         result.warn(f"{options.flow_series} {why}, so the candidates with flow were skipped.")

@@ -11,7 +11,7 @@ from models_py.recolonization.report import arrivals
 from models_py.recolonization.river import Observations
 from models_py.recolonization.zeros import contradicting_zeros, final_zeros, known_counts
 from models_py.result import Rows
-from models_py.wording import in_words, year_spans
+from models_py.wording import format_years, join_with_and
 
 SELF_SUSTAINING = "self-sustaining"
 SINK = "sink"
@@ -98,7 +98,7 @@ def decide(rate: Replacement, evidence: Evidence) -> Verdict:
     figures = f"{rate.estimate:.2f} {unit} ({ends})."
     caveat = f" {SINGLE_POPULATION}" if evidence.is_alone else ""
     if evidence.contradicting_zeros:
-        zeros = f"no fish were counted in {year_spans(evidence.contradicting_zeros)}"
+        zeros = f"no fish were counted in {format_years(evidence.contradicting_zeros)}"
         if rate.upper < 1:
             return Verdict(SINK, f"is a sink: under {rate.upper:.2f} {unit}, and {zeros}.")
         return Verdict(
@@ -129,7 +129,7 @@ def _dissent(rate: Replacement) -> str:
         return ""
     return (
         f" The selected candidate puts this {'above' if selected > 0 else 'below'} 1, but "
-        f"{in_words(against)} {'does' if len(against) == 1 else 'do'} not agree."
+        f"{join_with_and(against)} {'does' if len(against) == 1 else 'do'} not agree."
     )
 
 

@@ -2,27 +2,27 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from models_py.interface import Array
+from models_py.result import Columns
 
 
 def gaussian_log_likelihood(sum_of_squares: float, n: int) -> float:
-    """At the maximum-likelihood variance."""
+    """Return the log-likelihood of n normal residuals, at the maximum-likelihood variance."""
     return -n / 2 * (np.log(2 * np.pi * max(sum_of_squares, 1e-300) / n) + 1)
 
 
 def aicc(log_likelihood: float, n_parameters: int, n_observations: int) -> float:
-    """NaN where there are too few observations for the correction to exist."""
+    """Return AIC corrected for small samples, or NaN if there are too few observations."""
     spare = n_observations - n_parameters - 1
     penalty = 2 * n_parameters * (n_parameters + 1) / spare if spare > 0 else np.nan
     return 2 * n_parameters - 2 * log_likelihood + penalty
 
 
-def scores(log_likelihood: float, n_parameters: int, n_observations: int) -> dict[str, Any]:
-    """The columns of `results.candidates` that follow from a likelihood."""
+def score_likelihood(log_likelihood: float, n_parameters: int, n_observations: int) -> Columns:
+    """Return the `results.candidates` columns for a likelihood: itself, the counts, AIC and AICc."""
     return {
         "log_likelihood": float(log_likelihood),
         "n_parameters": int(n_parameters),
@@ -34,16 +34,25 @@ def scores(log_likelihood: float, n_parameters: int, n_observations: int) -> dic
 
 @dataclass(frozen=True)
 class Ranking:
-    delta: Array
-    weight: Array
-    best: int | None
+    """Candidates ranked by an information criterion, in their original order."""
 
-    def of(self, position: int) -> dict[str, Any]:
+    delta: Array
+    """Each candidate's difference from the lowest value; NaN if it was not ranked."""
+    weight: Array
+    """The Akaike weights."""
+    best: int | None
+    """The position of the best candidate; None if none could be ranked."""
+
+    def columns_at(self, position: int) -> Columns:
+        """Return the `delta` and `weight` columns of the candidate at this position."""
         return {"delta": self.delta[position], "weight": self.weight[position]}
 
 
 def rank(criterion: Iterable[float], eligible: Iterable[bool] | None = None) -> Ranking:
-    """Differences from the lowest, and Akaike weights. Those not eligible get neither."""
+    """Rank candidates by an information criterion, of which the lowest value is best.
+
+    A candidate that is not eligible, or has no finite value, gets NaN for its delta and weight.
+    """
     values = np.array(list(criterion), dtype=float)
     if eligible is not None:
         values[~np.array(list(eligible), dtype=bool)] = np.nan

@@ -39,8 +39,8 @@ _WHITE = 2
 
 
 @lru_cache(maxsize=64)
-def _factors(years: tuple[int, ...], step: int) -> tuple[Array, Array, Array]:
-    """For each kind of noise: its correlation's Cholesky factor, the inverse, and its prior weight.
+def _factorise_correlations(years: tuple[int, ...], step: int) -> tuple[Array, Array, Array]:
+    """Return each kind of noise's Cholesky factor, that factor's inverse, and its prior weight.
 
     With a `step` above 1, noise may persist either by calendar year or within each brood line.
     """
@@ -64,7 +64,9 @@ class NoisyRegression:
     def __init__(
         self, years: Array, design: Array, noise_scale: Array | None = None, step: int = 1
     ) -> None:
-        roots, whiteners, prior = _factors(tuple((years - years.min()).tolist()), step)
+        roots, whiteners, prior = _factorise_correlations(
+            tuple((years - years.min()).tolist()), step
+        )
         scale = np.ones(len(years)) if noise_scale is None else noise_scale
         self.roots, self.whiteners = roots * scale[:, None], whiteners / scale
         self.lengths = np.linalg.norm(design, axis=0)
@@ -75,24 +77,27 @@ class NoisyRegression:
 
     @cached_property
     def projections(self) -> Array:
-        """Kind by year by year: each turns a series into its whitened residuals."""
+        """The matrices, one per kind of noise, that turn a series into its whitened residuals."""
         return self.whiteners - self.basis @ (self.basis.mT @ self.whiteners)
 
     def squares(self, series: Array) -> Array:
-        """Residual sums of squares, kind by series. `series` is year by series."""
+        """Return the residual sums of squares, as kind of noise by series.
+
+        `series` is year by series.
+        """
         residuals = self.projections @ series
         return np.einsum("kys,kys->ks", residuals, residuals)
 
     def deviances(self, squares: Array) -> Array:
-        """Minus twice the log posterior of each kind of noise, up to a constant."""
+        """Return minus twice the log posterior of each kind of noise, up to a constant."""
         return self.degrees * np.log(np.maximum(squares, 1e-200)) + self.penalty[:, None]
 
     def weights(self, values: Array) -> Array:
-        """The posterior probability of each kind of noise."""
+        """Return the posterior probability of each kind of noise, given the response `values`."""
         return special.softmax(-self.deviances(self.squares(values[:, None]))[:, 0] / 2)
 
     def residuals(self, values: Array) -> Array:
-        """Two rows, each standardised: those of ordinary least squares, and the innovations.
+        """Return two standardised rows: the ordinary least-squares residuals, and the innovations.
 
         The innovations are the residuals whitened by the likeliest kind of noise.
         """
@@ -101,7 +106,10 @@ class NoisyRegression:
         return rows / np.maximum(rows.std(axis=1, keepdims=True), 1e-300)
 
     def surrogates(self, values: Array, innovations: Array, quantiles: Array) -> Array:
-        """Turn innovations, year by surrogate, into noise of the kinds that `values` could have.
+        """Return surrogate series, as year by surrogate, with the kinds of noise that `values`
+        could have.
+
+        Each is built from one column of `innovations`.
 
         `quantiles` are uniform draws that pick each surrogate's kind from the posterior.
         """
@@ -112,7 +120,10 @@ class NoisyRegression:
         return noise
 
     def draw(self, values: Array, random: np.random.Generator, size: int) -> Array:
-        """Posterior draws of the coefficients, draw by column, allowing for the unknown noise."""
+        """Draw the coefficients from their posterior, averaged over the kinds of noise.
+
+        The result has one row per draw, and one column per column of the design.
+        """
         weights = self.weights(values)
         kinds = random.choice(len(weights), size, p=weights)
         inverses = np.linalg.inv(self.triangle)
@@ -123,13 +134,13 @@ class NoisyRegression:
         return (inverses[kinds] @ (centres[kinds] + errors))[..., 0] / self.lengths
 
 
-def by_line(design: Array, years: Array, step: int) -> Array:
-    """The design's columns for each brood line apart, so that each line has its own curve."""
+def split_columns_by_line(design: Array, years: Array, step: int) -> Array:
+    """Return the design with separate columns per brood line, so that each line gets a curve."""
     return np.hstack([design * (years % step == line)[:, None] for line in np.unique(years % step)])
 
 
-def independent_columns(design: Array) -> Array:
-    """The design without the columns that are constant at zero, or repeat earlier ones."""
+def drop_dependent_columns(design: Array) -> Array:
+    """Return the design without the columns that are zero, or are combinations of earlier ones."""
     unit = design / np.maximum(np.linalg.norm(design, axis=0), 1e-300)
     if len(unit) and np.linalg.matrix_rank(unit, tol=1e-7) == design.shape[1]:
         return design
@@ -140,25 +151,25 @@ def independent_columns(design: Array) -> Array:
     return design[:, kept]
 
 
-def correlated_innovations(
+def draw_innovations(
     years: Sequence[Array], residuals: Sequence[Array], random: np.random.Generator, size: int
 ) -> list[Array]:
-    """New innovations for each series, year by surrogate, from its `NoisyRegression.residuals`.
+    """Draw innovations for each series, as year by surrogate, from its `NoisyRegression.residuals`.
 
-    One series has its own innovations resampled, which keeps its outliers. A mere shuffle would sum
+    A single series has its innovations resampled, which keeps its outliers. A shuffle would sum
     to zero, and so could never drift. Several series get normal innovations that are correlated as
     the series are, so that stocks under one ocean count as one replicate.
     """
     if len(years) == 1:
         return [random.choice(residuals[0][1], (len(years[0]), size))]
     every_year = np.unique(np.concatenate(years))
-    places = [np.searchsorted(every_year, own) for own in years]
+    places = [np.searchsorted(every_year, series_years) for series_years in years]
     tables, seen = (
         np.zeros((2, len(years), len(every_year))),
         np.zeros((len(years), len(every_year))),
     )
-    for row, (place, own) in enumerate(zip(places, residuals, strict=True)):
-        tables[:, row, place], seen[row, place] = own, 1
+    for row, (place, series_residuals) in enumerate(zip(places, residuals, strict=True)):
+        tables[:, row, place], seen[row, place] = series_residuals, 1
     # A shared trend shows in the residuals, and shared single years in the innovations.
     both = tables @ tables.mT / np.maximum(seen @ seen.T, 5)
     values, vectors = np.linalg.eigh(max(both, key=np.linalg.norm))

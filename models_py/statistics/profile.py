@@ -1,4 +1,4 @@
-"""The lowest point of a function of one parameter, which may have several dips."""
+"""Minimises a function of one parameter that may have several local minima."""
 
 from collections.abc import Callable
 
@@ -8,7 +8,11 @@ from models_py.interface import Array
 
 
 def minimise(loss: Callable[[float], float], grid: Array) -> tuple[float, bool]:
-    """Refined between the best grid point's neighbours. Also says whether it lies inside the grid."""
+    """Minimise `loss` on a grid, and then refine between the best point's neighbours.
+
+    Returns:
+        The minimising value, and whether the best grid point is an interior one.
+    """
     from scipy import optimize  # Only some models need it, and it is slow to import.
 
     best = int(np.argmin([loss(x) for x in grid]))

@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 
 from models_py.interface import Array
-from models_py.statistics.criteria import gaussian_log_likelihood, scores
-from models_py.statistics.intervals import error_at
+from models_py.result import Columns
+from models_py.statistics.criteria import gaussian_log_likelihood, score_likelihood
+from models_py.statistics.intervals import predictor_std_error
 
 
 @dataclass(frozen=True)
 class Regression:
+    """A least-squares fit, with the data that it was fitted to."""
+
     coefficients: Array
-    unscaled: Array
+    unscaled_covariance: Array
     """The inverse of X'X."""
     residuals: Array
     r_squared: float
@@ -23,15 +26,17 @@ class Regression:
 
     @property
     def degrees(self) -> int:
+        """The residual degrees of freedom."""
         return len(self.residuals) - len(self.coefficients)
 
     @property
     def sigma(self) -> float:
+        """The residual standard deviation."""
         return float(np.sqrt(self.residuals @ self.residuals / self.degrees))
 
     @property
     def covariance(self) -> Array:
-        return self.sigma**2 * self.unscaled
+        return self.sigma**2 * self.unscaled_covariance
 
     @property
     def std_errors(self) -> Array:
@@ -41,24 +46,28 @@ class Regression:
     def log_likelihood(self) -> float:
         return gaussian_log_likelihood(float(self.residuals @ self.residuals), len(self.residuals))
 
-    def scores(self) -> dict[str, Any]:
+    def scores(self) -> Columns:
+        """Return the fit's `results.candidates` columns. Sigma counts as a parameter."""
         sizes = len(self.coefficients) + 1, len(self.residuals)
-        return scores(self.log_likelihood, *sizes) | {"r_squared": self.r_squared}
+        return score_likelihood(self.log_likelihood, *sizes) | {"r_squared": self.r_squared}
 
-    def mean_error(self, design: Array) -> Array:
-        """The standard error of the fitted mean at these rows."""
-        return error_at(design, self.covariance)
+    def mean_std_error(self, design: Array) -> Array:
+        """Return the standard error of the fitted mean at each row of `design`."""
+        return predictor_std_error(design, self.covariance)
 
     def draw(self, random: np.random.Generator, size: int) -> tuple[Array, Array]:
-        """Exact posterior draws of the coefficients and sigma, under flat priors."""
+        """Draw the coefficients and sigma from their exact posterior under flat priors."""
         sigma = self.sigma * np.sqrt(self.degrees / random.chisquare(self.degrees, size))
         return self.coefficients + sigma[:, None] * _normal_draws(
-            self.unscaled, random, size
+            self.unscaled_covariance, random, size
         ), sigma
 
 
 def regress(design: Array, response: Array) -> Regression:
-    """Least squares. Columns are scaled first, since spawners and intercepts differ a millionfold."""
+    """Fit `response` to `design` by least squares. The design need not have full rank.
+
+    The columns are scaled first, since spawners and intercepts can differ a millionfold.
+    """
     scale = np.sqrt((design**2).sum(axis=0))
     scale[scale == 0] = 1
     u, singular, vt = np.linalg.svd(design / scale, full_matrices=False)
@@ -70,17 +79,27 @@ def regress(design: Array, response: Array) -> Regression:
     r_squared = round(1 - residuals @ residuals / total, 14) + 0.0 if total > 0 else np.nan
     full_rank = int(usable.sum()) == design.shape[1]
     return Regression(
-        coefficients, root @ root.T, residuals, float(r_squared), full_rank, design, response
+        coefficients=coefficients,
+        unscaled_covariance=root @ root.T,
+        residuals=residuals,
+        r_squared=float(r_squared),
+        is_full_rank=full_rank,
+        design=design,
+        response=response,
     )
 
 
 def with_intercept(*columns: Any) -> Array:
+    """Return a design matrix: a column of ones, followed by these columns."""
     return np.column_stack([np.ones(len(columns[0])), *columns])
 
 
 def _normal_draws(covariance: Array, random: np.random.Generator, size: int) -> Array:
-    """Centred draws, by way of the correlations so that scales cannot upset the factoring."""
-    spread = np.sqrt(np.maximum(np.diag(covariance), 1e-300))
-    values, vectors = np.linalg.eigh(covariance / np.outer(spread, spread))
+    """Draw from a multivariate normal with mean zero and this covariance.
+
+    It factorises the correlation matrix, so that very different scales cannot spoil the result.
+    """
+    std_devs = np.sqrt(np.maximum(np.diag(covariance), 1e-300))
+    values, vectors = np.linalg.eigh(covariance / np.outer(std_devs, std_devs))
     root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
-    return random.standard_normal((size, len(spread))) @ root * spread
+    return random.standard_normal((size, len(std_devs))) @ root * std_devs

@@ -13,20 +13,23 @@ from models_py.interface import Array
 from models_py.result import Rows
 from models_py.statistics.regression import Regression, regress, with_intercept
 
-LEAST_DEGREES = 4
-MOST_LAGS = 5
+MIN_DEGREES = 4
+MAX_LAGS = 5
 
 
 def _least_squares(design: Array, response: Array) -> tuple[Any, Array]:
-    """The statsmodels fit on columns of unit length, and the columns' original lengths."""
+    """Fit statsmodels' OLS on columns scaled to unit length. Return it and the original lengths."""
     from statsmodels.regression.linear_model import OLS
 
     lengths = np.linalg.norm(design, axis=0)
     return OLS(response, design / lengths).fit(), lengths
 
 
-def reported_regression(design: Array, response: Array) -> Regression:
-    """Least squares by statsmodels. A design without full rank is returned marked as such."""
+def regress_with_statsmodels(design: Array, response: Array) -> Regression:
+    """Fit least squares with statsmodels, for a regression whose figures are reported.
+
+    A design without full rank gets the fit of `regress`, with `is_full_rank` false.
+    """
     quick = regress(design, response)
     if not quick.is_full_rank:
         return quick
@@ -34,19 +37,22 @@ def reported_regression(design: Array, response: Array) -> Regression:
     return replace(
         quick,
         coefficients=fit.params / lengths,
-        unscaled=fit.normalized_cov_params / np.outer(lengths, lengths),
+        unscaled_covariance=fit.normalized_cov_params / np.outer(lengths, lengths),
         residuals=fit.resid,
     )
 
 
 def residual_statistics(residuals: Array) -> dict[str, float]:
-    """Tests of independence and normality. Neighbouring residuals are taken as one step apart."""
+    """Return tests of the residuals' independence and normality, or nothing for an exact fit.
+
+    Neighbouring residuals are taken to be one time step apart.
+    """
     from statsmodels.stats.stattools import durbin_watson, jarque_bera
     from statsmodels.tsa.stattools import acf, q_stat
 
     if residuals.std() < 1e-9:
         return {}
-    lags = int(np.clip(len(residuals) // 5, 1, MOST_LAGS))
+    lags = int(np.clip(len(residuals) // 5, 1, MAX_LAGS))
     _, ljung_box_p_values = q_stat(acf(residuals, nlags=lags, fft=False)[1:], len(residuals))
     return {
         "durbin_watson": durbin_watson(residuals),
@@ -63,7 +69,7 @@ def report_residual_diagnostics(rows: Rows, design: Array, response: Array) -> N
     from statsmodels.stats.diagnostic import het_breuschpagan
     from statsmodels.stats.outliers_influence import OLSInfluence
 
-    if len(response) - design.shape[1] < LEAST_DEGREES or not design.any(axis=0).all():
+    if len(response) - design.shape[1] < MIN_DEGREES or not design.any(axis=0).all():
         return
     fit, _ = _least_squares(design, response)
     if not (statistics := residual_statistics(fit.resid)):

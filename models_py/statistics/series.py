@@ -12,18 +12,19 @@ from models_py.statistics.intervals import t_p_value
 
 
 def varies(values: Any) -> bool:
+    """Return whether the finite values differ from each other by more than rounding."""
     known = np.asarray(values, dtype=float)
     known = known[np.isfinite(known)]
     return len(known) > 1 and bool(np.ptp(known) > 1e-10 * max(np.abs(known).max(), 1e-300))
 
 
 def standardise(values: Array) -> Array:
-    """Z-scores along the first axis with the n - 1 deviation, passing over NaN."""
+    """Return z-scores along the first axis, using the sample standard deviation and ignoring NaN."""
     return (values - np.nanmean(values, axis=0)) / np.nanstd(values, axis=0, ddof=1)
 
 
 def correlate(one: Array, other: Array) -> tuple[float, float, int]:
-    """Pearson's r, its P value and n, over the pairs where both are known."""
+    """Return Pearson's r, its P value and the number of pairs in which both values are known."""
     both = np.isfinite(one) & np.isfinite(other)
     n = int(both.sum())
     if n < 3 or not (varies(one[both]) and varies(other[both])):
@@ -33,10 +34,15 @@ def correlate(one: Array, other: Array) -> tuple[float, float, int]:
 
 
 def report_correlations(rows: Rows, quantity: str, series: pd.DataFrame) -> None:
-    """Every pair of the frame's columns."""
+    """Add the correlation of every pair of the frame's columns to the `correlations` table."""
     for first, second in combinations(series.columns, 2):
         r, p_value, n = correlate(series[first].to_numpy(float), series[second].to_numpy(float))
         rows.add(
-            "correlations", quantity=quantity, first_name=first, second_name=second,
-            estimate=r, p_value=p_value, n_observations=n,
-        )  # fmt: skip
+            "correlations",
+            quantity=quantity,
+            first_name=first,
+            second_name=second,
+            estimate=r,
+            p_value=p_value,
+            n_observations=n,
+        )

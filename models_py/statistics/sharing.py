@@ -14,22 +14,24 @@ import numpy as np
 from scipy import fft
 
 from models_py.interface import Array
-from models_py.statistics.chance import LEVEL, SURROGATES, Series
+from models_py.statistics.chance import SIGNIFICANCE_LEVEL, SURROGATES, ResponseSeries
 
-LEAST_COMMON_YEARS = 5
+MIN_COMMON_YEARS = 5
 SURROGATES_AT_ONCE = 111
 SMOOTHING = 5
-"""Years in a running sum."""
+"""The number of years in a running sum."""
 
 
 @dataclass(frozen=True)
 class Sharing:
+    """The outcome of the test of whether several series vary together."""
+
     n_series: int
     p_value: float
     share: float
-    """Of the variance, in the first principal component."""
+    """The share of the variance that is in the first principal component."""
     share_by_chance: float
-    """The surrogates' median."""
+    """The median of that share among the surrogates."""
     in_trends: bool
     """Whether what is shared persists from one year to the next."""
     in_single_years: bool
@@ -37,9 +39,12 @@ class Sharing:
 
 
 def measure_sharing(
-    series: Sequence[Series], step: int, random: np.random.Generator
+    series: Sequence[ResponseSeries], step: int, random: np.random.Generator
 ) -> Sharing | None:
-    """None where too few years have two series. Neighbouring years are `step` apart."""
+    """Test whether the series vary together by more than independent series would.
+
+    Neighbouring years are `step` apart. Returns None if too few years have two series.
+    """
     fits = [(one, one.baseline_fit) for one in series]
     usable = [(one, fit) for one, fit in fits if fit]
     if len(usable) < 2:
@@ -47,24 +52,27 @@ def measure_sharing(
     years, n_series = np.unique(
         np.concatenate([one.years for one, _ in usable]), return_counts=True
     )
-    if (n_series > 1).sum() < LEAST_COMMON_YEARS:
+    if (n_series > 1).sum() < MIN_COMMON_YEARS:
         return None
     years = np.arange(years[0], years[-1] + 1)
     # Per series: its residuals and its innovations, as cosine components.
     components = [fft.dct(fit.residuals(one.values), norm="ortho") for one, fit in usable]
 
     def tables(signs: Sequence[Array]) -> Array:
-        """The residuals and the innovations, each set by series by year, NaN where unknown."""
-        made = np.full((2, len(signs[0]), len(usable), len(years)), np.nan)
-        for i, ((one, _), own, sign) in enumerate(zip(usable, components, signs, strict=True)):
-            made[:, :, i, one.years - years[0]] = fft.idct(own[:, None] * sign, norm="ortho")
-        return made
+        """Rebuild the residuals and the innovations with these signs on their cosine components.
+
+        Each of the two is surrogate by series by year, with NaN where unknown.
+        """
+        rebuilt = np.full((2, len(signs[0]), len(usable), len(years)), np.nan)
+        for i, ((one, _), cosines, sign) in enumerate(zip(usable, components, signs, strict=True)):
+            rebuilt[:, :, i, one.years - years[0]] = fft.idct(cosines[:, None] * sign, norm="ortho")
+        return rebuilt
 
     observed = tables([np.ones((1, len(one.years))) for one, _ in usable])
-    statistics = [_statistics(observed, step)]
+    statistics = [_first_component_shares(observed, step)]
     for _ in range(SURROGATES // SURROGATES_AT_ONCE):
         signs = [random.choice([-1, 1], (SURROGATES_AT_ONCE, len(one.years))) for one, _ in usable]
-        statistics.append(_statistics(tables(signs), step))
+        statistics.append(_first_component_shares(tables(signs), step))
     plain, *tested, departures = np.hstack(statistics)
     largest = np.maximum.reduce(
         [(s - s[1:].mean()) / (s[1:].std() + 1e-12) for s in (*tested, departures)]
@@ -75,33 +83,39 @@ def measure_sharing(
         share=float(plain[0]),
         share_by_chance=float(np.median(plain[1:])),
         in_trends=_persists(observed[0, 0], step, random),
-        in_single_years=bool(np.mean(departures >= departures[0]) <= LEVEL),
+        in_single_years=bool(np.mean(departures >= departures[0]) <= SIGNIFICANCE_LEVEL),
     )
 
 
 def _unit_rows(table: Array) -> Array:
-    """Each series at unit length, with zero for a missing year."""
+    """Scale each series to unit length, with zero for a missing year."""
     table = np.nan_to_num(table)
     return table / np.maximum(np.linalg.norm(table, axis=-1, keepdims=True), 1e-300)
 
 
-def _first_share(table: Array) -> Array:
-    """The first principal component's share of the variance, for each set."""
+def _first_component_share(table: Array) -> Array:
+    """Return the first principal component's share of the variance, for each surrogate."""
     unit = _unit_rows(table)
     products = unit @ unit.mT if unit.shape[1] <= unit.shape[2] else unit.mT @ unit
     return np.linalg.eigvalsh(products)[:, -1] / unit.shape[1]
 
 
-def _statistics(tables: Array, step: int) -> Array:
-    """That share for the residuals, the whitened ones, their running sums, and the departures."""
+def _first_component_shares(tables: Array, step: int) -> Array:
+    """Return the first component's share for each of four versions of the series.
+
+    They are the residuals, the whitened residuals, their running sums, and the departures from
+    neighbouring years.
+    """
     (table, whitened), years = tables, np.arange(tables.shape[-1])
     smoothed = np.nan_to_num(whitened) @ (np.abs(years[:, None] - years) <= SMOOTHING // 2 * step)
     departures = table[..., step:-step] - (table[..., : -2 * step] + table[..., 2 * step :]) / 2
-    return np.array([_first_share(each) for each in (table, whitened, smoothed, departures)])
+    return np.array(
+        [_first_component_share(each) for each in (table, whitened, smoothed, departures)]
+    )
 
 
 def _persists(table: Array, step: int, random: np.random.Generator) -> bool:
-    """Whether one series foretells the others' next year, more than with the years shuffled."""
+    """Return whether the series predict each other's next year better than shuffled years do."""
     unit = _unit_rows(table)
     present = np.flatnonzero(unit.any(axis=0))
     weighted = np.linalg.svd(unit, full_matrices=False)[0][:, :1] * unit
@@ -109,4 +123,4 @@ def _persists(table: Array, step: int, random: np.random.Generator) -> bool:
     orders = np.tile(np.arange(unit.shape[1]), (SURROGATES + 1, 1))
     orders[1:, present] = random.permuted(orders[1:, present], axis=1)
     lagged = across[orders[:, :-step], orders[:, step:]].sum(axis=1)
-    return bool(np.mean(lagged >= lagged[0]) <= LEVEL)
+    return bool(np.mean(lagged >= lagged[0]) <= SIGNIFICANCE_LEVEL)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from models_py.effects import count_supported, report_effects
+from models_py.effects import report_effects, summarise_effect_verdicts
 from models_py.interface import Skipped
 from models_py.result import Result, Rows
 from models_py.statistics import varies
@@ -25,11 +25,17 @@ from models_py.stock_recruit.options import Options
 from models_py.stock_recruit.report import why_no_points
 from models_py.stock_recruit.status import report_goal, report_recent_spawners
 from models_py.stock_recruit.trends import report_trends
-from models_py.wording import counted, figure, in_words, sentences, stock_name
+from models_py.wording import (
+    format_count,
+    format_number,
+    get_stock_name,
+    join_sentences,
+    join_with_and,
+)
 
 ALIKE_LINES = 2
 """Pink lines may share a status from their pooled curve if their spawners differ by less than this."""
-LEAST_COUNTS = 3
+MIN_COUNTS = 3
 
 
 def fit(
@@ -51,14 +57,14 @@ def fit(
     paragraphs = []
     for counts in lines:
         one = next((a for a in assessments if len(lines) == 1 or a.counts is counts), None)
-        whose = stock_name(data)
+        whose = get_stock_name(data)
         if len(lines) > 1:
-            whose = f"The {counts.line} line of {stock_name(data, 'the stock')}"
+            whose = f"The {counts.line} line of {get_stock_name(data, 'the stock')}"
         elif one and one.curve.form == "larkin":
             whose = f"{whose} has a four-year cycle. Its dominant line"
         parts = report_assessment(one, options, whose) if one else [f"{whose} has no status."]
         rows = one.rows if one else result.about(selected=False)
-        paragraphs.append(sentences([*parts, _report_counts(rows, data, counts)]))
+        paragraphs.append(join_sentences([*parts, _report_counts(rows, data, counts)]))
     paragraphs.append(report_covariates(result, broods, covariates, options))
     _warn_of_inputs(data, broods, result)
     lacks_harvest = data.loc[data["recruits"].notna(), "is_harvest_unknown"].all()
@@ -125,7 +131,7 @@ def _by_line(
         else:
             result.warn(
                 f"The {counts.line} years have no curve of their own: they have "
-                f"{counted(len(broods.years), 'usable brood')}, and min_broods is {options.min_broods}."
+                f"{format_count(len(broods.years), 'usable brood')}, and min_broods is {options.min_broods}."
             )
     rows = report_comparison(result, pooled, line=None, suffix="", is_selected=not own)
     if not own:
@@ -163,7 +169,7 @@ def _report_counts(rows: Rows, data: pd.DataFrame, counts: Counts) -> str:
     """Add the verdicts that need no curve. Returns their sentences for the headline."""
     rows = rows.about(brood_line=counts.line)
     goal = report_goal(rows, data, counts)
-    return sentences([report_trends(rows, counts), goal])
+    return join_sentences([report_trends(rows, counts), goal])
 
 
 def _without_a_curve(data: pd.DataFrame, lines: list[Counts], options: Options, why: str) -> Result:
@@ -173,7 +179,7 @@ def _without_a_curve(data: pd.DataFrame, lines: list[Counts], options: Options, 
         goals = report_percentile_goals(result, data, options, selected=True)
     if not goals:
         skipped = Skipped(" ".join([why, *result.warnings]))
-        if data["spawners"].count() >= LEAST_COUNTS:
+        if data["spawners"].count() >= MIN_COUNTS:
             skipped.result = Result()
             for counts in lines:
                 rows = skipped.result.about(brood_line=counts.line)
@@ -185,13 +191,13 @@ def _without_a_curve(data: pd.DataFrame, lines: list[Counts], options: Options, 
         else f"There is no curve, so the goal is from percentiles of the escapements. {why}"
     )
     ranges = [
-        f"{figure(goal.lower)} to {figure(goal.upper)}"
+        f"{format_number(goal.lower)} to {format_number(goal.upper)}"
         + f" in {goal.rows.labels['brood_line']} years" * (len(lines) > 1)
         for goal in goals
     ]
     headline = [
-        f"{stock_name(data)} has no curve, and so no status. Percentiles of its escapements "
-        f"suggest a goal range of {in_words(ranges)}."
+        f"{get_stock_name(data)} has no curve, and so no status. Percentiles of its escapements "
+        f"suggest a goal range of {join_with_and(ranges)}."
     ]
     for counts in lines:
         own = [goal.rows for goal in goals if goal.rows.labels["brood_line"] == counts.line]
@@ -199,7 +205,7 @@ def _without_a_curve(data: pd.DataFrame, lines: list[Counts], options: Options, 
         report_recent_spawners(rows, counts)
         headline.append(_report_counts(rows, data, counts))
     headline.append(report_effects(result.about(), options.covariates, []))
-    goals[0].rows.finding(sentences(headline))
+    goals[0].rows.finding(join_sentences(headline))
     return result
 
 
@@ -210,10 +216,10 @@ def _warn_of_inputs(data: pd.DataFrame, broods: Broods, result: Result) -> None:
         ("has_filled_ages", "Ages were filled from the stock's mean for {}."),
     ):
         if count := int(data[column].to_numpy()[is_used].sum()):
-            result.warn(text.format(counted(count, "brood")))
+            result.warn(text.format(format_count(count, "brood")))
 
 
-def summarise(verdicts: pd.DataFrame) -> str:
+def summarise_stocks(verdicts: pd.DataFrame) -> str:
     """The headline of an analysis of many stocks."""
     latest = verdicts[verdicts["selected"].eq(True)]
     colours = latest.loc[latest["subject"] == "status", "verdict"].value_counts()
@@ -222,11 +228,12 @@ def summarise(verdicts: pd.DataFrame) -> str:
     if without := n_fitted - colours.sum():
         tally.append(f"{without:,} without a status")
     failing = verdicts.loc[verdicts["verdict"] == "below replacement", "fit_id"].nunique()
-    return sentences(
+    return join_sentences(
         [
-            f"{counted(n_fitted, 'stock')}, each in its latest counted generation: {in_words(tally)}.",
+            f"{format_count(n_fitted, 'stock')}, each in its latest "
+            f"counted generation: {join_with_and(tally)}.",
             f"By the drifting Ricker {failing:,} could not replace themselves in their latest broods."
             * bool(failing),
-            count_supported(verdicts),
+            summarise_effect_verdicts(verdicts),
         ]
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models_py.result import Result, Rows
-from models_py.statistics import interval
+from models_py.statistics import central_interval
 from models_py.stock_recruit.broods import Broods
 from models_py.stock_recruit.counts import Counts
 from models_py.stock_recruit.curve import Curve
@@ -21,7 +21,7 @@ from models_py.stock_recruit.status import (
     report_recent_spawners,
     report_status,
 )
-from models_py.wording import figure, odds, percent
+from models_py.wording import format_chance, format_number, format_percent
 
 FALLEN = 2 / 3
 SETTLED = 0.6
@@ -66,7 +66,7 @@ def report_assessment(one: Assessment, options: Options, whose: str) -> list[str
         _warn_of_rivals(one, status, options)
         lead = (
             f"{whose} is {status.colour} in {one.counts.last_year}, with a chance of "
-            f"{odds(status.chance)}: {status.reason}."
+            f"{format_chance(status.chance)}: {status.reason}."
         )
         lead += " The data cannot settle the colour." * (status.chance < SETTLED)
     _warn_of_curves(one)
@@ -94,18 +94,21 @@ def _benchmarks(curve: Curve, options: Options) -> str:
         is_unlimited = not curve.problem and curve["beta"] <= 0
         return f"The {name} shows no density dependence, so there is no Smsy." * is_unlimited
     points, draws = curve.points(corrected=options.corrected)
-    s_msy, ends = float(points["s_msy"]), interval(draws["s_msy"])
+    s_msy, ends = float(points["s_msy"]), central_interval(draws["s_msy"])
     if not ends["upper"] < FAR_BEYOND * curve.most_spawners:
         return (
             f"The data set no upper end on Smsy, the spawners that give the greatest yield. The {name}'s "
-            f"estimate of {figure(s_msy)} could be far too low."
+            f"estimate of {format_number(s_msy)} could be far too low."
         )
     # The interval of a curve that was chosen for its fit does not allow for that choice.
     is_quoted = curve.form == "ricker_ar1" and not options.forms_compete
-    span = f" (95% interval {figure(ends['lower'])} to {figure(ends['upper'])})" * is_quoted
+    span = (
+        f" (95% interval {format_number(ends['lower'])} to {format_number(ends['upper'])})"
+        * is_quoted
+    )
     return (
-        f"By the {name}, yield is greatest at about {figure(s_msy)} spawners{span}, with "
-        f"{percent(float(points['u_msy']))} of the run harvested."
+        f"By the {name}, yield is greatest at about {format_number(s_msy)} spawners{span}, with "
+        f"{format_percent(float(points['u_msy']))} of the run harvested."
     )
 
 
@@ -116,15 +119,15 @@ def _report_productivity(one: Assessment) -> str:
     latest, year = drifting.terms["ln_alpha"], int(one.broods.years[-1])
     usual = float(np.mean(drifting.states["estimate"]))
     rates = (
-        f"recruits per spawner at low numbers are {figure(np.exp(latest['estimate']), 2)} for the "
-        f"{year} brood, against {figure(np.exp(usual), 2)} over all broods"
+        f"recruits per spawner at low numbers are {format_number(np.exp(latest['estimate']), 2)} for the "
+        f"{year} brood, against {format_number(np.exp(usual), 2)} over all broods"
     )
     # Without density dependence, ln_alpha is the lowest rate and not the highest.
     if latest["estimate"] <= 0 and (drifting["beta"] > 0 or chance_of_failing(drifting) >= 0.5):
         verdict, chance = "below replacement", np.mean(drifting.draws["ln_alpha"] <= 0)
         detail = (
             f"By the drifting Ricker, its latest brood could not replace itself even unfished "
-            f"(a chance of {odds(float(chance))}): {rates}."
+            f"(a chance of {format_chance(float(chance))}): {rates}."
         )
     elif drifting.problem:
         return ""

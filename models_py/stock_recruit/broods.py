@@ -8,14 +8,14 @@ import pandas as pd
 from models_py.interface import (
     Array,
     Skipped,
-    brood_lines,
+    count_brood_lines,
     require_columns,
     require_one_row,
 )
 from models_py.result import Result
 from models_py.statistics import varies
 from models_py.stock_recruit.options import Options
-from models_py.wording import counted, year_spans
+from models_py.wording import format_count, format_years
 
 _NUMBERS = ("spawners", "recruits", "generation", "goal_lower", "goal_upper", "cv", "harvest_rate")
 _FLAGS = ("is_weir_count", "is_harvest_unknown", "has_filled_ages")
@@ -76,15 +76,15 @@ def usable_broods(data: pd.DataFrame, options: Options, result: Result) -> Brood
     if (unusable := complete & ~used).any():
         left_out = (
             f"Left out {unusable.sum()} of {complete.sum()} complete broods with no "
-            f"spawners or no recruits: {year_spans(years[unusable])}."
+            f"spawners or no recruits: {format_years(years[unusable])}."
         )
         result.warn(left_out)
     if used.sum() < options.min_broods:
         hint = left_out if complete.any() else "Recruits need a brood table, or runs with ages."
         raise Skipped(
-            f"Only {counted(used.sum(), 'complete brood')}, and min_broods is "
+            f"Only {format_count(used.sum(), 'complete brood')}, and min_broods is "
             f"{options.min_broods}. {hint}".strip()
         )
     if not varies(spawners[used]):
         raise Skipped("Spawners are the same in every brood, so no curve can be fitted.")
-    return Broods(years, spawners, recruits, brood_lines(data)).only(used)
+    return Broods(years, spawners, recruits, count_brood_lines(data)).only(used)

@@ -11,7 +11,7 @@ from models_py.stock_recruit.larkin import Larkin
 from models_py.stock_recruit.options import Options
 from models_py.stock_recruit.report import report_estimates, report_fit, why_no_points
 
-LEAST_FOR_ALL_FORMS = 6
+MIN_FOR_ALL_FORMS = 6
 CLOSE = 2
 
 
@@ -34,7 +34,7 @@ class Comparison:
 
 
 def compare_forms(broods: Broods, options: Options) -> Comparison:
-    wanted = {"ricker", *(options.forms if len(broods.years) >= LEAST_FOR_ALL_FORMS else ())}
+    wanted = {"ricker", *(options.forms if len(broods.years) >= MIN_FOR_ALL_FORMS else ())}
     curves = [
         fit(broods, options.random(stream))
         for stream, (form, fit) in enumerate(FORMS.items())
@@ -64,7 +64,7 @@ def report_comparison(
             brood_line=line,
             message=why_no_points(curve),
             **curve.scores,
-            **comparison.ranking.of(position),
+            **comparison.ranking.columns_at(position),
         )
         report_estimates(rows, curve)
         if not curve.problem:
@@ -84,7 +84,7 @@ def report_larkin(result: Result, larkin: Larkin, options: Options, *, is_select
         {"form": "ricker", "covariates": [], "baseline_for": "larkin"},
         comparison="larkin",
         **plain.scores,
-        **ranking.of(0),
+        **ranking.columns_at(0),
     )
     dominant = larkin.by_line[larkin.dominant]
     rows = result.candidate(
@@ -95,7 +95,7 @@ def report_larkin(result: Result, larkin: Larkin, options: Options, *, is_select
         brood_line=str(larkin.dominant),
         message=why_no_points(dominant),
         **curve.scores,
-        **ranking.of(1),
+        **ranking.columns_at(1),
     )
     for term, columns in curve.terms.items():
         rows.estimate(term, **columns)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from models_py.interface import Array, brood_lines, line_name
+from models_py.interface import Array, count_brood_lines, name_brood_line
 from models_py.stock_recruit.options import Options
 
 _USUAL_GENERATION = {"coho": 3, "chum": 4, "sockeye": 5, "chinook": 5}
@@ -55,7 +55,9 @@ class Counts:
     def of_line(self, remainder: int, step: int) -> "Counts":
         """The counts of one brood line. A generation of it is one year's fish."""
         own = self.years % step == remainder
-        return Counts(self.years[own], self.spawners[own], 1, step, line_name(remainder, step))
+        return Counts(
+            self.years[own], self.spawners[own], 1, step, name_brood_line(remainder, step)
+        )
 
 
 def counts_by_line(data: pd.DataFrame, options: Options) -> list[Counts]:
@@ -66,7 +68,7 @@ def counts_by_line(data: pd.DataFrame, options: Options) -> list[Counts]:
     years = options.generation or data["generation"].iloc[0]
     years = _USUAL_GENERATION.get(data["species"].iloc[0], 4) if pd.isna(years) else int(years)
     whole = Counts(data["brood_year"].to_numpy()[is_counted], spawners[is_counted], years)
-    if brood_lines(data) == 1:
+    if count_brood_lines(data) == 1:
         return [whole]
     generation = -(-(options.generation or 1) // 2)
     return [

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 from models_py.effects import RANDOM_STREAM, judge_ricker_effects, report_effects
-from models_py.interface import Array, covariate_values
+from models_py.interface import Array, look_up_covariate
 from models_py.result import Result
 from models_py.statistics import rank, regress, standardise, varies, with_intercept
 from models_py.stock_recruit.broods import Broods
 from models_py.stock_recruit.forms import ricker
 from models_py.stock_recruit.options import Options
 from models_py.stock_recruit.report import report_estimates, why_no_points
-from models_py.wording import counted
+from models_py.wording import format_count
 
 
 def report_covariates(
@@ -20,11 +20,11 @@ def report_covariates(
     """Add each covariate's candidates and verdict. Returns the sentences for the headline."""
     tried = {}
     for name in options.covariates:
-        values = covariate_values(covariates, name, broods.years)
+        values = look_up_covariate(covariates, name, broods.years)
         known = np.isfinite(values)
         if known.sum() < max(options.min_broods, 6):
             result.warn(
-                f"{name} was not tried: it is known for only {counted(known.sum(), 'brood')}."
+                f"{name} was not tried: it is known for only {format_count(known.sum(), 'brood')}."
             )
         elif not (varies(values[known]) and varies(broods.spawners[known])):
             result.warn(f"{name} was not tried: it, or spawners, are the same in every brood.")
@@ -52,7 +52,7 @@ def _compare(result: Result, name: str, values: Array, broods: Broods, options: 
         {"form": "ricker", "covariates": [], "baseline_for": name},
         comparison=f"covariate {name}",
         **plain,
-        **ranking.of(0),
+        **ranking.columns_at(0),
     )
     rows = result.candidate(
         f"ricker + {name}",
@@ -61,7 +61,7 @@ def _compare(result: Result, name: str, values: Array, broods: Broods, options: 
         converged=not curve.problem,
         message=why_no_points(curve),
         **curve.scores,
-        **ranking.of(1),
+        **ranking.columns_at(1),
     )
     if not curve.problem:
         report_estimates(rows, curve)

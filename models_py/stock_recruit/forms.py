@@ -10,14 +10,14 @@ from models_py.drift import fit_drifting_intercept
 from models_py.interface import Array
 from models_py.statistics import (
     Regression,
-    band,
+    confidence_band,
     gaussian_log_likelihood,
     minimise,
     regress,
-    reported_regression,
-    scores,
+    regress_with_statsmodels,
+    score_likelihood,
     t_quantile,
-    wald,
+    wald_columns,
     with_intercept,
 )
 from models_py.stock_recruit.ar1 import Autocorrelated
@@ -34,7 +34,7 @@ def _sigma_term(sigma: float, degrees: int) -> dict[str, float]:
 
 def _terms(names: list[str], fit: Regression) -> dict[str, dict[str, Any]]:
     pairs = zip(names, fit.coefficients, fit.std_errors, strict=True)
-    return {name: wald(estimate, error, fit.degrees) for name, estimate, error in pairs}
+    return {name: wald_columns(estimate, error, fit.degrees) for name, estimate, error in pairs}
 
 
 def _r_squared(broods: Broods, fitted: Array) -> dict[str, float]:
@@ -46,7 +46,9 @@ def ricker(
     broods: Broods, random: np.random.Generator, covariates: dict[str, Array] | None = None
 ) -> Curve:
     extra = covariates or {}
-    fit = reported_regression(with_intercept(-broods.spawners, *extra.values()), broods.response)
+    fit = regress_with_statsmodels(
+        with_intercept(-broods.spawners, *extra.values()), broods.response
+    )
     coefficients, sigma = fit.draw(random, DRAWS)
     return Curve(
         "ricker",
@@ -70,27 +72,32 @@ def ricker_ar1(broods: Broods, random: np.random.Generator) -> Curve:
     z, is_inside = minimise(loss, np.linspace(-3.5, 3.5, 15))
     phi, n, log_likelihood = float(np.tanh(z)), len(broods.years), -loss(z)
     (white,) = model.whitened(np.array([phi]))[0]
-    fit = reported_regression(white[:, :2], white[:, 2])
+    fit = regress_with_statsmodels(white[:, :2], white[:, 2])
     curvature = (loss(z + 0.01) - 2 * loss(z) + loss(z - 0.01)) / 0.01**2
     z_error = 1 / np.sqrt(max(curvature, 1e-6))
     sigma = float(np.sqrt(np.mean(fit.residuals**2)))
-    reach = t_quantile(n - 3) * z_error
+    half_width = t_quantile(n - 3) * z_error
     terms = _terms(["ln_alpha", "beta"], fit) | {
         "phi": {
-            "estimate": phi, "std_error": z_error * (1 - phi**2),
-            "lower": np.tanh(z - reach), "upper": np.tanh(z + reach),
+            "estimate": phi,
+            "std_error": z_error * (1 - phi**2),
+            "lower": np.tanh(z - half_width),
+            "upper": np.tanh(z + half_width),
         },
         "sigma": _sigma_term(fit.sigma, fit.degrees) | {"estimate": sigma},
-    }  # fmt: skip
+    }
     fitted = fit.coefficients[0] - fit.coefficients[1] * broods.spawners
     return Curve(
-        "ricker_ar1", terms, scores(log_likelihood, 4, n) | _r_squared(broods, fitted), fitted,
+        "ricker_ar1",
+        terms,
+        score_likelihood(log_likelihood, 4, n) | _r_squared(broods, fitted),
+        fitted,
         sigma**2 / (1 - phi**2),
         model.draw(random, DRAWS),
         broods.spawners.max(),
         None if is_inside and curvature > 1e-6 else "The data do not settle phi.",
         regression=fit,
-    )  # fmt: skip
+    )
 
 
 def beverton_holt(broods: Broods, random: np.random.Generator) -> Curve:
@@ -107,16 +114,18 @@ def beverton_holt(broods: Broods, random: np.random.Generator) -> Curve:
     # The curve's tangent at the estimates gives the covariance of ln_alpha and ln(beta).
     tangent = regress(with_intercept(-beta * spawners / (1 + beta * spawners)), response - fitted)
     sigma = float(np.sqrt(n * loss(ln_beta) / (n - 2)))
-    errors = sigma * np.sqrt(np.diag(tangent.unscaled))
-    reach = min(t_quantile(n - 2) * errors[1], 200)
+    errors = sigma * np.sqrt(np.diag(tangent.unscaled_covariance))
+    half_width = min(t_quantile(n - 2) * errors[1], 200)
     terms = {
-        "ln_alpha": wald(ln_alpha, errors[0], n - 2),
+        "ln_alpha": wald_columns(ln_alpha, errors[0], n - 2),
         "beta": {
-            "estimate": beta, "std_error": beta * errors[1],
-            "lower": beta * np.exp(-reach), "upper": beta * np.exp(reach),
+            "estimate": beta,
+            "std_error": beta * errors[1],
+            "lower": beta * np.exp(-half_width),
+            "upper": beta * np.exp(half_width),
         },
         "sigma": _sigma_term(sigma, n - 2),
-    }  # fmt: skip
+    }
     problem = None
     if not is_inside:
         problem = (
@@ -125,10 +134,16 @@ def beverton_holt(broods: Broods, random: np.random.Generator) -> Curve:
             else "Recruits do not rise with spawners, so the curve has no slope at the origin."
         )
     return Curve(
-        "beverton_holt", terms,
-        scores(gaussian_log_likelihood(n * loss(ln_beta), n), 3, n) | _r_squared(broods, fitted),
-        fitted, sigma**2, _beverton_holt_draws(broods, grid, random), spawners.max(), problem,
-    )  # fmt: skip
+        "beverton_holt",
+        terms,
+        score_likelihood(gaussian_log_likelihood(n * loss(ln_beta), n), 3, n)
+        | _r_squared(broods, fitted),
+        fitted,
+        sigma**2,
+        _beverton_holt_draws(broods, grid, random),
+        spawners.max(),
+        problem,
+    )
 
 
 def _beverton_holt_draws(
@@ -154,24 +169,30 @@ def ricker_random_walk(broods: Broods, random: np.random.Generator) -> Curve:
     """Its ln_alpha, and so its reference points, are those of the latest brood."""
     walk = fit_drifting_intercept(broods.years, with_intercept(-broods.spawners), broods.response)
     fit, (path, slopes, own) = walk.regression, walk.intercepts(broods.years)
-    errors = np.sqrt(fit.mean_error(slopes) ** 2 + fit.sigma**2 * own)
+    errors = np.sqrt(fit.mean_std_error(slopes) ** 2 + fit.sigma**2 * own)
     coefficients, sigma = fit.draw(random, DRAWS)
     latest = path[-1] + (coefficients - fit.coefficients) @ slopes[-1]
     latest += sigma * np.sqrt(own[-1]) * random.standard_normal(DRAWS)
     terms = {
-        "ln_alpha": wald(path[-1], errors[-1], fit.degrees),
+        "ln_alpha": wald_columns(path[-1], errors[-1], fit.degrees),
         "beta": _terms(["start", "beta"], fit)["beta"],
         "sigma": {"estimate": np.sqrt(walk.noise)},
         "sigma_drift": {"estimate": np.sqrt(walk.ratio * walk.noise)},
     }
     fitted = path - fit.coefficients[1] * broods.spawners
     return Curve(
-        "ricker_random_walk", terms, scores(walk.log_likelihood, 4, len(path)) | _r_squared(broods, fitted),
-        fitted, walk.noise, {"ln_alpha": latest, "beta": coefficients[:, 1], "variance": sigma**2},
+        "ricker_random_walk",
+        terms,
+        score_likelihood(walk.log_likelihood, 4, len(path)) | _r_squared(broods, fitted),
+        fitted,
+        walk.noise,
+        {"ln_alpha": latest, "beta": coefficients[:, 1], "variance": sigma**2},
         broods.spawners.max(),
-        "The drift takes up all the noise, so each brood has its own curve." if walk.ratio > 500 else None,
-        band(path, errors, fit.degrees),
-    )  # fmt: skip
+        "The drift takes up all the noise, so each brood has its own curve."
+        if walk.ratio > 500
+        else None,
+        confidence_band(path, errors, fit.degrees),
+    )
 
 
 FORMS: dict[str, Callable[[Broods, np.random.Generator], Curve]] = {

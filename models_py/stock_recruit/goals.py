@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from models_py.interface import Array, brood_lines, line_name
+from models_py.interface import Array, count_brood_lines, name_brood_line
 from models_py.result import Result, Rows
 from models_py.stock_recruit.curve import Curve
 from models_py.stock_recruit.options import Options
@@ -13,7 +13,7 @@ from models_py.stock_recruit.options import Options
 YIELD_SHARES = (90, 80, 70)
 PROFILE_POINTS = 61
 PRECISE_CV = 0.15
-LEAST_YEARS = 10
+MIN_YEARS = 10
 
 
 def yield_shares(curve: Curve, spawners: Array, *, corrected: bool) -> Array:
@@ -67,11 +67,14 @@ def report_percentile_goals(
     result: Result, data: pd.DataFrame, options: Options, *, selected: bool
 ) -> list[PercentileGoal]:
     """Pink salmon get a goal per line. The line counted last comes first, and is the one selected."""
-    counted, least = data.dropna(subset="spawners"), max(LEAST_YEARS, options.min_broods)
-    step = brood_lines(data)
+    counted, least = data.dropna(subset="spawners"), max(MIN_YEARS, options.min_broods)
+    step = count_brood_lines(data)
     goals: list[PercentileGoal] = []
     for remainder in (counted["brood_year"][::-1] % step).unique():
-        own, line = counted[counted["brood_year"] % step == remainder], line_name(remainder, step)
+        own, line = (
+            counted[counted["brood_year"] % step == remainder],
+            name_brood_line(remainder, step),
+        )
         if len(own) >= least and own["spawners"].any():
             is_selected = selected and not goals
             goals.append(_report_percentiles(result, line, own, options, selected=is_selected))

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from models_py.interface import Array, name_key
-from models_py.statistics import varies, wald
+from models_py.interface import Array, normalise_name
+from models_py.statistics import varies, wald_columns
 from models_py.stock_recruit.broods import Broods
 from models_py.stock_recruit.counts import Counts
 from models_py.stock_recruit.curve import Curve
@@ -19,12 +19,12 @@ from models_py.stock_recruit.forms import DRAWS, ricker
 from models_py.stock_recruit.options import Options
 
 CYCLE = 4
-LEAST_WINDOWS = 13
+MIN_WINDOWS = 13
 """Four whole cycles hold this many runs of four years."""
 STEADY, WEAK = 0.8, 0.6
 """The shares of those runs in which the dominant line must lead, for a steady and for a weak cycle."""
-LEAST_CONTRAST = 5
-LEAST_BROODS = 12
+MIN_CONTRAST = 5
+MIN_BROODS = 12
 
 
 def is_cyclic(data: pd.DataFrame, broods: Broods, counts: Counts, options: Options) -> bool:
@@ -34,7 +34,7 @@ def is_cyclic(data: pd.DataFrame, broods: Broods, counts: Counts, options: Optio
     of the fish. A weak cycle counts only if earlier years' spawners also appear to lower recruitment.
     """
     if options.cyclic is not None:
-        return name_key(data["stock"].iloc[0]) in set(map(name_key, options.cyclic))
+        return normalise_name(data["stock"].iloc[0]) in set(map(normalise_name, options.cyclic))
     if data["species"].iloc[0] != "sockeye":
         return False
     holds_half, is_largest = dominance(counts)
@@ -46,7 +46,7 @@ def is_cyclic(data: pd.DataFrame, broods: Broods, counts: Counts, options: Optio
     if isinstance(larkin, str) or not (fit := larkin.curve.regression):
         return False
     summed_lags = np.array([0, 0, 1, 1, 1])
-    return bool(summed_lags @ fit.coefficients > fit.mean_error(summed_lags))
+    return bool(summed_lags @ fit.coefficients > fit.mean_std_error(summed_lags))
 
 
 def dominance(counts: Counts) -> tuple[float, float]:
@@ -56,11 +56,11 @@ def dominance(counts: Counts) -> tuple[float, float]:
     """
     windows = np.column_stack([counts.spawners, earlier_spawners(counts, counts.years)])
     is_whole = np.isfinite(windows.sum(axis=1))
-    if is_whole.sum() < LEAST_WINDOWS:
+    if is_whole.sum() < MIN_WINDOWS:
         return 0, 0
     usual, windows = usual_spawners(counts), windows[is_whole]
     dominant = int(usual.argmax())
-    if usual[dominant] < LEAST_CONTRAST * np.exp(np.log(np.delete(usual, dominant)).mean()):
+    if usual[dominant] < MIN_CONTRAST * np.exp(np.log(np.delete(usual, dominant)).mean()):
         return 0, 0
     own = windows[np.arange(len(windows)), (counts.years[is_whole] - dominant) % CYCLE]
     return float(np.mean(2 * own > windows.sum(axis=1))), float(np.mean(own >= windows.max(axis=1)))
@@ -105,7 +105,7 @@ def fit_larkin(broods: Broods, counts: Counts, options: Options) -> Larkin | str
     """The fit, or why there is none."""
     earlier = earlier_spawners(counts, broods.years)
     known = np.isfinite(earlier.sum(axis=1))
-    if known.sum() < (least := max(LEAST_BROODS, options.min_broods)):
+    if known.sum() < (least := max(MIN_BROODS, options.min_broods)):
         return f"{known.sum()} broods have the three earlier years counted, and it needs {least}"
     broods, lags = broods.only(known), -earlier[known]
     names = [f"beta_lag_{lag}" for lag in (1, 2, 3)]
@@ -118,9 +118,9 @@ def fit_larkin(broods: Broods, counts: Counts, options: Options) -> Larkin | str
     coefficients, sigma = curve.regression.draw(options.random(4), DRAWS)
     for line in range(CYCLE):
         weights = np.array([1, 0, *(-usual[(line - lag) % CYCLE] for lag in (1, 2, 3))])
-        ln_alpha = wald(
+        ln_alpha = wald_columns(
             weights @ curve.regression.coefficients,
-            curve.regression.mean_error(weights),
+            curve.regression.mean_std_error(weights),
             curve.regression.degrees,
         )
         draws = {

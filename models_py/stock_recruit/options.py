@@ -4,13 +4,13 @@ from typing import Literal
 
 from pydantic import Field
 
-from models_py.interface import BaseOptions, Several
+from models_py.interface import BaseOptions, UniqueList
 
 Form = Literal["ricker", "ricker_ar1", "beverton_holt", "ricker_random_walk", "larkin"]
 
 
 class Options(BaseOptions):
-    forms: Several[Form] = Field(
+    forms: UniqueList[Form] = Field(
         ["ricker", "ricker_ar1", "beverton_holt", "ricker_random_walk"],
         description="The forms to fit. The plain Ricker is always fitted.",
     )
@@ -18,11 +18,13 @@ class Options(BaseOptions):
         "ricker_ar1",
         description='The curve that sets the benchmarks; "aicc" takes the best by AICc.',
     )
-    cyclic: Several[str] | None = Field(
+    cyclic: UniqueList[str] | None = Field(
         None,
         description="The stocks that get the Larkin curve. Default: sockeye with a steady cycle.",
     )
-    covariates: Several[str] = Field([], description="Each is added to the Ricker, one at a time.")
+    covariates: UniqueList[str] = Field(
+        [], description="Each is added to the Ricker, one at a time."
+    )
     min_broods: int = Field(8, ge=3, description="A stock with fewer usable broods is skipped.")
     corrected: bool = Field(
         False, description="Base goals and status on mean recruits, not median."

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from models_py.result import Rows
-from models_py.statistics import Z95, interval
+from models_py.statistics import Z95, central_interval
 from models_py.stock_recruit.broods import Broods
 from models_py.stock_recruit.curve import Curve
 
@@ -37,18 +37,23 @@ def report_estimates(
         rows.estimate(
             [term + suffix for term in points],
             np.array(list(points.values())),
-            **interval(np.column_stack(list(draws.values()))),
+            **central_interval(np.column_stack(list(draws.values()))),
         )
 
 
 def report_fit(rows: Rows, curve: Curve, broods: Broods) -> None:
     """Each brood's fitted recruits and residual, and the median curve."""
     median = broods.spawners * np.exp(curve.fitted)
-    reach = np.exp(Z95 * np.sqrt(curve.variance))
+    half_width = np.exp(Z95 * np.sqrt(curve.variance))
     rows.add(
-        "series", quantity="recruits", year=broods.years, observed=broods.recruits,
-        estimate=median, lower=median / reach, upper=median * reach,
-    )  # fmt: skip
+        "series",
+        quantity="recruits",
+        year=broods.years,
+        observed=broods.recruits,
+        estimate=median,
+        lower=median / half_width,
+        upper=median * half_width,
+    )
     rows.add(
         "series", quantity="residual", year=broods.years, estimate=broods.response - curve.fitted
     )
@@ -59,10 +64,13 @@ def report_fit(rows: Rows, curve: Curve, broods: Broods) -> None:
     drawn = curve.log_ratio(
         spawners, curve.draws["ln_alpha"][:, None], curve.draws["beta"][:, None]
     )
-    ends = interval(drawn) | {
+    ends = central_interval(drawn) | {
         "estimate": curve.log_ratio(spawners, curve["ln_alpha"], curve["beta"])
     }
     rows.add(
-        "curves", quantity="recruits", x_name="spawners", x=spawners,
+        "curves",
+        quantity="recruits",
+        x_name="spawners",
+        x=spawners,
         **{name: spawners * np.exp(np.minimum(value, 300)) for name, value in ends.items()},
-    )  # fmt: skip
+    )

@@ -9,7 +9,7 @@ from models_py.interface import Array
 from models_py.result import Rows
 from models_py.stock_recruit.counts import Counts
 from models_py.stock_recruit.curve import Curve
-from models_py.wording import odds, year_spans
+from models_py.wording import format_chance, format_years
 
 NOTABLE_CHANCE = 0.1
 SURE_OF_FAILURE, FAILING_BROODS = 0.9, 4
@@ -96,17 +96,20 @@ def assess(
 def report_status(rows: Rows, counts: Counts, status: Status) -> None:
     rows.estimate(["p_status", "p_cannot_replace"], [status.chance, status.failing])
     detail = (
-        f"The status is {status.colour}, with a chance of {odds(status.chance)}: {status.reason}."
+        f"The status is {status.colour}, with a chance of "
+        f"{format_chance(status.chance)}: {status.reason}."
     )
     detail += f" {counts.recent_in_words}."
     if "green" in status.chances:
         above = 1 - status.chances["red"], status.chances["green"]
         rows.estimate(["p_above_s_gen", "p_above_80_s_msy"], above)
-        others = [f"{odds(p)} for {c}" for c, p in status.chances.items() if c != status.colour]
+        others = [
+            f"{format_chance(p)} for {c}" for c, p in status.chances.items() if c != status.colour
+        ]
         detail += f" The chance is {' and '.join(others)}."
     if status.failing >= NOTABLE_CHANCE:
         detail += (
-            f" The chance is {odds(status.failing)} that the stock cannot replace itself even "
+            f" The chance is {format_chance(status.failing)} that the stock cannot replace itself even "
             "unfished, which counts as red."
         )
     rows.verdict("status", status.colour, detail, year=counts.last_year)
@@ -120,7 +123,7 @@ def report_recent_spawners(rows: Rows, counts: Counts) -> None:
         )
         return
     if not recent.all():
-        years = year_spans(counts.years[counts.in_last_generation][recent == 0])
+        years = format_years(counts.years[counts.in_last_generation][recent == 0])
         rows.result.warn(
             f"The escapement of {years} is zero, which makes recent spawners zero. If it was not "
             "counted, leave it blank."

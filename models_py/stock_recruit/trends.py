@@ -7,10 +7,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from models_py.result import Rows
 from models_py.stock_recruit.counts import Counts
-from models_py.wording import in_words, percent
+from models_py.wording import format_percent, join_with_and
 
-LEAST_GENERATIONS = 3
-LEAST_COUNTS = 6
+MIN_GENERATIONS = 3
+MIN_COUNTS = 6
 
 
 @dataclass(frozen=True)
@@ -38,11 +38,11 @@ def measures(counts: Counts) -> list[Measure]:
     ratio, change = _long_term_ratio(counts), _three_generation_change(counts)
     ratio_text = "too few years were counted for a long-term mean"
     if ratio is not None:
-        ratio_text = f"{percent(ratio)} of the long-term mean"
+        ratio_text = f"{format_percent(ratio)} of the long-term mean"
     change_text = "too few of the last three generations were counted for a trend"
     if change is not None:
         change_text = (
-            f"{'down' if change < 0 else 'up'} {percent(abs(change))} over three generations"
+            f"{'down' if change < 0 else 'up'} {format_percent(abs(change))} over three generations"
         )
     return [
         Measure("long_term_ratio", ratio, 0.5, 0.75, ratio_text),
@@ -59,7 +59,7 @@ def measures(counts: Counts) -> list[Measure]:
 
 def _long_term_ratio(counts: Counts) -> float | None:
     """The last generation's geometric mean, over that of all the counts."""
-    if len(counts.years) < max(LEAST_GENERATIONS * counts.generation, LEAST_COUNTS):
+    if len(counts.years) < max(MIN_GENERATIONS * counts.generation, MIN_COUNTS):
         return None
     return float((counts.recent or 0) / np.exp(counts.logs.mean()))
 
@@ -98,4 +98,4 @@ def report_trends(rows: Rows, counts: Counts, *, with_estimates: bool = True) ->
     if not known:
         return ""
     period = f"the generation to {counts.last_year}" if counts.generation > 1 else counts.last_year
-    return f"{whose} in {period} are {in_words(known[-1:] + known[:-1])}."
+    return f"{whose} in {period} are {join_with_and(known[-1:] + known[:-1])}."

@@ -8,24 +8,24 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from statsmodels.stats.diagnostic import het_breuschpagan
 
-from models_py.effects import count_supported, judge_effects, report_effects
+from models_py.effects import judge_effects, report_effects, summarise_effect_verdicts
 from models_py.result import Result
 from models_py.statistics import (
     regress,
+    regress_with_statsmodels,
     report_residual_diagnostics,
-    reported_regression,
     standardise,
     with_intercept,
 )
-from models_py.statistics.chance import Form, Question, Series, compare_with_chance
+from models_py.statistics.chance import Form, Question, ResponseSeries, compare_with_chance
 from models_py.statistics.noise import NoisyRegression
-from models_py.statistics.shape import find_bend, slope_draws
+from models_py.statistics.shape import draw_slopes, estimate_curvature
 from tests.simulations.series import ar1
 from tests.support import verdicts
 
 
 def series(values, **covariates):
-    return Series(np.arange(len(values)), values, np.ones((len(values), 1)), covariates)
+    return ResponseSeries(np.arange(len(values)), values, np.ones((len(values), 1)), covariates)
 
 
 def question(values, *, curved=False, **covariates):
@@ -108,7 +108,7 @@ def test_slopes_intervals_hold_under_autocorrelation():
     for seed in range(150):
         random = np.random.default_rng(seed)
         noise, x = ar1(random, 0.7, 2, 25)
-        lower, upper = np.quantile(slope_draws(series(noise, x=x), "x", random), [0.025, 0.975])
+        lower, upper = np.quantile(draw_slopes(series(noise, x=x), "x", random), [0.025, 0.975])
         held.append(lower < 0 < upper)
     assert 0.9 <= np.mean(held) < 1
 
@@ -123,7 +123,9 @@ def test_a_peak_is_claimed_only_where_both_slopes_are_shown(shape, least, most):
     for seed in range(40):
         random = np.random.default_rng(seed)
         x = random.uniform(-2, 2, 25)
-        peaks += find_bend(series(shape(x) + random.normal(0, 0.5, 25), x=x), "x", random).is_peak
+        peaks += estimate_curvature(
+            series(shape(x) + random.normal(0, 0.5, 25), x=x), "x", random
+        ).is_peak
     assert least <= peaks <= most
 
 
@@ -156,7 +158,7 @@ def test_a_count_across_stocks_stands_beside_the_count_by_chance():
         pd.DataFrame({"term": ["a", "b"]}), how="cross"
     )
     is_supported = (rows["fit_id"] < 3) | ((rows["fit_id"] < 12) & (rows["term"] == "b"))
-    sentence = count_supported(
+    sentence = summarise_effect_verdicts(
         rows.assign(verdict=np.where(is_supported, "supported", "not supported"))
     )
     assert "in 12 of 200 (b in 12 and a in 3). Chance alone would give about 10 " in sentence
@@ -166,13 +168,13 @@ def test_a_reported_regression_and_its_diagnostics():
     random = np.random.default_rng(1)
     design = with_intercept(random.uniform(1e5, 1e7, 30))
     values = 1e-6 * design[:, 1] + ar1(random, 0.8, 30)
-    ours, plain = reported_regression(design, values), regress(design, values)
+    ours, plain = regress_with_statsmodels(design, values), regress(design, values)
     np.testing.assert_allclose(ours.coefficients, plain.coefficients)
     np.testing.assert_allclose(ours.covariance, plain.covariance)
     result, residuals = Result(), plain.residuals
     report_residual_diagnostics(result.about(), design, values)
     tests = result["diagnostics"].set_index("statistic")["value"]
-    leverage = np.diag(design @ plain.unscaled @ design.T)
+    leverage = np.diag(design @ plain.unscaled_covariance @ design.T)
     cooks = residuals**2 * leverage / (2 * plain.sigma**2 * (1 - leverage) ** 2)
     assert tests["durbin_watson"] == pytest.approx(
         np.sum(np.diff(residuals) ** 2) / np.sum(residuals**2)

@@ -21,11 +21,18 @@ def simulated(seed, curvature=0.0, hatcheries=8, shared_noise=0.0):
             -np.exp(1.2 + curvature * (sst - 13) ** 2 + shared + random.normal(0, 0.08, len(YEARS)))
         )
         cells = np.column_stack([np.outer(survival, [0.1, 0.8, 0.1]), 1 - survival])
-        frames.append(pd.DataFrame({
-            "stock": f"H{number}", "region": "AB"[number % 2], "brood_year": np.repeat(YEARS, 3),
-            "age": np.tile([2, 3, 4], len(YEARS)), "released": 50_000,
-            "recovered": random.multinomial(50_000, cells)[:, :3].ravel().astype(float),
-        }))  # fmt: skip
+        frames.append(
+            pd.DataFrame(
+                {
+                    "stock": f"H{number}",
+                    "region": "AB"[number % 2],
+                    "brood_year": np.repeat(YEARS, 3),
+                    "age": np.tile([2, 3, 4], len(YEARS)),
+                    "released": 50_000,
+                    "recovered": random.multinomial(50_000, cells)[:, :3].ravel().astype(float),
+                }
+            )
+        )
     return pd.concat(frames), pd.DataFrame({"covariate": "sst", "brood_year": YEARS, "value": sst})
 
 
@@ -65,8 +72,17 @@ def test_the_papers_table_3_follows_from_its_table_2(ocean):
         simulated(1)[0], ocean, Options(covariates=list(ocean["series"].unique()), resamples=0)
     )
     assert result["correlations"]["estimate"].round(4).tolist() == [
-        0.6061, -0.5761, -0.4022, 0.2819, -0.4943, -0.0640, 0.1001, 0.2718, -0.4079, -0.4982,
-    ]  # fmt: skip
+        0.6061,
+        -0.5761,
+        -0.4022,
+        0.2819,
+        -0.4943,
+        -0.0640,
+        0.1001,
+        0.2718,
+        -0.4079,
+        -0.4982,
+    ]
 
 
 @pytest.mark.parametrize("share", [1, 0.3])
@@ -81,9 +97,11 @@ def test_the_fit_by_age_against_a_plain_multinomial(share):
         return np.column_stack([np.outer(recovered, [x[2], x[3], 1 - x[2] - x[3]]), 1 - recovered])
 
     best = optimize.minimize(
-        lambda x: -stats.multinomial.logpmf(cells, 50_000, chances(x)).sum(), [1, 0.01, 0.1, 0.8],
-        method="Nelder-Mead", options={"xatol": 1e-9, "fatol": 1e-9, "maxiter": 4000},
-    )  # fmt: skip
+        lambda x: -stats.multinomial.logpmf(cells, 50_000, chances(x)).sum(),
+        [1, 0.01, 0.1, 0.8],
+        method="Nelder-Mead",
+        options={"xatol": 1e-9, "fatol": 1e-9, "maxiter": 4000},
+    )
     p = chances(best.x)
     slopes = np.array(
         [(chances(best.x + h) - chances(best.x - h)).ravel() / 2e-6 for h in 1e-6 * np.eye(4)]

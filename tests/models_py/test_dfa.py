@@ -17,9 +17,11 @@ from models_py.statistics import standardise
 
 REGIONS = ["a", "b", "a", "c", "b", "a"]
 MARSS_NAMES = {
-    "diagonal and equal": "diagonal_equal", "diagonal and unequal": "diagonal_unequal",
-    "equalvarcov": "equal_varcov", "unconstrained": "unconstrained",
-}  # fmt: skip
+    "diagonal and equal": "diagonal_equal",
+    "diagonal and unequal": "diagonal_unequal",
+    "equalvarcov": "equal_varcov",
+    "unconstrained": "unconstrained",
+}
 
 
 def dense_covariance(z, r, n_years):
@@ -101,10 +103,13 @@ def test_no_model_scores_below_one_nested_in_it(alaska):
         "group_diagonal": ("diagonal_unequal", "group_varcov"),
     }
     pairs = [
-        (alaska[small], alaska[large]) for small in alaska for large in alaska
-        if small[0] <= large[0] and set(small[2:]) <= set(large[2:])
+        (alaska[small], alaska[large])
+        for small in alaska
+        for large in alaska
+        if small[0] <= large[0]
+        and set(small[2:]) <= set(large[2:])
         and (small[1] == large[1] or large[1] in inside.get(small[1], ()))
-    ]  # fmt: skip
+    ]
     assert len(pairs) > 1500
     assert all(large.log_likelihood >= small.log_likelihood - 1e-6 for small, large in pairs)
 
@@ -119,10 +124,15 @@ def simulated(n_years=30, seed=3):
     y = np.outer(LOADINGS, random.normal(size=n_years).cumsum()) + np.outer(EFFECTS, driver)
     y += random.normal(0, 0.3, y.shape)
     years = np.arange(n_years) + 1800
-    data = pd.DataFrame({
-        "stock": np.repeat(list("ABCDEF"), n_years), "region": np.repeat(REGIONS, n_years),
-        "brood_year": np.tile(years, 6), "spawners": 1000.0, "recruits": 1000 * np.exp(y.ravel()),
-    })  # fmt: skip
+    data = pd.DataFrame(
+        {
+            "stock": np.repeat(list("ABCDEF"), n_years),
+            "region": np.repeat(REGIONS, n_years),
+            "brood_year": np.tile(years, 6),
+            "spawners": 1000.0,
+            "recruits": 1000 * np.exp(y.ravel()),
+        }
+    )
     covariates = pd.DataFrame({"brood_year": years, "driver": driver, "noise": noise})
     return data, covariates.melt("brood_year", var_name="covariate"), y.std(axis=1, ddof=1)
 
@@ -168,7 +178,7 @@ def test_a_later_year_cannot_change_an_honest_forecast():
 
 def test_a_forecast_is_the_dense_normals_conditional_mean():
     panel = panel_of(simulated(8)[0].drop([2, 13]), None, Options(), Result())
-    model = Likelihood.of(Spec(2, "group_varcov", ()), panel)
+    model = Likelihood.columns_at(Spec(2, "group_varcov", ()), panel)
     theta = np.random.default_rng(1).uniform(0.2, 0.8, len(model.scale))
     covariance = dense_covariance(*model.unpack(theta)[::2], 8)
     values = panel.y.T.ravel()

@@ -73,7 +73,7 @@ def test_pink_lines_are_two_walks():
     random = np.random.default_rng(1)
     data = as_broods(random.normal(size=(3, 13)), species="pink")
     built = panel_of(data, None, Options(), Result())
-    model = Likelihood.of(Spec(2, "diagonal_unequal", ()), built)
+    model = Likelihood.columns_at(Spec(2, "diagonal_unequal", ()), built)
     theta = random.uniform(0.3, 0.9, len(model.scale))
     z, _, r = model.unpack(theta)
     lines = built.y[:, ::2], built.y[:, 1::2]

@@ -13,7 +13,7 @@ from broodline.demo.weir import daily_counts
 from models_py import forecast, in_season
 from models_py.in_season.projection import Prediction, project
 from models_py.interface import Skipped
-from models_py.wording import figure
+from models_py.wording import format_number
 from tests.support import estimate, headline, supported, verdicts
 
 
@@ -21,10 +21,17 @@ def runs(seed=1, noise=0.05):
     """Each brood's strength is shared by its ages, so siblings foretell the run."""
     random, years = np.random.default_rng(seed), np.arange(1980, 2016)
     strength = dict(zip(range(1970, 2016), random.lognormal(10, 0.7, 46), strict=True))
-    rows = pd.DataFrame([
-        {"year": year, "age": age, "fish": strength[year - age] * share * random.lognormal(0, noise)}
-        for year in years for age, share in {3: 0.05, 4: 0.5, 5: 0.45}.items()
-    ])  # fmt: skip
+    rows = pd.DataFrame(
+        [
+            {
+                "year": year,
+                "age": age,
+                "fish": strength[year - age] * share * random.lognormal(0, noise),
+            }
+            for year in years
+            for age, share in {3: 0.05, 4: 0.5, 5: 0.45}.items()
+        ]
+    )
     rows["run"] = rows.groupby("year")["fish"].transform("sum")
     sst = pd.DataFrame(
         {
@@ -275,7 +282,9 @@ def test_a_forecasts_headline_and_summary_state_its_figures():
     data, sst, _ = runs()
     result = forecast.fit(data.assign(stock="Teal"), sst, WITH_SST)
     terms = result["estimates"].query("selected == True").set_index("term")
-    value, lower, upper = map(figure, terms.loc["forecast_80", ["estimate", "lower", "upper"]])
+    value, lower, upper = map(
+        format_number, terms.loc["forecast_80", ["estimate", "lower", "upper"]]
+    )
     assert headline(result).startswith(
         f"The 2016 run of Teal is forecast at {value} (80% interval {lower} to {upper})."
     )

@@ -87,11 +87,16 @@ def test_status_is_the_last_generations_geometric_mean(recent, status, goal):
     assert (estimate(result, "p_above_s_gen")["estimate"] > 0.5) == (status != "red")
 
 
-@pytest.mark.parametrize(("top", "more", "percentiles", "warning"), [
-    (2000, {"cv": 0.3}, (20, 60), None), (2000, {"cv": 0.05}, (15, 65), None),
-    (2000, {"is_weir_count": True}, (15, 65), None), (600, {"harvest_rate": 0.5}, (5, 65), "Harvest averages 50%"),
-    (300, {}, (5, 65), "less than fourfold"),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("top", "more", "percentiles", "warning"),
+    [
+        (2000, {"cv": 0.3}, (20, 60), None),
+        (2000, {"cv": 0.05}, (15, 65), None),
+        (2000, {"is_weir_count": True}, (15, 65), None),
+        (600, {"harvest_rate": 0.5}, (5, 65), "Harvest averages 50%"),
+        (300, {}, (5, 65), "less than fourfold"),
+    ],
+)
 def test_percentile_goals(top, more, percentiles, warning):
     data = pd.DataFrame(
         {

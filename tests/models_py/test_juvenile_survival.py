@@ -165,11 +165,14 @@ def test_totals_near_capacity_do_not_overstate_synchrony():
     random = np.random.default_rng(1)
     shared, own = random.normal(0, 0.35, 20), random.normal(0, 0.5, (10, 20))
     alpha, spawners = 500 * np.exp(shared + own), random.lognormal(np.log(200), 0.8, own.shape)
-    data = pd.DataFrame({
-        "stock": np.repeat(list("ABCDEFGHIJ"), 20), "year": np.tile(range(20), 10),
-        "spawners": spawners.ravel(),
-        "count": (spawners * alpha / (1 + (alpha - 1) * spawners / 1e5)).ravel(),
-    })  # fmt: skip
+    data = pd.DataFrame(
+        {
+            "stock": np.repeat(list("ABCDEFGHIJ"), 20),
+            "year": np.tile(range(20), 10),
+            "spawners": spawners.ravel(),
+            "count": (spawners * alpha / (1 + (alpha - 1) * spawners / 1e5)).ravel(),
+        }
+    )
     options = Options(
         curves="beverton_holt", density_dependence="constant", chains=2, draws=400, max_draws=400
     )

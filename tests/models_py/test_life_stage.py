@@ -65,10 +65,15 @@ def test_a_thin_covariate_takes_its_broods_from_every_candidate():
     )
 
 
-@pytest.mark.parametrize(("shape", "edf"), [
-    (lambda x: 0.5 * x, 2.810441), (lambda x: -0.5 * (x - 2) ** 2, 3.267366),
-    (lambda x: np.sin(2 * x), 5.161791), (lambda x: 0.12 * x**2, 3.111768),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("shape", "edf"),
+    [
+        (lambda x: 0.5 * x, 2.810441),
+        (lambda x: -0.5 * (x - 2) ** 2, 3.267366),
+        (lambda x: np.sin(2 * x), 5.161791),
+        (lambda x: 0.12 * x**2, 3.111768),
+    ],
+)
 def test_the_spline_agrees_with_mgcv(shape, edf):
     """The figures are `sum(gam(y ~ s(x))$edf) - 1` from mgcv 1.8, on the same arithmetic."""
     i = np.arange(1, 31)
@@ -114,14 +119,24 @@ def test_what_is_missing_is_said():
         fit(data[:3])
 
 
-@pytest.mark.parametrize(("label", "figure", "value", "digits"), [
-    ("marine", "n_observations", 29, 0), ("marine", "r_squared", 0.27316, 5), ("marine", "slope", 0.65293, 5),
-    ("marine", "intercept", 1.44238, 5), ("marine ~ year", "year", 0.014418, 6),
-    ("marine ~ year", "r_squared", 0.03028, 5), ("marine ~ year", "aic", 69.0272, 4),
-    ("freshwater", "n_observations", 28, 0), ("freshwater", "capacity", 17911, 0),
-    ("freshwater", "alpha", 3.02384, 5), ("freshwater", "r_squared", 0.46485, 5),
-    ("freshwater ~ year", "year", -0.0209, 4), ("freshwater ~ year", "aic", 38.545, 3),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("label", "figure", "value", "digits"),
+    [
+        ("marine", "n_observations", 29, 0),
+        ("marine", "r_squared", 0.27316, 5),
+        ("marine", "slope", 0.65293, 5),
+        ("marine", "intercept", 1.44238, 5),
+        ("marine ~ year", "year", 0.014418, 6),
+        ("marine ~ year", "r_squared", 0.03028, 5),
+        ("marine ~ year", "aic", 69.0272, 4),
+        ("freshwater", "n_observations", 28, 0),
+        ("freshwater", "capacity", 17911, 0),
+        ("freshwater", "alpha", 3.02384, 5),
+        ("freshwater", "r_squared", 0.46485, 5),
+        ("freshwater ~ year", "year", -0.0209, 4),
+        ("freshwater ~ year", "aic", 38.545, 3),
+    ],
+)
 def test_auke_creek_from_its_census(demo, label, figure, value, digits):
     where = f"where analysis = 'auke' and candidate = '{label}'"
     figures = frame(demo, f"from results.candidates {where}").iloc[0].to_dict()

@@ -13,9 +13,15 @@ from models_py.result import Result
 from tests.support import candidate, estimate, frame
 
 TO_REACH = {
-    "none": (13, 88.08), "flow": (14, 86.34), "dispersal": (18, 86.86), "dispersal, flow": (19, 83.65),
-    "year": (32, 42.17), "year, flow": (33, 25.76), "year, dispersal": (37, 41.78), "year, dispersal, flow": (38, 25.43),
-}  # fmt: skip
+    "none": (13, 88.08),
+    "flow": (14, 86.34),
+    "dispersal": (18, 86.86),
+    "dispersal, flow": (19, 83.65),
+    "year": (32, 42.17),
+    "year, flow": (33, 25.76),
+    "year, dispersal": (37, 41.78),
+    "year, dispersal, flow": (38, 25.43),
+}
 
 
 def fraser(shared):
@@ -52,8 +58,17 @@ def test_table_6_and_the_papers_history(demo):
     }
     names = ["Lower Fraser", "Canyon", "Thompson", "Seton-Anderson", "Uppermost Fraser"]
     assert [ours[frozenset((a, b))] for i, a in enumerate(names) for b in names[:i]] == [
-        0.92, 0.12, -0.06, 0.29, 0.07, 0.67, 0.05, -0.05, 0.59, 0.36,
-    ]  # fmt: skip
+        0.92,
+        0.12,
+        -0.06,
+        0.29,
+        0.07,
+        0.67,
+        0.05,
+        -0.05,
+        0.59,
+        0.36,
+    ]
     shares = frame(
         demo,
         "from results.estimates where analysis = 'fraser_constant_harvest' and term like '%_share_above%' order by term",
@@ -62,9 +77,15 @@ def test_table_6_and_the_papers_history(demo):
 
 
 BRANCHING = Options(
-    generation=3, distances={"A": {"B": 10, "C": 30}, "B": {"C": 25}}, above_barrier=["C"],
-    totals={"AB": ["A", "B"]}, flow_series="q", max_straying=1, starts=4, bootstraps=0,
-)  # fmt: skip
+    generation=3,
+    distances={"A": {"B": 10, "C": 30}, "B": {"C": 25}},
+    above_barrier=["C"],
+    totals={"AB": ["A", "B"]},
+    flow_series="q",
+    max_straying=1,
+    starts=4,
+    bootstraps=0,
+)
 
 
 def branching():

@@ -46,7 +46,7 @@ def headline(result):
     return result["verdicts"].query("subject == 'finding'")["detail"].item()
 
 
-def counted(fish, stock="A"):
+def format_count(fish, stock="A"):
     return pd.DataFrame(
         {"stock": stock, "year": 1961 + 2 * np.arange(len(fish)), "escapement": fish}
     )
@@ -109,7 +109,7 @@ ORDINARY = Evidence(
     has_dispersal_candidate=True,
 )
 HIGH, LOW, WIDE = Rate(2, 1.5, 3), Rate(0.5, 0.3, 0.8), Rate(1.2, 0.4, 4)
-LEVEL = Rate(0.98, 0.97, 2, has_dispersal=False)
+SIGNIFICANCE_LEVEL = Rate(0.98, 0.97, 2, has_dispersal=False)
 
 
 @pytest.mark.parametrize(
@@ -122,8 +122,8 @@ LEVEL = Rate(0.98, 0.97, 2, has_dispersal=False)
         (LOW, LOW, WIDE, 0.6, "undetermined", (0.3, 0.5, 4)),
         (LOW, LOW, LOW, 0, "sink", (0.25, 0.5, 0.8)),
         # A level line, which a candidate can draw through any steady population.
-        (LEVEL, HIGH, Rate(2.2, 1.03, 4), 0.98, "self-sustaining", (1.03, 2.2, 4)),
-        (LEVEL, HIGH, Rate(2.2, 0.99, 4), 0.97, "undetermined", (0.94, 0.98, 4)),
+        (SIGNIFICANCE_LEVEL, HIGH, Rate(2.2, 1.03, 4), 0.98, "self-sustaining", (1.03, 2.2, 4)),
+        (SIGNIFICANCE_LEVEL, HIGH, Rate(2.2, 0.99, 4), 0.97, "undetermined", (0.94, 0.98, 4)),
         # Strays may explain it, unless the state-space model is sure.
         (HIGH, Rate(1.3, 0.97, 2), HIGH, 0.999, "self-sustaining", (1.5, 2, 3)),
         (HIGH, Rate(1.3, 0.97, 2), Rate(2, 1.03, 3), 0.98, "undetermined", (0.97, 2, 3)),
@@ -156,20 +156,20 @@ def test_the_best_candidate_with_dispersal_is_consulted_however_poorly_it_ranks(
 
 def test_candidates_close_to_the_best_are_consulted():
     """One population's year effects are too many to fit, and a noise flow costs less than 2 of AIC."""
-    data = counted(THRIVING).assign(flow=[3, 1, 4, 1, 5, 9, 2, 6, 5, 3])
+    data = format_count(THRIVING).assign(flow=[3, 1, 4, 1, 5, 9, 2, 6, 5, 3])
     result = fit(data, None, ALONE.model_copy(update={"flow_series": "flow"}))
     assert result["candidates"].query("selected")["candidate"].item() == "none"
     assert pd.notna(estimate(result, "alpha", candidate="flow")["lower"])
 
 
 def test_a_sink_without_strays_is_running_down():
-    result = fit(counted([9_000, 4_200, 2_400, 1_000, 560, 270, 150, 60, 35, 17]), None, ALONE)
+    result = fit(format_count([9_000, 4_200, 2_400, 1_000, 560, 270, 150, 60, 35, 17]), None, ALONE)
     assert "is a sink, and is running down" in verdicts_of(result)["detail"]["A"]
 
 
 def test_nothing_is_self_sustaining_where_dispersal_cannot_be_fitted():
     growing = [100, 390, 1_500, 5_200, 14_000]
-    data = pd.concat([counted(growing), counted([*growing[1:], 24_000], "B")])
+    data = pd.concat([format_count(growing), format_count([*growing[1:], 24_000], "B")])
     result = fit(data, None, Options(river_km={"A": 1, "B": 9}, barrier_km=5, **QUICK))
     assert set(verdicts_of(result)["verdict"]) == {"undetermined"}
     assert "too few counts to fit a candidate with dispersal" in verdicts_of(result)["detail"]["B"]
@@ -179,14 +179,14 @@ THRIVING = [50, 160, 430, 1_100, 2_900, 4_400, 5_800, 5_100, 5_600, 5_300]
 
 
 def test_a_single_population_says_that_strays_cannot_be_modelled():
-    result = fit(counted(THRIVING), None, ALONE)
+    result = fit(format_count(THRIVING), None, ALONE)
     assert verdicts_of(result)["verdict"]["A"] == "self-sustaining"
     for text in (headline(result), verdicts_of(result)["detail"]["A"], " ".join(result.warnings)):
         assert "strays from outside cannot be modelled" in text
 
 
 def test_without_bootstraps_the_headline_says_that_there_is_no_verdict():
-    result = fit(counted(THRIVING), None, ALONE.model_copy(update={"bootstraps": 0}))
+    result = fit(format_count(THRIVING), None, ALONE.model_copy(update={"bootstraps": 0}))
     assert headline(result).startswith("No verdict could be given")
     assert len(result["verdicts"]) == 1
 
@@ -194,7 +194,7 @@ def test_without_bootstraps_the_headline_says_that_there_is_no_verdict():
 @pytest.mark.parametrize("fish", [THRIVING, [40, 12]], ids=["fitted", "too few to fit"])
 def test_a_population_whose_last_generations_were_zero_has_died_out(fish):
     options = ALONE.model_copy(update={"historical": {"A": 1000}})
-    result = fit(counted(fish + [0] * 8), None, options)
+    result = fit(format_count(fish + [0] * 8), None, options)
     for when in ("before", "after"):
         row = verdicts_of(result, when).loc["A"]
         assert (row["verdict"], row["year"]) == ("died out", 1961 + 2 * len(fish))
@@ -206,7 +206,7 @@ def test_a_population_whose_last_generations_were_zero_has_died_out(fish):
 def test_populations_left_out_of_a_fit_get_verdicts():
     river = simulate(Scenario({"Mainstem": MAINSTEM, "Source": SOURCE}, generations=7), seed=1)
     others = {"Lost": [9, 4, 2, 0, 0, 0, 0], "Empty": [0] * 7, "New": [0, 0, 0, 0, 0, 3, 8]}
-    data = pd.concat([river.data, *(counted(fish, name) for name, fish in others.items())])
+    data = pd.concat([river.data, *(format_count(fish, name) for name, fish in others.items())])
     river.settings["river_km"] |= dict.fromkeys(others, 70)
     result = fit(data, None, Options(**river.settings, **QUICK))
     verdicts = verdicts_of(result)["verdict"][list(others)].tolist()
@@ -216,19 +216,19 @@ def test_populations_left_out_of_a_fit_get_verdicts():
 
 def test_too_few_counts_and_no_extinction_are_skipped():
     with pytest.raises(Skipped, match="needs 4"):
-        fit(counted([5, 9, 0]), None, ALONE)
+        fit(format_count([5, 9, 0]), None, ALONE)
 
 
 @pytest.mark.parametrize("fish", [[*THRIVING, 0, 0], [*THRIVING[:7], 0, *THRIVING[7:]]])
 def test_zeros_that_contradict_the_fit_bar_self_sustaining(fish):
-    result = fit(counted(fish), None, ALONE)
+    result = fit(format_count(fish), None, ALONE)
     for when in ("before", "after"):
         assert verdicts_of(result, when)["verdict"]["A"] == "undetermined"
         assert estimate(result, f"replacement_{when}_harvest")["lower"] == 0
 
 
 def test_a_zero_among_a_handful_of_fish_contradicts_nothing():
-    result = fit(counted([1, 0, 7, 20, *THRIVING]), None, ALONE)
+    result = fit(format_count([1, 0, 7, 20, *THRIVING]), None, ALONE)
     assert verdicts_of(result)["verdict"]["A"] == "self-sustaining"
 
 

@@ -9,7 +9,7 @@ from scipy import optimize
 from models_py.interface import Skipped
 from models_py.stock_recruit import MODEL, Options, fit
 from models_py.stock_recruit.reference_points import ricker_points
-from models_py.wording import figure
+from models_py.wording import format_number
 from tests.models_py.test_stock_recruit import simulated
 from tests.simulations.published import CYCLIC, agreement, beside_dfo
 from tests.simulations.series import ar1
@@ -55,7 +55,7 @@ def test_the_ar1_ricker_sets_the_benchmarks_unless_the_forms_compete():
 def test_the_headline_quotes_the_selected_curve():
     result = fit(simulated(1).assign(stock="Teal"))
     s_msy, u_msy = (estimate(result, term, selected=True) for term in ("s_msy", "u_msy"))
-    value, lower, upper = map(figure, s_msy[["estimate", "lower", "upper"]])
+    value, lower, upper = map(format_number, s_msy[["estimate", "lower", "upper"]])
     assert headline(result).startswith("Teal is green in 2009")
     assert (
         f"about {value} spawners (95% interval {lower} to {upper}), with {u_msy['estimate']:.0%}"
@@ -144,8 +144,11 @@ def test_a_collapse_in_productivity_stays_in_sight_and_a_sure_one_is_red():
         for rate in (0, 0.08, 0.16, 0.25)
     }
     assert [verdicts(result, "productivity")["verdict"].item() for result in falls.values()] == [
-        "no clear change", "fallen", "below replacement", "below replacement",
-    ]  # fmt: skip
+        "no clear change",
+        "fallen",
+        "below replacement",
+        "below replacement",
+    ]
     assert ["replace itself" in headline(result) for result in falls.values()] == [
         False,
         False,

@@ -29,12 +29,20 @@ def harrison(shared):
     return fit(data.rename(columns={"by": "brood_year", "S": "spawners", "R": "recruits"}))
 
 
-@pytest.mark.parametrize(("form", "term", "value", "digits"), [
-    ("ricker", "ln_alpha", 0.983644, 6), ("ricker", "beta", 5.459043e-6, 12),
-    ("ricker", "sigma", 0.761351, 6), ("ricker", "u_msy", 0.426918, 6), ("ricker", "s_msy", 78204, 0),
-    ("ricker", "s_gen", 35497, 0), ("ricker", "s_msy_corrected", 96408, 0),
-    ("beverton_holt", "ln_alpha", 1.45617, 4), ("beverton_holt", "beta", 1.9217e-5, 8),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("form", "term", "value", "digits"),
+    [
+        ("ricker", "ln_alpha", 0.983644, 6),
+        ("ricker", "beta", 5.459043e-6, 12),
+        ("ricker", "sigma", 0.761351, 6),
+        ("ricker", "u_msy", 0.426918, 6),
+        ("ricker", "s_msy", 78204, 0),
+        ("ricker", "s_gen", 35497, 0),
+        ("ricker", "s_msy_corrected", 96408, 0),
+        ("beverton_holt", "ln_alpha", 1.45617, 4),
+        ("beverton_holt", "beta", 1.9217e-5, 8),
+    ],
+)
 def test_estimates_match_r(harrison, form, term, value, digits):
     assert estimate(harrison, term, candidate=form)["estimate"] == pytest.approx(
         value, abs=0.5 * 10**-digits
