@@ -1,4 +1,4 @@
-"""Stock and recruitment, with reference points. One fit a stock.
+"""Stock and recruitment, with reference points. Each stock is fitted separately.
 
 The response is ln(R/S), with normal errors:
 

@@ -1,4 +1,4 @@
-"""One stock's analysis: its curves, whole or by brood line, and its headline."""
+"""Analyses one stock: fits its curves, as a whole or per brood line, and writes its headline."""
 
 from dataclasses import replace
 
@@ -9,21 +9,21 @@ from models_py.effects import report_effects, summarise_effect_verdicts
 from models_py.interface import Skipped
 from models_py.result import Result, Rows
 from models_py.statistics import varies
-from models_py.stock_recruit.assessment import Assessment, report_assessment
-from models_py.stock_recruit.broods import Broods, tidy_rows, usable_broods
+from models_py.stock_recruit.assessment import Assessment, Productivity, report_assessment
+from models_py.stock_recruit.broods import SpawnerRecruitBroods, select_usable_broods, tidy_rows
 from models_py.stock_recruit.candidates import (
-    Comparison,
+    FormComparison,
     compare_forms,
     report_comparison,
     report_larkin,
 )
-from models_py.stock_recruit.counts import Counts, counts_by_line
+from models_py.stock_recruit.counts import SpawnerCounts, split_counts_by_line
 from models_py.stock_recruit.covariates import report_covariates
 from models_py.stock_recruit.goals import report_percentile_goals
 from models_py.stock_recruit.larkin import CYCLE, describe_shift, fit_larkin, is_cyclic
 from models_py.stock_recruit.options import Options
-from models_py.stock_recruit.report import why_no_points
-from models_py.stock_recruit.status import report_goal, report_recent_spawners
+from models_py.stock_recruit.report import explain_missing_points
+from models_py.stock_recruit.status import Colour, report_goal, report_recent_spawners
 from models_py.stock_recruit.trends import report_trends
 from models_py.wording import (
     format_count,
@@ -33,48 +33,79 @@ from models_py.wording import (
     join_with_and,
 )
 
-ALIKE_LINES = 2
-"""Pink lines may share a status from their pooled curve if their spawners differ by less than this."""
+MAX_LINE_SIZE_RATIO = 2
+"""Pink salmon's lines may take a status from their pooled curve if their sizes differ by less."""
 MIN_COUNTS = 3
 
 
 def fit(
     data: pd.DataFrame, covariates: pd.DataFrame | None = None, options: Options | None = None
 ) -> Result:
-    """Fit one stock. `data` has brood_year, spawners and recruits, and optionally stock and species."""
+    """Fit spawner-recruit curves to one stock, and give its reference points and status.
+
+    Args:
+        data: One row per brood year. It needs `brood_year`, `spawners` and `recruits`, which is
+            blank for an incomplete brood. Optional: `stock`; `species`; `generation`, the mean age
+            in years; `goal_lower` and `goal_upper`, the escapement goal; `cv`, the count's
+            coefficient of variation; `harvest_rate`; and the flags `is_weir_count`,
+            `is_harvest_unknown` and `has_filled_ages`.
+        covariates: One row per covariate and brood year, with the columns `covariate`, `brood_year`
+            and `value`.
+        options: The model's `Options`. None gives the defaults.
+
+    Returns:
+        A candidate for each form of the curve, with its parameters, reference points and goals, and
+        verdicts on status, trends and covariates. A stock with too few broods for a curve gets
+        goals from percentiles of its escapements instead.
+
+    Raises:
+        Skipped: The data support neither a curve nor a percentile goal.
+        ValueError: A required column is missing, a brood year is repeated, or a covariate value is
+            repeated or infinite.
+    """
     options, result, data = options or Options(), Result(), tidy_rows(data)
-    lines = counts_by_line(data, options)
+    lines = split_counts_by_line(data, options)
     try:
-        broods = usable_broods(data, options, result)
+        broods = select_usable_broods(data, options, result)
     except Skipped as why:
-        return _without_a_curve(data, lines, options, str(why))
+        return _report_without_curve(data, lines, options, str(why))
     pooled = compare_forms(broods, options)
     if len(lines) > 1:
-        assessments = _by_line(result, pooled, lines, options)
+        assessments = _assess_each_line(result, pooled, lines, options)
     else:
-        assessments = [_whole(result, data, pooled, lines[0], options)]
-    assessments = [replace(one, failed_broods=_latest_failures(data, one)) for one in assessments]
+        assessments = [
+            _assess_whole_stock(result, data, forms=pooled, counts=lines[0], options=options)
+        ]
+    assessments = [
+        replace(assessment, failed_broods=_count_latest_failures(data, assessment))
+        for assessment in assessments
+    ]
     paragraphs = []
     for counts in lines:
-        one = next((a for a in assessments if len(lines) == 1 or a.counts is counts), None)
-        whose = get_stock_name(data)
+        assessment = next((a for a in assessments if len(lines) == 1 or a.counts is counts), None)
+        subject = get_stock_name(data)
         if len(lines) > 1:
-            whose = f"The {counts.line} line of {get_stock_name(data, 'the stock')}"
-        elif one and one.curve.form == "larkin":
-            whose = f"{whose} has a four-year cycle. Its dominant line"
-        parts = report_assessment(one, options, whose) if one else [f"{whose} has no status."]
-        rows = one.rows if one else result.about(selected=False)
+            subject = f"The {counts.line} line of {get_stock_name(data, 'the stock')}"
+        elif assessment and assessment.curve.form == "larkin":
+            subject = f"{subject} has a four-year cycle. Its dominant line"
+        parts = (
+            report_assessment(assessment, options, subject)
+            if assessment
+            else [f"{subject} has no status."]
+        )
+        rows = assessment.rows if assessment else result.about(selected=False)
         paragraphs.append(join_sentences([*parts, _report_counts(rows, data, counts)]))
     paragraphs.append(report_covariates(result, broods, covariates, options))
     _warn_of_inputs(data, broods, result)
     lacks_harvest = data.loc[data["recruits"].notna(), "is_harvest_unknown"].all()
-    if lacks_harvest or any(why_no_points(one.curve) for one in assessments):
+    if lacks_harvest or any(explain_missing_points(assessment.curve) for assessment in assessments):
         report_percentile_goals(result, data, options, selected=False)
     assessments[0].rows.finding("\n".join(filter(None, paragraphs)))
     return result
 
 
-def _assessment(rows: Rows, comparison: Comparison, counts: Counts) -> Assessment:
+def _build_assessment(rows: Rows, comparison: FormComparison, counts: SpawnerCounts) -> Assessment:
+    """Return the assessment that rests on a comparison's chosen curve."""
     return Assessment(
         rows=rows,
         curve=comparison.chosen,
@@ -86,10 +117,17 @@ def _assessment(rows: Rows, comparison: Comparison, counts: Counts) -> Assessmen
     )
 
 
-def _whole(
-    result: Result, data: pd.DataFrame, forms: Comparison, counts: Counts, options: Options
+def _assess_whole_stock(
+    result: Result,
+    data: pd.DataFrame,
+    forms: FormComparison,
+    counts: SpawnerCounts,
+    options: Options,
 ) -> Assessment:
-    """A stock with one line, or with a four-year cycle whose dominant line speaks for it."""
+    """Add the candidates of a stock that is not split into pink lines, and return its assessment.
+
+    A stock with a four-year cycle is assessed by the Larkin curve of its dominant line.
+    """
     is_asked = "larkin" in options.forms
     may_cycle = is_asked or options.cyclic is not None or not options.forms_compete
     cycles = options.forms == ["larkin"] or (
@@ -103,7 +141,7 @@ def _whole(
             larkin = outcome
     is_larkin = cycles and larkin is not None
     rows = report_comparison(result, forms, line=counts.line, suffix="", is_selected=not is_larkin)
-    usual = _assessment(rows, forms, counts)
+    usual = _build_assessment(rows, forms, counts)
     if not larkin:
         return usual
     rows = report_larkin(result, larkin, options, is_selected=is_larkin)
@@ -113,36 +151,40 @@ def _whole(
         usual,
         rows=rows,
         curve=larkin.by_line[larkin.dominant],
-        counts=counts.of_line(larkin.dominant, CYCLE),
+        counts=counts.select_line(larkin.dominant, CYCLE),
         rivals=(),
         remark=describe_shift(counts, larkin.dominant),
     )
 
 
-def _by_line(
-    result: Result, pooled: Comparison, lines: list[Counts], options: Options
+def _assess_each_line(
+    result: Result, pooled: FormComparison, lines: list[SpawnerCounts], options: Options
 ) -> list[Assessment]:
-    """Pink salmon with both lines. The first assessment is the selected one."""
-    own = {}
+    """Add the candidates of pink salmon that have both lines, and return their assessments.
+
+    The first assessment is the selected one. The pooled curve is used only if neither line has
+    enough broods.
+    """
+    line_fits = {}
     for counts in lines:
-        broods = pooled.broods.only(pooled.broods.years % 2 == counts.last_year % 2)
+        broods = pooled.broods.subset(pooled.broods.years % 2 == counts.last_year % 2)
         if len(broods.years) >= options.min_broods and varies(broods.spawners):
-            own[counts.line] = compare_forms(broods, options)
+            line_fits[counts.line] = compare_forms(broods, options)
         else:
             result.warn(
                 f"The {counts.line} years have no curve of their own: they have "
                 f"{format_count(len(broods.years), 'usable brood')}, and min_broods is {options.min_broods}."
             )
-    rows = report_comparison(result, pooled, line=None, suffix="", is_selected=not own)
-    if not own:
-        one = _assessment(rows.about(brood_line=lines[0].line), pooled, lines[0])
-        if abs(lines[0].logs.mean() - lines[1].logs.mean()) > np.log(ALIKE_LINES):
+    rows = report_comparison(result, pooled, line=None, suffix="", is_selected=not line_fits)
+    if not line_fits:
+        assessment = _build_assessment(rows.about(brood_line=lines[0].line), pooled, lines[0])
+        if abs(lines[0].logs.mean() - lines[1].logs.mean()) > np.log(MAX_LINE_SIZE_RATIO):
             why = "the two lines differ too much in size to share a curve, and neither has enough broods"
-            one = replace(one, why_no_status=why)
-        return [one]
+            assessment = replace(assessment, why_no_status=why)
+        return [assessment]
     assessments: list[Assessment] = []
     for counts in lines:
-        if forms := own.get(counts.line):
+        if forms := line_fits.get(counts.line):
             rows = report_comparison(
                 result,
                 forms,
@@ -150,29 +192,35 @@ def _by_line(
                 suffix=f" {counts.line}",
                 is_selected=not assessments,
             )
-            assessments.append(_assessment(rows, forms, counts))
+            assessments.append(_build_assessment(rows, forms, counts))
     return assessments
 
 
-def _latest_failures(data: pd.DataFrame, one: Assessment) -> int:
-    """How many broods since the last one fitted had spawners, but no recruits."""
+def _count_latest_failures(data: pd.DataFrame, assessment: Assessment) -> int:
+    """Count the broods after the last fitted one that had spawners but no recruits."""
     years, spawners, recruits = (
         data[name].to_numpy() for name in ("brood_year", "spawners", "recruits")
     )
-    is_later = (years > one.broods.years[-1]) & (
-        (years - one.counts.last_year) % one.broods.step == 0
+    is_later = (years > assessment.broods.years[-1]) & (
+        (years - assessment.counts.last_year) % assessment.broods.step == 0
     )
     return int((is_later & (spawners > 0) & (recruits == 0)).sum())
 
 
-def _report_counts(rows: Rows, data: pd.DataFrame, counts: Counts) -> str:
-    """Add the verdicts that need no curve. Returns their sentences for the headline."""
+def _report_counts(rows: Rows, data: pd.DataFrame, counts: SpawnerCounts) -> str:
+    """Add the trend and goal verdicts, which need no curve, and return their headline sentences."""
     rows = rows.about(brood_line=counts.line)
     goal = report_goal(rows, data, counts)
     return join_sentences([report_trends(rows, counts), goal])
 
 
-def _without_a_curve(data: pd.DataFrame, lines: list[Counts], options: Options, why: str) -> Result:
+def _report_without_curve(
+    data: pd.DataFrame, lines: list[SpawnerCounts], options: Options, why: str
+) -> Result:
+    """Return a result with percentile goals and trends, for a stock that has no curve.
+
+    Raises Skipped, with the reason `why`, if there is no percentile goal either.
+    """
     result = Result()
     goals = []
     if varies(data["spawners"]):
@@ -200,8 +248,8 @@ def _without_a_curve(data: pd.DataFrame, lines: list[Counts], options: Options, 
         f"suggest a goal range of {join_with_and(ranges)}."
     ]
     for counts in lines:
-        own = [goal.rows for goal in goals if goal.rows.labels["brood_line"] == counts.line]
-        rows = own[0] if own else result.about(brood_line=counts.line, selected=False)
+        goal_rows = [goal.rows for goal in goals if goal.rows.labels["brood_line"] == counts.line]
+        rows = goal_rows[0] if goal_rows else result.about(brood_line=counts.line, selected=False)
         report_recent_spawners(rows, counts)
         headline.append(_report_counts(rows, data, counts))
     headline.append(report_effects(result.about(), options.covariates, []))
@@ -209,7 +257,8 @@ def _without_a_curve(data: pd.DataFrame, lines: list[Counts], options: Options, 
     return result
 
 
-def _warn_of_inputs(data: pd.DataFrame, broods: Broods, result: Result) -> None:
+def _warn_of_inputs(data: pd.DataFrame, broods: SpawnerRecruitBroods, result: Result) -> None:
+    """Warn if fitted broods have unknown harvest, or ages filled from the stock's mean."""
     is_used = np.isin(data["brood_year"], broods.years)
     for column, text in (
         ("is_harvest_unknown", "Harvest is unknown for {}, so productivity may be too low."),
@@ -220,14 +269,16 @@ def _warn_of_inputs(data: pd.DataFrame, broods: Broods, result: Result) -> None:
 
 
 def summarise_stocks(verdicts: pd.DataFrame) -> str:
-    """The headline of an analysis of many stocks."""
+    """Return the headline for many stocks: how many have each status, and each covariate's support."""
     latest = verdicts[verdicts["selected"].eq(True)]
     colours = latest.loc[latest["subject"] == "status", "verdict"].value_counts()
+    colours_in_order = Colour.RED, Colour.AMBER, Colour.GREEN
     n_fitted = int((verdicts["subject"] == "finding").sum())
-    tally = [f"{colours.get(colour, 0):,} {colour}" for colour in ("red", "amber", "green")]
+    tally = [f"{colours.get(colour, 0):,} {colour}" for colour in colours_in_order]
     if without := n_fitted - colours.sum():
         tally.append(f"{without:,} without a status")
-    failing = verdicts.loc[verdicts["verdict"] == "below replacement", "fit_id"].nunique()
+    is_failing = verdicts["verdict"] == Productivity.BELOW_REPLACEMENT
+    failing = verdicts.loc[is_failing, "fit_id"].nunique()
     return join_sentences(
         [
             f"{format_count(n_fitted, 'stock')}, each in its latest "

@@ -5,18 +5,21 @@ from scipy import special
 
 from models_py.interface import Array
 from models_py.statistics import with_intercept
-from models_py.stock_recruit.broods import Broods
+from models_py.stock_recruit.broods import SpawnerRecruitBroods
+from models_py.stock_recruit.curve import ParameterDraws
 
 _PHIS = np.linspace(-0.9, 0.9, 37)
 
 
-class Autocorrelated:
-    """A brood k steps after the last one seen has the correlation phi^k with it.
+class Ar1Likelihood:
+    """The likelihood and posterior of a Ricker curve whose errors follow an AR(1) process.
+
+    A brood k steps after the last one observed has the correlation phi^k with it.
 
     Pink salmon's odd and even years are separate chains. Each method takes an array of phi.
     """
 
-    def __init__(self, broods: Broods) -> None:
+    def __init__(self, broods: SpawnerRecruitBroods) -> None:
         order = np.lexsort((broods.years, broods.years % broods.step))
         years = broods.years[order]
         self.is_linked = np.append(False, np.diff(years % broods.step) == 0)
@@ -25,23 +28,27 @@ class Autocorrelated:
         self.earlier = np.roll(self.columns, 1, axis=0)
 
     def whitened(self, phis: Array) -> tuple[Array, Array]:
-        """The design and response as independent innovations, and the log of their summed scaling."""
+        """Return the design and response with independent errors, and the summed log scaling, per phi."""
         carried = (self.is_linked * phis[:, None] ** self.steps)[..., None]
         scale = np.sqrt((1 - carried**2) / (1 - phis[:, None, None] ** 2))
         return (self.columns - carried * self.earlier) / scale, np.log(scale).sum(axis=(1, 2))
 
     def _triangles(self, phis: Array) -> tuple[Array, Array, Array]:
-        """R of the QR decomposition, the residual sum of squares, and the scaling."""
+        """Return, per phi, R of the QR decomposition, the residual sum of squares and the log scaling."""
         white, log_scale = self.whitened(phis)
         triangles = np.asarray(np.linalg.qr(white, mode="r"))
         return triangles, np.maximum(triangles[:, 2, 2] ** 2, 1e-300), log_scale
 
     def log_likelihood(self, phis: Array) -> Array:
+        """Return the exact log-likelihood at each phi, maximised over the other parameters."""
         (_, squares, log_scale), n = self._triangles(phis), len(self.columns)
         return -n / 2 * (np.log(2 * np.pi * squares / n) + 1) - log_scale
 
-    def draw(self, random: np.random.Generator, size: int) -> dict[str, Array]:
-        """Posterior draws under flat priors. At phi's estimate alone, intervals would be too narrow."""
+    def draw(self, random: np.random.Generator, size: int) -> ParameterDraws:
+        """Draw the parameters from their posterior under flat priors, with phi unknown.
+
+        With phi fixed at its estimate, the intervals would be too narrow.
+        """
         (triangles, squares, log_scale), degrees = self._triangles(_PHIS), len(self.columns) - 2
         volumes = np.log(np.abs(triangles[:, 0, 0] * triangles[:, 1, 1]))
         weights = special.softmax(-degrees / 2 * np.log(squares) - log_scale - volumes)
@@ -50,4 +57,4 @@ class Autocorrelated:
         errors = np.sqrt(variance)[:, None] * random.standard_normal((size, 2))
         inverses = np.linalg.inv(triangles[:, :2, :2])[at]
         ln_alpha, beta = np.einsum("dij,dj->id", inverses, triangles[at, :2, 2] + errors)
-        return {"ln_alpha": ln_alpha, "beta": beta, "variance": variance / (1 - _PHIS[at] ** 2)}
+        return ParameterDraws(ln_alpha, beta, variance=variance / (1 - _PHIS[at] ** 2))

@@ -1,32 +1,36 @@
-"""What one curve says of a stock, or of one of its lines: its benchmarks, status and productivity."""
+"""Reports a stock's, or a brood line's, benchmarks, status and productivity from its curve."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 
 from models_py.result import Result, Rows
 from models_py.statistics import central_interval
-from models_py.stock_recruit.broods import Broods
-from models_py.stock_recruit.counts import Counts
+from models_py.stock_recruit.broods import SpawnerRecruitBroods
+from models_py.stock_recruit.counts import SpawnerCounts
 from models_py.stock_recruit.curve import Curve
 from models_py.stock_recruit.goals import report_yield_profiles
 from models_py.stock_recruit.options import Options
-from models_py.stock_recruit.report import why_no_points
+from models_py.stock_recruit.report import explain_missing_points
 from models_py.stock_recruit.status import (
-    SURE_OF_FAILURE,
+    RED_FAILURE_CHANCE,
+    Colour,
     Status,
-    assess,
+    assess_status,
     chance_of_failing,
     report_recent_spawners,
     report_status,
 )
 from models_py.wording import format_chance, format_number, format_percent
 
-FALLEN = 2 / 3
-SETTLED = 0.6
-FAR_BEYOND = 5
-"""An upper end of Smsy at this many times the most spawners ever seen is as good as none."""
+FALLEN_SMSY_RATIO = 2 / 3
+"""A warning is given when the drifting Ricker's Smsy is below this share of the plain Ricker's."""
+MIN_SETTLED_CHANCE = 0.6
+"""If the likeliest colour has a lower chance, the headline says that the data cannot settle it."""
+UNBOUNDED_SMSY_MULTIPLE = 5
+"""Smsy counts as having no upper limit if that limit is this many times the most spawners seen."""
 _NAMES = {
     "ricker": "Ricker curve",
     "ricker_ar1": "AR(1) Ricker curve",
@@ -36,66 +40,91 @@ _NAMES = {
 }
 
 
+class Productivity(StrEnum):
+    """The verdict on how a stock's latest productivity compares with its average."""
+
+    BELOW_REPLACEMENT = "below replacement"
+    FALLEN_SMSY_RATIO = "fallen"
+    RISEN = "risen"
+    NO_CLEAR_CHANGE = "no clear change"
+
+
 @dataclass(frozen=True)
 class Assessment:
+    """The curves and counts from which one stock, or one brood line, gets its status."""
+
     rows: Rows
     curve: Curve
-    broods: Broods
-    counts: Counts
+    """The curve that sets the benchmarks."""
+    broods: SpawnerRecruitBroods
+    counts: SpawnerCounts
     plain: Curve
+    """The plain Ricker."""
     drifting: Curve | None
+    """The Ricker with drifting productivity, if it was fitted."""
     rivals: Sequence[Curve] = ()
-    """Other curves, of which it warns where they give another status."""
+    """Other curves. A warning is given if they lead to another status."""
     why_no_status: str | None = None
     failed_broods: int = 0
-    """Broods since the last one fitted that left no recruits, which no curve can include."""
+    """The number of later broods that left no recruits, and that no curve can therefore include."""
     remark: str = ""
     """A sentence to follow the status in the headline."""
 
 
-def report_assessment(one: Assessment, options: Options, whose: str) -> list[str]:
-    """Add the goals and verdicts. Returns the sentences for the headline, which call it `whose`."""
-    if not why_no_points(one.curve):
-        report_yield_profiles(one.rows, one.curve, options)
-    report_recent_spawners(one.rows, one.counts)
-    status = _status(one, options)
+def report_assessment(assessment: Assessment, options: Options, subject: str) -> list[str]:
+    """Add the goals, status and productivity verdicts, and return sentences for the headline.
+
+    `subject` is what those sentences call the stock or line.
+    """
+    if not explain_missing_points(assessment.curve):
+        report_yield_profiles(assessment.rows, assessment.curve, options)
+    report_recent_spawners(assessment.rows, assessment.counts)
+    status = _assess_status(assessment, options)
     if isinstance(status, str):
-        lead = f"{whose} has no status: {status}."
+        lead = f"{subject} has no status: {status}."
     else:
-        report_status(one.rows, one.counts, status)
-        _warn_of_rivals(one, status, options)
+        report_status(assessment.rows, assessment.counts, status)
+        _warn_of_rivals(assessment, status, options)
         lead = (
-            f"{whose} is {status.colour} in {one.counts.last_year}, with a chance of "
+            f"{subject} is {status.colour} in {assessment.counts.last_year}, with a chance of "
             f"{format_chance(status.chance)}: {status.reason}."
         )
-        lead += " The data cannot settle the colour." * (status.chance < SETTLED)
-    _warn_of_curves(one)
-    return [lead, one.remark, _report_productivity(one), _benchmarks(one.curve, options)]
+        lead += " The data cannot settle the colour." * (status.chance < MIN_SETTLED_CHANCE)
+    _warn_of_curves(assessment)
+    return [
+        lead,
+        assessment.remark,
+        _report_productivity(assessment),
+        _describe_benchmarks(assessment.curve, options),
+    ]
 
 
-def _status(one: Assessment, options: Options) -> Status | str:
-    """The status, or why there is none."""
-    if (recent := one.counts.recent) is None:
+def _assess_status(assessment: Assessment, options: Options) -> Status | str:
+    """Return the status, or a clause that says why there is none."""
+    if (recent := assessment.counts.recent) is None:
         return "too little of its last generation was counted"
-    if one.why_no_status:
-        return one.why_no_status
-    status = assess(recent, one.curve, corrected=options.corrected, drifting=one.drifting)
-    if one.failed_broods > 1 and not (status and status.colour == "red"):
+    if assessment.why_no_status:
+        return assessment.why_no_status
+    status = assess_status(
+        recent, assessment.curve, corrected=options.corrected, drifting=assessment.drifting
+    )
+    if assessment.failed_broods > 1 and not (status and status.colour == Colour.RED):
         return (
-            f"its last {one.failed_broods} broods left no recruits. If that is so it cannot replace "
+            f"its last {assessment.failed_broods} broods left no recruits. If that is so it cannot replace "
             "itself, and if they were not counted they should be blank"
         )
     return status or "its curve gives no benchmarks"
 
 
-def _benchmarks(curve: Curve, options: Options) -> str:
+def _describe_benchmarks(curve: Curve, options: Options) -> str:
+    """Return a sentence that states Smsy and Umsy, or why the curve does not determine them."""
     name = _NAMES[curve.form]
-    if why_no_points(curve):
+    if explain_missing_points(curve):
         is_unlimited = not curve.problem and curve["beta"] <= 0
         return f"The {name} shows no density dependence, so there is no Smsy." * is_unlimited
-    points, draws = curve.points(corrected=options.corrected)
+    points, draws = curve.reference_points(corrected=options.corrected)
     s_msy, ends = float(points["s_msy"]), central_interval(draws["s_msy"])
-    if not ends["upper"] < FAR_BEYOND * curve.most_spawners:
+    if not ends["upper"] < UNBOUNDED_SMSY_MULTIPLE * curve.max_spawners:
         return (
             f"The data set no upper end on Smsy, the spawners that give the greatest yield. The {name}'s "
             f"estimate of {format_number(s_msy)} could be far too low."
@@ -112,11 +141,15 @@ def _benchmarks(curve: Curve, options: Options) -> str:
     )
 
 
-def _report_productivity(one: Assessment) -> str:
-    """The drifting Ricker's latest productivity. Returns a sentence where that is bad news."""
-    if not (drifting := one.drifting):
+def _report_productivity(assessment: Assessment) -> str:
+    """Add the `productivity` verdict from the drifting Ricker, if there is one.
+
+    Returns its sentence if productivity has fallen or is below replacement, and otherwise an empty
+    string.
+    """
+    if not (drifting := assessment.drifting):
         return ""
-    latest, year = drifting.terms["ln_alpha"], int(one.broods.years[-1])
+    latest, year = drifting.terms["ln_alpha"], int(assessment.broods.years[-1])
     usual = float(np.mean(drifting.states["estimate"]))
     rates = (
         f"recruits per spawner at low numbers are {format_number(np.exp(latest['estimate']), 2)} for the "
@@ -124,7 +157,7 @@ def _report_productivity(one: Assessment) -> str:
     )
     # Without density dependence, ln_alpha is the lowest rate and not the highest.
     if latest["estimate"] <= 0 and (drifting["beta"] > 0 or chance_of_failing(drifting) >= 0.5):
-        verdict, chance = "below replacement", np.mean(drifting.draws["ln_alpha"] <= 0)
+        verdict, chance = Productivity.BELOW_REPLACEMENT, np.mean(drifting.draws.ln_alpha <= 0)
         detail = (
             f"By the drifting Ricker, its latest brood could not replace itself even unfished "
             f"(a chance of {format_chance(float(chance))}): {rates}."
@@ -132,44 +165,59 @@ def _report_productivity(one: Assessment) -> str:
     elif drifting.problem:
         return ""
     elif latest["upper"] < usual or latest["lower"] > usual:
-        verdict = "fallen" if latest["upper"] < usual else "risen"
+        verdict = Productivity.FALLEN_SMSY_RATIO if latest["upper"] < usual else Productivity.RISEN
         detail = f"Productivity has {verdict}: {rates}."
     else:
-        verdict, detail = "no clear change", f"Productivity shows no clear change: {rates}."
-    short = int(np.cumprod(one.broods.response[::-1] < 0).sum())
-    if verdict == "fallen" and short > 1:
-        detail += f" Its last {short} broods did not replace themselves."
-    one.rows.verdict("productivity", verdict, detail, year=year)
-    return detail if verdict in ("below replacement", "fallen") else ""
+        verdict = Productivity.NO_CLEAR_CHANGE
+        detail = f"Productivity shows no clear change: {rates}."
+    n_below_replacement = int(np.cumprod(assessment.broods.response[::-1] < 0).sum())
+    if verdict == Productivity.FALLEN_SMSY_RATIO and n_below_replacement > 1:
+        detail += f" Its last {n_below_replacement} broods did not replace themselves."
+    assessment.rows.verdict("productivity", verdict, detail, year=year)
+    return (
+        detail
+        if verdict in (Productivity.BELOW_REPLACEMENT, Productivity.FALLEN_SMSY_RATIO)
+        else ""
+    )
 
 
-def _warn_of_rivals(one: Assessment, status: Status, options: Options) -> None:
-    assert one.counts.recent is not None
+def _warn_of_rivals(assessment: Assessment, status: Status, options: Options) -> None:
+    """Warn if a rival curve would give the stock a different status."""
+    assert assessment.counts.recent is not None
     others = [
-        f"{theirs.colour} by {rival.form}"
-        for rival in one.rivals
-        if (theirs := assess(one.counts.recent, rival, corrected=options.corrected))
-        and theirs.colour != status.colour
+        f"{rival_status.colour} by {rival.form}"
+        for rival in assessment.rivals
+        if (
+            rival_status := assess_status(
+                assessment.counts.recent, rival, corrected=options.corrected
+            )
+        )
+        and rival_status.colour != status.colour
     ]
-    if others and status.failing < SURE_OF_FAILURE and not status.withheld_green:
-        one.rows.result.warn(
-            f"The status{_of_line(one)} depends on the curve: {status.colour} by {one.curve.form}, "
+    if others and status.failing < RED_FAILURE_CHANCE and not status.withheld_green:
+        assessment.rows.result.warn(
+            f"The status{_name_line(assessment)} depends on the curve: "
+            f"{status.colour} by {assessment.curve.form}, "
             f"but {' and '.join(others)}."
         )
 
 
-def _of_line(one: Assessment) -> str:
-    return f" of the {one.counts.line} line" if one.counts.step == 2 else ""
+def _name_line(assessment: Assessment) -> str:
+    return f" of the {assessment.counts.line} line" if assessment.counts.step == 2 else ""
 
 
-def _caution(curve: Curve) -> str | None:
+def _describe_weakness(curve: Curve) -> str | None:
+    """Return why the curve's reference points are missing or poorly bounded, or None."""
     spans_zero = "The interval for beta spans zero, so reference points are poorly bounded."
-    return why_no_points(curve) or (spans_zero if curve.terms["beta"]["lower"] <= 0 else None)
+    return explain_missing_points(curve) or (
+        spans_zero if curve.terms["beta"]["lower"] <= 0 else None
+    )
 
 
-def _warn_of_curves(one: Assessment) -> None:
-    result, best, spawners = Result(), one.curve, one.broods.spawners
-    cautions = [_caution(best), _caution(one.plain)]
+def _warn_of_curves(assessment: Assessment) -> None:
+    """Warn of anything that makes the curve's reference points unreliable."""
+    result, best, spawners = Result(), assessment.curve, assessment.broods.spawners
+    cautions = [_describe_weakness(best), _describe_weakness(assessment.plain)]
     if cautions[0]:
         result.warn(cautions[0])
     if cautions[1] and cautions[1] != cautions[0]:
@@ -179,7 +227,7 @@ def _warn_of_curves(one: Assessment) -> None:
             f"Spawners vary less than fourfold ({contrast:.1f}), so the curve is uncertain."
         )
     if (
-        not why_no_points(best)
+        not explain_missing_points(best)
         and best.form == "beverton_holt"
         and best["beta"] * spawners.min() > 3
     ):
@@ -189,20 +237,28 @@ def _warn_of_curves(one: Assessment) -> None:
         )
     if best.form == "ricker_random_walk":
         result.warn(
-            f"Productivity drifts, so the reference points are those of the {one.broods.years[-1]} brood."
+            "Productivity drifts, so the reference points are those "
+            f"of the {assessment.broods.years[-1]} brood."
         )
-        _warn_of_fallen_benchmarks(one.plain, best, result)
-    is_line = one.rows.labels["candidate"] != best.form
+        _warn_of_fallen_benchmarks(assessment.plain, best, result)
+    is_line = assessment.rows.labels["candidate"] != best.form
     for text in result.warnings:
-        one.rows.result.warn(f"In {one.counts.line} years: {text}" if is_line else text)
+        assessment.rows.result.warn(
+            f"In {assessment.counts.line} years: {text}" if is_line else text
+        )
 
 
 def _warn_of_fallen_benchmarks(plain: Curve, drifting: Curve, result: Result) -> None:
-    """Smsy shrinks with productivity, so the worse a stock does, the easier it is to be green."""
-    if why_no_points(plain) or why_no_points(drifting):
+    """Warn if falling productivity has lowered Smsy a lot.
+
+    Smsy shrinks with productivity, so the worse a stock does, the easier it is to be green.
+    """
+    if explain_missing_points(plain) or explain_missing_points(drifting):
         return
-    usual, now = (curve.points(corrected=False)[0]["s_msy"] for curve in (plain, drifting))
-    if now < FALLEN * usual and drifting["ln_alpha"] < plain["ln_alpha"]:
+    usual, now = (
+        curve.reference_points(corrected=False).estimates["s_msy"] for curve in (plain, drifting)
+    )
+    if now < FALLEN_SMSY_RATIO * usual and drifting["ln_alpha"] < plain["ln_alpha"]:
         result.warn(
             f"Productivity has fallen, and the benchmarks with it: Smsy is {now:,.0f}, against "
             f"{usual:,.0f} over all broods. A good status here does not mean a healthy stock."

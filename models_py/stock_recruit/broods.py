@@ -22,18 +22,22 @@ _FLAGS = ("is_weir_count", "is_harvest_unknown", "has_filled_ages")
 
 
 @dataclass(frozen=True)
-class Broods:
+class SpawnerRecruitBroods:
+    """One stock's broods, as arrays in order of year."""
+
     years: Array
     spawners: Array
     recruits: Array
     step: int = 1
-    """Years from a brood to its neighbour in time: 2 for pink salmon."""
+    """The years between consecutive broods of a line: 2 for pink salmon."""
 
     @property
     def response(self) -> Array:
+        """Each brood's ln(R/S)."""
         return np.log(self.recruits / self.spawners)
 
-    def only(self, chosen: Array) -> "Broods":
+    def subset(self, chosen: Array) -> "SpawnerRecruitBroods":
+        """Return the broods that the mask `chosen` selects."""
         return replace(
             self,
             years=self.years[chosen],
@@ -43,7 +47,7 @@ class Broods:
 
 
 def tidy_rows(data: pd.DataFrame) -> pd.DataFrame:
-    """In order of year, with every optional column, and without pandas' nullable types."""
+    """Return the rows in order of year, with every optional column and no nullable pandas types."""
     require_columns(data, "brood_year", "spawners", "recruits")
     require_one_row(data, "brood_year")
     if data.empty:
@@ -66,8 +70,13 @@ def tidy_rows(data: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def usable_broods(data: pd.DataFrame, options: Options, result: Result) -> Broods:
-    """The complete broods with fish at both ends. Raises Skipped if no curve can be fitted."""
+def select_usable_broods(
+    data: pd.DataFrame, options: Options, result: Result
+) -> SpawnerRecruitBroods:
+    """Return the broods with spawners and recruits above zero, and warn of those left out.
+
+    Raises Skipped if they cannot support a curve.
+    """
     years, spawners, recruits = (
         data[name].to_numpy() for name in ("brood_year", "spawners", "recruits")
     )
@@ -87,4 +96,4 @@ def usable_broods(data: pd.DataFrame, options: Options, result: Result) -> Brood
         )
     if not varies(spawners[used]):
         raise Skipped("Spawners are the same in every brood, so no curve can be fitted.")
-    return Broods(years, spawners, recruits, count_brood_lines(data)).only(used)
+    return SpawnerRecruitBroods(years, spawners, recruits, count_brood_lines(data)).subset(used)

@@ -12,15 +12,15 @@ _USUAL_GENERATION = {"coho": 3, "chum": 4, "sockeye": 5, "chinook": 5}
 
 
 @dataclass(frozen=True)
-class Counts:
-    """The years that were counted, in order. There is at least one."""
+class SpawnerCounts:
+    """A stock's or a brood line's spawner counts, in order of year. There is at least one."""
 
     years: Array
     spawners: Array
     generation: int
     """How many counts make up a generation."""
     step: int = 1
-    """Years from one count to the next."""
+    """The years from one count to the next."""
     line: str | None = None
 
     @property
@@ -29,6 +29,7 @@ class Counts:
 
     @property
     def in_last_generation(self) -> Array:
+        """A mask of the counts that belong to the latest generation."""
         return self.years > self.last_year - self.generation * self.step
 
     @property
@@ -40,7 +41,8 @@ class Counts:
         return float(np.exp(np.log(counts).mean())) if counts.all() else 0.0
 
     @property
-    def recent_in_words(self) -> str:
+    def recent_description(self) -> str:
+        """A clause that states the last generation's mean spawners."""
         if self.generation == 1:
             return f"Spawners in {self.last_year} were {self.recent:,.0f}"
         first = self.last_year - (self.generation - 1) * self.step
@@ -48,30 +50,40 @@ class Counts:
 
     @property
     def logs(self) -> Array:
-        """A count of zero is taken as half the smallest count above zero."""
+        """The log of each count. A zero is taken as half the smallest count above zero."""
         positive = self.spawners[self.spawners > 0]
         return np.log(np.maximum(self.spawners, positive.min() / 2 if len(positive) else 1))
 
-    def of_line(self, remainder: int, step: int) -> "Counts":
-        """The counts of one brood line. A generation of it is one year's fish."""
-        own = self.years % step == remainder
-        return Counts(
-            self.years[own], self.spawners[own], 1, step, name_brood_line(remainder, step)
+    def select_line(self, remainder: int, step: int) -> "SpawnerCounts":
+        """Return the counts of the line whose years leave this remainder when divided by `step`.
+
+        A generation of one line is a single year's fish.
+        """
+        in_line = self.years % step == remainder
+        return SpawnerCounts(
+            years=self.years[in_line],
+            spawners=self.spawners[in_line],
+            generation=1,
+            step=step,
+            line=name_brood_line(remainder, step),
         )
 
 
-def counts_by_line(data: pd.DataFrame, options: Options) -> list[Counts]:
-    """One for most stocks, and one per line for pink salmon, with the line counted last first."""
+def split_counts_by_line(data: pd.DataFrame, options: Options) -> list[SpawnerCounts]:
+    """Return the spawner counts as one series, or as one per brood line for pink salmon.
+
+    The line that was counted last comes first. The list is empty if nothing was counted.
+    """
     spawners = data["spawners"].to_numpy()
     if not (is_counted := np.isfinite(spawners)).any():
         return []
     years = options.generation or data["generation"].iloc[0]
     years = _USUAL_GENERATION.get(data["species"].iloc[0], 4) if pd.isna(years) else int(years)
-    whole = Counts(data["brood_year"].to_numpy()[is_counted], spawners[is_counted], years)
+    whole = SpawnerCounts(data["brood_year"].to_numpy()[is_counted], spawners[is_counted], years)
     if count_brood_lines(data) == 1:
         return [whole]
     generation = -(-(options.generation or 1) // 2)
     return [
-        replace(whole.of_line(parity, 2), generation=generation)
+        replace(whole.select_line(parity, 2), generation=generation)
         for parity in dict.fromkeys((whole.years[::-1] % 2).tolist())
     ]

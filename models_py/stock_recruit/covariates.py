@@ -1,4 +1,4 @@
-"""Each covariate added to the Ricker, and the test of them all against chance."""
+"""Adds each covariate to the Ricker curve, and tests them all against chance."""
 
 import numpy as np
 import pandas as pd
@@ -7,17 +7,17 @@ from models_py.effects import RANDOM_STREAM, judge_ricker_effects, report_effect
 from models_py.interface import Array, look_up_covariate
 from models_py.result import Result
 from models_py.statistics import rank, regress, standardise, varies, with_intercept
-from models_py.stock_recruit.broods import Broods
-from models_py.stock_recruit.forms import ricker
+from models_py.stock_recruit.broods import SpawnerRecruitBroods
+from models_py.stock_recruit.forms import fit_ricker
 from models_py.stock_recruit.options import Options
-from models_py.stock_recruit.report import report_estimates, why_no_points
+from models_py.stock_recruit.report import explain_missing_points, report_estimates
 from models_py.wording import format_count
 
 
 def report_covariates(
-    result: Result, broods: Broods, covariates: pd.DataFrame | None, options: Options
+    result: Result, broods: SpawnerRecruitBroods, covariates: pd.DataFrame | None, options: Options
 ) -> str:
-    """Add each covariate's candidates and verdict. Returns the sentences for the headline."""
+    """Add each covariate's candidates and verdict, and return sentences for the headline."""
     tried = {}
     for name in options.covariates:
         values = look_up_covariate(covariates, name, broods.years)
@@ -29,7 +29,9 @@ def report_covariates(
         elif not (varies(values[known]) and varies(broods.spawners[known])):
             result.warn(f"{name} was not tried: it, or spawners, are the same in every brood.")
         else:
-            _compare(result, name, values[known], broods.only(known), options)
+            _report_covariate_candidates(
+                result, name, values=values[known], broods=broods.subset(known), options=options
+            )
             tried[name] = values
     effects = judge_ricker_effects(
         years=broods.years,
@@ -42,10 +44,13 @@ def report_covariates(
     return report_effects(result.about(), options.covariates, effects)
 
 
-def _compare(result: Result, name: str, values: Array, broods: Broods, options: Options) -> None:
+def _report_covariate_candidates(
+    result: Result, name: str, values: Array, broods: SpawnerRecruitBroods, options: Options
+) -> None:
+    """Add two candidates on the same broods: the Ricker without the covariate, and with it."""
     term = f"{name}_effect" if name in ("ln_alpha", "beta", "sigma") else name
     plain = regress(with_intercept(-broods.spawners), broods.response).scores()
-    curve = ricker(broods, options.random(0), {term: standardise(values)})
+    curve = fit_ricker(broods, options.random(0), {term: standardise(values)})
     ranking = rank([plain["aicc"], curve.scores["aicc"]], [True, not curve.problem])
     result.candidate(
         f"ricker on broods with {name}",
@@ -59,7 +64,7 @@ def _compare(result: Result, name: str, values: Array, broods: Broods, options: 
         {"form": "ricker", "covariates": [name]},
         comparison=f"covariate {name}",
         converged=not curve.problem,
-        message=why_no_points(curve),
+        message=explain_missing_points(curve),
         **curve.scores,
         **ranking.columns_at(1),
     )

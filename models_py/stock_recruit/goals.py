@@ -16,12 +16,15 @@ PRECISE_CV = 0.15
 MIN_YEARS = 10
 
 
-def yield_shares(curve: Curve, spawners: Array, *, corrected: bool) -> Array:
-    """Yield as a share of each draw's own greatest, draw by spawners. A draw that has none scores 0."""
+def compute_yield_shares(curve: Curve, spawners: Array, *, corrected: bool) -> Array:
+    """Return the yield at these spawners as a share of the maximum yield, as draw by spawners.
+
+    Each draw is compared with its own maximum. A draw that has no maximum gets 0.
+    """
     draws = curve.draws
-    ln_alpha = (draws["ln_alpha"] + corrected * draws["variance"] / 2)[:, None]
-    beta = draws["beta"][:, None]
-    s_msy = curve.points(corrected=corrected)[1]["s_msy"][:, None]
+    ln_alpha = (draws.ln_alpha + corrected * draws.variance / 2)[:, None]
+    beta = draws.beta[:, None]
+    s_msy = curve.reference_points(corrected=corrected).draws["s_msy"][:, None]
 
     def surplus(s: Array) -> Array:
         return s * np.expm1(np.minimum(curve.log_ratio(s, ln_alpha, beta), 300))
@@ -31,9 +34,10 @@ def yield_shares(curve: Curve, spawners: Array, *, corrected: bool) -> Array:
 
 
 def report_yield_profiles(rows: Rows, curve: Curve, options: Options) -> None:
-    s_msy = float(curve.points(corrected=options.corrected)[0]["s_msy"])
+    """Add the chance of 90%, 80% and 70% of maximum yield by spawners, and the goal ranges."""
+    s_msy = float(curve.reference_points(corrected=options.corrected).estimates["s_msy"])
     spawners = np.linspace(0, 3 * s_msy, PROFILE_POINTS)
-    shares = yield_shares(curve, spawners, corrected=options.corrected)
+    shares = compute_yield_shares(curve, spawners, corrected=options.corrected)
     for percent in YIELD_SHARES:
         chance = (shares >= percent / 100).mean(axis=0)
         rows.add(
@@ -41,16 +45,10 @@ def report_yield_profiles(rows: Rows, curve: Curve, options: Options) -> None:
         )
         if len(inside := np.flatnonzero(chance >= options.goal_probability)):
             # Each end lies between two points of the profile, and is found on a finer grid there.
-            finer = (
-                spawners[inside[[0, -1]], None]
-                + spawners[1] * np.outer([-1, 1], np.linspace(0, 1, 16))
-            ).ravel()
-            finer = finer[
-                (yield_shares(curve, finer, corrected=options.corrected) >= percent / 100).mean(
-                    axis=0
-                )
-                >= options.goal_probability
-            ]
+            steps = spawners[1] * np.outer([-1, 1], np.linspace(0, 1, 16))
+            finer = (spawners[inside[[0, -1]], None] + steps).ravel()
+            finer_shares = compute_yield_shares(curve, finer, corrected=options.corrected)
+            finer = finer[(finer_shares >= percent / 100).mean(axis=0) >= options.goal_probability]
             rows.estimate(
                 [f"goal_lower_{percent}", f"goal_upper_{percent}"], [finer.min(), finer.max()]
             )
@@ -58,6 +56,8 @@ def report_yield_profiles(rows: Rows, curve: Curve, options: Options) -> None:
 
 @dataclass(frozen=True)
 class PercentileGoal:
+    """An escapement goal range from percentiles, with the writer for its candidate."""
+
     rows: Rows
     lower: float
     upper: float
@@ -66,22 +66,27 @@ class PercentileGoal:
 def report_percentile_goals(
     result: Result, data: pd.DataFrame, options: Options, *, selected: bool
 ) -> list[PercentileGoal]:
-    """Pink salmon get a goal per line. The line counted last comes first, and is the one selected."""
-    counted, least = data.dropna(subset="spawners"), max(MIN_YEARS, options.min_broods)
+    """Add escapement goals from percentiles of the counts, where there are enough, and return them.
+
+    Pink salmon get one per line. The line counted last comes first, and is the one selected.
+    """
+    counted, minimum = data.dropna(subset="spawners"), max(MIN_YEARS, options.min_broods)
     step = count_brood_lines(data)
     goals: list[PercentileGoal] = []
     for remainder in (counted["brood_year"][::-1] % step).unique():
-        own, line = (
+        line_rows, line = (
             counted[counted["brood_year"] % step == remainder],
             name_brood_line(remainder, step),
         )
-        if len(own) >= least and own["spawners"].any():
+        if len(line_rows) >= minimum and line_rows["spawners"].any():
             is_selected = selected and not goals
-            goals.append(_report_percentiles(result, line, own, options, selected=is_selected))
-        elif len(counted) >= least and own["spawners"].any():
+            goals.append(
+                _report_percentiles(result, line, line_rows, options, selected=is_selected)
+            )
+        elif len(counted) >= minimum and line_rows["spawners"].any():
             result.warn(
-                f"The {line} years have no percentile goal: {len(own)} were counted, "
-                f"and each line needs {least}."
+                f"The {line} years have no percentile goal: {len(line_rows)} were counted, "
+                f"and each line needs {minimum}."
             )
     return goals
 
@@ -89,7 +94,7 @@ def report_percentile_goals(
 def _report_percentiles(
     result: Result, line: str | None, data: pd.DataFrame, options: Options, *, selected: bool
 ) -> PercentileGoal:
-    """The three tiers of Clark and others (2014), as ADF&G uses them."""
+    """Add one percentile goal, by the three tiers of Clark and others (2014) as ADF&G uses them."""
     counts = data["spawners"].to_numpy(float)
     contrast = counts.max() / counts.min() if counts.min() else np.inf
     is_precise = options.precise_counts
@@ -111,9 +116,9 @@ def _report_percentiles(
     rows.estimate(["goal_lower", "goal_upper"], [lower, upper])
     rows.estimate("contrast", contrast)
     if contrast < 4:
-        whose = f" of {line} years" if line else ""
+        subject = f" of {line} years" if line else ""
         result.warn(
-            f"Escapements{whose} vary less than fourfold ({contrast:.1f}), so a percentile "
+            f"Escapements{subject} vary less than fourfold ({contrast:.1f}), so a percentile "
             "goal is not advised."
         )
     if (rate := data["harvest_rate"].astype(float).mean()) > 0.4:

@@ -12,23 +12,28 @@ import pandas as pd
 
 from models_py.interface import Array, normalise_name
 from models_py.statistics import varies, wald_columns
-from models_py.stock_recruit.broods import Broods
-from models_py.stock_recruit.counts import Counts
-from models_py.stock_recruit.curve import Curve
-from models_py.stock_recruit.forms import DRAWS, ricker
+from models_py.stock_recruit.broods import SpawnerRecruitBroods
+from models_py.stock_recruit.counts import SpawnerCounts
+from models_py.stock_recruit.curve import Curve, ParameterDraws
+from models_py.stock_recruit.forms import DRAWS, fit_ricker
 from models_py.stock_recruit.options import Options
 
 CYCLE = 4
 MIN_WINDOWS = 13
-"""Four whole cycles hold this many runs of four years."""
-STEADY, WEAK = 0.8, 0.6
-"""The shares of those runs in which the dominant line must lead, for a steady and for a weak cycle."""
+"""The number of four-year windows in four whole cycles."""
+STEADY_SHARE, WEAK_SHARE = 0.8, 0.6
+"""The shares of those windows in which the dominant line must lead, for a steady and a weak cycle."""
 MIN_CONTRAST = 5
 MIN_BROODS = 12
 
 
-def is_cyclic(data: pd.DataFrame, broods: Broods, counts: Counts, options: Options) -> bool:
-    """Whether the stock is listed under `cyclic`, or else is a sockeye stock that shows a cycle.
+def is_cyclic(
+    data: pd.DataFrame, broods: SpawnerRecruitBroods, counts: SpawnerCounts, options: Options
+) -> bool:
+    """Return whether the stock has a four-year cycle.
+
+    If the option `cyclic` is set, its list decides. Otherwise the stock must be sockeye, and its
+    counts must show a cycle.
 
     It must be the same line that dominates, since a variable stock often has some year with most
     of the fish. A weak cycle counts only if earlier years' spawners also appear to lower recruitment.
@@ -37,10 +42,10 @@ def is_cyclic(data: pd.DataFrame, broods: Broods, counts: Counts, options: Optio
         return normalise_name(data["stock"].iloc[0]) in set(map(normalise_name, options.cyclic))
     if data["species"].iloc[0] != "sockeye":
         return False
-    holds_half, is_largest = dominance(counts)
-    if holds_half >= STEADY:
+    holds_half, is_largest = measure_dominance(counts)
+    if holds_half >= STEADY_SHARE:
         return True
-    if holds_half < WEAK or is_largest < STEADY:
+    if holds_half < WEAK_SHARE or is_largest < STEADY_SHARE:
         return False
     larkin = fit_larkin(broods, counts, options)
     if isinstance(larkin, str) or not (fit := larkin.curve.regression):
@@ -49,8 +54,10 @@ def is_cyclic(data: pd.DataFrame, broods: Broods, counts: Counts, options: Optio
     return bool(summed_lags @ fit.coefficients > fit.mean_std_error(summed_lags))
 
 
-def dominance(counts: Counts) -> tuple[float, float]:
-    """The shares of all runs of four years in which the main line has over half the fish, and the most.
+def measure_dominance(counts: SpawnerCounts) -> tuple[float, float]:
+    """Return how often the main line has over half the spawners, and how often it is the largest.
+
+    Each is a share of all four-year windows.
 
     Both are 0 for a short record, and where that line does not far outweigh the others.
     """
@@ -62,54 +69,63 @@ def dominance(counts: Counts) -> tuple[float, float]:
     dominant = int(usual.argmax())
     if usual[dominant] < MIN_CONTRAST * np.exp(np.log(np.delete(usual, dominant)).mean()):
         return 0, 0
-    own = windows[np.arange(len(windows)), (counts.years[is_whole] - dominant) % CYCLE]
-    return float(np.mean(2 * own > windows.sum(axis=1))), float(np.mean(own >= windows.max(axis=1)))
+    dominant_spawners = windows[
+        np.arange(len(windows)), (counts.years[is_whole] - dominant) % CYCLE
+    ]
+    return float(np.mean(2 * dominant_spawners > windows.sum(axis=1))), float(
+        np.mean(dominant_spawners >= windows.max(axis=1))
+    )
 
 
-def describe_shift(counts: Counts, dominant: int) -> str:
-    """A sentence if another line has been larger over the last three cycles; otherwise empty."""
+def describe_shift(counts: SpawnerCounts, dominant: int) -> str:
+    """Return a sentence if another line has been larger over the last three cycles, or else ""."""
     recent = counts.years > counts.last_year - 3 * CYCLE
     sizes = pd.Series(counts.logs[recent]).groupby(counts.years[recent] % CYCLE).mean()
     if (largest := int(sizes.idxmax())) == dominant:
         return ""
-    line = counts.of_line(largest, CYCLE)
+    line = counts.select_line(largest, CYCLE)
     return (
         f"Over the last three cycles the line of {line.last_year} has been larger, with "
         f"{line.spawners[-1]:,.0f} spawners in that year."
     )
 
 
-def usual_spawners(counts: Counts) -> Array:
-    """Each line's geometric mean, in order of the year modulo 4."""
+def usual_spawners(counts: SpawnerCounts) -> Array:
+    """Return each line's geometric mean spawners, in order of the year modulo 4."""
     lines = counts.years % CYCLE
     return np.exp(np.bincount(lines, counts.logs, CYCLE) / np.bincount(lines, minlength=CYCLE))
 
 
-def earlier_spawners(counts: Counts, years: Array) -> Array:
-    """The spawners one, two and three years before each of these years; NaN where not counted."""
+def earlier_spawners(counts: SpawnerCounts, years: Array) -> Array:
+    """Return the spawners one, two and three years before each year, with NaN where not counted."""
     known = dict(zip(counts.years, counts.spawners, strict=True))
     return np.array([[known.get(year - lag, np.nan) for lag in (1, 2, 3)] for year in years])
 
 
 @dataclass(frozen=True)
-class Larkin:
-    broods: Broods
-    """Those whose three earlier years were counted."""
+class LarkinFit:
+    """The Larkin curve, and the Ricker curve that it implies for each of the four lines."""
+
+    broods: SpawnerRecruitBroods
+    """The broods whose three earlier years were counted."""
     curve: Curve
     by_line: list[Curve]
     """Each line's Ricker curve, in order of the year modulo 4."""
     dominant: int
+    """The year modulo 4 of the line with the most spawners."""
 
 
-def fit_larkin(broods: Broods, counts: Counts, options: Options) -> Larkin | str:
-    """The fit, or why there is none."""
+def fit_larkin(
+    broods: SpawnerRecruitBroods, counts: SpawnerCounts, options: Options
+) -> LarkinFit | str:
+    """Fit the Larkin curve. Return the fit, or a clause that says why there is none."""
     earlier = earlier_spawners(counts, broods.years)
     known = np.isfinite(earlier.sum(axis=1))
-    if known.sum() < (least := max(MIN_BROODS, options.min_broods)):
-        return f"{known.sum()} broods have the three earlier years counted, and it needs {least}"
-    broods, lags = broods.only(known), -earlier[known]
+    if known.sum() < (minimum := max(MIN_BROODS, options.min_broods)):
+        return f"{known.sum()} broods have the three earlier years counted, and it needs {minimum}"
+    broods, lags = broods.subset(known), -earlier[known]
     names = [f"beta_lag_{lag}" for lag in (1, 2, 3)]
-    curve = ricker(broods, options.random(4), dict(zip(names, lags.T, strict=True)))
+    curve = fit_ricker(broods, options.random(4), dict(zip(names, lags.T, strict=True)))
     if curve.problem or not varies(broods.spawners):
         return "the earlier years' spawners cannot be told apart"
     curve = replace(curve, form="larkin")
@@ -123,10 +139,8 @@ def fit_larkin(broods: Broods, counts: Counts, options: Options) -> Larkin | str
             curve.regression.mean_std_error(weights),
             curve.regression.degrees,
         )
-        draws = {
-            "ln_alpha": coefficients @ weights,
-            "beta": coefficients[:, 1],
-            "variance": sigma**2,
-        }
+        draws = ParameterDraws(
+            ln_alpha=coefficients @ weights, beta=coefficients[:, 1], variance=sigma**2
+        )
         by_line.append(replace(curve, terms=curve.terms | {"ln_alpha": ln_alpha}, draws=draws))
-    return Larkin(broods, curve, by_line, int(usual.argmax()))
+    return LarkinFit(broods=broods, curve=curve, by_line=by_line, dominant=int(usual.argmax()))

@@ -1,18 +1,17 @@
-"""One fitted curve as rows of the results tables."""
-
-from typing import Any
+"""Adds one fitted curve to the results tables."""
 
 import numpy as np
 
-from models_py.result import Rows
+from models_py.result import Columns, Rows
 from models_py.statistics import Z95, central_interval
-from models_py.stock_recruit.broods import Broods
+from models_py.stock_recruit.broods import SpawnerRecruitBroods
 from models_py.stock_recruit.curve import Curve
 
 CURVE_POINTS = 30
 
 
-def why_no_points(curve: Curve) -> str | None:
+def explain_missing_points(curve: Curve) -> str | None:
+    """Return why the curve has no reference points, or None if it has them."""
     if curve.problem:
         return curve.problem
     if curve["beta"] <= 0:
@@ -24,16 +23,14 @@ def why_no_points(curve: Curve) -> str | None:
     return None
 
 
-def report_estimates(
-    rows: Rows, curve: Curve, terms: dict[str, dict[str, Any]] | None = None
-) -> None:
-    """The curve's parameters, or else these `terms`, and then its reference points."""
+def report_estimates(rows: Rows, curve: Curve, terms: dict[str, Columns] | None = None) -> None:
+    """Add the curve's parameters, or `terms` in their place, and then its reference points."""
     for term, columns in (terms or curve.terms).items():
         rows.estimate(term, **columns)
-    if why_no_points(curve):
+    if explain_missing_points(curve):
         return
     for suffix in ("", "_corrected"):
-        points, draws = curve.points(corrected=bool(suffix))
+        points, draws = curve.reference_points(corrected=bool(suffix))
         rows.estimate(
             [term + suffix for term in points],
             np.array(list(points.values())),
@@ -41,18 +38,18 @@ def report_estimates(
         )
 
 
-def report_fit(rows: Rows, curve: Curve, broods: Broods) -> None:
-    """Each brood's fitted recruits and residual, and the median curve."""
+def report_fit(rows: Rows, curve: Curve, broods: SpawnerRecruitBroods) -> None:
+    """Add each brood's fitted recruits and residual, and the median curve with its interval."""
     median = broods.spawners * np.exp(curve.fitted)
-    half_width = np.exp(Z95 * np.sqrt(curve.variance))
+    interval_factor = np.exp(Z95 * np.sqrt(curve.variance))
     rows.add(
         "series",
         quantity="recruits",
         year=broods.years,
         observed=broods.recruits,
         estimate=median,
-        lower=median / half_width,
-        upper=median * half_width,
+        lower=median / interval_factor,
+        upper=median * interval_factor,
     )
     rows.add(
         "series", quantity="residual", year=broods.years, estimate=broods.response - curve.fitted
@@ -61,9 +58,7 @@ def report_fit(rows: Rows, curve: Curve, broods: Broods) -> None:
         rows.add("series", quantity="ln_alpha", year=broods.years, **curve.states)
     # Closer together near zero, where the curve bends most.
     spawners = np.linspace(0, 1, CURVE_POINTS) ** 1.5 * 1.1 * broods.spawners.max()
-    drawn = curve.log_ratio(
-        spawners, curve.draws["ln_alpha"][:, None], curve.draws["beta"][:, None]
-    )
+    drawn = curve.log_ratio(spawners, curve.draws.ln_alpha[:, None], curve.draws.beta[:, None])
     ends = central_interval(drawn) | {
         "estimate": curve.log_ratio(spawners, curve["ln_alpha"], curve["beta"])
     }

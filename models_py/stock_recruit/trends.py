@@ -6,7 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from models_py.result import Rows
-from models_py.stock_recruit.counts import Counts
+from models_py.stock_recruit.counts import SpawnerCounts
+from models_py.stock_recruit.status import Colour
 from models_py.wording import format_percent, join_with_and
 
 MIN_GENERATIONS = 3
@@ -14,25 +15,31 @@ MIN_COUNTS = 6
 
 
 @dataclass(frozen=True)
-class Measure:
+class TrendMeasure:
+    """One measure of a stock's counts, with the thresholds that give its colour."""
+
     name: str
     value: float | None
     red_below: float
     amber_below: float
     clause: str
-    """What the last generation was, as "62% of the long-term mean"; or why that is unknown."""
+    """The value in words, such as "62% of the long-term mean", or why it is unknown."""
 
     @property
-    def colour(self) -> str:
+    def colour(self) -> Colour:
+        """The zone that the value lies in."""
         if self.value is None:
-            return "unknown"
+            return Colour.UNKNOWN
         if self.value < self.red_below:
-            return "red"
-        return "amber" if self.value < self.amber_below else "green"
+            return Colour.RED
+        return Colour.AMBER if self.value < self.amber_below else Colour.GREEN
 
 
-def measures(counts: Counts) -> list[Measure]:
-    """Empty where too little of the last generation was counted."""
+def compute_measures(counts: SpawnerCounts) -> list[TrendMeasure]:
+    """Return the long-term ratio, the three-generation change and the absolute abundance.
+
+    The list is empty if too little of the last generation was counted.
+    """
     if (recent := counts.recent) is None:
         return []
     ratio, change = _long_term_ratio(counts), _three_generation_change(counts)
@@ -45,27 +52,37 @@ def measures(counts: Counts) -> list[Measure]:
             f"{'down' if change < 0 else 'up'} {format_percent(abs(change))} over three generations"
         )
     return [
-        Measure("long_term_ratio", ratio, 0.5, 0.75, ratio_text),
-        Measure("three_generation_change", change, -0.25, -0.15, change_text),
-        Measure(
-            "absolute_abundance",
-            recent,
-            1_000,
-            10_000,
-            f"{'at a geometric mean of ' * (counts.generation > 1)}{recent:,.0f}",
+        TrendMeasure(
+            name="long_term_ratio", value=ratio, red_below=0.5, amber_below=0.75, clause=ratio_text
+        ),
+        TrendMeasure(
+            name="three_generation_change",
+            value=change,
+            red_below=-0.25,
+            amber_below=-0.15,
+            clause=change_text,
+        ),
+        TrendMeasure(
+            name="absolute_abundance",
+            value=recent,
+            red_below=1_000,
+            amber_below=10_000,
+            clause=f"{'at a geometric mean of ' * (counts.generation > 1)}{recent:,.0f}",
         ),
     ]
 
 
-def _long_term_ratio(counts: Counts) -> float | None:
-    """The last generation's geometric mean, over that of all the counts."""
+def _long_term_ratio(counts: SpawnerCounts) -> float | None:
+    """Return the last generation's geometric mean divided by that of all counts, or None if too few."""
     if len(counts.years) < max(MIN_GENERATIONS * counts.generation, MIN_COUNTS):
         return None
     return float((counts.recent or 0) / np.exp(counts.logs.mean()))
 
 
-def _three_generation_change(counts: Counts) -> float | None:
-    """From a line through the last three generations of log counts, each averaged over a generation.
+def _three_generation_change(counts: SpawnerCounts) -> float | None:
+    """Return the proportional change in spawners over three generations, or None if too few counts.
+
+    It comes from a line through the log counts, each averaged over a generation.
 
     The average removes a cycle, which would otherwise tilt the line by where in it the record ends.
     """
@@ -83,19 +100,21 @@ def _three_generation_change(counts: Counts) -> float | None:
     return float(np.expm1(np.polyfit(known, window[known], 1)[0] * span))
 
 
-def report_trends(rows: Rows, counts: Counts, *, with_estimates: bool = True) -> str:
-    """Add a verdict for each measure. Returns them as one sentence, for the headline."""
-    found = measures(counts)
-    whose = f"Spawners of the {counts.line} line" if counts.line else "Spawners"
-    for one in found:
-        detail = f"{whose}: {one.clause}."
-        if one.value is not None:
-            detail = f"{whose} in the last generation are {one.clause} ({one.colour})."
+def report_trends(rows: Rows, counts: SpawnerCounts, *, with_estimates: bool = True) -> str:
+    """Add a verdict for each measure, and return them as one sentence for the headline."""
+    found = compute_measures(counts)
+    subject = f"Spawners of the {counts.line} line" if counts.line else "Spawners"
+    for measure in found:
+        detail = f"{subject}: {measure.clause}."
+        if measure.value is not None:
+            detail = f"{subject} in the last generation are {measure.clause} ({measure.colour})."
             if with_estimates:
-                rows.estimate(one.name, one.value)
-        rows.verdict(one.name, one.colour, detail, year=counts.last_year)
-    known = [f"{one.clause} ({one.colour})" for one in found if one.value is not None]
+                rows.estimate(measure.name, measure.value)
+        rows.verdict(measure.name, measure.colour, detail, year=counts.last_year)
+    known = [
+        f"{measure.clause} ({measure.colour})" for measure in found if measure.value is not None
+    ]
     if not known:
         return ""
     period = f"the generation to {counts.last_year}" if counts.generation > 1 else counts.last_year
-    return f"{whose} in {period} are {join_with_and(known[-1:] + known[:-1])}."
+    return f"{subject} in {period} are {join_with_and(known[-1:] + known[:-1])}."

@@ -8,8 +8,8 @@ from scipy import optimize, stats
 from models_py.interface import Skipped
 from models_py.statistics import regress
 from models_py.stock_recruit import Options, fit
-from models_py.stock_recruit.ar1 import Autocorrelated
-from models_py.stock_recruit.broods import Broods
+from models_py.stock_recruit.ar1 import Ar1Likelihood
+from models_py.stock_recruit.broods import SpawnerRecruitBroods
 from models_py.stock_recruit.reference_points import beverton_holt_points, ricker_points
 from tests.support import candidate, estimate
 
@@ -87,8 +87,8 @@ def test_reference_points_meet_their_definitions(a, b, is_ricker):
 @pytest.mark.parametrize("phi", [-0.6, 0.7])
 def test_the_ar1_likelihood_with_gaps_is_the_dense_normal(step, phi):
     data = simulated(1).drop([3, 4, 5, 11, 20])
-    broods = Broods(*(data[column].to_numpy() for column in data), step)
-    model = Autocorrelated(broods)
+    broods = SpawnerRecruitBroods(*(data[column].to_numpy() for column in data), step)
+    model = Ar1Likelihood(broods)
     (white,), (log_likelihood,) = (
         model.whitened(np.array([phi]))[0],
         model.log_likelihood(np.array([phi])),
