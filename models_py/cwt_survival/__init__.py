@@ -1,4 +1,6 @@
-"""Early marine survival from coded-wire tags (Ryding and Skalski 1999). A fit a hatchery, and one pooled.
+"""Early marine survival from coded-wire tags (Ryding and Skalski 1999).
+
+Each hatchery is fitted separately, and one further fit pools them.
 
 A brood's recoveries at each age, and its fish never seen, are multinomial (eq. 5):
 

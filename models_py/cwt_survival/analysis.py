@@ -1,12 +1,12 @@
-"""One hatchery's analysis."""
+"""Analyses one hatchery."""
 
 import numpy as np
 import pandas as pd
 
-from models_py.cwt_survival.broods import usable_broods, with_moments
+from models_py.cwt_survival.broods import add_covariate_moments, select_tagged_broods
 from models_py.cwt_survival.candidates import fit_candidates
 from models_py.cwt_survival.comparisons import group_candidates, report_comparison
-from models_py.cwt_survival.effects import Hatchery, judge, own_series
+from models_py.cwt_survival.effects import Hatchery, build_hatchery_series, judge_covariates
 from models_py.cwt_survival.options import Options
 from models_py.cwt_survival.pooled import DOUBTED
 from models_py.effects import report_effects, summarise_effect_verdicts
@@ -18,12 +18,30 @@ from models_py.wording import format_count, format_number, get_stock_name, join_
 def fit(
     data: pd.DataFrame, covariates: pd.DataFrame | None = None, options: Options | None = None
 ) -> Result:
-    """Fit one hatchery. `data` has brood_year, released and recovered, and optionally age."""
+    """Regress one hatchery's tag recoveries on covariates, and test each against chance.
+
+    Args:
+        data: One row per brood year, or per brood year and age. It needs `brood_year`, `released`
+            and `recovered`, which is blank where unknown. Optional: `age`, which is blank for a
+            brood's total; `in_age_range`, false for an age outside the stock's range;
+            `ocean_entry_year`; `stock`; and `species`.
+        covariates: One row per covariate and brood year, with the columns `covariate`, `brood_year`
+            and `value`.
+        options: The model's `Options`. None gives the defaults.
+
+    Returns:
+        A candidate for each regression, ranked by QAICc, with its coefficients and fitted survival,
+        and a verdict on each covariate.
+
+    Raises:
+        Skipped: There are too few complete broods, no tag was recovered, `ages` lies outside the
+            stock's range, or the constant model cannot be fitted.
+        ValueError: A required column is missing, a row is repeated, a number recovered is negative,
+            or a covariate value is repeated or infinite.
+    """
     options, result = options or Options(), Result()
-    broods, covariates = (
-        usable_broods(data, options, result),
-        with_moments(data, covariates, options),
-    )
+    broods = select_tagged_broods(data, options, result)
+    covariates = add_covariate_moments(data, covariates, options)
     candidates = list(fit_candidates(broods, covariates, options, result))
     if isinstance(why := candidates[0].outcome, str):
         raise Skipped(why)
@@ -36,7 +54,9 @@ def fit(
     hatchery = Hatchery(broods, {n: look_up_covariate(covariates, n, broods.years) for n in names})
     usable = [name for candidate in candidates for name in candidate.formula.covariates]
     doubted = covariates["covariate"][covariates[DOUBTED]] if DOUBTED in covariates else ()
-    effects = judge(own_series(hatchery, options), usable, options, doubted=frozenset(doubted))
+    effects = judge_covariates(
+        build_hatchery_series(hatchery, options), usable, options, doubted=frozenset(doubted)
+    )
     peaked = {
         effect.covariate for effect in effects if effect.curvature and effect.curvature.is_peak
     }
@@ -52,7 +72,7 @@ def fit(
 
 
 def summarise_stocks(verdicts: pd.DataFrame) -> str:
-    """The headline of the hatcheries' own fits, taken together."""
+    """Return the headline for the hatcheries' separate fits: each covariate's support among them."""
     lead = f"{format_count(verdicts['fit_id'].nunique(), 'hatchery stock')} fitted singly."
     return join_sentences(
         [

@@ -1,4 +1,4 @@
-"""A hatchery's usable broods, and the covariates on one scale for all hatcheries."""
+"""Selects a hatchery's usable broods, and puts the covariates on one scale for all hatcheries."""
 
 from dataclasses import dataclass, replace
 
@@ -12,39 +12,48 @@ from models_py.wording import format_count, format_years
 
 
 @dataclass(frozen=True)
-class Broods:
+class TaggedBroods:
+    """One hatchery's releases and recoveries of tagged fish, as arrays in order of brood year."""
+
     years: Array
     entry_years: Array
+    """Each brood's year of ocean entry."""
     released: Array
     recovered: Array
-    """Brood by age; one column for totals."""
+    """The recoveries as brood by age. There is one column if only totals are used."""
     ages: list[int]
 
     @property
     def totals(self) -> Array:
+        """Each brood's recoveries at all ages."""
         return self.recovered.sum(axis=1)
 
-    def only(self, chosen: Array) -> "Broods":
+    def subset(self, chosen: Array) -> "TaggedBroods":
+        """Return the broods that the mask `chosen` selects."""
         names = ("years", "entry_years", "released", "recovered")
         return replace(self, **{name: getattr(self, name)[chosen] for name in names})
 
 
-def with_moments(
+def add_covariate_moments(
     data: pd.DataFrame, covariates: pd.DataFrame | None, options: Options
 ) -> pd.DataFrame:
-    """Add each covariate's mean and sd over the analysis's years, each year counted once."""
+    """Return the covariates with the columns `mean` and `sd`, in which each year counts once.
+
+    The built-in covariate `year` is added if the options name it. A table that already has `sd` is
+    returned unchanged.
+    """
     if covariates is None:
         covariates = pd.DataFrame(columns=["covariate", "brood_year", "value"])
     if "sd" in covariates:
         return covariates
     if "year" in options.covariate_names() and "year" not in set(covariates["covariate"]):
         years = data["brood_year"]
-        own = data.filter(["stock", "species", "brood_year"]).assign(
+        year_rows = data.filter(["stock", "species", "brood_year"]).assign(
             covariate="year", year=years, value=years
         )
         # A column that the other covariates lack would leave them blank in it.
-        own = own if covariates.empty else own.filter(list(covariates))
-        covariates = pd.concat([covariates, own.drop_duplicates()])
+        year_rows = year_rows if covariates.empty else year_rows.filter(list(covariates))
+        covariates = pd.concat([covariates, year_rows.drop_duplicates()])
     once = covariates.drop_duplicates(
         ["covariate", "year" if "year" in covariates else "brood_year", "value"]
     )
@@ -52,7 +61,11 @@ def with_moments(
     return covariates.join(moments, on="covariate")
 
 
-def usable_broods(data: pd.DataFrame, options: Options, result: Result) -> Broods:
+def select_tagged_broods(data: pd.DataFrame, options: Options, result: Result) -> TaggedBroods:
+    """Return the complete broods that released fish, and warn of those left out.
+
+    Raises Skipped if they cannot support a fit.
+    """
     require_columns(data, "brood_year", "released", "recovered")
     data = with_defaults(data, age=np.nan, in_age_range=True, ocean_entry_year=np.nan, species="")
     require_one_row(data, "brood_year", "age")
@@ -66,18 +79,13 @@ def usable_broods(data: pd.DataFrame, options: Options, result: Result) -> Brood
         .pivot(index="brood_year", columns="age", values="recovered")
     )
     totals = by_age.pop(0) if 0 in by_age else None
-    if (
-        options.ages
-        and not by_age.empty
-        and (
-            beyond := set(range(options.ages[0], options.ages[1] + 1))
-            - set(ages[data["in_age_range"]])
-        )
-    ):
-        raise Skipped(
-            f"The ages {format_years(list(beyond))} are outside the "
-            "stock's range. Set its min_age and max_age."
-        )
+    if options.ages and not by_age.empty:
+        first, last = options.ages
+        if beyond := set(range(first, last + 1)) - set(ages[data["in_age_range"]]):
+            raise Skipped(
+                f"The ages {format_years(list(beyond))} are outside the stock's range. "
+                "Set its min_age and max_age."
+            )
     if totals is not None or not options.by_age:
         summed = by_age.sum(axis="columns", skipna=False, min_count=1)
         by_age = (summed if totals is None else totals.fillna(summed)).to_frame(0)
@@ -105,10 +113,10 @@ def usable_broods(data: pd.DataFrame, options: Options, result: Result) -> Brood
     by_age = by_age.drop(columns=empty)
     # Where no release date says otherwise, coho go to sea as yearlings and others in their first spring.
     usual = broods.index.to_series() + (2 if (data["species"] == "coho").all() else 1)
-    return Broods(
-        broods.index.to_numpy(int),
-        broods["ocean_entry_year"].fillna(usual).to_numpy(int),
-        broods["released"].to_numpy(),
-        by_age.to_numpy(),
-        [int(age) for age in by_age if age],
+    return TaggedBroods(
+        years=broods.index.to_numpy(int),
+        entry_years=broods["ocean_entry_year"].fillna(usual).to_numpy(int),
+        released=broods["released"].to_numpy(),
+        recovered=by_age.to_numpy(),
+        ages=[int(age) for age in by_age if age],
     )

@@ -2,26 +2,47 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from models_py.cwt_survival.broods import Broods
-from models_py.cwt_survival.likelihood import Fitted, fit_survival
+from models_py.cwt_survival.broods import TaggedBroods
+from models_py.cwt_survival.likelihood import SurvivalFit, fit_survival
 from models_py.cwt_survival.options import Options
 from models_py.interface import Array, look_up_covariate
 from models_py.result import Result
 from models_py.statistics import varies, with_intercept
 from models_py.wording import format_count
 
-MIN_IN_A_REGIME = 3
+MIN_BROODS_PER_REGIME = 3
+
+
+class RegressionForm(StrEnum):
+    """How survival depends on the covariates."""
+
+    CONSTANT = "constant"
+    LINEAR = "linear"
+    QUADRATIC = "quadratic"
+    REGIME = "regime"
+    """Survival shifts once, in `regime_year`."""
+
+
+class TurningPoint(NamedTuple):
+    """The covariate value, in its original units, at which a quadratic turns."""
+
+    estimate: float
+    std_error: float
+    is_optimum: bool
+    """Whether survival is highest there, and it lies within the data."""
 
 
 @dataclass(frozen=True)
-class Formula:
-    form: str
-    """`constant`, `linear`, `quadratic` or `regime`."""
+class SurvivalFormula:
+    """The form and covariates of one regression."""
+
+    form: RegressionForm
     covariates: tuple[str, ...] = ()
 
     @property
@@ -29,70 +50,98 @@ class Formula:
         return f"{' + '.join(self.covariates)}, {self.form}" if self.covariates else self.form
 
     @property
-    def spec(self) -> dict[str, Any]:
+    def spec(self) -> dict[str, object]:
         return {"covariates": self.covariates, "form": self.form}
 
     @property
     def terms(self) -> list[str]:
+        """The names of the coefficients that follow the intercept."""
         if len(self.covariates) > 1:
             return [f"linear_{name}" for name in self.covariates]
-        return {"constant": [], "linear": ["linear"], "quadratic": ["linear", "quadratic"]}.get(
-            self.form, ["regime_shift"]
-        )
+        return {
+            RegressionForm.CONSTANT: [],
+            RegressionForm.LINEAR: ["linear"],
+            RegressionForm.QUADRATIC: ["linear", "quadratic"],
+            RegressionForm.REGIME: ["regime_shift"],
+        }[self.form]
 
     def design(self, z: Array) -> Array:
-        """`z` is brood by covariate."""
-        return with_intercept(z, z**2) if self.form == "quadratic" else with_intercept(z)
+        """Return the design matrix for standardised covariates `z`, which is brood by covariate."""
+        return (
+            with_intercept(z, z**2) if self.form == RegressionForm.QUADRATIC else with_intercept(z)
+        )
 
 
 @dataclass(frozen=True)
 class Candidate:
-    formula: Formula
-    broods: Broods
+    """One regression on one hatchery's broods."""
+
+    formula: SurvivalFormula
+    broods: TaggedBroods
     z: Array
-    outcome: Fitted | str
+    """The standardised covariates, as brood by covariate."""
+    outcome: SurvivalFit | str
+    """The fit, or why there is none."""
     mean: float = 0
     sd: float = 1
-    """These two put a single covariate back into its own units."""
+    """With `mean`, this converts a single covariate back to its original units."""
 
-    def turning_point(self) -> tuple[float, float, bool] | None:
-        """In the covariate's units, with its standard error, and whether it is a maximum within the data."""
+    def turning_point(self) -> TurningPoint | None:
+        """Return the turning point of a fitted quadratic, or None for any other candidate."""
         fit = self.outcome
-        if self.formula.form != "quadratic" or isinstance(fit, str) or fit.coefficients[2] == 0:
+        if (
+            self.formula.form != RegressionForm.QUADRATIC
+            or isinstance(fit, str)
+            or fit.coefficients[2] == 0
+        ):
             return None
         _, linear, quadratic = fit.coefficients
         z = -linear / (2 * quadratic)
         slopes = np.array([0, -1 / (2 * quadratic), -z / quadratic])
         is_optimum = quadratic > 0 and self.z.min() <= z <= self.z.max()
-        return (
-            self.mean + self.sd * z,
-            self.sd * np.sqrt(slopes @ fit.covariance @ slopes),
-            is_optimum,
+        return TurningPoint(
+            estimate=self.mean + self.sd * z,
+            std_error=self.sd * np.sqrt(slopes @ fit.covariance @ slopes),
+            is_optimum=is_optimum,
         )
 
-    def on_broods(self, years: Array, options: Options) -> "Candidate":
-        """The same regression, refitted to some of its broods."""
+    def refit_on_broods(self, years: Array, options: Options) -> "Candidate":
+        """Return the same regression, refitted to the broods of these years only."""
         kept = np.isin(self.broods.years, years)
-        broods, z = self.broods.only(kept), self.z[kept]
+        broods, z = self.broods.subset(kept), self.z[kept]
         outcome = fit_survival(self.formula.design(z), broods, options)
         return replace(self, broods=broods, z=z, outcome=outcome)
 
 
-def formulas(options: Options) -> list[Formula]:
-    singles = [Formula(form, (name,)) for name in options.covariates for form in options.forms]
-    return singles + [Formula("linear", pair) for pair in options.pairs]
+def list_formulas(options: Options) -> list[SurvivalFormula]:
+    """Return each covariate in each form, and then each pair of covariates."""
+    singles = [
+        SurvivalFormula(RegressionForm(form), (name,))
+        for name in options.covariates
+        for form in options.forms
+    ]
+    return singles + [SurvivalFormula(RegressionForm.LINEAR, pair) for pair in options.pairs]
 
 
-def fit_constant(broods: Broods, options: Options) -> Candidate:
-    formula, z = Formula("constant"), np.empty((len(broods.years), 0))
+def fit_constant(broods: TaggedBroods, options: Options) -> Candidate:
+    """Fit the model in which survival is the same for every brood."""
+    formula, z = SurvivalFormula(RegressionForm.CONSTANT), np.empty((len(broods.years), 0))
     return Candidate(formula, broods, z, fit_survival(formula.design(z), broods, options))
 
 
 def fit_candidates(
-    broods: Broods, covariates: pd.DataFrame, options: Options, result: Result
+    broods: TaggedBroods, covariates: pd.DataFrame, options: Options, result: Result
 ) -> Iterator[Candidate]:
-    def fitted(formula: Formula, own: Broods, z: Array, *moments: float) -> Candidate:
-        return Candidate(formula, own, z, fit_survival(formula.design(z), own, options), *moments)
+    """Fit and yield the constant model, each covariate's regressions, and the regime shift.
+
+    A covariate that is constant, or known for too few broods, is left out with a warning.
+    """
+
+    def fit_formula(
+        formula: SurvivalFormula, broods: TaggedBroods, z: Array, mean: float = 0, sd: float = 1
+    ) -> Candidate:
+        outcome = fit_survival(formula.design(z), broods, options)
+        return Candidate(formula, broods, z, outcome, mean=mean, sd=sd)
 
     yield fit_constant(broods, options)
     moments = {
@@ -102,7 +151,7 @@ def fit_candidates(
         name: look_up_covariate(covariates, name, broods.years)
         for name in options.covariate_names()
     }
-    for formula in formulas(options):
+    for formula in list_formulas(options):
         values = np.column_stack([raw[name] for name in formula.covariates])
         known, names = np.isfinite(values).all(axis=1), " + ".join(formula.covariates)
         if known.sum() < options.min_broods:
@@ -114,9 +163,15 @@ def fit_candidates(
             result.warn(f"{names} was not tried: it is constant over these broods.")
         else:
             means, sds = np.array([moments[name] for name in formula.covariates], dtype=float).T
-            yield fitted(
-                formula, broods.only(known), (values[known] - means) / sds, means[0], sds[0]
+            yield fit_formula(
+                formula,
+                broods.subset(known),
+                (values[known] - means) / sds,
+                mean=means[0],
+                sd=sds[0],
             )
     later = broods.entry_years >= options.regime_year
-    if min(later.sum(), (~later).sum()) >= MIN_IN_A_REGIME:
-        yield fitted(Formula("regime"), broods, later[:, None].astype(float))
+    if min(later.sum(), (~later).sum()) >= MIN_BROODS_PER_REGIME:
+        yield fit_formula(
+            SurvivalFormula(RegressionForm.REGIME), broods, later[:, None].astype(float)
+        )

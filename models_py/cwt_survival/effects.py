@@ -1,11 +1,11 @@
-"""Tagged broods as yearly series for the test against chance, at one hatchery or over several."""
+"""Turns tagged broods into yearly series, and tests the covariates on them against chance."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from models_py.cwt_survival.broods import Broods
+from models_py.cwt_survival.broods import TaggedBroods
 from models_py.cwt_survival.options import Options
 from models_py.effects import RANDOM_STREAM, Effect, judge_effects
 from models_py.interface import Array
@@ -16,12 +16,14 @@ MIN_VARIANCE = 1e-6
 
 @dataclass(frozen=True)
 class Hatchery:
-    broods: Broods
+    """One hatchery's broods, with their covariates."""
+
+    broods: TaggedBroods
     covariates: Mapping[str, Array]
     """Each covariate's value for each brood; NaN where unknown."""
 
     def response(self, options: Options) -> tuple[Array, Array]:
-        """Each brood's survival on the model's own scale, and the variance of that.
+        """Return each brood's survival on the model's link scale, and the variance of that value.
 
         The scale is stretched so that, near the mean, one unit is a factor of e in survival.
         """
@@ -40,7 +42,8 @@ class Hatchery:
         return values, between_broods + sampling
 
 
-def own_series(hatchery: Hatchery, options: Options) -> ResponseSeries:
+def build_hatchery_series(hatchery: Hatchery, options: Options) -> ResponseSeries:
+    """Return one hatchery's survival by brood year, ready for the test against chance."""
     values, variances = hatchery.response(options)
     return ResponseSeries(
         years=hatchery.broods.years,
@@ -51,42 +54,53 @@ def own_series(hatchery: Hatchery, options: Options) -> ResponseSeries:
     )
 
 
-def pooled_series(hatcheries: Sequence[Hatchery], options: Options) -> ResponseSeries:
-    """One value per year of ocean entry, since hatcheries under one ocean are one replicate."""
+def build_pooled_series(hatcheries: Sequence[Hatchery], options: Options) -> ResponseSeries:
+    """Return the hatcheries' common survival, with one value per year of ocean entry.
+
+    Hatcheries that share an ocean are a single replicate.
+    """
     years, year = np.unique(
         np.concatenate([one.broods.entry_years for one in hatcheries]), return_inverse=True
     )
-    owner = np.concatenate([np.full(len(one.broods.years), i) for i, one in enumerate(hatcheries)])
+    hatchery = np.concatenate(
+        [np.full(len(one.broods.years), i) for i, one in enumerate(hatcheries)]
+    )
     values, variances = np.hstack([one.response(options) for one in hatcheries])
     weights = 1 / variances
-    effects, residuals = _year_effects(values, weights, owner, year)
-    # A year's value errs by what all hatcheries share, and by their own noise, averaged.
-    spare = max(len(values) - len(years) - len(hatcheries) + 1, 1)
-    own = (weights @ residuals**2 / spare) / np.bincount(year, weights)
-    shared = max(effects.var() - own.mean(), effects.var() / 10, MIN_VARIANCE)
+    effects, residuals = _year_effects(values, weights, hatchery, year)
+    # A year's value has the error that all hatcheries share, plus the mean of their separate noise.
+    degrees = max(len(values) - len(years) - len(hatcheries) + 1, 1)
+    unshared = (weights @ residuals**2 / degrees) / np.bincount(year, weights)
+    shared = max(effects.var() - unshared.mean(), effects.var() / 10, MIN_VARIANCE)
     covariates = {
         name: _year_effects(
-            np.concatenate([one.covariates[name] for one in hatcheries]), weights, owner, year
+            np.concatenate([one.covariates[name] for one in hatcheries]), weights, hatchery, year
         )[0]
         for name in options.covariate_names()
     }
     return ResponseSeries(
-        years, effects, np.ones((len(years), 1)), covariates, np.sqrt(shared + own)
+        years=years,
+        values=effects,
+        baseline=np.ones((len(years), 1)),
+        covariates=covariates,
+        noise_scale=np.sqrt(shared + unshared),
     )
 
 
-def _year_effects(values: Array, weights: Array, owner: Array, year: Array) -> tuple[Array, Array]:
-    """Each year's mean once the hatcheries' own levels are taken out, and the residuals.
+def _year_effects(
+    values: Array, weights: Array, hatchery: Array, year: Array
+) -> tuple[Array, Array]:
+    """Return each year's weighted mean after removing each hatchery's level, and the residuals.
 
-    Otherwise a good hatchery that began to report would pass for a run of good years.
+    Otherwise a good hatchery that began to report would look like a run of good years.
     """
     known, effects = np.isfinite(values), np.full(year.max() + 1, np.nan)
     if not known.any():
         return effects, values
-    values, weights, owner, year = (each[known] for each in (values, weights, owner, year))
+    values, weights, hatchery, year = (each[known] for each in (values, weights, hatchery, year))
     present = np.unique(year)
     columns = np.column_stack([year[:, None] == present, values])
-    members = (np.unique(owner)[:, None] == owner) * weights
+    members = (np.unique(hatchery)[:, None] == hatchery) * weights
     columns -= (members > 0).T @ (members @ columns / members.sum(axis=1, keepdims=True))
     weighted = columns * np.sqrt(weights / weights.max())[:, None]
     fitted = np.linalg.lstsq(weighted[:, :-1], weighted[:, -1], rcond=1e-9)[0]
@@ -95,18 +109,19 @@ def _year_effects(values: Array, weights: Array, owner: Array, year: Array) -> t
     return effects, columns[:, -1] - columns[:, :-1] @ fitted
 
 
-def judge(
+def judge_covariates(
     series: ResponseSeries,
     usable: Sequence[str],
     options: Options,
     *,
-    apart: Sequence[ResponseSeries] = (),
+    hatchery_series: Sequence[ResponseSeries] = (),
     doubted: frozenset[str] = frozenset(),
 ) -> list[Effect]:
-    """Test every form and pair of the `usable` covariates that the options ask for.
+    """Test against chance every form and pair of the `usable` covariates that the options list.
 
-    `apart` are the hatcheries' own series. They show an effect that differs among hatcheries, and so
-    cancels in the pooled `series`. `doubted` covariates need far stronger evidence: see `Question`.
+    Returns one effect per covariate. `hatchery_series` are the separate hatcheries' series. They
+    reveal an effect that differs among hatcheries, and so cancels in the pooled `series`. `doubted`
+    covariates need far stronger evidence: see `Question`.
     """
     forms = [
         Form(name, is_curved=form == "quadratic")
@@ -118,7 +133,7 @@ def judge(
     forms = [f for f in dict.fromkeys(forms) if {f.covariate, f.beside} <= {*usable, None}]
     questions = [
         Question([series], forms, doubted),
-        Question(apart, [f for f in forms if not f.is_curved]),
+        Question(hatchery_series, [f for f in forms if not f.is_curved]),
     ]
     named = [(options.response_name, question) for question in questions]
     strongest: dict[str, Effect] = {}

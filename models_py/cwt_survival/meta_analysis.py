@@ -1,16 +1,18 @@
 """Pools one coefficient over hatcheries."""
 
-from typing import Any
-
 import numpy as np
 from scipy import special
 
 from models_py.interface import Array
+from models_py.result import Columns
 from models_py.statistics import minimise, wald_columns
 
 
-def weighted_t(estimates: Array, variances: Array) -> dict[str, Any]:
-    """The paper's test (eqs. 8 to 10, without the stray n in eq. 9): R's `lm(b ~ 1, weights = 1 / v)`."""
+def weighted_t(estimates: Array, variances: Array) -> Columns:
+    """Return the inverse-variance mean of the estimates, with the paper's weighted t test.
+
+    This is eqs. 8 to 10 without the stray n in eq. 9, or R's `lm(b ~ 1, weights = 1 / v)`.
+    """
     weights, n = 1 / variances, len(estimates)
     mean = np.average(estimates, weights=weights)
     return wald_columns(
@@ -18,23 +20,32 @@ def weighted_t(estimates: Array, variances: Array) -> dict[str, Any]:
     )
 
 
-def random_effects(estimates: Array, variances: Array) -> dict[str, dict[str, Any]]:
-    """By restricted maximum likelihood, as metafor's `rma` has it, with the heterogeneity."""
+def random_effects(estimates: Array, variances: Array) -> dict[str, Columns]:
+    """Return the random-effects mean and the heterogeneity (`tau2`, `i2`, `q`), by term.
 
-    def spread(tau2: float) -> tuple[Array, float, float]:
+    The fit is by restricted maximum likelihood, as in metafor's `rma`.
+    """
+
+    def pool_with_variance(tau2: float) -> tuple[Array, float, float]:
+        """Return the weights, the weighted mean and Cochran's Q, for this between-hatchery variance."""
         weights = 1 / (variances + tau2)
         mean = float(np.average(estimates, weights=weights))
         return weights, mean, float(weights @ (estimates - mean) ** 2)
 
     def loss(tau: float) -> float:
-        weights, _, q = spread(tau**2)
+        weights, _, q = pool_with_variance(tau**2)
         return q - np.log(weights).sum() + np.log(weights.sum())
 
     grid = np.linspace(0, 1, 25) ** 2 * (np.ptp(estimates) + 1e-12)
     tau = minimise(loss, grid)[0]
-    # A search never lands on its bound, and what it stops at would pass for a change each night.
+    # A search never lands exactly on its bound of zero. The tiny value at which it stops would
+    # look like a change at every refresh.
     tau2 = tau**2 if loss(tau) < loss(0) - 1e-10 else 0.0
-    (weights, mean, _), (fixed, _, q), degrees = spread(tau2), spread(0), len(estimates) - 1
+    (weights, mean, _), (fixed, _, q), degrees = (
+        pool_with_variance(tau2),
+        pool_with_variance(0),
+        len(estimates) - 1,
+    )
     typical = degrees * fixed.sum() / (fixed.sum() ** 2 - fixed @ fixed)
     return {
         "random_effects": wald_columns(mean, 1 / np.sqrt(weights.sum())),

@@ -6,10 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from models_py.cwt_survival.broods import usable_broods, with_moments
-from models_py.cwt_survival.candidates import Candidate, Formula, fit_candidates
-from models_py.cwt_survival.effects import Hatchery, judge, own_series, pooled_series
-from models_py.cwt_survival.likelihood import Fitted, score_batch
+from models_py.cwt_survival.broods import add_covariate_moments, select_tagged_broods
+from models_py.cwt_survival.candidates import Candidate, SurvivalFormula, fit_candidates
+from models_py.cwt_survival.effects import (
+    Hatchery,
+    build_hatchery_series,
+    build_pooled_series,
+    judge_covariates,
+)
+from models_py.cwt_survival.likelihood import SurvivalFit, fit_by_fisher_scoring
 from models_py.cwt_survival.meta_analysis import random_effects, weighted_t
 from models_py.cwt_survival.options import Options
 from models_py.cwt_survival.report import NO_PEAK_SHOWN
@@ -30,16 +35,27 @@ from models_py.statistics.shape import estimate_curvature
 from models_py.wording import format_count, join_sentences
 
 DOUBTED = "is_doubted"
-"""A column of the covariates: true for one that the pooled test does not support."""
+"""The name of a covariates column that is true where the pooled test found no support."""
 
 
 @dataclass(frozen=True)
-class Member:
+class HatcheryFit:
+    """One regression at one hatchery, as an input to pooling."""
+
     species: str
     region: str | None
     candidate: Candidate
-    fit: Fitted
+    fit: SurvivalFit
     hatchery: Hatchery
+
+
+@dataclass(frozen=True)
+class PoolingJob:
+    """The input of the pooled fit, as one piece of work."""
+
+    data: pd.DataFrame
+    covariates: pd.DataFrame
+    options: Options
 
 
 def fit_pooled(
@@ -48,36 +64,59 @@ def fit_pooled(
     options: Options | None = None,
     spread: Map = map,
 ) -> Result:
-    """`data` is as for `fit`, for several hatcheries, with stock and optionally region."""
+    """Pool each regression's coefficients over hatcheries, and test the covariates jointly.
+
+    Args:
+        data: The rows that `fit` takes, for several hatcheries. It needs `stock`, `brood_year`,
+            `released` and `recovered`. Optional: `region`, to pool by region too; `age`;
+            `in_age_range`; `ocean_entry_year`; and `species`.
+        covariates: One row per covariate and brood year, with the columns `covariate`, `brood_year`
+            and `value`. Add `stock` where the values differ by hatchery.
+        options: The model's `Options`. None gives the defaults.
+        spread: A function like `map` that runs the pieces of work. Pass a process pool's `map` to
+            use more cores; the result is the same.
+
+    Returns:
+        A candidate for each regression, with its pooled coefficients overall and by region, and a
+        verdict on each covariate.
+
+    Raises:
+        Skipped: No covariate or regime shift could be fitted at two hatcheries or more.
+        ValueError: A required column is missing, a row is repeated, a number recovered is negative,
+            or a covariate value is repeated or infinite.
+    """
     options = options or Options()
     require_columns(data, "stock")
     data = with_defaults(data, species="", region=None)
-    return Spread(spread)(_pool, [(data, with_moments(data, covariates, options), options)])[0]
+    job = PoolingJob(data, add_covariate_moments(data, covariates, options), options)
+    return Spread(spread)(_pool_hatcheries, [job])[0]
 
 
 def prepare_covariates(
     data: pd.DataFrame, covariates: pd.DataFrame | None, options: Options
 ) -> pd.DataFrame:
-    """Add what each hatchery's own fit needs from the others: one scale, and the pooled verdicts.
+    """Return the covariates with what each hatchery's fit needs to know of the other hatcheries.
 
-    Each hatchery's own test has a 5% chance of a false finding, so among several there would often
-    be one. Its fit therefore doubts any covariate that the pooled test tried and did not support.
+    That is a common mean and sd, and the pooled test's verdicts. Each hatchery's test has a 5%
+    chance of a false finding, so among several there would often be one. Its fit therefore doubts
+    any covariate that the pooled test tried and did not support.
     """
-    covariates = with_moments(data, covariates, options)
-    members = _members(with_defaults(data, species="", region=None), covariates, options)
-    effects = _judge_pooled(_hatcheries(members), members, options) if members else []
+    covariates = add_covariate_moments(data, covariates, options)
+    members = _fit_hatcheries(with_defaults(data, species="", region=None), covariates, options)
+    effects = _judge_pooled(_list_hatcheries(members), members, options) if members else []
     doubted = [effect.covariate for effect in effects if not effect.claim]
     return covariates.assign(**{DOUBTED: covariates["covariate"].isin(doubted)})
 
 
-def _pool(job: tuple[pd.DataFrame, pd.DataFrame, Options]) -> Result:
-    data, covariates, options = job
-    result, members = Result(), _members(data, covariates, options)
+def _pool_hatcheries(job: PoolingJob) -> Result:
+    """Fit every hatchery, and return the pooled estimates and verdicts."""
+    data, covariates, options = job.data, job.covariates, job.options
+    result, members = Result(), _fit_hatcheries(data, covariates, options)
     if not members:
         raise Skipped("Pooling needs a covariate or regime fitted at two hatcheries or more.")
     if len(species := sorted({m.species for group in members.values() for m in group})) > 1:
         result.warn(
-            f"The pooled figures mix hatcheries of {' and '.join(species)}, which may answer the "
+            f"The pooled figures mix hatcheries of {' and '.join(species)}, which may respond to the "
             "ocean differently. Choose one with `species`."
         )
     years = np.unique(
@@ -94,17 +133,25 @@ def _pool(job: tuple[pd.DataFrame, pd.DataFrame, Options]) -> Result:
         )
         resampled = np.array(
             [
-                _refit(m, counts[:, np.searchsorted(years, m.candidate.broods.entry_years)])
+                _refit_resamples(
+                    m, counts[:, np.searchsorted(years, m.candidate.broods.entry_years)]
+                )
                 for m in group
             ]
         )
         for region in [None, *sorted({m.region for m in group if m.region})]:
             among = [region in (None, m.region) for m in group]
-            own = [m for m, is_in in zip(group, among, strict=True) if is_in]
-            if len(own) > 1:
-                _report_group(rows.about(region=region), formula, own, resampled[among], options)
+            in_region = [m for m, is_in in zip(group, among, strict=True) if is_in]
+            if len(in_region) > 1:
+                _report_group(
+                    rows.about(region=region),
+                    formula,
+                    group=in_region,
+                    resampled=resampled[among],
+                    options=options,
+                )
     if len(options.covariate_names()) > 1:
-        # Each brood year once. Where hatcheries differ, as by ocean entry, their mean stands.
+        # Each brood year counts once. Where hatcheries differ, as by ocean entry, use their mean.
         by_year = covariates.pivot_table(values="value", index="brood_year", columns="covariate")
         report_correlations(
             result.about(), "covariates", by_year.reindex(columns=options.covariate_names())
@@ -117,20 +164,26 @@ def _pool(job: tuple[pd.DataFrame, pd.DataFrame, Options]) -> Result:
     return result
 
 
-def _hatcheries(members: dict[Formula, list[Member]]) -> list[Hatchery]:
+def _list_hatcheries(members: dict[SurvivalFormula, list[HatcheryFit]]) -> list[Hatchery]:
     return list({id(m.hatchery): m.hatchery for g in members.values() for m in g}.values())
 
 
 def _judge_pooled(
-    hatcheries: Sequence[Hatchery], formulas: Iterable[Formula], options: Options
+    hatcheries: Sequence[Hatchery], formulas: Iterable[SurvivalFormula], options: Options
 ) -> list[Effect]:
+    """Test the formulas' covariates on the pooled series and on the hatcheries' separate ones."""
     usable = [name for formula in formulas for name in formula.covariates]
-    apart = [own_series(one, options) for one in hatcheries]
-    return judge(pooled_series(hatcheries, options), usable, options, apart=apart)
+    hatchery_series = [build_hatchery_series(one, options) for one in hatcheries]
+    return judge_covariates(
+        build_pooled_series(hatcheries, options), usable, options, hatchery_series=hatchery_series
+    )
 
 
-def _report_finding(result: Result, members: dict[Formula, list[Member]], options: Options) -> None:
-    hatcheries = _hatcheries(members)
+def _report_finding(
+    result: Result, members: dict[SurvivalFormula, list[HatcheryFit]], options: Options
+) -> None:
+    """Add the verdict on each covariate, and the headline."""
+    hatcheries = _list_hatcheries(members)
     effects = _judge_pooled(hatcheries, members, options)
     years = {year for one in hatcheries for year in one.broods.entry_years}
     lead = (
@@ -141,35 +194,56 @@ def _report_finding(result: Result, members: dict[Formula, list[Member]], option
     result.about().finding(join_sentences([lead, claims or "No covariate was offered."]))
 
 
-def _members(
+def _fit_hatcheries(
     data: pd.DataFrame, covariates: pd.DataFrame, options: Options
-) -> dict[Formula, list[Member]]:
-    members: dict[Formula, list[Member]] = {}
-    covariates_of = split_by_stock(covariates)
+) -> dict[SurvivalFormula, list[HatcheryFit]]:
+    """Fit every hatchery, and return the fits of each formula that succeeded at two or more."""
+    members: dict[SurvivalFormula, list[HatcheryFit]] = {}
+    select_covariates = split_by_stock(covariates)
     for (stock, species), rows in data.groupby(["stock", "species"]):
-        own = covariates_of(stock, species)
+        stock_covariates = select_covariates(stock, species)
         region = next(iter(rows["region"].dropna()), None)
         try:
-            broods = usable_broods(rows, options, Result())
+            broods = select_tagged_broods(rows, options, Result())
         except Skipped:
             continue
-        values = {n: look_up_covariate(own, n, broods.years) for n in options.covariate_names()}
+        values = {
+            n: look_up_covariate(stock_covariates, n, broods.years)
+            for n in options.covariate_names()
+        }
         hatchery = Hatchery(broods, values)
-        for candidate in fit_candidates(broods, own, options, Result()):
+        for candidate in fit_candidates(broods, stock_covariates, options, Result()):
             fit = candidate.outcome
-            if candidate.formula.terms and isinstance(fit, Fitted) and (fit.std_errors > 0).all():
+            if (
+                candidate.formula.terms
+                and isinstance(fit, SurvivalFit)
+                and (fit.std_errors > 0).all()
+            ):
                 members.setdefault(candidate.formula, []).append(
-                    Member(str(species), region, candidate, fit, hatchery)
+                    HatcheryFit(
+                        species=str(species),
+                        region=region,
+                        candidate=candidate,
+                        fit=fit,
+                        hatchery=hatchery,
+                    )
                 )
     return {formula: group for formula, group in members.items() if len(group) > 1}
 
 
-def _refit(member: Member, counts: Array) -> Array:
-    """Its coefficients when each year counts as often as it was drawn. All hatcheries share the draws."""
+def _refit_resamples(member: HatcheryFit, counts: Array) -> Array:
+    """Return a hatchery's coefficients for each resample of years, or NaN where inestimable.
+
+    `counts` says how often each brood's year was drawn. All hatcheries share the draws.
+    """
     candidate, fit = member.candidate, member.fit
     design, broods = candidate.formula.design(candidate.z), candidate.broods
-    refitted = score_batch(
-        design, counts * broods.totals, counts * broods.released, fit.share, fit.coefficients
+    refitted = fit_by_fisher_scoring(
+        design,
+        recovered=counts * broods.totals,
+        released=counts * broods.released,
+        share=fit.share,
+        start=fit.coefficients,
     )
     kinds = np.unique(design, axis=0, return_inverse=True)[1]
     distinct = (counts @ (kinds[:, None] == np.arange(kinds.max() + 1)) > 0).sum(axis=1)
@@ -177,8 +251,13 @@ def _refit(member: Member, counts: Array) -> Array:
 
 
 def _report_group(
-    rows: Rows, formula: Formula, group: Sequence[Member], resampled: Array, options: Options
+    rows: Rows,
+    formula: SurvivalFormula,
+    group: Sequence[HatcheryFit],
+    resampled: Array,
+    options: Options,
 ) -> None:
+    """Add the pooled estimates of each of the formula's coefficients, for one group of hatcheries."""
     rows.estimate("n_hatcheries", float(len(group)))
     for position, term in enumerate(formula.terms, 1):
         estimates = np.array([m.fit.coefficients[position] for m in group])
@@ -206,20 +285,25 @@ def _report_group(
 
 
 def _report_mean_optimum(
-    rows: Rows, formula: Formula, group: Sequence[Member], options: Options
+    rows: Rows, formula: SurvivalFormula, group: Sequence[HatcheryFit], options: Options
 ) -> None:
-    """The paper's mean. Hatcheries err together, so its interval also spans that of the yearly series."""
-    optima = np.array([turn[0] for m in group if (turn := m.candidate.turning_point()) and turn[2]])
+    """Add the mean of the hatcheries' optima, as in the paper, if there are at least two.
+
+    The hatcheries' errors are correlated, so its interval also spans that of the pooled yearly
+    series.
+    """
+    turns = (m.candidate.turning_point() for m in group)
+    optima = np.array([turn.estimate for turn in turns if turn and turn.is_optimum])
     if len(optima) < 2:
         return
-    mean, among = optima.mean(), optima.std(ddof=1) / np.sqrt(len(optima))
-    series = pooled_series([m.hatchery for m in group], options)
+    mean, std_error = optima.mean(), optima.std(ddof=1) / np.sqrt(len(optima))
+    series = build_pooled_series([m.hatchery for m in group], options)
     curvature = estimate_curvature(series, formula.covariates[0], options.random(RANDOM_STREAM))
     ends = {}
     if curvature and curvature.is_dome:
-        papers = confidence_band(mean, among, len(optima) - 1)
-        lower = min(papers["lower"], curvature.turning_point.lower)
-        upper = max(papers["upper"], curvature.turning_point.upper)
+        paper_band = confidence_band(mean, std_error, len(optima) - 1)
+        lower = min(paper_band["lower"], curvature.turning_point.lower)
+        upper = max(paper_band["upper"], curvature.turning_point.upper)
         ends = {"std_error": (upper - lower) / (2 * Z95), "lower": lower, "upper": upper}
     rows.estimate(
         "mean_optimum",

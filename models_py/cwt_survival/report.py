@@ -1,19 +1,18 @@
-"""One hatchery's candidate as rows of the results tables."""
-
-from typing import Any
+"""Adds one hatchery's candidate to the results tables."""
 
 import numpy as np
 
 from models_py.cwt_survival.candidates import Candidate
-from models_py.cwt_survival.likelihood import Fitted, survival
+from models_py.cwt_survival.likelihood import SurvivalFit, survival
 from models_py.interface import Array
-from models_py.result import Rows
+from models_py.result import Columns, Rows
 from models_py.statistics import confidence_band, predictor_std_error, wald_columns
 
 NO_PEAK_SHOWN = "the data do not show a peak"
 
 
-def _survival_at(design: Array, fit: Fitted) -> dict[str, Any]:
+def _survival_at(design: Array, fit: SurvivalFit) -> Columns:
+    """Return the fitted survival and its 95% interval at each row of `design`."""
     ends = confidence_band(
         design @ fit.coefficients, predictor_std_error(design, fit.covariance), fit.degrees
     )
@@ -24,7 +23,8 @@ def _survival_at(design: Array, fit: Fitted) -> dict[str, Any]:
     }
 
 
-def report_estimates(rows: Rows, candidate: Candidate, fit: Fitted, *, has_peak: bool) -> None:
+def report_estimates(rows: Rows, candidate: Candidate, fit: SurvivalFit, *, has_peak: bool) -> None:
+    """Add a candidate's baseline survival, coefficients, age shares and any turning point."""
     rows.estimate("baseline_survival", **_survival_at(np.eye(1, len(fit.coefficients)), fit))
     rows.estimate(
         candidate.formula.terms,
@@ -44,7 +44,8 @@ def report_estimates(rows: Rows, candidate: Candidate, fit: Fitted, *, has_peak:
         )
 
 
-def report_survival(rows: Rows, candidate: Candidate, fit: Fitted, *, selected: bool) -> None:
+def report_survival(rows: Rows, candidate: Candidate, fit: SurvivalFit, *, selected: bool) -> None:
+    """Add the survival curve of a single covariate, and the fitted series if `selected`."""
     formula, broods, z = candidate.formula, candidate.broods, candidate.z
     observed = broods.totals / broods.released / fit.share
     if selected:

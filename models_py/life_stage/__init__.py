@@ -1,4 +1,4 @@
-"""Freshwater and marine productivity (Manhard et al. 2017). One fit a stock.
+"""Freshwater and marine productivity (Manhard et al. 2017). Each stock is fitted separately.
 
     freshwater   ln(J / S) = alpha - S / capacity        juveniles from spawners (eq. 2)
     marine       ln(A) = intercept + slope ln(J)         adults from juveniles (eq. 3)

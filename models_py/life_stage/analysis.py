@@ -1,4 +1,4 @@
-"""One stock's analysis, from its census."""
+"""Analyses one stock, from its counts of spawners, juveniles and adults."""
 
 from itertools import permutations
 
@@ -21,10 +21,10 @@ from models_py.interface import (
     with_defaults,
 )
 from models_py.life_stage.options import Options
-from models_py.life_stage.selection import select
-from models_py.life_stage.simulation import simulate
-from models_py.life_stage.stages import Stage, report_stage
-from models_py.life_stage.variation import SOURCES, report_variation
+from models_py.life_stage.selection import select_covariates
+from models_py.life_stage.simulation import Driver, simulate_recruitment
+from models_py.life_stage.stages import Stage, StageName, report_stage
+from models_py.life_stage.variation import SOURCES, UNDETERMINED, report_variation
 from models_py.result import Result
 from models_py.statistics import correlate, varies
 from models_py.statistics.chance import Form, Question, ResponseSeries
@@ -43,10 +43,26 @@ _SEVERAL_AGES = {"chinook", "sockeye", "chum", "steelhead"}
 def fit(
     data: pd.DataFrame, covariates: pd.DataFrame | None = None, options: Options | None = None
 ) -> Result:
-    """`data` has a row a brood: brood_year, spawners, juveniles and adults.
+    """Fit one stock's freshwater and marine stages, and find what moves its adult numbers.
 
-    It may also have unmarked_juveniles, which then stand for the juveniles at sea;
-    adults_before_harvest, which then stand for the adults; and stock and species.
+    Args:
+        data: One row per brood year. It needs `brood_year`, `spawners`, `juveniles` and `adults`.
+            Optional: `unmarked_juveniles`, which then stand for the juveniles at sea;
+            `adults_before_harvest`, which stand for the adults if enough broods have them;
+            `has_ages`, true if adults were assigned to broods by age; `stock`; and `species`.
+        covariates: One row per covariate and brood year, with the columns `covariate`, `brood_year`
+            and `value`.
+        options: The model's `Options`. None gives the defaults.
+
+    Returns:
+        Candidates for each stage's abundance model and covariates, a simulation of each driver's
+        effect on adults, and verdicts on the covariates and on the main source of variation. If
+        only one stage can be fitted, the stages are not compared.
+
+    Raises:
+        Skipped: Neither stage has enough broods whose counts vary.
+        ValueError: A required column is missing, a brood year is repeated, a count is infinite, or
+            a covariate value is repeated or infinite.
     """
     options, result = options or Options(), Result()
     require_columns(data, "brood_year", "spawners", "juveniles", "adults")
@@ -60,31 +76,40 @@ def fit(
     )
     data = data[~data["brood_year"].isin(options.exclude_brood_years)].sort_values("brood_year")
     _warn_of_ages(data, options, result)
-    adults = _adults_column(data, options, result)
+    adults = _choose_adults_column(data, options, result)
     stages: list[tuple[Stage, dict[str, Array]]] = []
     for name, columns, names in (
-        ("freshwater", ["spawners", "juveniles"], options.freshwater_covariates),
-        ("marine", ["unmarked_juveniles", adults], options.marine_covariates),
+        (StageName.FRESHWATER, ["spawners", "juveniles"], options.freshwater_covariates),
+        (StageName.MARINE, ["unmarked_juveniles", adults], options.marine_covariates),
     ):
-        if stage := _stage(name, data[["brood_year", *columns]], options, result):
+        if stage := _build_stage(name, data[["brood_year", *columns]], options, result):
             report_stage(result, stage, has_lines=count_brood_lines(data) > 1)
             stages.append(
-                (stage, {n: _covariate(n, stage, covariates, options, result) for n in names})
+                (
+                    stage,
+                    {
+                        n: _read_covariate(
+                            n, stage, covariates=covariates, options=options, result=result
+                        )
+                        for n in names
+                    },
+                )
             )
     if not stages:
         raise Skipped(" ".join(result.warnings))
     questions = [
-        (f"{stage.name} survival", _question(stage, values, count_brood_lines(data), options))
+        (stage.response_name, _build_question(stage, values, count_brood_lines(data), options))
         for stage, values in stages
     ]
     effects = judge_effects(questions, options.random(RANDOM_STREAM))
-    chosen = [select(result, stage, values, options) for stage, values in stages]
+    chosen = [select_covariates(result, stage, values, options) for stage, values in stages]
     lead = f"Only the {stages[0][0].name} stage could be fitted, so the stages cannot be compared."
     if len(stages) == 2:
-        supported = {
-            (e.response.removesuffix(" survival"), e.covariate) for e in effects if e.claim
-        }
-        simulate(result, chosen[0], chosen[1], supported, options)
+        stage_names = {stage.response_name: stage.name for stage, _ in stages}
+        supported = {Driver(stage_names[e.response], e.covariate) for e in effects if e.claim}
+        simulate_recruitment(
+            result, freshwater=chosen[0], marine=chosen[1], supported=supported, options=options
+        )
         lead = report_variation(result.about(), stages[0][0], stages[1][0], options)
     headline = [
         f"{get_stock_name(data)}:" * ("stock" in data),
@@ -98,13 +123,13 @@ def fit(
 
 
 def summarise_stocks(verdicts: pd.DataFrame) -> str:
-    """The headline of an analysis of several stocks."""
+    """Return the headline for several stocks: which stage matters most, and each covariate's support."""
     n_stocks = verdicts["fit_id"].nunique()
     leading = verdicts.loc[verdicts["subject"] == "variation", "verdict"].value_counts()
     tally = [
         f"{SOURCES[source]} in {count:,}" for source, count in leading.items() if source in SOURCES
     ]
-    unknown = n_stocks - leading.drop("undetermined", errors="ignore").sum()
+    unknown = n_stocks - leading.drop(UNDETERMINED, errors="ignore").sum()
     return join_sentences(
         [
             f"{format_count(n_stocks, 'stock')} fitted.",
@@ -115,8 +140,11 @@ def summarise_stocks(verdicts: pd.DataFrame) -> str:
     )
 
 
-def _adults_column(data: pd.DataFrame, options: Options, result: Result) -> str:
-    """The run where enough harvest is known. Mixing runs and escapements would pass for a trend."""
+def _choose_adults_column(data: pd.DataFrame, options: Options, result: Result) -> str:
+    """Return the column to use as adults: the run if enough harvest is known, else the weir count.
+
+    A mix of runs and escapements would look like a trend.
+    """
     at_sea = data.dropna(subset=["unmarked_juveniles", "adults"])
     known = at_sea["adults_before_harvest"].notna()
     if known.sum() >= options.min_broods:
@@ -132,19 +160,31 @@ def _adults_column(data: pd.DataFrame, options: Options, result: Result) -> str:
     return "adults"
 
 
-def _question(stage: Stage, values: dict[str, Array], step: int, options: Options) -> Question:
-    """Every form that the selection may try. Correlated covariates can mask each other's effects."""
+def _build_question(
+    stage: Stage, values: dict[str, Array], step: int, options: Options
+) -> Question:
+    """Return the question that tests against chance every form that the selection may try.
+
+    Correlated covariates can mask each other's effects, so each is also tested beside the other.
+    """
     forms = [Form(name, is_curved) for name in values for is_curved in (False, True)]
     for a, b in permutations(values, 2):
         if correlate(values[a], values[b])[1] < MASKING_P:
             forms.append(Form(a, beside=b))
         if {(a, b), (b, a)} & set(options.interactions):
             forms.append(Form(a, beside=b, interacts=True))
-    series = ResponseSeries(stage.years, stage.response, stage.fit.design, values, step=step)
+    series = ResponseSeries(
+        years=stage.years,
+        values=stage.response,
+        baseline=stage.fit.design,
+        covariates=values,
+        step=step,
+    )
     return Question([series], forms)
 
 
 def _warn_of_ages(data: pd.DataFrame, options: Options, result: Result) -> None:
+    """Warn if adults cannot be assigned to broods, or if `adult_lag` is unused or unsuitable."""
     species = next(iter(data["species"]), "")
     if data["has_ages"].any():
         if options.adult_lag not in (None, 2 if species == "pink" else None):
@@ -160,7 +200,13 @@ def _warn_of_ages(data: pd.DataFrame, options: Options, result: Result) -> None:
         )
 
 
-def _stage(name: str, census: pd.DataFrame, options: Options, result: Result) -> Stage | None:
+def _build_stage(
+    name: StageName, census: pd.DataFrame, options: Options, result: Result
+) -> Stage | None:
+    """Return a stage from its broods with counts above zero, or None if it cannot be fitted.
+
+    The columns of `census` are the brood year, the fish entering and the fish leaving.
+    """
     years, entering, leaving = census.dropna().to_numpy(float).T
     stage = Stage(name, years.astype(int), entering, leaving)
     if np.isinf(entering + leaving).any():
@@ -170,7 +216,7 @@ def _stage(name: str, census: pd.DataFrame, options: Options, result: Result) ->
         result.warn(
             f"The {name} stage leaves out broods with a count of zero: {format_years(years[~positive])}."
         )
-    stage = stage.only(positive)
+    stage = stage.subset(positive)
     if len(stage.years) < options.min_broods:
         result.warn(
             f"The {name} stage has {format_count(len(stage.years), 'brood')}, and "
@@ -183,14 +229,18 @@ def _stage(name: str, census: pd.DataFrame, options: Options, result: Result) ->
     return None
 
 
-def _covariate(
+def _read_covariate(
     name: str, stage: Stage, covariates: pd.DataFrame | None, options: Options, result: Result
 ) -> Array:
+    """Return a covariate's values for the stage's broods.
+
+    At sea, `year` is the year of emigration.
+    """
     values = look_up_covariate(covariates, name, stage.years)
     if name == "year" and np.array_equal(values, stage.years):
         return values + options.juvenile_lag * stage.is_marine
     if stage.is_marine and covariates is not None and "year" in covariates:
-        own = covariates[covariates["covariate"] == name]
-        if (own["year"] < own["brood_year"] + options.juvenile_lag).any():
+        rows = covariates[covariates["covariate"] == name]
+        if (rows["year"] < rows["brood_year"] + options.juvenile_lag).any():
             result.warn(f"{name} is from before the juveniles went to sea. Check its `lag`.")
     return values

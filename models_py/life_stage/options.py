@@ -8,10 +8,14 @@ from models_py.interface import BaseOptions, UniqueList
 
 
 class Options(BaseOptions):
+    """The options of `life_stage`: how to read the counts, and which covariates to try."""
+
     juvenile_stage: Literal["fry", "parr", "smolt"] = Field(
-        "fry", description="The stage counted out."
+        "fry", description="The life stage at which juveniles are counted as they leave."
     )
-    juvenile_lag: int = Field(1, ge=0, le=6, description="Years from spawning to that count.")
+    juvenile_lag: int = Field(
+        1, ge=0, le=6, description="The years from spawning to the count of juveniles."
+    )
     adult_lag: int | None = Field(
         None,
         ge=1,
@@ -22,10 +26,12 @@ class Options(BaseOptions):
         [], description="Broods to leave out of both stages."
     )
     freshwater_covariates: UniqueList[str] = Field(
-        [], max_length=12, description="Tried on juveniles per spawner."
+        [], max_length=12, description="The covariates to try on juveniles per spawner."
     )
     marine_covariates: UniqueList[str] = Field(
-        [], max_length=12, description="Tried on adults from juveniles."
+        [],
+        max_length=12,
+        description="The covariates to try on the adults that return from those juveniles.",
     )
     interactions: UniqueList[tuple[str, str]] = Field(
         [], max_length=4, description="Pairs of covariates whose product is also tried."
@@ -34,11 +40,12 @@ class Options(BaseOptions):
         0.10,
         ge=0,
         le=1,
-        description="Covariates correlated below this P are kept out of one model.",
+        description="Two covariates are kept out of the same model if their correlation has a P "
+        "value below this.",
     )
     min_broods: int = Field(8, ge=5, description="A stage with fewer broods is not fitted.")
     draws: int = Field(
-        10_000, ge=100, le=1_000_000, description="Posterior draws in the simulation."
+        10_000, ge=100, le=1_000_000, description="The number of posterior draws in the simulation."
     )
 
     def covariate_names(self) -> list[str]:

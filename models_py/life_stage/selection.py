@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -29,13 +29,18 @@ from models_py.statistics import (
 from models_py.wording import format_count, format_years
 
 CURVED_EDF, CURVED_P = 1.5, 0.05
-"""Clearly curved: GCV alone bends one straight line in five, so a quadratic must agree."""
+"""The thresholds at which a covariate enters as a quadratic.
+
+GCV alone curves one straight line in five, so the quadratic term must be significant too.
+"""
 NOTABLE_GAIN, DECISIVE_GAIN = 2, 10
-"""In AIC, of a model with correlated covariates over the best without them."""
+"""The gains in AIC at which a model with correlated covariates is shown, and is selected."""
 
 
 @dataclass(frozen=True)
-class Formula:
+class CovariateFormula:
+    """The covariates of one regression, those that are also squared, and their interactions."""
+
     covariates: tuple[str, ...] = ()
     curved: tuple[str, ...] = ()
     interactions: tuple[tuple[str, str], ...] = ()
@@ -46,10 +51,12 @@ class Formula:
 
     @property
     def terms(self) -> list[str]:
+        """The names of the coefficients, in the order of the design's columns."""
         squares = (f"{name}^2" for name in self.curved)
         return ["intercept", *self.covariates, *squares, *map(":".join, self.interactions)]
 
     def design(self, values: Mapping[str, Array], size: int) -> Array:
+        """Return the design matrix, with `size` rows and a column for each of `terms`."""
         return np.column_stack(
             [
                 np.ones(size),
@@ -60,33 +67,42 @@ class Formula:
         )
 
 
-Fitted = tuple[Formula, Regression]
+class FittedFormula(NamedTuple):
+    """A formula with its regression on a stage's residuals."""
+
+    formula: CovariateFormula
+    fit: Regression
 
 
 @dataclass(frozen=True)
-class Chosen:
+class SelectedModel:
     """A stage's best covariates, fitted together with abundance."""
 
     stage: Stage
-    formula: Formula
+    formula: CovariateFormula
     values: dict[str, Array]
     joint: Regression
-    """Its first coefficient is that of abundance."""
+    """The fit on abundance and the covariates together. Its first coefficient is abundance's."""
 
     def design_at(self, driver: str | None, levels: Array) -> Array:
-        """With one covariate at these levels, and the others at their means."""
-        values = {name: np.full(len(levels), own.mean()) for name, own in self.values.items()}
+        """Return the design with the covariate `driver` at these levels, and the others at their means."""
+        values = {name: np.full(len(levels), x.mean()) for name, x in self.values.items()}
         return self.formula.design(values | ({driver: levels} if driver else {}), len(levels))
 
 
-def select(result: Result, stage: Stage, covariates: dict[str, Array], options: Options) -> Chosen:
-    known, values = _common_broods(result, stage, covariates, options)
+def select_covariates(
+    result: Result, stage: Stage, covariates: dict[str, Array], options: Options
+) -> SelectedModel:
+    """Rank every allowed subset of a stage's covariates by AIC, add them all, and return the best."""
+    known, values = _find_common_broods(result, stage, covariates, options)
     residuals = stage.fit.residuals[known]
     screening = result.about(candidate=stage.name, selected=False, converged=True)
     curved = {name for name, x in values.items() if _is_curved(screening, name, x, residuals)}
     report_correlations(screening, f"{stage.name} covariates", pd.DataFrame(values))
     fitted, barred = _fit_formulas(values, curved, residuals, options)
-    if barred and _overrules(result, stage, barred, min(fit.scores()["aic"] for _, fit in fitted)):
+    if barred and _admit_barred_model(
+        result, stage, barred, min(fit.scores()["aic"] for _, fit in fitted)
+    ):
         fitted.append(barred)
     ranking = rank(fit.scores()["aic"] for _, fit in fitted)
     for position, (formula, fit) in enumerate(fitted):
@@ -97,24 +113,28 @@ def select(result: Result, stage: Stage, covariates: dict[str, Array], options: 
         )
         rows.estimate("relative_likelihood", np.exp(-ranking.delta[position] / 2))
         if is_best:
-            own = stage.only(known)
-            design = np.column_stack([own.predictor(own.entering), fit.design])
-            chosen = Chosen(
-                stage=own,
+            known_broods = stage.subset(known)
+            design = np.column_stack([known_broods.predictor(known_broods.entering), fit.design])
+            chosen = SelectedModel(
+                stage=known_broods,
                 formula=formula,
                 values={name: values[name] for name in formula.covariates},
-                joint=regress_with_statsmodels(design, own.response),
+                joint=regress_with_statsmodels(design, known_broods.response),
             )
             rows.estimate("r_squared_with_abundance", chosen.joint.r_squared)
-            report_residual_diagnostics(rows, design, own.response)
+            report_residual_diagnostics(rows, design, known_broods.response)
             _report_joint(rows, chosen)
             _report_effects(rows, chosen, fit)
     return chosen
 
 
-def _common_broods(
+def _find_common_broods(
     result: Result, stage: Stage, covariates: dict[str, Array], options: Options
 ) -> tuple[Array, dict[str, Array]]:
+    """Return a mask of the broods that have every usable covariate, and the values for them.
+
+    A covariate that is constant, or would leave too few broods, is set aside with a warning.
+    """
     usable = dict(covariates)
     while True:
         known = np.isfinite(np.sum([stage.entering, *usable.values()], axis=0))
@@ -140,6 +160,7 @@ def _common_broods(
 
 
 def _is_curved(rows: Rows, name: str, x: Array, residuals: Array) -> bool:
+    """Return whether the residuals are clearly curved in `x`, and add the evidence as diagnostics."""
     edf = effective_degrees(x, residuals)
     fit = regress(np.vander(x - x.mean(), 3), residuals)
     p_value = (
@@ -150,37 +171,50 @@ def _is_curved(rows: Rows, name: str, x: Array, residuals: Array) -> bool:
     return is_curved
 
 
-def _formulas(values: dict[str, Array], curved: set[str], options: Options) -> Iterator[Formula]:
+def _list_formulas(
+    values: dict[str, Array], curved: set[str], options: Options
+) -> Iterator[CovariateFormula]:
+    """Yield a formula for every subset of the covariates and of their listed interactions."""
     for size in range(len(values) + 1):
         for names in combinations(values, size):
             pairs = [pair for pair in options.interactions if set(pair) <= set(names)]
             for chosen in (
                 c for count in range(len(pairs) + 1) for c in combinations(pairs, count)
             ):
-                yield Formula(names, tuple(name for name in names if name in curved), chosen)
+                yield CovariateFormula(
+                    names, tuple(name for name in names if name in curved), chosen
+                )
 
 
 def _fit_formulas(
     values: dict[str, Array], curved: set[str], residuals: Array, options: Options
-) -> tuple[list[Fitted], Fitted | None]:
-    """The formulas that keep correlated covariates apart, and the best by AIC of those that do not."""
-    apart = {
+) -> tuple[list[FittedFormula], FittedFormula | None]:
+    """Fit every formula.
+
+    Return those without correlated covariates, and the best of the rest by AIC.
+    """
+    correlated = {
         (a, b)
         for a, b in combinations(values, 2)
         if correlate(values[a], values[b])[1] < options.correlation_p
     }
-    allowed, barred, n = list[Fitted](), list[Fitted](), len(residuals)
-    for formula in _formulas(values, curved, options):
+    allowed, barred, n = list[FittedFormula](), list[FittedFormula](), len(residuals)
+    for formula in _list_formulas(values, curved, options):
         if len(formula.terms) <= n - 3:
             fit = regress(formula.design(values, n), residuals)
             if fit.is_full_rank:
-                is_allowed = apart.isdisjoint(combinations(formula.covariates, 2))
-                (allowed if is_allowed else barred).append((formula, fit))
-    return allowed, min(barred, key=lambda one: one[1].scores()["aic"], default=None)
+                is_allowed = correlated.isdisjoint(combinations(formula.covariates, 2))
+                (allowed if is_allowed else barred).append(FittedFormula(formula, fit))
+    return allowed, min(barred, key=lambda one: one.fit.scores()["aic"], default=None)
 
 
-def _overrules(result: Result, stage: Stage, barred: Fitted, best_aic: float) -> bool:
-    """Whether a barred model is so much better that it joins the ranking. It is shown if notably better."""
+def _admit_barred_model(
+    result: Result, stage: Stage, barred: FittedFormula, best_aic: float
+) -> bool:
+    """Return whether a model with correlated covariates fits so well that it joins the ranking.
+
+    If it is better by a notable but smaller margin, it is added as an unranked candidate.
+    """
     formula, fit = barred
     gain = best_aic - fit.scores()["aic"]
     if gain < NOTABLE_GAIN:
@@ -196,8 +230,9 @@ def _overrules(result: Result, stage: Stage, barred: Fitted, best_aic: float) ->
 
 
 def _report_candidate(
-    result: Result, stage: Stage, formula: Formula, fit: Regression, **columns: Any
+    result: Result, stage: Stage, formula: CovariateFormula, fit: Regression, **columns: Any
 ) -> Rows:
+    """Add one regression of a stage's residuals as a candidate, and return its writer."""
     rows = result.candidate(
         f"{stage.name} ~ {formula.label}",
         {"stage": stage.name, "step": "selection", **vars(formula)},
@@ -209,8 +244,11 @@ def _report_candidate(
     return rows
 
 
-def _report_joint(rows: Rows, chosen: Chosen) -> None:
-    """The simulation uses these. Regressing residuals shrinks a covariate that goes with abundance."""
+def _report_joint(rows: Rows, chosen: SelectedModel) -> None:
+    """Add the coefficients of the joint fit with abundance, which the simulation uses.
+
+    A regression on residuals understates a covariate that is correlated with abundance.
+    """
     joint = chosen.joint
     rows.estimate(
         [f"joint_{term}" for term in ("abundance", *chosen.formula.terms)],
@@ -218,8 +256,8 @@ def _report_joint(rows: Rows, chosen: Chosen) -> None:
     )
 
 
-def _report_effects(rows: Rows, chosen: Chosen, fit: Regression) -> None:
-    """Residuals against each chosen covariate, adjusted to the others' means."""
+def _report_effects(rows: Rows, chosen: SelectedModel, fit: Regression) -> None:
+    """Add a curve of the residuals against each chosen covariate, with the others at their means."""
     for name, x in chosen.values.items():
         grid = np.linspace(x.min(), x.max(), 30)
         curve = rows.about(quantity="residual", x_name=name)

@@ -13,7 +13,10 @@ RANK = 10
 
 
 def effective_degrees(x: Array, y: Array) -> float:
-    """1 for a straight line, and more as the fit bends."""
+    """Return the effective degrees of freedom of a smoothing spline of `y` on `x`.
+
+    It is 1 for a straight line, and higher the more the fit curves.
+    """
     knots, at = np.unique(standardise(x), return_inverse=True)
     rank = min(RANK, len(knots), len(x) - 2)
     if rank < 3:
@@ -23,11 +26,13 @@ def effective_degrees(x: Array, y: Array) -> float:
     values, vectors = values[leading], vectors[:, leading]
     free = linalg.null_space(with_intercept(knots).T @ vectors)
     # With the penalty made the identity and the straight line taken out, this is ridge regression.
-    bends = (
+    curved_basis = (
         (vectors * values) @ free @ np.linalg.inv(np.linalg.cholesky((free.T * values) @ free)).T
     )[at]
     line = np.linalg.qr(with_intercept(knots[at]))[0]
-    u, singular, _ = np.linalg.svd(bends - line @ (line.T @ bends), full_matrices=False)
+    u, singular, _ = np.linalg.svd(
+        curved_basis - line @ (line.T @ curved_basis), full_matrices=False
+    )
     rest = y - line @ (line.T @ y)
     along = u.T @ rest
 

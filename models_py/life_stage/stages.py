@@ -1,6 +1,7 @@
-"""The two abundance models."""
+"""The abundance models of the two stages: a Ricker in fresh water, and log-log at sea."""
 
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
@@ -20,41 +21,58 @@ from models_py.statistics import (
 )
 
 LAGS = 5
-MIN_IN_A_LINE = 5
+MIN_BROODS_PER_LINE = 5
+
+
+class StageName(StrEnum):
+    """The two stages of the life cycle."""
+
+    FRESHWATER = "freshwater"
+    MARINE = "marine"
 
 
 @dataclass(frozen=True)
 class Stage:
-    name: str
-    """`freshwater` or `marine`."""
+    """The fish that enter and leave one life stage, per brood."""
+
+    name: StageName
     years: Array
     entering: Array
-    """Spawners, or juveniles."""
+    """The spawners in fresh water, or the juveniles at sea."""
     leaving: Array
-    """Juveniles, or adults."""
+    """The juveniles in fresh water, or the adults at sea."""
 
     @property
     def is_marine(self) -> bool:
-        return self.name == "marine"
+        return self.name == StageName.MARINE
+
+    @property
+    def response_name(self) -> str:
+        """What sentences call the stage's response."""
+        return f"{self.name} survival"
 
     def predictor(self, entering: Array) -> Array:
+        """Return the abundance term: minus the spawners in fresh water, or log juveniles at sea."""
         return np.log(entering) if self.is_marine else -entering
 
     def offset(self, entering: Array) -> Array:
-        """What turns the response into the log of the fish leaving."""
+        """Return what must be added to the response to give the log of the fish leaving."""
         return 0 * entering if self.is_marine else np.log(entering)
 
     @property
     def response(self) -> Array:
+        """Each brood's ln(juveniles / spawners) in fresh water, or its log adults at sea."""
         return np.log(self.leaving) - self.offset(self.entering)
 
     @cached_property
     def fit(self) -> Regression:
+        """The regression of the response on abundance alone."""
         return regress_with_statsmodels(
             with_intercept(self.predictor(self.entering)), self.response
         )
 
-    def only(self, chosen: Array) -> "Stage":
+    def subset(self, chosen: Array) -> "Stage":
+        """Return the stage for the broods that the mask `chosen` selects."""
         return replace(
             self,
             years=self.years[chosen],
@@ -64,6 +82,10 @@ class Stage:
 
 
 def report_stage(result: Result, stage: Stage, *, has_lines: bool) -> None:
+    """Add a stage's abundance model, series and diagnostics.
+
+    With `has_lines`, fit each line too.
+    """
     rows = _report_model(result, stage, None)
     rows.add("series", quantity="residual", year=stage.years, estimate=stage.fit.residuals)
     rates = stage.leaving / stage.entering
@@ -72,12 +94,15 @@ def report_stage(result: Result, stage: Stage, *, has_lines: bool) -> None:
     _report_autocorrelation(rows, stage)
     report_residual_diagnostics(rows, stage.fit.design, stage.response)
     for line, parity in (("odd", 1), ("even", 0)) if has_lines else ():
-        own = stage.only(stage.years % 2 == parity)
-        if MIN_IN_A_LINE <= len(own.years) < len(stage.years) and varies(own.entering):
-            _report_model(result, own, line)
+        line_stage = stage.subset(stage.years % 2 == parity)
+        if MIN_BROODS_PER_LINE <= len(line_stage.years) < len(stage.years) and varies(
+            line_stage.entering
+        ):
+            _report_model(result, line_stage, line)
 
 
 def _report_model(result: Result, stage: Stage, line: str | None) -> Rows:
+    """Add the abundance model as a candidate, with its estimates and curve. Return its writer."""
     label, fit = f"{stage.name} {line}" if line else stage.name, stage.fit
     spec = {"stage": stage.name, "step": "abundance", "line": line}
     rows = result.candidate(label, spec, comparison=label, brood_line=line, **fit.scores())
@@ -89,7 +114,13 @@ def _report_model(result: Result, stage: Stage, line: str | None) -> Rows:
         half_width = t_quantile(fit.degrees) * error
         if beta > 0:
             upper = 1 / (beta - half_width) if beta > half_width else None
-            rows.estimate("capacity", 1 / beta, error / beta**2, 1 / (beta + half_width), upper)
+            rows.estimate(
+                "capacity",
+                1 / beta,
+                std_error=error / beta**2,
+                lower=1 / (beta + half_width),
+                upper=upper,
+            )
         elif not line:
             result.warn(
                 "Juveniles per spawner do not fall as spawners rise, so there is no capacity."
@@ -107,7 +138,10 @@ def _report_model(result: Result, stage: Stage, line: str | None) -> Rows:
 
 
 def _report_autocorrelation(rows: Rows, stage: Stage) -> None:
-    """A missing brood is a gap in time."""
+    """Add the residuals' autocorrelation at each lag, and warn if it is significant.
+
+    A missing brood is treated as a gap in time.
+    """
     residuals = dict(zip(stage.years, stage.fit.residuals, strict=True))
     total, n = (stage.fit.residuals**2).sum(), len(residuals)
     for lag in range(1, LAGS + 1):
