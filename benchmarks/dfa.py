@@ -10,9 +10,9 @@ from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 from benchmarks.measure import SHARED, broodline, report, scratch, seconds
 from models_py.dfa import Options
-from models_py.dfa.errors import Errors
+from models_py.dfa.error_structures import ErrorStructure
 from models_py.dfa.likelihood import Likelihood, Spec
-from models_py.dfa.panel import Panel, panel_of
+from models_py.dfa.panel import Panel, build_panel
 from models_py.dfa.search import search
 from models_py.interface import Array, Spread
 from models_py.result import Result
@@ -35,7 +35,7 @@ class Peer(MLEModel):
     def __init__(self, spec: Spec, panel: Panel) -> None:
         m = spec.trends
         super().__init__(panel.y.T, k_states=m)
-        self.errors, self.d = Errors(spec.errors, panel.regions), panel.d(spec.covariates)
+        self.errors, self.d = ErrorStructure(spec.errors, panel.regions), panel.d(spec.covariates)
         self.free = np.tri(len(panel.y), m, dtype=bool)
         self["transition"] = self["selection"] = self["state_cov"] = np.eye(m)
         self.ssm.initialize_known(np.zeros(m), 6 * np.eye(m))
@@ -63,15 +63,21 @@ def beside_statsmodels() -> None:
     covariates = pd.read_csv(CASE / "expected/covariates.csv").melt(
         "brood_year", var_name="covariate"
     )
-    panel = panel_of(data, covariates, Options(covariates=list(THREE)), Result())
-    search(panel, [()], [1], ["diagonal_equal"], 1, 1, Spread())
+    panel = build_panel(data, covariates, Options(covariates=list(THREE)), Result())
+    search(panel, [()], trends=[1], errors=["diagonal_equal"], starts=1, seed=1, spread=Spread())
     totals = np.zeros(2)
     for spec in MODELS:
         started = time.perf_counter()
         # The search gives smaller sets of covariates more starts; here each model has about ten.
         starts = {0: 2, 1: 5}.get(len(spec.covariates), 10)
         (ours,) = search(
-            panel, [spec.covariates], [spec.trends], [spec.errors], starts, 1, Spread()
+            panel,
+            [spec.covariates],
+            trends=[spec.trends],
+            errors=[spec.errors],
+            starts=starts,
+            seed=1,
+            spread=Spread(),
         )
         between = time.perf_counter()
         with warnings.catch_warnings():
@@ -95,7 +101,10 @@ def one_evaluation(n_stocks: int, n_years: int) -> float:
     random = np.random.default_rng(1)
     y, d = random.normal(size=(n_stocks, n_years)), random.normal(size=(3, n_stocks, n_years))
     model = Likelihood(
-        Spec(3, "diagonal_unequal", THREE), y, d, Errors("diagonal_unequal", [""] * n_stocks)
+        Spec(3, "diagonal_unequal", THREE),
+        y,
+        d,
+        ErrorStructure("diagonal_unequal", [""] * n_stocks),
     )
     theta = random.uniform(0.3, 0.8, len(model.scale))
     return seconds(lambda: [model.evaluate(theta) for _ in range(300)], 5) / 300

@@ -1,4 +1,6 @@
-"""Dynamic factor analysis of productivity (Ohlberger et al. 2016). One fit across stocks.
+"""Dynamic factor analysis of productivity (Ohlberger et al. 2016).
+
+All stocks are fitted jointly.
 
     y[t] = Z x[t] + D d[t] + v[t],   v ~ N(0, R)
     x[t] = x[t - 1] + w[t],          w ~ N(0, I),   x[0] ~ N(0, 5 I) one step before the data

@@ -1,19 +1,19 @@
-"""The whole analysis: which candidates there are, their ranking, and the leaders' details."""
+"""Runs the whole analysis: lists the candidates, fits and ranks them, and reports the best."""
 
 import math
 
 import numpy as np
 import pandas as pd
 
-from models_py.dfa.errors import COLLAPSED, SIMPLEST_FIRST
-from models_py.dfa.findings import report_findings
+from models_py.dfa.error_structures import COLLAPSED_VARIANCE, SIMPLEST_FIRST
+from models_py.dfa.findings import FindingsJob, report_findings
 from models_py.dfa.forecasts import report_honest_forecasts, report_papers_forecasts
 from models_py.dfa.likelihood import Solution, unpack
 from models_py.dfa.options import Options
-from models_py.dfa.panel import Panel, panel_of
-from models_py.dfa.ranking import best_of, scored
-from models_py.dfa.report import describe_leader
-from models_py.dfa.search import search, structures, subsets
+from models_py.dfa.panel import Panel, build_panel
+from models_py.dfa.ranking import find_best, score_solutions
+from models_py.dfa.report import LeaderJob, report_leader
+from models_py.dfa.search import build_structures, list_subsets, search
 from models_py.interface import Map, Skipped, Spread
 from models_py.result import Result
 
@@ -24,25 +24,53 @@ def fit(
     options: Options | None = None,
     spread: Map = map,
 ) -> Result:
-    """`data` has stock, brood_year, spawners and recruits, and optionally species and region."""
+    """Find the trends in productivity that several stocks share, and the covariates that move them.
+
+    Args:
+        data: One row per stock and brood year. It needs `stock`, `brood_year`, `spawners` and
+            `recruits`. Optional: `species`, and `region`, which the grouped error structures use.
+        covariates: One row per covariate and brood year, with the columns `covariate`, `brood_year`
+            and `value`. Add `stock` where the values differ by stock.
+        options: The model's `Options`. None gives the defaults.
+        spread: A function like `map` that runs the pieces of work. Pass a process pool's `map` to
+            use more cores; the result is the same.
+
+    Returns:
+        A candidate for each combination of trends, errors and covariates, ranked by AICc; the best
+        ones' loadings and effects; the selected one's trends and forecast errors; and verdicts on
+        shared variation and on each covariate.
+
+    Raises:
+        Skipped: Fewer than two stocks are usable, or every model has too many trends or parameters.
+        ValueError: A required column is missing, a row is repeated, a covariate value is repeated
+            or infinite, or the search is larger than `max_candidates`.
+    """
     spread = Spread(spread)
     options, result = options or Options(), Result()
-    panel = panel_of(data, covariates, options, result)
-    trends, errors = _trends(panel, options, result), _errors(panel, options, result)
-    most = min(options.max_covariates, len(panel.covariates))
+    panel = build_panel(data, covariates, options, result)
+    trends, errors = _choose_trends(panel, options, result), _choose_errors(panel, options, result)
+    max_size = min(options.max_covariates, len(panel.covariates))
     count = (
         len(set(trends) & set(options.trends))
         * len(errors)
-        * sum(math.comb(len(panel.covariates), k) for k in range(most + 1))
+        * sum(math.comb(len(panel.covariates), k) for k in range(max_size + 1))
     )
     if count > options.max_candidates:
         raise ValueError(
             f"The search has {count:,} models, and max_candidates is {options.max_candidates:,}. "
             "List fewer covariates, trends or errors, lower max_covariates, or raise the limit."
         )
-    sets = subsets(list(panel.covariates), most)
-    solutions = search(panel, sets, trends, errors, options.starts, options.seed, spread)
-    scores, ranking = scored(solutions, panel)
+    sets = list_subsets(list(panel.covariates), max_size)
+    solutions = search(
+        panel,
+        sets=sets,
+        trends=trends,
+        errors=errors,
+        starts=options.starts,
+        seed=options.seed,
+        spread=spread,
+    )
+    scores, ranking = score_solutions(solutions, panel)
     if ranking.best is None:
         raise Skipped(
             "Every model has too many parameters for these data. Try fewer trends, or simpler errors."
@@ -53,7 +81,7 @@ def fit(
             solution.spec._asdict(),
             selected=position == ranking.best,
             converged=solution.converged,
-            message=_caution(solution, panel),
+            message=_describe_problem(solution, panel),
             comparison="all",
             **score,
             **ranking.columns_at(position),
@@ -65,24 +93,29 @@ def fit(
         if ranking.delta[i] >= 0
     ]
     for described in spread(
-        describe_leader, [(solutions[i], panel, i == ranking.best) for i in leaders]
+        report_leader, [LeaderJob(solutions[i], panel, is_best=i == ranking.best) for i in leaders]
     ):
         result.extend(described)
     for name in panel.covariates:
         weight = np.nansum(ranking.weight[[name in s.spec.covariates for s in solutions]])
         result.about().estimate(f"weight_{name}", weight)
-    if caution := _caution(best, panel):
+    if caution := _describe_problem(best, panel):
         result.warn(f"In the best model: {caution}")
     rows = result.about(candidate=best.spec.label, selected=True, converged=True)
-    plain = best_of([s for s in solutions if not s.spec.covariates], panel) or solutions[0]
-    report_papers_forecasts(rows, best, plain, panel, options)
-    report_honest_forecasts(result.about(), panel, trends, errors, options, spread)
-    result.extend(spread(report_findings, [(panel, options)])[0])
+    plain = find_best([s for s in solutions if not s.spec.covariates], panel) or solutions[0]
+    report_papers_forecasts(rows, best=best, plain=plain, panel=panel, options=options)
+    report_honest_forecasts(
+        result.about(), panel, trends=trends, errors=errors, options=options, spread=spread
+    )
+    result.extend(spread(report_findings, [FindingsJob(panel, options)])[0])
     return result
 
 
-def _trends(panel: Panel, options: Options, result: Result) -> list[int]:
-    """Those asked for, and none. Without that, the best number of trends would win by default."""
+def _choose_trends(panel: Panel, options: Options, result: Result) -> list[int]:
+    """Return the numbers of trends to try: zero, and those asked for that the stocks allow.
+
+    Without zero, the best number of trends would win by default.
+    """
     n = len(panel.stocks)
     trends = sorted(m for m in options.trends if m < n)
     reason = f"There must be fewer trends than stocks, and there are {n} usable stocks."
@@ -93,9 +126,12 @@ def _trends(panel: Panel, options: Options, result: Result) -> list[int]:
     return sorted({0, *trends})
 
 
-def _errors(panel: Panel, options: Options, result: Result) -> list[str]:
-    """Without those that the regions make the same as another, which would count twice in the weights."""
-    contains, kept = structures(tuple(panel.regions))[1], list[str]()
+def _choose_errors(panel: Panel, options: Options, result: Result) -> list[str]:
+    """Return the error structures to try, without any that these regions make equal to another.
+
+    A duplicate would count twice in the Akaike weights.
+    """
+    contains, kept = build_structures(tuple(panel.regions)).nested_pairs, list[str]()
     asked = sorted(
         options.errors, key=lambda name: (name.startswith("group"), SIMPLEST_FIRST.index(name))
     )
@@ -113,12 +149,13 @@ def _errors(panel: Panel, options: Options, result: Result) -> list[str]:
     return kept
 
 
-def _caution(solution: Solution, panel: Panel) -> str | None:
-    errors = structures(tuple(panel.regions))[0][solution.spec.errors]
+def _describe_problem(solution: Solution, panel: Panel) -> str | None:
+    """Return a warning if a variance has collapsed or the fit has not converged, or else None."""
+    errors = build_structures(tuple(panel.regions)).by_name[solution.spec.errors]
     r = unpack(solution.spec, errors, solution.theta)[2]
-    if (collapsed := np.diag(r) < COLLAPSED).any():
+    if (collapsed := np.diag(r) < COLLAPSED_VARIANCE).any():
         names = ", ".join(panel.stocks["stock"].to_numpy()[collapsed])
         return f"The variance of {names} has collapsed to zero: a trend follows it exactly."
-    if np.linalg.eigvalsh(r)[0] < COLLAPSED:
+    if np.linalg.eigvalsh(r)[0] < COLLAPSED_VARIANCE:
         return "The errors' covariance matrix has collapsed to a singular one."
-    return None if solution.converged else "The climb did not reach a peak."
+    return None if solution.converged else "The optimiser did not converge."

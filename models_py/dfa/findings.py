@@ -1,9 +1,9 @@
-"""What may be claimed of a panel: whether its stocks share anything, and what moves them.
+"""Tests whether a panel's stocks vary together, and which covariates move them.
 
 AICc does not decide this. It gives a trend to any stock that is autocorrelated, shared or not.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -18,8 +18,17 @@ from models_py.statistics.sharing import Sharing, measure_sharing
 from models_py.wording import format_percent, join_sentences
 
 
-def report_findings(job: tuple[Panel, Options]) -> Result:
-    panel, options = job
+@dataclass(frozen=True)
+class FindingsJob:
+    """The input of the tests against chance, as one piece of work."""
+
+    panel: Panel
+    options: Options
+
+
+def report_findings(job: FindingsJob) -> Result:
+    """Return a result with the verdicts on shared variation and covariates, and the headline."""
+    panel, options = job.panel, job.options
     result, series = Result(), []
     for stock, values in enumerate(panel.ln_rs):
         known = np.isfinite(values)
@@ -48,6 +57,7 @@ def report_findings(job: tuple[Panel, Options]) -> Result:
 
 
 def _report_sharing(rows: Rows, sharing: Sharing | None) -> str:
+    """Add the `sharing` verdict with its estimates, and return its sentences."""
     if not sharing:
         detail = "The stocks have too few years in common to tell whether they vary together."
         rows.verdict("sharing", Support.NOT_SUPPORTED, detail)

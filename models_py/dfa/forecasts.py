@@ -1,20 +1,23 @@
-"""One-step-ahead forecasts, and their errors beside the paper's three rivals.
+"""One-step-ahead forecasts, and their errors beside those of the paper's three simpler methods.
 
 The paper's forecasts use parameters fitted to all years. The honest ones use nothing from the year
 forecast or later: not for scaling, not for fitting, and not for choosing the model.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from models_py.dfa.errors import Errors
+from models_py.dfa.error_structures import ErrorStructure
 from models_py.dfa.kernel import FIRST_VARIANCE
 from models_py.dfa.likelihood import Solution, Spec, unpack
 from models_py.dfa.options import Options
-from models_py.dfa.panel import Panel, least_broods
-from models_py.dfa.ranking import best_of
+from models_py.dfa.panel import Panel, min_usable_broods
+from models_py.dfa.ranking import find_best
 from models_py.dfa.search import search
 from models_py.interface import Array, Spread
 from models_py.result import Rows
@@ -23,9 +26,28 @@ RANDOM_DRAWS = 10_000
 MIN_PAST_YEARS = 10
 
 
+class SelectedSpecs(NamedTuple):
+    """The models that the honest forecasts use."""
+
+    best: Spec
+    trends_only: Spec
+    """The best model without covariates."""
+
+
+@dataclass(frozen=True)
+class ForecastJob:
+    """One model to refit on past years, as one piece of work."""
+
+    past: Panel
+    spec: Spec
+    options: Options
+
+
 def one_step_ahead(solution: Solution, panel: Panel) -> Array:
-    """The Kalman filter's forecast of each stock in each year, from the years before it."""
-    z, d, r = unpack(solution.spec, Errors(solution.spec.errors, panel.regions), solution.theta)
+    """Return the Kalman filter's forecast of each stock in each year, from the years before it."""
+    z, d, r = unpack(
+        solution.spec, ErrorStructure(solution.spec.errors, panel.regions), solution.theta
+    )
     forecasts = np.einsum("ic,cit->it", d, panel.d(solution.spec.covariates))
     # The trends' mean and variance, for each brood line.
     states = [(np.zeros(z.shape[1]), FIRST_VARIANCE * np.eye(z.shape[1]))] * panel.step
@@ -44,23 +66,26 @@ def one_step_ahead(solution: Solution, panel: Panel) -> Array:
 
 
 def _last_values(panel: Panel) -> Array:
-    """Each stock's latest earlier value in the same line."""
+    """Return, for each stock and year, the stock's latest earlier value in the same brood line."""
     line = np.arange(len(panel.years)) % panel.step
     return pd.DataFrame(panel.y.T).groupby(line).ffill().shift(panel.step).to_numpy().T
 
 
-def _score(rows: Rows, panel: Panel, prefix: str, errors: dict[str, Array]) -> None:
-    """RMSE in standard deviations of each stock, on the years that every rival forecasts."""
+def _report_rmse(rows: Rows, panel: Panel, prefix: str, errors: dict[str, Array]) -> None:
+    """Add each method's RMSE per stock, in standard deviations, given its squared `errors`.
+
+    Only the years that every method forecasts are scored.
+    """
     scored = np.isfinite(np.sum(list(errors.values()), axis=0))
     some = scored.any(axis=1)
     by_stock = rows.about(**{name: panel.stocks[name][some] for name in panel.stocks})
-    for rival, squares in errors.items():
+    for method, squares in errors.items():
         means = np.where(scored, squares, 0).sum(axis=1)[some] / scored.sum(axis=1)[some]
-        by_stock.estimate(f"{prefix}_{rival}", np.sqrt(means))
+        by_stock.estimate(f"{prefix}_{method}", np.sqrt(means))
 
 
 def _random_squares(errors: Array, scale: Array | float, random: np.random.Generator) -> Array:
-    """The mean squared error of forecasts drawn from a normal about the series' mean."""
+    """Return the mean squared error of random forecasts, drawn from a normal about the series' mean."""
     draws = random.standard_normal(RANDOM_DRAWS)
     return errors**2 - 2 * errors * scale * draws.mean() + scale**2 * np.mean(draws**2)
 
@@ -68,6 +93,10 @@ def _random_squares(errors: Array, scale: Array | float, random: np.random.Gener
 def report_papers_forecasts(
     rows: Rows, best: Solution, plain: Solution, panel: Panel, options: Options
 ) -> None:
+    """Add one-step forecasts and their errors, with parameters fitted to all years as in the paper.
+
+    `plain` is the best model without covariates.
+    """
     y, forecasts = panel.y, one_step_ahead(best, panel)
     for i, (stock, species) in enumerate(panel.stocks[["stock", "species"]].to_numpy()):
         rows.add(
@@ -79,7 +108,7 @@ def report_papers_forecasts(
             observed=y[i, 1:],
             estimate=forecasts[i, 1:],
         )
-    _score(
+    _report_rmse(
         rows,
         panel,
         "rmse",
@@ -92,39 +121,50 @@ def report_papers_forecasts(
     )
 
 
-def _choose_on_the_past(
+def _select_on_past_years(
     past: Panel, trends: Sequence[int], errors: Sequence[str], options: Options, spread: Spread
-) -> tuple[Spec, Spec] | None:
-    """The best model and the best without covariates, adding the best covariate a step."""
-    effort = trends, errors, options.starts, options.seed, spread
-    latest = found = search(past, [()], *effort)
-    plain = best_of(found, past)
+) -> SelectedSpecs | None:
+    """Return the best model and the best without covariates, or None if none can be ranked.
+
+    Covariates are chosen by forward selection: each step adds the best one.
+    """
+    fit_sets = partial(
+        search,
+        past,
+        trends=trends,
+        errors=errors,
+        starts=options.starts,
+        seed=options.seed,
+        spread=spread,
+    )
+    latest = found = fit_sets([()])
+    plain = find_best(found, past)
     for _ in range(min(options.max_covariates, len(past.covariates))):
-        if not (leader := best_of(latest, past)):
+        if not (leader := find_best(latest, past)):
             break
-        held = leader.spec.covariates
+        included = leader.spec.covariates
         sets = [
-            tuple(n for n in past.covariates if n in (*held, new))
+            tuple(n for n in past.covariates if n in (*included, new))
             for new in past.covariates
-            if new not in held
+            if new not in included
         ]
-        latest = search(past, sets, *effort, known=found)
+        latest = fit_sets(sets, known=found)
         found = found + latest
-    best = best_of(found, past)
-    return (best.spec, plain.spec) if best and plain else None
+    best = find_best(found, past)
+    return SelectedSpecs(best.spec, trends_only=plain.spec) if best and plain else None
 
 
-def _refit_and_forecast(job: tuple[Panel, Spec, Options]) -> Array:
-    """The forecast of ln(R/S) for the panel's last year."""
-    past, spec, options = job
+def _refit_and_forecast(job: ForecastJob) -> Array:
+    """Refit one model on the past years, and return each stock's forecast ln(R/S) for the next."""
+    past, spec, options = job.past, job.spec, job.options
     (solution,) = search(
         past,
-        [spec.covariates],
-        [spec.trends],
-        [spec.errors],
-        2 * options.starts,
-        options.seed,
-        Spread(),
+        sets=[spec.covariates],
+        trends=[spec.trends],
+        errors=[spec.errors],
+        starts=2 * options.starts,
+        seed=options.seed,
+        spread=Spread(),
     )
     return (past.baseline + past.scale * one_step_ahead(solution, past))[:, -1]
 
@@ -137,19 +177,34 @@ def report_honest_forecasts(
     options: Options,
     spread: Spread,
 ) -> None:
+    """Add forecasts of the last years and their errors, each made from the earlier years alone.
+
+    The model is chosen once, on the years before the first forecast, and is refitted for each year.
+    """
     n_years = len(panel.years)
     origins = range(max(n_years - options.forecast_years, MIN_PAST_YEARS), n_years)
     pasts = [
-        past for t in origins if len((past := panel.before(t, least_broods(options))).stocks) > 1
+        past
+        for t in origins
+        if len((past := panel.before(t, min_usable_broods(options))).stocks) > 1
     ]
     usable = [m for m in trends if pasts and m < len(pasts[0].stocks)]
-    specs = _choose_on_the_past(pasts[0], usable, errors, options, spread) if pasts else None
+    specs = (
+        _select_on_past_years(
+            pasts[0], trends=usable, errors=errors, options=options, spread=spread
+        )
+        if pasts
+        else None
+    )
     if not specs:
         if options.forecast_years:
             rows.result.warn("There are too few years for forecasts refitted on the past alone.")
         return
     outcomes = iter(
-        spread(_refit_and_forecast, [(past, spec, options) for past in pasts for spec in specs])
+        spread(
+            _refit_and_forecast,
+            [ForecastJob(past, spec, options) for past in pasts for spec in specs],
+        )
     )
     forecasts = {
         name: np.full(panel.y.shape, np.nan)
@@ -161,30 +216,30 @@ def report_honest_forecasts(
         forecasts["last_value"][at] = (past.baseline + past.scale * _last_values(past))[:, -1]
         forecasts["mean"][at], forecasts["sd"][at] = past.baseline[:, -1], past.scale[:, 0]
     for i, (stock, species) in enumerate(panel.stocks[["stock", "species"]].to_numpy()):
-        made = np.isfinite(forecasts["model"][i])
+        has_forecast = np.isfinite(forecasts["model"][i])
         rows.add(
             "series",
             stock=stock,
             species=species,
             quantity="forecast_honest",
-            year=panel.years[made],
-            observed=panel.ln_rs[i, made],
-            estimate=forecasts["model"][i, made],
+            year=panel.years[has_forecast],
+            observed=panel.ln_rs[i, has_forecast],
+            estimate=forecasts["model"][i, has_forecast],
         )
-    spread_then = forecasts.pop("sd") / panel.scale
-    misses = {n: (panel.ln_rs - f) / panel.scale for n, f in forecasts.items()}
-    random = _random_squares(misses.pop("mean"), spread_then, options.random(1))
-    _score(
+    past_scale = forecasts.pop("sd") / panel.scale
+    forecast_errors = {n: (panel.ln_rs - f) / panel.scale for n, f in forecasts.items()}
+    random = _random_squares(forecast_errors.pop("mean"), past_scale, options.random(1))
+    _report_rmse(
         rows,
         panel,
         "honest_rmse",
-        {name: miss**2 for name, miss in misses.items()} | {"random": random},
+        {name: miss**2 for name, miss in forecast_errors.items()} | {"random": random},
     )
     rows.add(
         "verdicts",
         subject="honest_forecasts",
-        verdict=specs[0].label,
+        verdict=specs.best.label,
         year=int(pasts[0].years[-1]),
         detail=f"The honest forecasts start in {pasts[0].years[-1]}, with the model chosen on "
-        f"the years before: {specs[0].label}.",
+        f"the years before: {specs.best.label}.",
     )

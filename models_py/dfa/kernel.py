@@ -1,4 +1,4 @@
-"""The compiled likelihood, its exact gradient, and the climb to a peak.
+"""The compiled likelihood, its exact gradient, and the L-BFGS optimiser that maximises it.
 
 Given the data, the trends have a block-tridiagonal precision matrix. One pass forward and one back
 give the likelihood and the smoothed moments, and Fisher's identity turns those into the gradient.
@@ -16,18 +16,20 @@ from models_py.compiled import compiled
 from models_py.interface import Array
 
 FIRST_VARIANCE = 6.0
-FLOOR = 1e-5
-"""The least variance. At zero, a stock that a trend fits exactly would have infinite weight."""
-MEMORY = 8
+MIN_VARIANCE = 1e-5
+"""The minimum variance. At zero, a stock that a trend fits exactly would have infinite weight."""
+LBFGS_MEMORY = 8
 
 
 class Problem(NamedTuple):
+    """The data and the model's shape, as the plain arrays that the kernels take."""
+
     y: Array
-    """Stock by year, zero where missing."""
+    """The response as stock by year, with zero where it is missing."""
     seen: Array
     """1 where y is present, else 0."""
     d: Array
-    """Covariate by stock by year."""
+    """The covariates, as covariate by stock by year."""
     n_trends: int
     group: Array
     """Each stock's group. Its members share a variance."""
@@ -35,7 +37,7 @@ class Problem(NamedTuple):
     covariance_at: Array
     """Where each group's covariance is among the error parameters, or -1."""
     n_seen: Array
-    """Group by year."""
+    """The number of stocks with data, as group by year."""
     is_dense: bool
     step: int
     """Years from one step of a trend to the next: 2 where pink salmon have both lines."""
@@ -43,7 +45,10 @@ class Problem(NamedTuple):
 
 @compiled
 def invert(matrix: Array, n: int) -> float:
-    """Invert a positive-definite matrix's leading block in place. Returns its determinant's log."""
+    """Invert the leading n by n block of a positive-definite matrix in place.
+
+    Returns the log of the block's determinant.
+    """
     log_det, product = 0.0, 1.0
     for k in range(n):
         pivot = matrix[k, k]
@@ -65,7 +70,7 @@ def invert(matrix: Array, n: int) -> float:
 
 @compiled
 def smooth(information: Array, score: Array, step: int) -> tuple[Array, Array, float]:
-    """The trends' means and variances, and their part of the deviance."""
+    """Return the trends' smoothed means and variances, and their part of the deviance."""
     m, n_years = score.shape
     inverse, carried = np.empty((n_years, m, m)), np.empty((n_years, m))
     block, deviance = np.empty((m, m)), step * m * math.log(FIRST_VARIANCE)
@@ -106,18 +111,23 @@ def smooth(information: Array, score: Array, step: int) -> tuple[Array, Array, f
 
 @compiled
 def grouped_precision(phi: Array, problem: Problem) -> tuple[Array, Array, float]:
-    """A group's R is a I + c 11', whose inverse over k stocks is (I - share 11') / a."""
+    """Return the inverse of a grouped R as `weight` and `share`, and its log determinant over all
+    years.
+
+    A group's R is a I + c 11', whose inverse over k stocks is (I - share 11') / a. The weight is 1
+    / a.
+    """
     n_groups, n_years = problem.n_seen.shape
     weight, share, log_det = np.empty(n_groups), np.zeros((n_groups, n_years)), 0.0
     n_seen = problem.n_seen
     for g in range(n_groups):
-        a, count = FLOOR + phi[g] ** 2, 0.0
+        a, count = MIN_VARIANCE + phi[g] ** 2, 0.0
         weight[g] = 1 / a
         for t in range(n_years):
             count += n_seen[g, t]
         log_det += count * math.log(a)
         if problem.covariance_at[g] >= 0:
-            c = (FLOOR + phi[problem.covariance_at[g]] ** 2 - a) / problem.group_size[g]
+            c = (MIN_VARIANCE + phi[problem.covariance_at[g]] ** 2 - a) / problem.group_size[g]
             for t in range(n_years):
                 share[g, t] = c / (a + n_seen[g, t] * c)
                 log_det += math.log(1 + n_seen[g, t] * c / a)
@@ -126,12 +136,16 @@ def grouped_precision(phi: Array, problem: Problem) -> tuple[Array, Array, float
 
 @compiled
 def dense_precision(phi: Array, seen: Array) -> tuple[Array, float]:
-    """R is L L' plus the floor. Its inverse is found anew only when other stocks are missing."""
+    """Return each year's inverse of an unconstrained R, and the log determinant over all years.
+
+    R is L L' plus the minimum variance. It is inverted again only when the set of missing stocks
+    changes.
+    """
     n, n_years = seen.shape
     full, block = np.zeros((n, n)), np.empty((n, n))
     for i in range(n):
         for j in range(i + 1):
-            total = FLOOR * (i == j)
+            total = MIN_VARIANCE * (i == j)
             for k in range(j + 1):
                 total += phi[i * (i + 1) // 2 + k] * phi[j * (j + 1) // 2 + k]
             full[i, j] = full[j, i] = total
@@ -153,8 +167,10 @@ def dense_precision(phi: Array, seen: Array) -> tuple[Array, float]:
 
 
 @compiled
-def weigh(values: Array, problem: Problem, weight: Array, share: Array, precision: Array) -> Array:
-    """Each year's inverse of R, times each stock-by-year layer of `values`."""
+def apply_precision(
+    values: Array, problem: Problem, weight: Array, share: Array, precision: Array
+) -> Array:
+    """Multiply each stock-by-year layer of `values` by each year's inverse of R."""
     layers, n, n_years = values.shape
     seen, group, result = problem.seen, problem.group, np.zeros(values.shape)
     sums = np.zeros((layers, len(weight), n_years))
@@ -182,7 +198,10 @@ def weigh(values: Array, problem: Problem, weight: Array, share: Array, precisio
 def grouped_gradient(
     phi: Array, problem: Problem, weight: Array, share: Array, left: Array, right: Array, out: Array
 ) -> None:
-    """Twice the slope along R is the sum over layers of left right', less the inverse of R."""
+    """Write into `out` the log-likelihood's gradient for the parameters of a grouped R.
+
+    Twice the gradient for R is the sum over layers of left right', minus the inverse of R.
+    """
     layers, n, n_years = left.shape
     n_seen, n_groups = problem.n_seen, len(weight)
     along_a, sums = np.zeros(n_groups), np.zeros((2, layers, n_groups, n_years))
@@ -213,6 +232,7 @@ def grouped_gradient(
 
 @compiled
 def dense_gradient(phi: Array, precision: Array, left: Array, right: Array, out: Array) -> None:
+    """Write into `out` the log-likelihood's gradient for the Cholesky factor of an unconstrained R."""
     layers, n, n_years = left.shape
     for at in range(len(out)):
         out[at] = 0.0
@@ -230,7 +250,7 @@ def dense_gradient(phi: Array, precision: Array, left: Array, right: Array, out:
 
 @compiled
 def evaluate(theta: Array, problem: Problem, gradient: Array) -> tuple[float, Array, Array]:
-    """The log-likelihood and the trends' smoothed means and variances. Fills `gradient`."""
+    """Return the log-likelihood and the trends' smoothed means and variances, and fill `gradient`."""
     y, d, m = problem.y, problem.d, problem.n_trends
     p, n, n_years = d.shape
     phi = theta[n * (m + p) :]
@@ -253,7 +273,7 @@ def evaluate(theta: Array, problem: Problem, gradient: Array) -> tuple[float, Ar
             effect = theta[n * m + i * p + c]
             for t in range(n_years):
                 layers[m, i, t] -= effect * d[c, i, t]
-    left = weigh(layers, problem, weight, share, precision)
+    left = apply_precision(layers, problem, weight, share, precision)
     information, score = np.zeros((m, m, n_years)), np.zeros((m, n_years))
     for i in range(n):
         for j in range(m):
@@ -275,7 +295,7 @@ def evaluate(theta: Array, problem: Problem, gradient: Array) -> tuple[float, Ar
             for k in range(m):
                 for t in range(n_years):
                     right[j, i, t] += left[k, i, t] * variance[k, j, t]
-    weighted = weigh(layers[m:], problem, weight, share, precision)
+    weighted = apply_precision(layers[m:], problem, weight, share, precision)
     for i in range(n):
         for t in range(n_years):
             left[m, i, t] = right[m, i, t] = weighted[0, i, t]
@@ -299,28 +319,30 @@ def evaluate(theta: Array, problem: Problem, gradient: Array) -> tuple[float, Ar
 
 
 @compiled
-def ascent(gradient: Array, steps: Array, changes: Array, scale: Array, count: int) -> Array:
-    """The limited-memory BFGS direction from the last steps and changes of slope."""
-    size, kept = len(gradient), min(count, MEMORY)
-    direction, alpha, curvature = gradient.copy(), np.empty(MEMORY), np.empty(MEMORY)
+def lbfgs_direction(
+    gradient: Array, steps: Array, changes: Array, scale: Array, count: int
+) -> Array:
+    """Return the L-BFGS search direction, from the latest steps and changes of gradient."""
+    size, kept = len(gradient), min(count, LBFGS_MEMORY)
+    direction, alpha, curvature = gradient.copy(), np.empty(LBFGS_MEMORY), np.empty(LBFGS_MEMORY)
     factor = 1.0
     for back in range(kept):
-        at, along, bend = (count - 1 - back) % MEMORY, 0.0, 0.0
+        at, along, step_curvature = (count - 1 - back) % LBFGS_MEMORY, 0.0, 0.0
         for i in range(size):
             along += steps[at, i] * direction[i]
-            bend += steps[at, i] * changes[at, i]
-        alpha[at], curvature[at] = along / bend, bend
+            step_curvature += steps[at, i] * changes[at, i]
+        alpha[at], curvature[at] = along / step_curvature, step_curvature
         for i in range(size):
-            direction[i] -= along / bend * changes[at, i]
+            direction[i] -= along / step_curvature * changes[at, i]
         if back == 0:
             length = 0.0
             for i in range(size):
                 length += scale[i] * changes[at, i] ** 2
-            factor = bend / length
+            factor = step_curvature / length
     for i in range(size):
         direction[i] *= factor * scale[i]
     for back in range(kept - 1, -1, -1):
-        at, along = (count - 1 - back) % MEMORY, 0.0
+        at, along = (count - 1 - back) % LBFGS_MEMORY, 0.0
         for i in range(size):
             along += changes[at, i] * direction[i]
         along = alpha[at] - along / curvature[at]
@@ -330,46 +352,51 @@ def ascent(gradient: Array, steps: Array, changes: Array, scale: Array, count: i
 
 
 @compiled
-def climb(
-    start: Array, problem: Problem, scale: Array, tolerance: float, most_steps: int
+def lbfgs(
+    start: Array, problem: Problem, scale: Array, tolerance: float, max_steps: int
 ) -> tuple[float, Array, bool]:
-    """Climb until the gain that is left looks smaller than `tolerance`. It never goes down.
+    """Maximise the log-likelihood by L-BFGS, until the remaining gain looks below `tolerance`.
 
-    This is L-BFGS. SciPy's costs several times the likelihood itself on each step.
+    Returns the log-likelihood, the parameters and whether it converged. No step lowers the
+    likelihood. SciPy's L-BFGS costs several times the likelihood itself on each step.
     """
     size = len(start)
     theta, trial = start.copy(), start.copy()
     gradient, trial_gradient = np.empty(size), np.empty(size)
-    steps, changes = np.empty((MEMORY, size)), np.empty((MEMORY, size))
-    height, count, calm = evaluate(theta, problem, gradient)[0], 0, 0
-    for _ in range(most_steps):
-        direction, slope, longest = ascent(gradient, steps, changes, scale, count), 0.0, 0.0
+    steps, changes = np.empty((LBFGS_MEMORY, size)), np.empty((LBFGS_MEMORY, size))
+    log_likelihood, count, n_small_gains = evaluate(theta, problem, gradient)[0], 0, 0
+    for _ in range(max_steps):
+        direction, slope, longest = (
+            lbfgs_direction(gradient, steps, changes, scale, count),
+            0.0,
+            0.0,
+        )
         for i in range(size):
             slope += direction[i] * gradient[i]
             longest = max(longest, abs(direction[i]))
-        calm = calm + 1 if slope < tolerance else 0
-        if calm == 3:
-            return height, theta, True
-        length, reached = min(1.0, 0.5 / longest), -np.inf
+        n_small_gains = n_small_gains + 1 if slope < tolerance else 0
+        if n_small_gains == 3:
+            return log_likelihood, theta, True
+        length, trial_log_likelihood = min(1.0, 0.5 / longest), -np.inf
         for _ in range(25):
             for i in range(size):
                 trial[i] = theta[i] + length * direction[i]
-            reached = evaluate(trial, problem, trial_gradient)[0]
-            if reached >= height + 1e-4 * length * slope:
+            trial_log_likelihood = evaluate(trial, problem, trial_gradient)[0]
+            if trial_log_likelihood >= log_likelihood + 1e-4 * length * slope:
                 break
             length *= 0.3
-        if not reached > height:
-            return height, theta, slope < 1e-3
-        bend = 0.0
+        if not trial_log_likelihood > log_likelihood:
+            return log_likelihood, theta, slope < 1e-3
+        curvature = 0.0
         for i in range(size):
-            bend += (trial[i] - theta[i]) * (gradient[i] - trial_gradient[i])
-        if bend > 1e-14:
+            curvature += (trial[i] - theta[i]) * (gradient[i] - trial_gradient[i])
+        if curvature > 1e-14:
             for i in range(size):
-                steps[count % MEMORY, i] = trial[i] - theta[i]
-                changes[count % MEMORY, i] = gradient[i] - trial_gradient[i]
+                steps[count % LBFGS_MEMORY, i] = trial[i] - theta[i]
+                changes[count % LBFGS_MEMORY, i] = gradient[i] - trial_gradient[i]
             count += 1
         else:
             count = 0
-        height, theta, trial = reached, trial, theta
+        log_likelihood, theta, trial = trial_log_likelihood, trial, theta
         gradient, trial_gradient = trial_gradient, gradient
-    return height, theta, False
+    return log_likelihood, theta, False

@@ -1,4 +1,4 @@
-"""One candidate model on one panel: its parameters as matrices, its likelihood and its peak."""
+"""One candidate model on one panel: its parameters as matrices, its likelihood and its maximum."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from models_py.dfa import kernel
-from models_py.dfa.errors import Errors
+from models_py.dfa.error_structures import ErrorStructure
 from models_py.dfa.panel import Panel
 from models_py.interface import Array
 
 
 class Spec(NamedTuple):
+    """What defines a candidate: its number of trends, error structure and covariates."""
+
     trends: int
     errors: str
     covariates: tuple[str, ...]
@@ -24,6 +26,8 @@ class Spec(NamedTuple):
 
 @dataclass(frozen=True)
 class Solution:
+    """A fitted candidate. `theta` holds its parameters, in the order that kernel.py describes."""
+
     spec: Spec
     log_likelihood: float
     theta: Array
@@ -31,22 +35,28 @@ class Solution:
 
 
 class Likelihood:
-    """Z is left free while fitting, which has fewer false peaks. Rotating it changes nothing."""
+    """The likelihood of one candidate, given the response `y` and the covariates `d`.
 
-    def __init__(self, spec: Spec, y: Array, d: Array, errors: Errors, step: int = 1) -> None:
+    Z is left unconstrained while fitting, which gives fewer local maxima. Rotating Z does not
+    change the likelihood.
+    """
+
+    def __init__(
+        self, spec: Spec, y: Array, d: Array, errors: ErrorStructure, step: int = 1
+    ) -> None:
         self.spec, self.errors, self.n = spec, errors, len(y)
         seen = np.isfinite(y).astype(float)
         self.problem = kernel.Problem(
-            np.ascontiguousarray(np.nan_to_num(y)),
-            np.ascontiguousarray(seen),
-            np.ascontiguousarray(d),
-            spec.trends,
-            errors.group,
-            errors.size,
-            errors.covariance_at,
-            errors.members @ seen,
-            errors.is_dense,
-            step,
+            y=np.ascontiguousarray(np.nan_to_num(y)),
+            seen=np.ascontiguousarray(seen),
+            d=np.ascontiguousarray(d),
+            n_trends=spec.trends,
+            group=errors.group,
+            group_size=errors.size,
+            covariance_at=errors.covariance_at,
+            n_seen=errors.members @ seen,
+            is_dense=errors.is_dense,
+            step=step,
         )
         # Roughly each parameter's variance, which puts the first steps on the right scale.
         counts = seen.sum(axis=1)
@@ -63,42 +73,49 @@ class Likelihood:
 
     @classmethod
     def from_panel(cls, spec: Spec, panel: Panel) -> "Likelihood":
+        """Return the candidate's likelihood on the panel's fitted years."""
         past = np.s_[..., : panel.n_fitted]
         return cls(
             spec,
-            panel.y[past],
-            panel.d(spec.covariates)[past],
-            Errors(spec.errors, panel.regions),
-            panel.step,
+            y=panel.y[past],
+            d=panel.d(spec.covariates)[past],
+            errors=ErrorStructure(spec.errors, panel.regions),
+            step=panel.step,
         )
 
     @property
     def n_parameters(self) -> int:
+        """The number of free parameters, which does not count rotations of the loadings."""
         return len(self.scale) - self.spec.trends * (self.spec.trends - 1) // 2
 
-    def pack(self, z: Array, d: Array, r: Array, least: float = 0.0) -> Array:
-        return np.concatenate([z.ravel(), d.ravel(), self.errors.parameters(r, least)])
+    def pack(self, z: Array, d: Array, r: Array, minimum: float = 0.0) -> Array:
+        """Return the parameter vector for loadings `z`, effects `d` and error covariance `r`."""
+        return np.concatenate([z.ravel(), d.ravel(), self.errors.parameters(r, minimum)])
 
     def unpack(self, theta: Array) -> tuple[Array, Array, Array]:
         return unpack(self.spec, self.errors, theta)
 
     def evaluate(self, theta: Array) -> tuple[float, Array]:
+        """Return the log-likelihood and its gradient."""
         gradient = np.empty(len(theta))
         return kernel.evaluate(theta, self.problem, gradient)[0], gradient
 
     def trends(self, theta: Array) -> tuple[Array, Array]:
-        """Their smoothed means (trend by year) and variances (trend by trend by year)."""
+        """Return the trends' smoothed means (trend by year) and variances (trend by trend by year)."""
         _, mean, variance = kernel.evaluate(theta, self.problem, np.empty(len(theta)))
         return mean[:, : -self.problem.step], variance[..., : -self.problem.step]
 
-    def climb(self, start: Array, tolerance: float, most_steps: int) -> Solution:
-        height, theta, converged = kernel.climb(
-            start, self.problem, self.scale, tolerance, most_steps
+    def maximise(self, start: Array, tolerance: float, max_steps: int) -> Solution:
+        """Maximise the likelihood from `start`, and return the fit."""
+        log_likelihood, theta, converged = kernel.lbfgs(
+            start, self.problem, scale=self.scale, tolerance=tolerance, max_steps=max_steps
         )
-        return Solution(self.spec, height if np.isfinite(height) else -np.inf, theta, converged)
+        return Solution(
+            self.spec, log_likelihood if np.isfinite(log_likelihood) else -np.inf, theta, converged
+        )
 
     def information(self, theta: Array) -> Array:
-        """Minus the Hessian, from differences of the exact gradient."""
+        """Return the observed information (minus the Hessian), from differences of the exact gradient."""
         steps = 1e-4 * np.eye(len(theta))
         rows = (
             np.array([self.evaluate(theta - h)[1] - self.evaluate(theta + h)[1] for h in steps])
@@ -107,8 +124,8 @@ class Likelihood:
         return (rows + rows.T) / 2
 
 
-def unpack(spec: Spec, errors: Errors, theta: Array) -> tuple[Array, Array, Array]:
-    """Z, D and R."""
+def unpack(spec: Spec, errors: ErrorStructure, theta: Array) -> tuple[Array, Array, Array]:
+    """Return the loadings Z, the covariate effects D and the error covariance R from `theta`."""
     n, loadings = errors.n, errors.n * spec.trends
     effects = loadings + n * len(spec.covariates)
     return (

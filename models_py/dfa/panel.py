@@ -1,4 +1,4 @@
-"""Stocks by years: the response and covariates, ready to fit."""
+"""Arranges the response and the covariates as stock-by-year arrays, ready to fit."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,20 +23,24 @@ from models_py.statistics import regress, varies, with_intercept
 from models_py.statistics.noise import split_columns_by_line
 from models_py.wording import format_count, format_years
 
-MIN_IN_A_LINE = 4
+MIN_BROODS_PER_LINE = 4
 
 
 @dataclass(frozen=True)
 class Panel:
-    """Only the first `n_fitted` years are fitted, or used to set any scale."""
+    """Several stocks' productivity and covariates, as stock-by-year arrays.
+
+    Only the first `n_fitted` years are fitted, or used to set any scale.
+    """
 
     stocks: pd.DataFrame
-    """stock, species, region."""
+    """One row per stock, with the columns stock, species and region."""
     years: Array
     ln_rs: Array
     spawners: Array
     covariates: dict[str, Array]
     removes_density: bool
+    """Whether the response is the residual from each stock's Ricker curve."""
     n_fitted: int
     step: int = 1
     """Columns from one step of a trend to the next: 2 where pink salmon have both lines."""
@@ -47,11 +51,14 @@ class Panel:
         return [name_brood_line(year, count_brood_lines(self.stocks)) for year in self.years]
 
     def baseline_design(self, stock: int) -> Array:
-        """An intercept, and spawners for Ricker residuals; for pink salmon, per line."""
+        """Return the design of a stock's baseline: an intercept, and spawners for Ricker residuals.
+
+        Pink salmon get separate columns for each line.
+        """
         design = with_intercept(self.spawners[stock])[:, : 1 + self.removes_density]
         fitted = self.years[: self.n_fitted][np.isfinite(self.ln_rs[stock, : self.n_fitted])]
         is_pink = self.stocks["species"].iloc[stock] == "pink"
-        has_lines = is_pink and np.bincount(fitted % 2, minlength=2).min() >= MIN_IN_A_LINE
+        has_lines = is_pink and np.bincount(fitted % 2, minlength=2).min() >= MIN_BROODS_PER_LINE
         return split_columns_by_line(design, self.years, 2 if has_lines else 1)
 
     @cached_property
@@ -60,7 +67,7 @@ class Panel:
 
     @cached_property
     def baseline(self) -> Array:
-        """What is taken off ln(R/S): each stock's mean, or its Ricker curve."""
+        """What is subtracted from ln(R/S): each stock's mean, or its Ricker curve."""
         lines = []
         for stock, response in enumerate(self.ln_rs):
             known = np.flatnonzero(np.isfinite(response[: self.n_fitted]))
@@ -70,24 +77,32 @@ class Panel:
 
     @cached_property
     def scale(self) -> Array:
+        """Each stock's standard deviation about its baseline."""
         return np.nanstd(
             (self.ln_rs - self.baseline)[:, : self.n_fitted], axis=1, ddof=1, keepdims=True
         )
 
     @cached_property
     def y(self) -> Array:
+        """The z-scored response."""
         return (self.ln_rs - self.baseline) / self.scale
 
     def d(self, names: tuple[str, ...]) -> Array:
+        """Return these covariates z-scored, as covariate by stock by year."""
         values = np.array([self.covariates[name] for name in names]).reshape(-1, *self.ln_rs.shape)
         past = values[..., : self.n_fitted]
-        spread = past.std(axis=2, ddof=1, keepdims=True)
-        return (values - past.mean(axis=2, keepdims=True)) / np.where(spread > 0, spread, np.inf)
+        std_devs = past.std(axis=2, ddof=1, keepdims=True)
+        return (values - past.mean(axis=2, keepdims=True)) / np.where(
+            std_devs > 0, std_devs, np.inf
+        )
 
-    def before(self, position: int, least: int) -> "Panel":
-        """As it stood before a year, with that year kept for forecasting."""
+    def before(self, position: int, minimum: int) -> "Panel":
+        """Return the panel as it was before the year at `position`, with that year kept to forecast.
+
+        Stocks with fewer than `minimum` earlier broods, or with no variation, are dropped.
+        """
         past = self.ln_rs[:, :position]
-        enough = (np.isfinite(past).sum(axis=1) >= least) & [varies(row) for row in past]
+        enough = (np.isfinite(past).sum(axis=1) >= minimum) & [varies(row) for row in past]
         window = np.ix_(enough, np.arange(position + 1))
         return replace(
             self,
@@ -100,22 +115,29 @@ class Panel:
         )
 
 
-def least_broods(options: Options) -> int:
-    """With fewer, a stock's own covariate effects could fit it exactly."""
+def min_usable_broods(options: Options) -> int:
+    """Return the number of broods that a stock needs to be included.
+
+    With fewer, its covariate effects could fit it exactly.
+    """
     effects = min(options.max_covariates, len(options.covariates))
     return max(options.min_broods, effects + 2 + (options.response != "ln_rs"))
 
 
-def panel_of(
+def build_panel(
     data: pd.DataFrame, covariates: pd.DataFrame | None, options: Options, result: Result
 ) -> Panel:
+    """Arrange the usable stocks and covariates as a panel, and warn of what is left out.
+
+    Raises Skipped if fewer than two stocks are usable.
+    """
     require_columns(data, "stock", "brood_year", "spawners", "recruits")
     data = with_defaults(data, species="", region=None)
     require_one_row(data, "stock", "species", "brood_year")
     kept = {}
     for (stock, species), rows in data.groupby(["stock", "species"]):
         usable = rows[((rows["spawners"] > 0) & (rows["recruits"] > 0)).fillna(False)]
-        if reason := _why_unusable(usable, options):
+        if reason := _explain_unusable(usable, options):
             result.warn(f"{stock} is left out: {reason}.")
             continue
         kept[stock, species] = usable.set_index("brood_year")
@@ -129,7 +151,9 @@ def panel_of(
         )
     stocks = pd.DataFrame(list(kept), columns=["stock", "species"])
     stocks["region"] = [rows["region"].iloc[0] for rows in kept.values()]
-    years, step = _years(np.concatenate([rows.index for rows in kept.values()]), stocks, result)
+    years, step = _choose_years(
+        np.concatenate([rows.index for rows in kept.values()]), stocks, result
+    )
     spawners, recruits = (
         np.array([rows[column].reindex(years).to_numpy(float) for rows in kept.values()])
         for column in ("spawners", "recruits")
@@ -137,19 +161,24 @@ def panel_of(
     if (thin := np.isfinite(recruits).sum(axis=0) < 3).any():
         result.warn(f"Fewer than three stocks have data in {format_years(years[thin])}.")
     return Panel(
-        stocks,
-        years,
-        np.log(recruits / spawners),
-        spawners,
-        _covariates(covariates, stocks, years, options, result),
+        stocks=stocks,
+        years=years,
+        ln_rs=np.log(recruits / spawners),
+        spawners=spawners,
+        covariates=_align_covariates(
+            covariates, stocks=stocks, years=years, options=options, result=result
+        ),
         removes_density=options.response != "ln_rs",
         n_fitted=len(years),
         step=step,
     )
 
 
-def _years(known: Array, stocks: pd.DataFrame, result: Result) -> tuple[Array, int]:
-    """The panel's years, and its step. Pink salmon's odd and even lines are separate walks."""
+def _choose_years(known: Array, stocks: pd.DataFrame, result: Result) -> tuple[Array, int]:
+    """Return the panel's years, and the number of columns between steps of a trend.
+
+    Pink salmon's odd and even lines are separate random walks.
+    """
     first, last, n_lines = int(known.min()), int(known.max()), count_brood_lines(stocks)
     if n_lines == 1 and (stocks["species"] == "pink").any():
         result.warn(
@@ -161,11 +190,10 @@ def _years(known: Array, stocks: pd.DataFrame, result: Result) -> tuple[Array, i
     return np.arange(first, last + 1), n_lines
 
 
-def _why_unusable(rows: pd.DataFrame, options: Options) -> str | None:
-    if len(rows) < least_broods(options):
-        return (
-            f"it has {format_count(len(rows), 'complete brood')}, and needs {least_broods(options)}"
-        )
+def _explain_unusable(rows: pd.DataFrame, options: Options) -> str | None:
+    """Return why a stock's broods cannot be used, or None if they can."""
+    if len(rows) < min_usable_broods(options):
+        return f"it has {format_count(len(rows), 'complete brood')}, and needs {min_usable_broods(options)}"
     response = np.log(rows["recruits"] / rows["spawners"]).to_numpy(float)
     if options.response != "ln_rs":
         response = regress(with_intercept(rows["spawners"].to_numpy(float)), response).residuals
@@ -176,28 +204,33 @@ def _why_unusable(rows: pd.DataFrame, options: Options) -> str | None:
     )
 
 
-def _covariates(
+def _align_covariates(
     covariates: pd.DataFrame | None,
     stocks: pd.DataFrame,
     years: Array,
     options: Options,
     result: Result,
 ) -> dict[str, Array]:
-    own = [covariates] * len(stocks)
+    """Return each covariate as a stock-by-year array.
+
+    One with gaps or no variation is set aside.
+    """
+    by_stock = [covariates] * len(stocks)
     if covariates is not None:
-        own = list(map(split_by_stock(covariates), stocks["stock"], stocks["species"]))
+        by_stock = list(map(split_by_stock(covariates), stocks["stock"], stocks["species"]))
     usable = {}
     for name in options.covariates:
-        values = np.array([look_up_covariate(rows, name, years) for rows in own])
+        values = np.array([look_up_covariate(rows, name, years) for rows in by_stock])
         gaps = np.isnan(values)
         if gaps.any():
-            whose = (
+            which_stocks = (
                 ""
                 if gaps.any(axis=1).all()
                 else f" for {', '.join(stocks['stock'][gaps.any(axis=1)][:5])}"
             )
             result.warn(
-                f"{name} is set aside: it has no value{whose} in {format_years(years[gaps.any(axis=0)])}. "
+                f"{name} is set aside: it has no value{which_stocks} in "
+                f"{format_years(years[gaps.any(axis=0)])}. "
                 "Fill the gap, or narrow brood_years."
             )
         elif not all(map(varies, values)):

@@ -1,18 +1,19 @@
 """Scores candidates by AICc, with n as the number of values present."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from models_py.dfa.likelihood import Solution
 from models_py.dfa.panel import Panel
-from models_py.dfa.search import structures
+from models_py.dfa.search import build_structures
+from models_py.result import Columns
 from models_py.statistics import Ranking, rank, score_likelihood
 
 
-def scored(solutions: Sequence[Solution], panel: Panel) -> tuple[list[dict[str, Any]], Ranking]:
-    errors, n = structures(tuple(panel.regions))[0], len(panel.stocks)
+def score_solutions(solutions: Sequence[Solution], panel: Panel) -> tuple[list[Columns], Ranking]:
+    """Return each solution's `results.candidates` columns, and the converged ones' ranking by AICc."""
+    errors, n = build_structures(tuple(panel.regions)).by_name, len(panel.stocks)
     present = int(np.isfinite(panel.y[:, : panel.n_fitted]).sum())
     rows = []
     for solution in solutions:
@@ -22,6 +23,7 @@ def scored(solutions: Sequence[Solution], panel: Panel) -> tuple[list[dict[str, 
     return rows, rank((row["aicc"] for row in rows), (solution.converged for solution in solutions))
 
 
-def best_of(solutions: Sequence[Solution], panel: Panel) -> Solution | None:
-    best = scored(solutions, panel)[1].best
+def find_best(solutions: Sequence[Solution], panel: Panel) -> Solution | None:
+    """Return the converged solution with the lowest AICc, or None if none can be ranked."""
+    best = score_solutions(solutions, panel)[1].best
     return None if best is None else solutions[best]

@@ -1,10 +1,11 @@
-"""A fitted candidate's estimates, trends and fitted series."""
+"""Adds a fitted candidate's estimates, trends and fitted series to the results tables."""
 
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
-from models_py.dfa.errors import COLLAPSED
+from models_py.dfa.error_structures import COLLAPSED_VARIANCE
 from models_py.dfa.likelihood import Likelihood, Solution
 from models_py.dfa.panel import Panel
 from models_py.dfa.rotation import triangular, varimax
@@ -13,35 +14,40 @@ from models_py.result import Result, Rows
 from models_py.statistics import confidence_band, wald_columns
 
 
-def _rotated(model: Likelihood, theta: Array, h: Array) -> Array:
+def _rotate_loadings(model: Likelihood, theta: Array, h: Array) -> Array:
+    """Return the parameters with the loadings multiplied by the rotation `h`."""
     z = model.unpack(theta)[0]
     return np.concatenate([(z @ h).ravel(), theta[z.size :]])
 
 
 def _covariance(information: Array, basis: Array) -> Array:
-    """Of the parameters, when they may move only along `basis`. NaN where the peak is flat."""
+    """Return the parameters' covariance when they may move only along `basis`.
+
+    It is NaN if the likelihood is flat in one of those directions.
+    """
     curvature = basis.T @ information @ basis
     if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] <= 1e-6:
         return np.full(information.shape, np.nan)
     return basis @ np.linalg.solve(curvature, basis.T)
 
 
-def _without_turning(z: Array, size: int) -> Array:
-    """Every direction but those that only rotate the loadings."""
-    turns = []
+def _basis_without_rotations(z: Array, size: int) -> Array:
+    """Return a basis for all parameter directions except those that only rotate the loadings."""
+    rotations = []
     for a, b in combinations(range(z.shape[1]), 2):
-        turn = np.zeros(z.shape)
-        turn[:, a], turn[:, b] = -z[:, b], z[:, a]
-        turns.append(np.pad(turn.ravel(), (0, size - z.size)))
-    return np.linalg.svd(np.array(turns))[2][len(turns) :].T if turns else np.eye(size)
+        rotation = np.zeros(z.shape)
+        rotation[:, a], rotation[:, b] = -z[:, b], z[:, a]
+        rotations.append(np.pad(rotation.ravel(), (0, size - z.size)))
+    return np.linalg.svd(np.array(rotations))[2][len(rotations) :].T if rotations else np.eye(size)
 
 
 def report_estimates(rows: Rows, solution: Solution, panel: Panel) -> None:
+    """Add each stock's loadings (triangular and varimax), covariate effects and error variance."""
     model = Likelihood.from_panel(solution.spec, panel)
     z, size = model.unpack(solution.theta)[0], len(solution.theta)
     by_stock = rows.about(**{name: panel.stocks[name] for name in panel.stocks})
 
-    raw = _rotated(model, solution.theta, triangular(z))
+    raw = _rotate_loadings(model, solution.theta, triangular(z))
     is_free = np.pad(
         np.tri(*z.shape, dtype=np.bool_).ravel(), (0, size - z.size), constant_values=True
     )
@@ -52,9 +58,9 @@ def report_estimates(rows: Rows, solution: Solution, panel: Panel) -> None:
             f"raw_loading_{trend + 1}", **wald_columns((raw * is_free)[column], errors[column])
         )
 
-    theta = _rotated(model, solution.theta, varimax(z))
+    theta = _rotate_loadings(model, solution.theta, varimax(z))
     z, d, r = model.unpack(theta)
-    covariance = _covariance(model.information(theta), _without_turning(z, size))
+    covariance = _covariance(model.information(theta), _basis_without_rotations(z, size))
     errors = np.sqrt(np.diag(covariance))
     for trend in range(z.shape[1]):
         by_stock.estimate(
@@ -67,7 +73,9 @@ def report_estimates(rows: Rows, solution: Solution, panel: Panel) -> None:
                 d[:, position], errors[z.size : z.size + d.size][position :: d.shape[1]]
             ),
         )
-    flags = ["collapsed to zero" if variance < COLLAPSED else None for variance in np.diag(r)]
+    flags = [
+        "collapsed to zero" if variance < COLLAPSED_VARIANCE else None for variance in np.diag(r)
+    ]
     by_stock.estimate("variance", np.diag(r), flag=flags)
     _report_covariances(rows, model, r, panel)
     if np.isnan(errors).any() and rows.labels["selected"]:
@@ -77,6 +85,7 @@ def report_estimates(rows: Rows, solution: Solution, panel: Panel) -> None:
 
 
 def _report_covariances(rows: Rows, model: Likelihood, r: Array, panel: Panel) -> None:
+    """Add each group's error covariance, or each pair's correlation if R is unconstrained."""
     errors, names = model.errors, panel.stocks["stock"].tolist()
     for group in np.flatnonzero(errors.covaries):
         first, second = np.flatnonzero(errors.group == group)[:2]
@@ -93,6 +102,7 @@ def _report_covariances(rows: Rows, model: Likelihood, r: Array, panel: Panel) -
 
 
 def report_series(rows: Rows, solution: Solution, panel: Panel) -> None:
+    """Add the smoothed trends and each stock's fitted series, with their intervals."""
     model = Likelihood.from_panel(solution.spec, panel)
     z, d, _ = model.unpack(solution.theta)
     mean, variance = model.trends(solution.theta)
@@ -100,6 +110,7 @@ def report_series(rows: Rows, solution: Solution, panel: Panel) -> None:
     def add(
         rows: Rows, quantity: str, weights: Array, offset: Array | float = 0, **more: Array
     ) -> None:
+        """Add the series that is this weighted sum of the trends, plus `offset`."""
         errors = np.sqrt(np.maximum(np.einsum("j,jkt,k->t", weights, variance, weights), 0))
         ends = confidence_band(weights @ mean + offset, errors)
         rows.add(
@@ -120,8 +131,18 @@ def report_series(rows: Rows, solution: Solution, panel: Panel) -> None:
         )
 
 
-def describe_leader(job: tuple[Solution, Panel, bool]) -> Result:
-    solution, panel, is_best = job
+@dataclass(frozen=True)
+class LeaderJob:
+    """One of the best candidates to report, as one piece of work."""
+
+    solution: Solution
+    panel: Panel
+    is_best: bool
+
+
+def report_leader(job: LeaderJob) -> Result:
+    """Return a result with a leading candidate's estimates, and its series if it is the best."""
+    solution, panel, is_best = job.solution, job.panel, job.is_best
     result = Result()
     rows = result.about(
         candidate=solution.spec.label, selected=is_best, converged=solution.converged

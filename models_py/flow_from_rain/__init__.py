@@ -1,4 +1,4 @@
-"""Daily flow from the weather (Manhard et al. 2017, Appendix A). One regression a season:
+"""Daily flow from the weather (Manhard et al. 2017, Appendix A). Each season has a regression:
 
 (F[t]^lambda - 1) / lambda = a + sum of b[k] rain[t - k], k from 0
                                + sum of c[k] temperature[t - k], k from 1

@@ -1,11 +1,13 @@
 """Fits each season, scores it on years left out, and predicts the ungauged days."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 from pydantic import Field
 from scipy import special
 
-from models_py.flow_from_rain.box_cox import MAX_TIMES_HIGHEST_FLOW, fit_box_cox
+from models_py.flow_from_rain.box_cox import MAX_FLOW_MULTIPLE, fit_box_cox
 from models_py.flow_from_rain.headline import compose_headline
 from models_py.interface import Array, BaseOptions, Map, Skipped, Spread, require_columns
 from models_py.result import Result, Rows
@@ -19,17 +21,34 @@ from models_py.statistics import (
 )
 from models_py.wording import format_count
 
-DAYS_A_COEFFICIENT = 5
+MIN_DAYS_PER_COEFFICIENT = 5
 MIN_TESTED_DAYS = 30
 MAX_SPANS_NAMED = 10
 
 
 class Options(BaseOptions):
+    """The options of `flow_from_rain`: the seasons, and how many days of weather predict flow."""
+
     seasons: dict[str, tuple[str, str]] = Field(
-        {"all_year": ("01-01", "12-31")}, description="Each season's first and last day."
+        {"all_year": ("01-01", "12-31")},
+        description="Each season's name, with its first and last day as MM-DD.",
     )
-    rain_lags: int = Field(16, ge=0, description="Earlier days of rain, beside the day's own.")
-    temperature_lags: int = Field(0, ge=0, description="Earlier days of air temperature.")
+    rain_lags: int = Field(
+        16,
+        ge=0,
+        description="The number of earlier days of rain to use, beside that of the day itself.",
+    )
+    temperature_lags: int = Field(
+        0, ge=0, description="The number of earlier days of air temperature to use."
+    )
+
+
+@dataclass(frozen=True)
+class SeasonsJob:
+    """The input of all the seasons' regressions, as one piece of work."""
+
+    data: pd.DataFrame
+    options: Options
 
 
 def fit(
@@ -38,16 +57,31 @@ def fit(
     options: Options | None = None,
     spread: Map = map,
 ) -> Result:
-    """`data` has date, flow, rain and perhaps temperature.
+    """Regress daily stream flow on recent weather, and predict the days that were not gauged.
 
-    The predictions are in `result["days"]`, as date, value and is_extrapolated.
+    Args:
+        data: One row per day. It needs `date`, `rain` and `flow`, which is blank on the days to
+            predict. It also needs `temperature` if `temperature_lags` is above 0.
+        covariates: Not used.
+        options: The model's `Options`. None gives the defaults.
+        spread: A function like `map` that runs the pieces of work. Pass a process pool's `map` to
+            use more cores; the result is the same.
+
+    Returns:
+        A candidate per season, with its coefficients and its skill in years left out. The
+        predictions are in `result["days"]`, as `date`, `value` and `is_extrapolated`.
+
+    Raises:
+        Skipped: A series is entirely blank, or no season has enough gauged days.
+        ValueError: `date`, `flow` or `rain` is missing, or a date is repeated.
     """
     require_columns(data, "date", "flow", "rain")
-    return Spread(spread)(_fit_seasons, [(data, options or Options())])[0]
+    return Spread(spread)(_fit_seasons, [SeasonsJob(data, options or Options())])[0]
 
 
-def _fit_seasons(job: tuple[pd.DataFrame, Options]) -> Result:
-    data, options = job
+def _fit_seasons(job: SeasonsJob) -> Result:
+    """Fit each season in turn. A day that is in several seasons belongs to the first."""
+    data, options = job.data, job.options
     for name in ("flow", "rain", *["temperature"] * bool(options.temperature_lags)):
         if data[name].isna().all():
             raise Skipped(f"No file holds daily values of the series named as `{name}`.")
@@ -81,6 +115,7 @@ def _fit_seasons(job: tuple[pd.DataFrame, Options]) -> Result:
 
 
 def _report_finding(result: Result, seasons: list[str]) -> None:
+    """Add the headline, from the seasons' skill and the days that were filled."""
     skills: dict[str, float | None] = dict.fromkeys(result["candidates"]["candidate"])
     tested = result["estimates"].query("term == 'held_out_nse'")
     skills.update(zip(tested["candidate"], tested["estimate"], strict=True))
@@ -95,10 +130,11 @@ def _report_finding(result: Result, seasons: list[str]) -> None:
 
 
 def _fit_season(name: str, weather: pd.DataFrame, flow: pd.Series, result: Result) -> None:
+    """Fit one season, and add its estimates, its skill and its predictions for ungauged days."""
     design = with_intercept(weather)
     observed = flow.to_numpy(float)
     years = flow.index.year.to_numpy()
-    gauged, needed = observed > 0, DAYS_A_COEFFICIENT * design.shape[1]
+    gauged, needed = observed > 0, MIN_DAYS_PER_COEFFICIENT * design.shape[1]
     if gauged.sum() < needed or not varies(observed[gauged]):
         result.warn(
             f"{name} has {gauged.sum()} days with both flow and weather, and needs {needed} that vary."
@@ -145,8 +181,8 @@ def _fit_season(name: str, weather: pd.DataFrame, flow: pd.Series, result: Resul
     if len(dates := flow.index[ungauged & is_extrapolated]):
         result.warn(
             f"{name}: on {format_count(len(dates), 'day')} the weather or the model's flow lies beyond "
-            f"anything gauged ({_name_dates(dates)}). That flow is a guess, held to at most "
-            f"{MAX_TIMES_HIGHEST_FLOW} times the highest gauged, and is marked is_extrapolated. "
+            f"anything gauged ({_format_dates(dates)}). That flow is a guess, held to at most "
+            f"{MAX_FLOW_MULTIPLE} times the highest gauged, and is marked is_extrapolated. "
             "Check the weather record on those days."
         )
     estimate = np.where(np.isfinite(left_out), left_out, predicted)
@@ -155,16 +191,19 @@ def _fit_season(name: str, weather: pd.DataFrame, flow: pd.Series, result: Resul
 
 
 def _predict_years_left_out(design: Array, observed: Array, years: Array) -> Array:
-    """Each gauged day's flow from a fit to the other years; NaN where those are too few."""
+    """Predict each gauged day's flow from a fit to the other years, or NaN if those are too few."""
     gauged, predicted = observed > 0, np.full(len(observed), np.nan)
     for year in np.unique(years[gauged]):
-        others, own = gauged & (years != year), gauged & (years == year)
-        if others.sum() >= DAYS_A_COEFFICIENT * design.shape[1] and varies(observed[others]):
-            predicted[own] = fit_box_cox(design[others], observed[others]).predict(design[own]).flow
+        others, in_year = gauged & (years != year), gauged & (years == year)
+        if others.sum() >= MIN_DAYS_PER_COEFFICIENT * design.shape[1] and varies(observed[others]):
+            predicted[in_year] = (
+                fit_box_cox(design[others], observed[others]).predict(design[in_year]).flow
+            )
     return predicted
 
 
 def _report_skill(rows: Rows, season: str, observed: Array, left_out: Array) -> None:
+    """Add the RMSE and Nash-Sutcliffe efficiency in years left out, and warn if skill is poor."""
     tested = np.isfinite(left_out)
     if tested.sum() < MIN_TESTED_DAYS or not varies(observed[tested]):
         rows.result.warn(f"{season}: too few gauged years to test on years left out.")
@@ -176,8 +215,8 @@ def _report_skill(rows: Rows, season: str, observed: Array, left_out: Array) -> 
         rows.result.warn(f"{season}: weather explains under half of the flow in years left out.")
 
 
-def _name_dates(dates: pd.DatetimeIndex) -> str:
-    """Dates in order, for a message: "2009-07-01 to 2009-07-03, 2011-10-12"."""
+def _format_dates(dates: pd.DatetimeIndex) -> str:
+    """Format ordered dates as ranges: "2009-07-01 to 2009-07-03, 2011-10-12"."""
     starts = np.flatnonzero(np.diff(dates.to_numpy()) > np.timedelta64(1, "D")) + 1
     spans = np.split(dates.strftime("%Y-%m-%d").to_numpy(), starts)
     names = [f"{span[0]} to {span[-1]}" if len(span) > 1 else span[0] for span in spans]

@@ -10,13 +10,15 @@ from scipy import optimize, special
 from models_py.interface import Array
 from models_py.statistics import Regression, regress
 
-MAX_TIMES_HIGHEST_FLOW = 2
+MAX_FLOW_MULTIPLE = 2
 DRY_MARGIN = 0.1
-"""Weather this little drier than any gauged, as a share of the gauged range, is still ordinary."""
+"""Weather may be drier than any gauged by this share of the gauged range, and not be flagged."""
 CORRELATED_DAYS = 30
 
 
-class Prediction(NamedTuple):
+class FlowPrediction(NamedTuple):
+    """The predicted flow of each day."""
+
     flow: Array
     is_extrapolated: Array
     """Whether the day's weather, or its unbounded flow, lies beyond what was gauged."""
@@ -24,7 +26,10 @@ class Prediction(NamedTuple):
 
 @dataclass(frozen=True)
 class BoxCox:
-    """The first column of a design is the intercept."""
+    """A fitted regression of Box-Cox transformed flow.
+
+    The design's first column is the intercept.
+    """
 
     power: float
     regression: Regression
@@ -33,12 +38,14 @@ class BoxCox:
     """The design of the days that were fitted."""
     highest_flow: float
 
-    def predict(self, design: Array) -> Prediction:
-        """The mean flow. Undoing the transform alone would give the median, which is lower.
+    def predict(self, design: Array) -> FlowPrediction:
+        """Predict each day's mean flow, and flag the days beyond anything gauged.
+
+        Undoing the transform alone would give the median, which is lower.
 
         The transform makes flow grow up to exponentially with rain, which nothing supports beyond
         the gauged days. So flow may pass the highest gauged only in proportion to how far the
-        weather passes the wettest gauged, and only up to MAX_TIMES_HIGHEST_FLOW. Weather far
+        weather passes the wettest gauged, and only up to MAX_FLOW_MULTIPLE. Weather far
         drier than any gauged is held at DRY_MARGIN below the driest.
         """
         intercept, weights = np.split(self.regression.coefficients, [1])
@@ -51,14 +58,14 @@ class BoxCox:
         unbounded = np.where(np.isnan(flows), 0, flows).mean(axis=1)
         # 0 on the driest gauged day, and 1 on the wettest. Rounding must not flag a tie.
         relative = np.round((wetness - driest) / (wettest - driest or 1), 9)
-        ceiling = self.highest_flow * np.clip(relative, 1, MAX_TIMES_HIGHEST_FLOW)
-        return Prediction(
+        ceiling = self.highest_flow * np.clip(relative, 1, MAX_FLOW_MULTIPLE)
+        return FlowPrediction(
             flow=np.minimum(unbounded, ceiling),
             is_extrapolated=(relative < -DRY_MARGIN) | (relative > 1) | (unbounded > ceiling),
         )
 
     def std_errors(self) -> Array:
-        """Newey-West (HAC) errors, which allow for the correlation of one day with the next."""
+        """Return Newey-West (HAC) standard errors, which allow for correlation between nearby days."""
         from statsmodels.stats.sandwich_covariance import cov_hac
 
         scores = self.gauged_weather * self.regression.residuals[:, None]
@@ -70,7 +77,10 @@ class BoxCox:
 def fit_box_cox(
     design: Array, flow: Array, least_squares: Callable[[Array, Array], Regression] = regress
 ) -> BoxCox:
-    """Lambda is kept from 0 to 2: below 0, heavy rain could predict an infinite flow."""
+    """Regress Box-Cox transformed flow on the design, with lambda chosen by maximum likelihood.
+
+    Lambda is kept from 0 to 2: below 0, heavy rain could predict an infinite flow.
+    """
     basis, log_sum = np.linalg.qr(design)[0], np.log(flow).sum()
 
     def loss(power: float) -> float:

@@ -5,13 +5,19 @@ from collections.abc import Mapping, Sequence
 from models_py.wording import format_count, format_percent, join_with_and
 
 MIN_SKILL = 0.1
-"""With few gauged years, a model of noise can score a little above 0."""
+"""The efficiency below which the headline says not to rely on a season.
+
+With few gauged years, a model of noise can score a little above 0.
+"""
 
 
 def compose_headline(
     skills: Mapping[str, float | None], unfitted: Sequence[str], n_filled: int, n_extrapolated: int
 ) -> str:
-    """`skills` has each fitted season's efficiency in years left out, or None if it is untested."""
+    """Return the headline: each season's skill, and how many days were filled.
+
+    `skills` has each fitted season's efficiency in years left out, or None if it is untested.
+    """
     tested = {season: skill for season, skill in skills.items() if skill is not None}
     shares = {season: skill for season, skill in tested.items() if skill >= MIN_SKILL}
     sentences = []

@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 
 from models_py.dfa import Options, fit
-from models_py.dfa.errors import SIMPLEST_FIRST, Errors
+from models_py.dfa.error_structures import SIMPLEST_FIRST, ErrorStructure
 from models_py.dfa.forecasts import one_step_ahead
 from models_py.dfa.likelihood import Likelihood, Solution, Spec
-from models_py.dfa.panel import panel_of
+from models_py.dfa.panel import build_panel
 from models_py.dfa.rotation import varimax
 from models_py.interface import Skipped
 from models_py.result import Result
@@ -36,14 +36,16 @@ def test_the_kernel_against_a_dense_normal_and_finite_differences(structure, tre
     random = np.random.default_rng(1)
     y, d = random.normal(size=(6, 11)), random.normal(size=(2, 6, 11))
     y[random.random(y.shape) < 0.25] = y[:, 4] = np.nan
-    model = Likelihood(Spec(trends, structure, ("u", "v")), y, d, Errors(structure, REGIONS))
+    model = Likelihood(
+        Spec(trends, structure, ("u", "v")), y, d, ErrorStructure(structure, REGIONS)
+    )
     theta = random.uniform(0.3, 0.9, len(model.scale))
     z, effects, r = model.unpack(theta)
     residuals = (y - np.einsum("ic,cit->it", effects, d)).T.ravel()
     seen = np.isfinite(residuals)
     twin = stats.multivariate_normal(cov=dense_covariance(z, r, 11)[np.ix_(seen, seen)])
-    height, gradient = model.evaluate(theta)
-    assert height == pytest.approx(twin.logpdf(residuals[seen]), rel=1e-10)
+    log_likelihood, gradient = model.evaluate(theta)
+    assert log_likelihood == pytest.approx(twin.logpdf(residuals[seen]), rel=1e-10)
     steps = 1e-6 * np.eye(len(theta))
     slopes = [(model.evaluate(theta + h)[0] - model.evaluate(theta - h)[0]) / 2e-6 for h in steps]
     np.testing.assert_allclose(gradient, slopes, rtol=1e-5, atol=1e-5)
@@ -59,7 +61,9 @@ def test_the_likelihood_at_the_lake_washington_fits_of_marss(shared):
         y = standardise(lake[theirs["series"]].to_numpy()).T
         d = np.repeat(lake[list(names)].to_numpy(float).T[:, None], 5, axis=1)
         structure = MARSS_NAMES[theirs["R"]]
-        model = Likelihood(Spec(theirs["m"], structure, names), y, d, Errors(structure, [""] * 5))
+        model = Likelihood(
+            Spec(theirs["m"], structure, names), y, d, ErrorStructure(structure, [""] * 5)
+        )
         theta = model.pack(*(np.array(theirs[key]) for key in ("Z", "D", "R_matrix")))
         assert model.evaluate(theta)[0] == pytest.approx(theirs["logLik"], abs=1e-6)
         assert model.n_parameters == theirs["K"]
@@ -177,8 +181,8 @@ def test_a_later_year_cannot_change_an_honest_forecast():
 
 
 def test_a_forecast_is_the_dense_normals_conditional_mean():
-    panel = panel_of(simulated(8)[0].drop([2, 13]), None, Options(), Result())
-    model = Likelihood.columns_at(Spec(2, "group_varcov", ()), panel)
+    panel = build_panel(simulated(8)[0].drop([2, 13]), None, Options(), Result())
+    model = Likelihood.from_panel(Spec(2, "group_varcov", ()), panel)
     theta = np.random.default_rng(1).uniform(0.2, 0.8, len(model.scale))
     covariance = dense_covariance(*model.unpack(theta)[::2], 8)
     values = panel.y.T.ravel()
@@ -230,5 +234,5 @@ def test_covariates_may_name_the_stock_without_its_species():
     )
     data = keys.assign(species="chum", spawners=100, recruits=random.uniform(50, 400, 40))
     covariates = keys.assign(covariate="sst", value=random.normal(size=40))
-    panel = panel_of(data, covariates, Options(covariates="sst"), Result())
+    panel = build_panel(data, covariates, Options(covariates="sst"), Result())
     assert panel.covariates["sst"].ravel().tolist() == covariates["value"].tolist()

@@ -8,10 +8,10 @@ import pytest
 from scipy import linalg, stats
 
 from models_py.dfa import Options, fit
-from models_py.dfa.findings import report_findings
+from models_py.dfa.findings import FindingsJob, report_findings
 from models_py.dfa.forecasts import one_step_ahead
 from models_py.dfa.likelihood import Likelihood, Solution, Spec
-from models_py.dfa.panel import panel_of
+from models_py.dfa.panel import build_panel
 from models_py.result import Result
 from tests.models_py.test_dfa import SMALL, dense_covariance, simulated
 from tests.simulations.panels import as_broods, panel
@@ -21,8 +21,8 @@ QUICK = Options(trends=1, starts=2, forecast_years=0)
 
 
 def sharing(seed, **how):
-    built = panel_of(panel(seed, **how)[0], None, QUICK, Result())
-    return verdicts(report_findings((built, QUICK)), "sharing").iloc[0]
+    built = build_panel(panel(seed, **how)[0], None, QUICK, Result())
+    return verdicts(report_findings(FindingsJob(built, QUICK)), "sharing").iloc[0]
 
 
 @pytest.mark.parametrize("how", [{"own_phi": 0.6}, {"own_trends": 0.7}])
@@ -72,20 +72,20 @@ def test_stocks_with_no_years_in_common_cannot_be_told_to_share():
 def test_pink_lines_are_two_walks():
     random = np.random.default_rng(1)
     data = as_broods(random.normal(size=(3, 13)), species="pink")
-    built = panel_of(data, None, Options(), Result())
-    model = Likelihood.columns_at(Spec(2, "diagonal_unequal", ()), built)
+    built = build_panel(data, None, Options(), Result())
+    model = Likelihood.from_panel(Spec(2, "diagonal_unequal", ()), built)
     theta = random.uniform(0.3, 0.9, len(model.scale))
     z, _, r = model.unpack(theta)
     lines = built.y[:, ::2], built.y[:, 1::2]
     covariance = linalg.block_diag(*(dense_covariance(z, r, y.shape[1]) for y in lines))
     values = np.concatenate([y.T.ravel() for y in lines])
-    height, gradient = model.evaluate(theta)
-    assert height == pytest.approx(stats.multivariate_normal(cov=covariance).logpdf(values))
+    log_likelihood, gradient = model.evaluate(theta)
+    assert log_likelihood == pytest.approx(stats.multivariate_normal(cov=covariance).logpdf(values))
     steps = 1e-6 * np.eye(len(theta))
     slopes = [(model.evaluate(theta + h)[0] - model.evaluate(theta - h)[0]) / 2e-6 for h in steps]
     np.testing.assert_allclose(gradient, slopes, rtol=1e-5, atol=1e-5)
-    own = dense_covariance(z, r, 7)
-    expected = own[-3:, :-3] @ np.linalg.solve(own[:-3, :-3], values[:18])
+    line_covariance = dense_covariance(z, r, 7)
+    expected = line_covariance[-3:, :-3] @ np.linalg.solve(line_covariance[:-3, :-3], values[:18])
     np.testing.assert_allclose(
         one_step_ahead(Solution(model.spec, 0, theta, True), built)[:, -1], expected
     )

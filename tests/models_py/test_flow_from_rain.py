@@ -15,7 +15,7 @@ from warehouse.settings.covariates import FlowModel
 FEW_LAGS = Options(rain_lags=3)
 
 
-def headline_of(result):
+def get_headline(result):
     (headline,) = result["verdicts"].query("subject == 'finding'")["detail"]
     return headline
 
@@ -63,7 +63,7 @@ def test_a_storm_beyond_any_gauged_is_bounded_and_flagged():
     assert set(pd.date_range("2009-07-01", periods=4).strftime("%F")) <= set(flagged)
     assert len(flagged) <= 6
     assert any("2009-07-01 to 2009-07-04" in warning for warning in result.warnings)
-    assert f"fills 731 ungauged days, with {len(flagged)} flagged" in headline_of(result)
+    assert f"fills 731 ungauged days, with {len(flagged)} flagged" in get_headline(result)
 
 
 def test_a_storm_a_little_beyond_the_gauged_is_bounded_in_proportion():
@@ -168,7 +168,7 @@ def test_ordinary_days_the_skill_and_the_yearly_means_against_an_unbounded_fit(o
     skill = estimate(result, "held_out_nse")["estimate"]
     assert skill == pytest.approx(1 - squares / np.nanvar(flow), abs=0.002)
     assert estimate(result, "held_out_rmse")["estimate"] == pytest.approx(squares**0.5, rel=0.002)
-    assert f"{skill:.0%} in all_year" in headline_of(result)
+    assert f"{skill:.0%} in all_year" in get_headline(result)
     means = pd.DataFrame({"observed": flow, "estimate": predicted}).groupby(years).mean()
     np.testing.assert_allclose(
         result["series"][["year", "observed", "estimate"]].astype(float),
@@ -186,7 +186,7 @@ def test_ordinary_days_the_skill_and_the_yearly_means_against_an_unbounded_fit(o
 )
 def test_a_model_without_skill_or_without_a_test_gives_no_figure(simulated, words):
     data = creek(np.random.default_rng(1), n_years=4, **simulated)
-    headline = headline_of(fit(data, options=FEW_LAGS))
+    headline = get_headline(fit(data, options=FEW_LAGS))
     assert words in headline
     assert "%" not in headline
 
@@ -194,7 +194,7 @@ def test_a_model_without_skill_or_without_a_test_gives_no_figure(simulated, word
 def test_a_few_days_of_a_second_year_are_no_test():
     data = creek(np.random.default_rng(1), n_years=3, n_gauged=2)
     data.loc[data["date"] > "2001-01-05", "flow"] = np.nan
-    assert "cannot tell" in headline_of(fit(data, options=FEW_LAGS))
+    assert "cannot tell" in get_headline(fit(data, options=FEW_LAGS))
 
 
 def test_one_headline_covers_every_season():
@@ -202,7 +202,7 @@ def test_one_headline_covers_every_season():
     is_late = data["date"].dt.month > 6
     data.loc[is_late, "flow"] *= (5 / data["truth"] * data["truth"].to_numpy()[::-1])[is_late]
     seasons = {"brief": ("01-01", "01-02"), "early": ("01-03", "06-30"), "late": ("07-01", "12-31")}
-    headline = headline_of(fit(data, options=Options(rain_lags=3, seasons=seasons)))
+    headline = get_headline(fit(data, options=Options(rain_lags=3, seasons=seasons)))
     for words in ("% in early.", "In late, the weather does not predict", "to fit brief."):
         assert words in headline
 
@@ -211,7 +211,7 @@ def test_rain_that_never_varies_is_explained():
     data = creek(np.random.default_rng(1), n_years=4, n_gauged=3).assign(rain=0.0)
     result = fit(data, options=FEW_LAGS)
     assert estimate(result, "rain_lag_0")["flag"] == "not identified"
-    assert "does not predict" in headline_of(result)
+    assert "does not predict" in get_headline(result)
     assert result["days"]["value"].tolist() == pytest.approx([data["flow"].mean()] * 365, rel=0.02)
 
 
