@@ -56,14 +56,14 @@ def forecasts(folder: Path) -> None:
 
 def projections(days: pd.DataFrame, timing: pd.DataFrame) -> None:
     for stock in WEIRS:
-        own = days[days["stock"] == stock]
+        stock_days = days[days["stock"] == stock]
         dates = timing.loc[timing["stock"] == stock, "median_date"]
-        middle = dt.date(own["year"].max(), 1, 1) + dt.timedelta(
+        middle = dt.date(stock_days["year"].max(), 1, 1) + dt.timedelta(
             int(dates.dt.day_of_year.median()) - 1
         )
-        terms = in_season.fit(own, options=in_season.Options(as_of=middle))["estimates"].set_index(
-            "term"
-        )["estimate"]
+        terms = in_season.fit(stock_days, options=in_season.Options(as_of=middle))[
+            "estimates"
+        ].set_index("term")["estimate"]
         print(
             stock,
             f"on {middle:%d %B}:",

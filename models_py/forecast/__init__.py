@@ -1,4 +1,4 @@
-"""Next year's run. One fit a stock.
+"""Next year's run. Each stock is forecast separately.
 
 Several simple methods each forecast every past year from the years before it. Their errors so far
 weight them into one forecast, whose own errors so far give its interval.

@@ -1,16 +1,16 @@
-"""Replays every past year, and forecasts the next."""
+"""Forecasts every past year from the years before it, and then forecasts the next year."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from models_py.forecast import methods
-from models_py.forecast.combination import combine, intervals
+from models_py.forecast.combination import combine_forecasts, compute_intervals
 from models_py.forecast.findings import describe_forecast, report_covariates
-from models_py.forecast.history import FIRST_RUNS, History, history_of
+from models_py.forecast.history import FIRST_RUNS, History, build_history
 from models_py.forecast.methods import Forecast
 from models_py.forecast.options import Options
 from models_py.hindcast import Skill, report_skill, report_skill_verdict
@@ -21,26 +21,45 @@ from models_py.wording import get_stock_name, join_sentences
 Method = Callable[[History], Forecast | None]
 
 
-def _methods(history: History, options: Options) -> dict[str, tuple[dict[str, Any], Method]]:
-    plain: dict[str, Method] = {
-        "last_year": methods.last_year,
-        "recent_mean": partial(methods.recent_mean, years=options.recent_years),
-        "sibling": partial(methods.sibling, years=options.recent_years, drifts=False),
-        "sibling_drifting": partial(methods.sibling, years=options.recent_years, drifts=True),
-        "ricker": methods.ricker,
-    }
-    return {
-        name: ({"method": name, "covariates": []}, method) for name, method in plain.items()
-    } | {
-        f"ricker + {name}": (
-            {"method": "ricker", "covariates": [name]},
-            partial(methods.ricker, covariate=name),
-        )
-        for name in history.covariates
-    }
+@dataclass(frozen=True)
+class CandidateMethod:
+    """One forecasting method, with any covariate that it uses."""
+
+    name: str
+    predict: Method
+    covariate: str | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} + {self.covariate}" if self.covariate else self.name
+
+    @property
+    def spec(self) -> dict[str, object]:
+        return {"method": self.name, "covariates": [self.covariate] if self.covariate else []}
 
 
-def _target(history: History, options: Options) -> int:
+def _list_candidates(history: History, options: Options) -> list[CandidateMethod]:
+    """Return the methods to try. The first repeats the last run, and is the measure of skill."""
+    sibling = partial(methods.forecast_from_siblings, years=options.recent_years)
+    return [
+        CandidateMethod("last_year", methods.forecast_last_run),
+        CandidateMethod(
+            "recent_mean", partial(methods.forecast_recent_mean, years=options.recent_years)
+        ),
+        CandidateMethod("sibling", partial(sibling, drifts=False)),
+        CandidateMethod("sibling_drifting", partial(sibling, drifts=True)),
+        CandidateMethod("ricker", methods.forecast_from_ricker),
+        *(
+            CandidateMethod(
+                "ricker", partial(methods.forecast_from_ricker, covariate=name), covariate=name
+            )
+            for name in history.covariates
+        ),
+    ]
+
+
+def _choose_target_year(history: History, options: Options) -> int:
+    """Return the year to forecast. Raises Skipped if too few runs, or no recent one, precede it."""
     known = history.years[np.isfinite(history.run)]
     target = options.year or int(known[-1]) + 1
     # Many pink salmon rivers have only odd years, or only even ones.
@@ -62,32 +81,57 @@ def _target(history: History, options: Options) -> int:
 def fit(
     data: pd.DataFrame, covariates: pd.DataFrame | None = None, options: Options | None = None
 ) -> Result:
-    """`data` has year and run; for the other methods, also spawners, and a row an age with age and fish."""
+    """Forecast one stock's next run by several methods, and combine them by their past errors.
+
+    Args:
+        data: One row per year, or per year and age. It needs `year` and `run`, the year's total.
+            Optional: `age` and `fish`, the run at that age, which the sibling and Ricker methods
+            need; `spawners`, which the Ricker also needs; `is_harvest_unknown`; `stock`; and
+            `species`.
+        covariates: One row per covariate and brood year, with the columns `covariate`, `brood_year`
+            and `value`. Add `year` if a value was observed later than its brood year.
+        options: The model's `Options`. None gives the defaults.
+
+    Returns:
+        A candidate per method and the selected `combined` one, each with its forecast, intervals
+        and past errors, and verdicts on past skill and on each covariate.
+
+    Raises:
+        Skipped: Too few runs are known, or none is recent enough for the year to forecast.
+        ValueError: A required column is missing, or a year and age, or a covariate's brood year, is
+            repeated.
+    """
     options, result = options or Options(), Result()
-    history = history_of(data, covariates, options.covariates)
-    target, candidates = _target(history, options), _methods(history, options)
+    history = build_history(data, covariates, options.covariates)
+    target, candidates = _choose_target_year(history, options), _list_candidates(history, options)
     known = history.years[np.isfinite(history.run)]
     years = np.array([*known[known < target][FIRST_RUNS:], target])
     runs = history.run[years - history.years[0]]
-    made = [
-        [method(past) for _, method in candidates.values()] for past in map(history.before, years)
+    by_year = [
+        [candidate.predict(past) for candidate in candidates] for past in map(history.before, years)
     ]
-    totals = np.array([[one.total if one else np.nan for one in row] for row in made])
+    totals = np.array([[one.total if one else np.nan for one in row] for row in by_year])
     if np.isnan(totals[-1]).all():
         raise Skipped(f"No earlier run belongs to the line of {target}.")
-    # A replayed year's own run is shown, but scores nothing.
+    # If the target year is in the past, its run is shown but is not scored.
     scored = np.append(runs[:-1], np.nan)
-    combined = combine(totals, scored, options.error_years, history.offset)
+    combined = combine_forecasts(totals, scored, options.error_years, history.offset)
 
-    def report(rows: Rows, forecasts: Array) -> tuple[dict[str, Array], Skill | None]:
-        """Returns the 80% intervals, and the record of past errors."""
+    def report_forecasts(rows: Rows, forecasts: Array) -> tuple[dict[str, Array], Skill | None]:
+        """Add one method's forecasts, intervals and skill. Return its 80% intervals and skill."""
         ends = {
-            level: intervals(forecasts, scored, options.error_years, level / 100, history.offset)
+            level: compute_intervals(
+                forecasts,
+                scored,
+                window=options.error_years,
+                level=level / 100,
+                offset=history.offset,
+            )
             for level in (95, 80)
         }
         offered = np.isfinite(forecasts)
-        for quantity, own in (("forecast", ends[95]), ("forecast_80", ends[80])):
-            columns = {"year": years, "observed": runs, "estimate": forecasts, **own}
+        for quantity, bounds in (("forecast", ends[95]), ("forecast_80", ends[80])):
+            columns = {"year": years, "observed": runs, "estimate": forecasts, **bounds}
             rows.add(
                 "series",
                 quantity=quantity,
@@ -95,28 +139,30 @@ def fit(
             )
             if offered[-1]:
                 rows.estimate(
-                    quantity, forecasts[-1], lower=own["lower"][-1], upper=own["upper"][-1]
+                    quantity, forecasts[-1], lower=bounds["lower"][-1], upper=bounds["upper"][-1]
                 )
-        return ends[80], report_skill(rows, scored, forecasts, totals[:, 0], ends[80])
+        return ends[80], report_skill(
+            rows, observed=scored, forecasts=forecasts, naive=totals[:, 0], interval_80=ends[80]
+        )
 
-    for i, (label, (spec, _)) in enumerate(candidates.items()):
+    for i, candidate in enumerate(candidates):
         if (offered := np.isfinite(totals[:, i])).any():
             rows = result.candidate(
-                label,
-                spec,
+                candidate.label,
+                candidate.spec,
                 comparison="methods",
                 weight=combined.weights[-1, i],
                 n_observations=int(offered[:-1].sum()),
             )
-            report(rows, totals[:, i])
+            report_forecasts(rows, totals[:, i])
             rows.estimate("rank", combined.ranks[-1, i])
             for quantity, values in (("weight", combined.weights), ("rank", combined.ranks)):
                 rows.add(
                     "series", quantity=quantity, year=years[offered], estimate=values[offered, i]
                 )
-        elif spec["covariates"]:
+        elif candidate.covariate:
             result.warn(
-                f"{spec['covariates'][0]} gave no forecast: it needs ages, spawners, and "
+                f"{candidate.covariate} gave no forecast: it needs ages, spawners, and "
                 "more observed broods."
             )
     rows = result.candidate(
@@ -126,21 +172,21 @@ def fit(
         selected=True,
         n_observations=len(years) - 1,
     )
-    ends, record = report(rows, combined.forecasts)
+    ends, record = report_forecasts(rows, combined.forecasts)
     headline = [
         describe_forecast(
-            get_stock_name(data, "the stock"),
-            target,
-            combined.forecasts[-1],
-            ends["lower"][-1],
-            ends["upper"][-1],
+            name=get_stock_name(data, "the stock"),
+            year=target,
+            forecast=combined.forecasts[-1],
+            lower=ends["lower"][-1],
+            upper=ends["upper"][-1],
         ),
         report_skill_verdict(rows, record, "repeating the last run"),
         report_covariates(result.about(), history.before(target), options),
     ]
     rows.finding(join_sentences(headline))
     rows.estimate("forecast_year", float(target))
-    _report_ages(rows, made[-1], combined.weights[-1], combined.forecasts[-1])
+    _report_ages(rows, by_year[-1], combined.weights[-1], combined.forecasts[-1])
     if (
         "is_harvest_unknown" in data
         and data.loc[data["year"].isin(years[-6:-1]), "is_harvest_unknown"].any()
@@ -154,11 +200,12 @@ def fit(
 def _report_ages(
     rows: Rows, forecasts: list[Forecast | None], weights: Array, total: float
 ) -> None:
-    """The total is split as the methods split theirs."""
+    """Add the forecast by age, by splitting `total` in the methods' weighted mean proportions."""
     shares: dict[int, float] = {}
     for one, weight in zip(forecasts, weights, strict=True):
-        for age, fish in one.at_age.items() if one and one.total > 0 and weight > 0 else ():
-            shares[age] = shares.get(age, 0) + weight * fish / one.total  # type: ignore[union-attr]
+        if one and one.total > 0 and weight > 0:
+            for age, fish in one.at_age.items():
+                shares[age] = shares.get(age, 0) + weight * fish / one.total
     if len(shares) > 1:
         ages = sorted(shares)
         rows.estimate(

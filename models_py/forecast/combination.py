@@ -1,4 +1,4 @@
-"""Weights and intervals, each from the errors made before the year that it is for."""
+"""Combines forecasts and gives them intervals, each year using only the errors made before it."""
 
 from dataclasses import dataclass
 
@@ -11,29 +11,38 @@ MIN_ERRORS = 4
 
 
 def log_errors(forecasts: Array, runs: Array, offset: float) -> Array:
+    """Return ln(run + offset) minus ln(forecast + offset)."""
     return np.log1p(runs / offset) - np.log1p(forecasts / offset)
 
 
 def recent_error(errors: Array, window: int) -> tuple[float, int]:
-    """The root mean square of the latest errors, and their number; NaN if they are too few."""
+    """Return the root mean square of the last `window` known errors, and their number.
+
+    The root mean square is NaN if there are too few.
+    """
     known = errors[np.isfinite(errors)][-window:]
     return (float(np.sqrt(np.mean(known**2))) if len(known) >= MIN_ERRORS else np.nan), len(known)
 
 
 @dataclass(frozen=True)
 class Combination:
+    """The combined forecast of each year, with the methods' weights and ranks."""
+
     forecasts: Array
     weights: Array
-    """Year by method."""
+    """The weights as year by method, as are the ranks."""
     ranks: Array
 
 
-def combine(forecasts: Array, runs: Array, window: int, offset: float) -> Combination:
-    """A geometric mean, weighted by the inverse of each method's mean squared log error."""
+def combine_forecasts(forecasts: Array, runs: Array, window: int, offset: float) -> Combination:
+    """Combine the methods' forecasts, given as year by method, into a weighted geometric mean.
+
+    A method's weight is the inverse of its mean squared log error in earlier years.
+    """
     errors = log_errors(forecasts, runs[:, None], offset)
     weights, ranks = np.zeros(forecasts.shape), np.full(forecasts.shape, np.nan)
     for t, offered in enumerate(np.isfinite(forecasts)):
-        sizes = np.array([recent_error(own[:t], window)[0] for own in errors.T])
+        sizes = np.array([recent_error(method_errors[:t], window)[0] for method_errors in errors.T])
         if (proven := offered & np.isfinite(sizes)).any():
             weights[t, proven] = 1 / np.maximum(sizes[proven], 1e-6) ** 2
             ranks[t, proven] = np.argsort(np.argsort(sizes[proven], kind="stable")) + 1
@@ -48,9 +57,10 @@ def combine(forecasts: Array, runs: Array, window: int, offset: float) -> Combin
     )
 
 
-def intervals(
+def compute_intervals(
     forecasts: Array, runs: Array, window: int, level: float, offset: float
 ) -> dict[str, Array]:
+    """Return each forecast's `lower` and `upper` ends, from a t distribution on earlier log errors."""
     errors = log_errors(forecasts, runs, offset)
     sizes = [recent_error(errors[:t], window) for t in range(len(runs))]
     half_width = np.array([size * t_quantile(max(count, 1), level) for size, count in sizes])

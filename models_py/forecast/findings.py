@@ -1,4 +1,4 @@
-"""What a forecast may claim: its headline, and a verdict on each covariate."""
+"""Writes a forecast's headline, and its verdict on each covariate."""
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,16 @@ from models_py.effects import (
 )
 from models_py.forecast.history import History
 from models_py.forecast.options import Options
+from models_py.hindcast import SkillVerdict
 from models_py.result import Rows
 from models_py.wording import format_count, format_number, join_sentences
 
 
 def describe_forecast(name: str, year: int, forecast: float, lower: float, upper: float) -> str:
-    """`lower` and `upper` are the ends of the 80% interval, and are NaN if there is none."""
+    """Return the sentence that states the forecast and its 80% interval.
+
+    `lower` and `upper` are NaN if there is no interval.
+    """
     lead = f"The {year} run of {name} is forecast at {format_number(round(forecast, 9))}"
     if not np.isfinite(upper):
         return f"{lead}. Too few past forecasts could be scored to tell how far off that may be."
@@ -24,7 +28,10 @@ def describe_forecast(name: str, year: int, forecast: float, lower: float, upper
 
 
 def report_covariates(rows: Rows, past: History, options: Options) -> str:
-    """Test each covariate on the Ricker of the complete broods. Returns sentences for the headline."""
+    """Test each covariate on the Ricker curve of the complete broods, and add its verdict.
+
+    Returns sentences for the headline.
+    """
     effects = []
     recruits = past.brood_returns().sum(axis=1)
     broods = np.flatnonzero((recruits > 0) & (past.spawners[: len(recruits)] > 0))
@@ -33,7 +40,7 @@ def report_covariates(rows: Rows, past: History, options: Options) -> str:
             years=past.years[broods],
             spawners=past.spawners[broods],
             recruits=recruits[broods],
-            covariates={name: values[broods] for name, (values, _) in past.covariates.items()},
+            covariates={name: each.values[broods] for name, each in past.covariates.items()},
             step=past.step,
             random=options.random(RANDOM_STREAM),
         )
@@ -41,13 +48,13 @@ def report_covariates(rows: Rows, past: History, options: Options) -> str:
 
 
 def summarise_stocks(verdicts: pd.DataFrame) -> str:
-    """The headline of an analysis of many stocks."""
+    """Return the headline for many stocks: how often the forecast beat repeating the last run."""
     records = verdicts.loc[verdicts["subject"] == "record", "verdict"]
     return join_sentences(
         [
             f"Runs are forecast for {format_count(verdicts['fit_id'].nunique(), 'stock')}.",
             f"In past years the forecast had less error than repeating the last run for "
-            f"{(records == 'less error').sum():,} of the {len(records):,} that could be scored."
+            f"{(records == SkillVerdict.LESS_ERROR).sum():,} of the {len(records):,} that could be scored."
             * bool(len(records)),
             summarise_effect_verdicts(verdicts),
         ]

@@ -1,6 +1,7 @@
 """A stock's record by year, and what of it was known before a given year."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,31 +12,38 @@ FIRST_RUNS = 3
 OFFSET_SHARE = 0.001
 
 
+class DatedCovariate(NamedTuple):
+    """A covariate's value for the brood of each year, and the year in which it was observed."""
+
+    values: Array
+    observed_in: Array
+
+
 @dataclass(frozen=True)
 class History:
-    """Arrays run over consecutive years, and are NaN where unknown."""
+    """One stock's runs, ages, spawners and covariates over consecutive years; NaN where unknown."""
 
     years: Array
     run: Array
     ages: Array
     at_age: Array
-    """Year by age."""
+    """The run as year by age."""
     spawners: Array
-    covariates: dict[str, tuple[Array, Array]]
-    """Each one's value for the brood of each year, and the year in which it was observed."""
+    covariates: dict[str, DatedCovariate]
     step: int
+    """The years between consecutive runs of a line: 2 for pink salmon."""
     offset: float
-    """Added before taking logs, since a run can be zero."""
+    """The amount added before taking logs, since a run can be zero."""
 
     def brood_returns(self) -> Array:
-        """Brood by age, from the first year to the last brood whose oldest fish have returned."""
+        """Return the returns as brood by age, up to the last brood whose oldest fish have returned."""
         n_broods = len(self.years) - self.ages[-1] if len(self.ages) else 0
         if n_broods <= 0:
             return np.empty((0, len(self.ages)))
         return np.column_stack([self.at_age[age:, i][:n_broods] for i, age in enumerate(self.ages)])
 
     def before(self, year: int) -> "History":
-        """Methods are given only this, so none can see the year that it forecasts."""
+        """Return only what was known before `year`, so that no method can see the year it forecasts."""
         n = year - self.years[0]
         ages = np.flatnonzero(np.nansum(self.at_age[:n], axis=0) > 0)
         ages = np.arange(ages[0], ages[-1] + 1) if len(ages) else ages
@@ -47,19 +55,23 @@ class History:
             at_age=self.at_age[:n][:, ages],
             spawners=self.spawners[:n],
             covariates={
-                name: (np.where(seen < year, values, np.nan)[:n], seen[:n])
+                name: DatedCovariate(np.where(seen < year, values, np.nan)[:n], seen[:n])
                 for name, (values, seen) in self.covariates.items()
             },
         )
 
 
-def history_of(data: pd.DataFrame, covariates: pd.DataFrame | None, names: list[str]) -> History:
+def build_history(data: pd.DataFrame, covariates: pd.DataFrame | None, names: list[str]) -> History:
+    """Arrange a stock's rows and the named covariates by year.
+
+    Raises Skipped if no run is known.
+    """
     require_columns(data, "year", "run")
     data = with_defaults(data, age=np.nan, fish=np.nan, spawners=np.nan, species="")
     by_year = data.groupby("year")[["run", "spawners"]].first().astype(float)
     if by_year["run"].isna().all():
         raise Skipped(
-            "No year's run is known. Forecasts need runs, or a brood table with a column an age."
+            "No year's run is known. Forecasts need runs, or a brood table with one column per age."
         )
     years = np.arange(int(by_year.index.min()), int(by_year["run"].last_valid_index()) + 3)
     # A blank is not a zero, so it leaves the whole year's ages unknown.
@@ -75,14 +87,26 @@ def history_of(data: pd.DataFrame, covariates: pd.DataFrame | None, names: list[
     at_age = aged.reindex(columns=ages).fillna(0).reindex(years).to_numpy(float)
     known = {}
     for name in names if covariates is not None else ():
-        own = covariates[covariates["covariate"] == name].set_index("brood_year")  # type: ignore[index]
-        own = with_defaults(own, year=own.index).reindex(years)
-        known[name] = own["value"].to_numpy(float), own["year"].to_numpy(float)
+        rows = covariates[covariates["covariate"] == name].set_index("brood_year")  # type: ignore[index]
+        rows = with_defaults(rows, year=rows.index).reindex(years)
+        known[name] = DatedCovariate(rows["value"].to_numpy(float), rows["year"].to_numpy(float))
     run, spawners = by_year.reindex(years).to_numpy().T
-    return History(years, run, ages, at_age, spawners, known, count_brood_lines(data), _offset(run))
+    return History(
+        years=years,
+        run=run,
+        ages=ages,
+        at_age=at_age,
+        spawners=spawners,
+        covariates=known,
+        step=count_brood_lines(data),
+        offset=_choose_offset(run),
+    )
 
 
-def _offset(run: Array) -> float:
-    """In the stock's own unit, from the runs before any that is forecast, or else its first fish."""
+def _choose_offset(run: Array) -> float:
+    """Return the amount to add before taking logs: a small share of the mean of the first runs.
+
+    Those runs precede any that is forecast. If they are all zero, the first run above zero is used.
+    """
     known = run[np.isfinite(run)]
     return OFFSET_SHARE * float(known[:FIRST_RUNS].mean() or next(iter(known[known > 0]), 1))

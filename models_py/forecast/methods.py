@@ -1,4 +1,4 @@
-"""The candidates. Each forecasts the year after the history that it is given, or returns None."""
+"""The forecasting methods. Each forecasts the year after the history given, or returns None."""
 
 from dataclasses import dataclass
 
@@ -15,23 +15,31 @@ RARE_SHARE = 0.02
 
 @dataclass(frozen=True)
 class Forecast:
+    """One year's forecast run, in total and by age."""
+
     total: float
     at_age: dict[int, float]
 
 
-def _by_age(past: History, fish: Array) -> Forecast | None:
+def _sum_ages(past: History, fish: Array) -> Forecast | None:
+    """Return the forecast that has these fish at each age, or None if any is unknown."""
     if not (len(fish) and np.isfinite(fish).all()):
         return None
     return Forecast(float(fish.sum()), dict(zip(past.ages.tolist(), fish.tolist(), strict=True)))
 
 
 def _recent_rows(past: History, values: Array, count: int) -> Array:
-    """The latest known rows of the same line, newest first."""
-    own = values[::-1][past.step - 1 :: past.step]
-    return own[np.isfinite(own.reshape(len(own), -1)).all(axis=1)][:count] if own.size else own[:0]
+    """Return the last `count` known rows of the brood line being forecast, newest first."""
+    in_line = values[::-1][past.step - 1 :: past.step]
+    return (
+        in_line[np.isfinite(in_line.reshape(len(in_line), -1)).all(axis=1)][:count]
+        if in_line.size
+        else in_line[:0]
+    )
 
 
-def _repeat(past: History, count: int) -> Forecast | None:
+def _average_recent_runs(past: History, count: int) -> Forecast | None:
+    """Forecast the mean of the line's last `count` runs, split by their ages; None if there are none."""
     if not len(runs := _recent_rows(past, past.run, count)):
         return None
     ages = _recent_rows(past, past.at_age, count).sum(axis=0)
@@ -42,17 +50,22 @@ def _repeat(past: History, count: int) -> Forecast | None:
     )
 
 
-def last_year(past: History) -> Forecast | None:
-    """The latest run of the same line."""
-    return _repeat(past, 1)
+def forecast_last_run(past: History) -> Forecast | None:
+    """Forecast a repeat of the latest run of the same brood line."""
+    return _average_recent_runs(past, 1)
 
 
-def recent_mean(past: History, years: int) -> Forecast | None:
-    return _repeat(past, years)
+def forecast_recent_mean(past: History, years: int) -> Forecast | None:
+    """Forecast the mean of the last `years` runs of the same brood line."""
+    return _average_recent_runs(past, years)
 
 
-def sibling(past: History, years: int, *, drifts: bool) -> Forecast | None:
-    """Each age from the same brood's return a year younger, on the log scale."""
+def forecast_from_siblings(past: History, years: int, *, drifts: bool) -> Forecast | None:
+    """Forecast each age by a log-log regression on the same brood's return one year younger.
+
+    An age that cannot be regressed gets its mean over the last `years`. With `drifts`, the
+    intercept follows a random walk. Returns None if no age can be regressed.
+    """
     if len(past.ages) < 2 or not np.isfinite(past.at_age[-1]).all():
         return None
     fish = _recent_rows(past, past.at_age, years).mean(axis=0)
@@ -78,11 +91,14 @@ def sibling(past: History, years: int, *, drifts: bool) -> Forecast | None:
         # Far outside what has been seen, a steep line would forecast absurd runs.
         forecast = min(intercept + slope * logs[-1, age - 1], older[known].max() + 1)
         fish[age], n_regressed = max(np.exp(forecast) - offsets[age], 0), n_regressed + 1
-    return _by_age(past, fish) if n_regressed else None
+    return _sum_ages(past, fish) if n_regressed else None
 
 
-def ricker(past: History, covariate: str | None = None) -> Forecast | None:
-    """Each returning brood's expected recruits, times the share that usually returns at its age."""
+def forecast_from_ricker(past: History, covariate: str | None = None) -> Forecast | None:
+    """Forecast each age as its brood's Ricker recruits, times the share that usually returns then.
+
+    Returns None if there are too few complete broods, or a returning brood's spawners are unknown.
+    """
     n = len(past.years)
     if not len(past.ages) or n <= past.ages[-1] + MIN_PAIRS:
         return None
@@ -90,7 +106,7 @@ def ricker(past: History, covariate: str | None = None) -> Forecast | None:
     recruits, columns = returns.sum(axis=1), [past.spawners]
     known = (recruits > 0) & (past.spawners[: len(recruits)] > 0)
     if covariate:
-        values = past.covariates[covariate][0]
+        values = past.covariates[covariate].values
         known &= np.isfinite(values[: len(recruits)])
     broods = np.flatnonzero(known)
     if len(broods) < MIN_PAIRS + bool(covariate):
@@ -106,4 +122,4 @@ def ricker(past: History, covariate: str | None = None) -> Forecast | None:
     )
     maturity = (returns[broods] / recruits[broods, None])[-15:].mean(axis=0)
     fish = past.spawners[parents] * np.exp(ratios) * maturity
-    return _by_age(past, np.where(maturity > 0, fish, 0)) if fit.is_full_rank else None
+    return _sum_ages(past, np.where(maturity > 0, fish, 0)) if fit.is_full_rank else None

@@ -1,4 +1,4 @@
-"""This year's total count, projected from the count so far. One fit a stock.
+"""This year's total count, projected from the count so far. Each stock is projected separately.
 
     count so far = total x share passed by this date
 

@@ -1,15 +1,19 @@
-"""Which seasons were not counted whole."""
+"""Finds the seasons that were not counted completely."""
 
 import numpy as np
 
 from models_py.interface import Array
 
-MAX_MISSED = 0.10
+MAX_MISSED_SHARE = 0.10
 EDGE_DAYS, QUIET_SHARE = 3, 0.01
 
 
-def why_incomplete(daily: Array, is_counted: Array, others: Array) -> str | None:
-    """One season's counts by day, judged by the share of the `others` that passed on days it missed."""
+def explain_incomplete(daily: Array, is_counted: Array, others: Array) -> str | None:
+    """Return why a season's count is incomplete, or None if it missed little of the run.
+
+    The reason is "gaps", "started late" or "ended early". It is judged by the share of the `others`
+    seasons' fish that passed on the days that this one missed.
+    """
     if not len(others):
         return None
     shares, days = others / others.sum(axis=1, keepdims=True), np.arange(len(daily))
@@ -23,6 +27,6 @@ def why_incomplete(daily: Array, is_counted: Array, others: Array) -> str | None
         # it out would make timing look steadier than it is.
         if daily[edge].sum() > QUIET_SHARE * daily.sum() or np.median(shares @ outside) > 0.5:
             missed[why] = outside
-    if np.median(shares @ np.any(list(missed.values()), axis=0)) <= MAX_MISSED:
+    if np.median(shares @ np.any(list(missed.values()), axis=0)) <= MAX_MISSED_SHARE:
         return None
     return max(missed, key=lambda why: np.median(shares @ missed[why]))

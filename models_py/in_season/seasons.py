@@ -1,4 +1,4 @@
-"""Daily counts as running totals, a row a year, as they stood on a given date."""
+"""Arranges daily counts as running totals, one row per year, as they stood on a given date."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -6,31 +6,38 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from models_py.in_season.coverage import why_incomplete
-from models_py.in_season.projection import Prediction
+from models_py.in_season.coverage import explain_incomplete
+from models_py.in_season.projection import StudentT
 from models_py.interface import Array, count_brood_lines
 
 PRIOR_YEARS = 10
 MIN_FORECASTS = 5
 
 
-def day_of(dates: pd.Series) -> Array:
-    """From 0, on a calendar where 29 February falls with 1 March, so that dates line up."""
+def day_index(dates: pd.Series) -> Array:
+    """Return each date's day of the year, counted from 0.
+
+    29 February shares a day with 1 March, so that the dates of all years line up.
+    """
     return (dates.dt.day_of_year - 1 - (dates.dt.is_leap_year & (dates.dt.month > 2))).to_numpy()
 
 
 @dataclass(frozen=True)
 class Seasons:
-    """The last year is the one projected. The others are whole, and had fish."""
+    """One stock's running totals by year. The last year is the one to project.
+
+    The other years were counted completely, and had fish.
+    """
 
     years: Array
     passed: Array
-    """Year by day."""
+    """The running total, as year by day."""
     known: Array
-    """The same, of the counts that were known by each day."""
+    """The running total of only the counts that were known by each day."""
     forecasts: Array
+    """Each year's preseason forecast; NaN if there is none."""
     step: int
-    """2 for pink salmon, whose odd and even years differ in size."""
+    """The number of brood lines: 2 for pink salmon, whose odd and even years differ in size."""
     incomplete: dict[int, str]
     """The years left out, and why."""
 
@@ -38,32 +45,40 @@ class Seasons:
     def totals(self) -> Array:
         return self.passed[:, -1]
 
-    def shares(self, position: int, day: int, most: int) -> Array:
-        """Of the years before this one."""
-        return (self.passed[:position, day] / self.totals[:position])[-most:]
+    def shares(self, position: int, day: int, max_years: int) -> Array:
+        """Return the share passed by this day in up to `max_years` seasons before `position`."""
+        return (self.passed[:position, day] / self.totals[:position])[-max_years:]
 
-    def prior(self, position: int) -> tuple[Prediction, str]:
-        """A forecast is of the run, and a weir counts less: past years show by how much."""
+    def prior(self, position: int) -> tuple[StudentT, str]:
+        """Return the prior for the log total of the season at `position`, and the name of its source.
+
+        The source is the preseason forecast if it has enough of a record, or else recent totals. A
+        forecast is of the whole run and a weir counts less, so past years are used to scale it.
+        """
         ratios = np.log(self.totals[:position] / self.forecasts[:position])
         ratios = ratios[np.isfinite(ratios)][-PRIOR_YEARS:]
         if self.forecasts[position] > 0 and len(ratios) >= MIN_FORECASTS:
-            return Prediction.from_values(
+            return StudentT.from_values(
                 ratios + np.log(self.forecasts[position])
             ), "the preseason forecast"
         same_line = self.years[:position] % self.step == self.years[position] % self.step
         totals = self.totals[:position][same_line if same_line.sum() > 2 else slice(None)]
-        return Prediction.from_values(np.log(totals[-PRIOR_YEARS:])), "recent years' totals"
+        return StudentT.from_values(np.log(totals[-PRIOR_YEARS:])), "recent years' totals"
 
 
-def seasons_of(data: pd.DataFrame, as_of: dt.date) -> Seasons:
-    """A filled day counts only once the later days that filled it have been seen."""
+def build_seasons(data: pd.DataFrame, as_of: dt.date) -> Seasons:
+    """Return the seasons as they were known on `as_of`, without the incomplete earlier ones.
+
+    A filled day counts only once the later days that filled it have been seen.
+    """
     is_seen = (data["known_on"] <= pd.Timestamp(as_of)) & data["count"].notna()
     seen = data[is_seen]
     years = np.union1d(seen["date"].dt.year, [as_of.year])
 
     def by_day(rows: pd.DataFrame, dates: pd.Series, values: Array | float) -> Array:
+        """Return the sums of `values` as year by day, placed on these dates."""
         table = np.zeros((len(years), 365))
-        np.add.at(table, (np.searchsorted(years, rows["date"].dt.year), day_of(dates)), values)
+        np.add.at(table, (np.searchsorted(years, rows["date"].dt.year), day_index(dates)), values)
         return table
 
     daily = by_day(seen, seen["date"], seen["count"].to_numpy(float))
@@ -79,17 +94,17 @@ def seasons_of(data: pd.DataFrame, as_of: dt.date) -> Seasons:
     incomplete = {
         int(years[i]): why
         for i in past
-        if (why := why_incomplete(daily[i], is_counted[i], daily[past[past != i]]))
+        if (why := explain_incomplete(daily[i], is_counted[i], daily[past[past != i]]))
     }
     kept = [*(int(i) for i in past if years[i] not in incomplete), len(years) - 1]
     forecasts = (
         data.groupby(data["date"].dt.year)["preseason"].first().reindex(years).to_numpy(float)
     )
     return Seasons(
-        years[kept],
-        daily[kept].cumsum(axis=1),
-        known[kept].cumsum(axis=1),
-        forecasts[kept],
-        count_brood_lines(data),
-        incomplete,
+        years=years[kept],
+        passed=daily[kept].cumsum(axis=1),
+        known=known[kept].cumsum(axis=1),
+        forecasts=forecasts[kept],
+        step=count_brood_lines(data),
+        incomplete=incomplete,
     )

@@ -11,7 +11,7 @@ from scipy import stats
 
 from broodline.demo.weir import daily_counts
 from models_py import forecast, in_season
-from models_py.in_season.projection import Prediction, project
+from models_py.in_season.projection import StudentT, project_total
 from models_py.interface import Skipped
 from models_py.wording import format_number
 from tests.support import estimate, headline, supported, verdicts
@@ -216,12 +216,12 @@ def test_no_forecast_rescues_a_season_without_fish(forecast):
 
 
 @pytest.mark.parametrize("n_years", [5, 20])
-@pytest.mark.parametrize(("usual", "spread"), [(-1.5, 0.6), (0, 0.6), (3, 0.6), (3, 2), (5, 2)])
-def test_more_fish_never_lower_the_chance_of_the_goal(usual, spread, n_years):
-    shares = 1 / (1 + np.exp(-np.random.default_rng(1).normal(usual, spread, n_years)))
-    prior = Prediction(np.log(30_000), 0.4, 9)
+@pytest.mark.parametrize(("usual", "timing_sd"), [(-1.5, 0.6), (0, 0.6), (3, 0.6), (3, 2), (5, 2)])
+def test_more_fish_never_lower_the_chance_of_the_goal(usual, timing_sd, n_years):
+    shares = 1 / (1 + np.exp(-np.random.default_rng(1).normal(usual, timing_sd, n_years)))
+    prior = StudentT(np.log(30_000), 0.4, 9)
     chances = [
-        project(count, shares, prior).chance_of_at_least(15_000)
+        project_total(count, shares, prior).chance_of_at_least(15_000)
         for count in (0, *np.geomspace(1, 15_000, 80))
     ]
     assert np.diff(chances).min() > -1e-9
