@@ -1,4 +1,6 @@
-"""Juvenile survival across populations (Thorson et al. 2014). One Bayesian fit across stocks.
+"""Juvenile survival across populations (Thorson et al. 2014).
+
+One Bayesian fit covers all stocks.
 
     Beverton-Holt   r = area s alpha / (1 + (alpha - 1) s / beta)      s: spawners a hectare
     Ricker          r = area s alpha exp(-s / beta)

@@ -2,29 +2,30 @@
 
 from dataclasses import replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from models_py.interface import Map, Spread
-from models_py.juvenile_survival.derived import describe_best, report_term
-from models_py.juvenile_survival.observations import observations_of
+from models_py.juvenile_survival.derived import report_best, report_term
+from models_py.juvenile_survival.observations import prepare_counts
 from models_py.juvenile_survival.options import Options
 from models_py.juvenile_survival.posterior import Configuration
 from models_py.juvenile_survival.sampling import (
     MAX_DIVERGENT,
     Chain,
-    Job,
-    Summary,
+    ChainJob,
+    ChainSummary,
+    SamplingJob,
+    SummaryJob,
     run_chain,
-    summarise,
+    summarise_chains,
 )
-from models_py.result import Result, Rows
+from models_py.result import Columns, Result, Rows
 from models_py.statistics import rank
 
 FIRST_TARGET, CAREFUL_TARGET = 0.85, 0.96
-"""NUTS's acceptance rate. The higher takes smaller steps, for chains that diverged."""
+"""The target acceptance rates of NUTS. The higher takes smaller steps, for chains that diverged."""
 
 
 def fit(
@@ -33,22 +34,47 @@ def fit(
     options: Options | None = None,
     spread: Map = map,
 ) -> Result:
-    """`data` has stock, year, count and spawners; for surveys, also area_ha and habitat_ha."""
+    """Estimate how far stocks share their good and bad years of juvenile survival.
+
+    Args:
+        data: One row per site survey, or per stock and year for trap totals. It needs `stock`,
+            `year`, `count` and `spawners`, the parents of those juveniles. Surveys also need
+            `area_ha`, the area surveyed, and `habitat_ha`, the stock's whole habitat, which is
+            optional for totals. Optional: `is_survey`, which by default is true if there is an
+            `area_ha` column; `life_stage`; and `species`.
+        covariates: Not used.
+        options: The model's `Options`. None gives the defaults.
+        spread: A function like `map` that runs the pieces of work. Pass a process pool's `map` to
+            use more cores; the result is the same.
+
+    Returns:
+        A candidate per configuration, with its posterior estimates, thinned draws and convergence
+        diagnostics. The selected one also has the portfolio effect, curves and the headline.
+
+    Raises:
+        Skipped: Too few stocks or years overlap, every count is zero, or the totals are of several
+            life stages and `juvenile_stage` is not set.
+        ValueError: A required column is missing.
+    """
     spread = Spread(spread)
     options, result = options or Options(), Result()
-    observations = observations_of(data, options, result)
+    observations = prepare_counts(data, options, result)
     configurations = dict.fromkeys(
         Configuration(
-            "none" if density == "none" else curve,
-            density,
-            interaction and not observations.are_totals,
+            curve="none" if density == "none" else curve,
+            density_dependence=density,
+            interaction=interaction and not observations.are_totals,
         )
         for interaction in options.interaction
         for density in options.density_dependence
         for curve in options.curves
     )
-    summaries = sample(
-        [Job(observations, c, options, options.draws, FIRST_TARGET) for c in configurations], spread
+    summaries = sample_configurations(
+        [
+            SamplingJob(observations, c, options, draws=options.draws, target_accept=FIRST_TARGET)
+            for c in configurations
+        ],
+        spread,
     )
     values = [summary.criteria[options.criterion] for summary in summaries]
     ranking, among_converged = rank(values), rank(values, (s.converged for s in summaries)).best
@@ -56,21 +82,22 @@ def fit(
     best = lowest if among_converged is None else among_converged
     for position, summary in enumerate(summaries):
         configuration = summary.job.configuration
-        scores: dict[str, Any] = {**summary.criteria, **ranking.columns_at(position)}
+        scores: Columns = {**summary.criteria, **ranking.columns_at(position)}
         rows = result.candidate(
             configuration.label,
             configuration._asdict(),
             comparison="all",
             selected=position == best,
             converged=summary.converged,
-            message=_trouble(summary),
+            message=_describe_convergence(summary),
             n_observations=len(observations.count),
             **scores,
         )
-        _report(rows, summary)
+        _report_terms(rows, summary)
     if not summaries[best].converged:
         result.warn(
-            f"No configuration converged, so do not rely on the selected one. {_trouble(summaries[best])}"
+            "No configuration converged, so do not rely on the selected "
+            f"one. {_describe_convergence(summaries[best])}"
         )
     elif best != lowest:
         result.warn(
@@ -80,28 +107,39 @@ def fit(
     elif unconverged := sum(not s.converged for s in summaries):
         result.warn(f"{unconverged} of the other configurations did not converge.")
     _warn_if_criteria_differ(summaries, best, result)
-    result.extend(spread(describe_best, [summaries[best]])[0])
+    result.extend(spread(report_best, [summaries[best]])[0])
     return result
 
 
-def sample(jobs: list[Job], spread: Spread) -> list[Summary]:
-    """The budget is in draws and not in seconds, so that a seed always gives the same result."""
-    summaries: dict[Configuration, Summary] = {}
+def sample_configurations(jobs: list[SamplingJob], spread: Spread) -> list[ChainSummary]:
+    """Sample each configuration in rounds, until it converges or reaches `max_draws`.
+
+    The budget is in draws and not in seconds, so that a seed always gives the same result.
+    """
+    summaries: dict[Configuration, ChainSummary] = {}
     chains: dict[tuple[Configuration, int], Chain] = {}
     numbers = range(jobs[0].options.chains)
     while jobs:
         pieces = [
-            (job, n, chains[job.configuration, n].positions[-1] if job.round else None)
+            ChainJob(
+                job,
+                number=n,
+                start=chains[job.configuration, n].positions[-1] if job.round else None,
+            )
             for job in jobs
             for n in numbers
         ]
-        for (job, n, _), chain in zip(pieces, spread(run_chain, pieces), strict=True):
-            key = job.configuration, n
+        for piece, chain in zip(pieces, spread(run_chain, pieces), strict=True):
+            job = piece.job
+            key = job.configuration, piece.number
             # Draws taken with steps that diverged are not kept.
-            goes_on = job.round and job.target_accept == summaries[key[0]].job.target_accept
-            chains[key] = chains[key].joined(chain) if goes_on else chain
+            continues = (
+                job.round and job.target_accept == summaries[job.configuration].job.target_accept
+            )
+            chains[key] = chains[key].join(chain) if continues else chain
         latest = spread(
-            summarise, [(job, [chains[job.configuration, n] for n in numbers]) for job in jobs]
+            summarise_chains,
+            [SummaryJob(job, [chains[job.configuration, n] for n in numbers]) for job in jobs],
         )
         summaries |= {summary.job.configuration: summary for summary in latest}
         jobs = list(filter(None, map(_next_round, latest)))
@@ -109,7 +147,8 @@ def sample(jobs: list[Job], spread: Spread) -> list[Summary]:
     return list(summaries.values())
 
 
-def _next_round(summary: Summary) -> Job | None:
+def _next_round(summary: ChainSummary) -> SamplingJob | None:
+    """Return the job that continues an unconverged configuration, or None if there is no more to do."""
     job = summary.job
     if summary.converged:
         return None
@@ -120,8 +159,12 @@ def _next_round(summary: Summary) -> Job | None:
     return replace(job, draws=more, round=job.round + 1) if more > 0 else None
 
 
-def _warn_if_criteria_differ(summaries: list[Summary], best: int, result: Result) -> None:
-    """Only over the interaction, on which synchrony depends. Curves often tie."""
+def _warn_if_criteria_differ(summaries: list[ChainSummary], best: int, result: Result) -> None:
+    """Warn if another criterion would choose differently about the interaction.
+
+    Synchrony depends on that choice. Differences over the curve are ignored, since curves often
+    tie.
+    """
     chosen = summaries[best].job.configuration.interaction
     for name in summaries[best].criteria:
         first = min(summaries, key=lambda summary: summary.criteria[name])
@@ -132,32 +175,38 @@ def _warn_if_criteria_differ(summaries: list[Summary], best: int, result: Result
             result.warn(f"{name} would choose differently: {first.job.configuration.label}.{why}")
 
 
-def _trouble(summary: Summary) -> str | None:
+def _describe_convergence(summary: ChainSummary) -> str | None:
+    """Return why the chains have not converged and what to do, or None if they have."""
     if summary.converged:
         return None
     return (
-        f"Not converged: R-hat reaches {summary.r_hat:.3f}, the least effective size is "
+        f"Not converged: R-hat reaches {summary.r_hat:.3f}, the smallest effective size is "
         f"{summary.ess:.0f}, and "
         f"{summary.divergent_share:.2%} of draws diverged. Raise max_draws, or narrow the priors."
     )
 
 
-def _report(rows: Rows, summary: Summary) -> None:
+def _report_terms(rows: Rows, summary: ChainSummary) -> None:
+    """Add a configuration's terms and diagnostics, and flag those near a bound of their prior."""
     options, bounds = summary.job.options, summary.job.posterior().bounds
     for term, draws in summary.terms.items():
         flag = None if summary.converged else "not converged"
-        if term in bounds and _nears_a_bound(draws, term, *bounds[term]):
+        if term in bounds and _is_near_bound(draws, term, *bounds[term]):
             flag = flag or "near a bound of its prior"
             if rows.labels["selected"]:
                 rows.result.warn(
                     f"The posterior of {term} nears a bound of its prior. Widen it under `priors`."
                 )
-        report_term(rows, term, draws, options.chains, options.kept_draws, flag)
+        report_term(rows, term, draws, chains=options.chains, kept=options.kept_draws, flag=flag)
         rows.diagnostic(list(summary.by_term[term]), list(summary.by_term[term].values()), term)
     rows.diagnostic(list(summary.overall), list(summary.overall.values()))
 
 
-def _nears_a_bound(draws: np.ndarray, term: str, lower: float, upper: float) -> bool:
-    """The least that a term can be (no variation, or Poisson counts) is a finding, not a constraint."""
+def _is_near_bound(draws: np.ndarray, term: str, lower: float, upper: float) -> bool:
+    """Return whether a term's 95% interval comes close to a bound of its uniform prior.
+
+    A term's natural minimum (no variation, or Poisson counts) is a finding, and does not count as a
+    bound.
+    """
     low, high = (np.quantile(draws, [0.025, 0.975]) - lower) / (upper - lower)
     return bool(high > 0.9 or (low < 0.01 and lower > (term == "omega")))

@@ -3,28 +3,30 @@
 from collections.abc import Mapping
 
 from models_py.interface import Array
-from models_py.juvenile_survival.sampling import Summary
+from models_py.juvenile_survival.sampling import ChainSummary
 from models_py.statistics import summarise_draws
 from models_py.statistics.chance import SIGNIFICANCE_LEVEL
 from models_py.wording import format_percent
 
 WIDEST_INTERVAL = 0.75
-"""Both figures are shares. An interval wider than this allows nearly any answer."""
+"""The widest interval that is quoted. Both figures are shares, so a wider one allows any answer."""
 
 CANNOT_TELL = "This fit cannot tell how far the stocks share their good and bad years"
 PORTFOLIO_MEANING = "their summed juveniles vary that much less than if they all moved together"
 COUNTING_ERROR = (
-    "With trap totals, counting error passes for a stock's own variation, so it makes the shared "
+    "With trap totals, counting error looks like a stock's own variation, so it makes the shared "
     "part too low and the portfolio effect too high."
 )
 
 
-def _with_interval(share: Mapping[str, float]) -> str:
+def _format_with_interval(share: Mapping[str, float]) -> str:
     estimate, lower, upper = (format_percent(share[end]) for end in ("estimate", "lower", "upper"))
+    """Format a share as a percentage with its 95% interval."""
     return f"{estimate} (95% interval {lower} to {upper})"
 
 
-def _why_not_estimated(summary: Summary) -> str | None:
+def _explain_missing_synchrony(summary: ChainSummary) -> str | None:
+    """Return why the fit gives no estimate of synchrony, or None if it gives one."""
     if not summary.converged:
         return "its chains did not converge. Raise max_draws, or narrow the priors."
     if "synchrony" in summary.terms:
@@ -40,9 +42,12 @@ def _why_not_estimated(summary: Summary) -> str | None:
     )
 
 
-def compose_headline(summary: Summary, portfolio_draws: Array, sharing_p_value: float) -> str:
-    """The finding of the selected configuration. It gives no figure that the data cannot support."""
-    if reason := _why_not_estimated(summary):
+def compose_headline(summary: ChainSummary, portfolio_draws: Array, sharing_p_value: float) -> str:
+    """Return the headline for the selected configuration.
+
+    It gives no figure that the data cannot support.
+    """
+    if reason := _explain_missing_synchrony(summary):
         return f"{CANNOT_TELL}: {reason}"
     synchrony, portfolio = (
         summarise_draws(summary.terms["synchrony"].ravel()),
@@ -67,10 +72,10 @@ def compose_headline(summary: Summary, portfolio_draws: Array, sharing_p_value: 
         share = (
             f"roughly {format_percent(synchrony['estimate'])}"
             if is_rough
-            else _with_interval(synchrony)
+            else _format_with_interval(synchrony)
         )
         finding = (
             f"The stocks share {share} of their yearly variation in juvenile "
-            f"survival. The portfolio effect is {_with_interval(portfolio)}: {PORTFOLIO_MEANING}."
+            f"survival. The portfolio effect is {_format_with_interval(portfolio)}: {PORTFOLIO_MEANING}."
         )
     return f"{finding} {COUNTING_ERROR}" if data.are_totals else finding

@@ -17,6 +17,8 @@ SHIFT = 6.0
 
 
 class Density(NamedTuple):
+    """The data, priors and model structure, as the plain arrays that the kernels take."""
+
     curve: int
     are_totals: bool
     spawners: Array
@@ -25,20 +27,26 @@ class Density(NamedTuple):
     counts: Array
     n_positive: int
     level_priors: Array
-    """Mean and sd, for each level."""
+    """The prior mean and sd of each level."""
     bounds: Array
-    """For each effect's sigma, then omega, theta and zero inflation, or the totals' sigma."""
+    """The prior bounds of each effect's sigma, and then of the noise parameters.
+
+    Those are omega, theta and zero inflation for surveys, or one sigma for totals.
+    """
     effect_level: Array
     """Which level each effect belongs to."""
     effect_size: Array
     effect_of_cell: Array
     centring: Array
-    """For each effect, from 0 (non-centred) to 1 (centred)."""
+    """Each effect's parameterisation, from 0 (non-centred) to 1 (centred)."""
 
 
 @compiled
-def logs(values: Array) -> Array:
-    """Natural logs of positive numbers, to 1e-14. The C library's log cannot use vector instructions."""
+def vectorised_log(values: Array) -> Array:
+    """Return the natural logs of positive numbers, accurate to 1e-14.
+
+    The C library's log cannot use vector instructions.
+    """
     bits, fractions = values.view(np.int64), np.empty(len(values))
     fraction_bits, result = fractions.view(np.int64), np.empty(len(values))
     for i in range(len(values)):
@@ -57,15 +65,15 @@ def logs(values: Array) -> Array:
 
 
 @inlined
-def rising(x: float) -> tuple[float, float]:
-    """x (x + 1) ... (x + 5), and its slope."""
+def rising_factorial(x: float) -> tuple[float, float]:
+    """Return x (x + 1) ... (x + 5), and its derivative."""
     a = x * (x + 5)
     return a * (a + 4) * (a + 6), (2 * x + 5) * (a * (3 * a + 20) + 24)
 
 
 @inlined
 def stirling(z: float, log_z: float) -> tuple[float, float]:
-    """Log-gamma, less a constant, and digamma, for z of at least 6."""
+    """Return log-gamma (less a constant) and digamma by Stirling's series, for z of at least 6."""
     w = 1 / z
     v = w * w
     log_gamma = (
@@ -81,7 +89,11 @@ def stirling(z: float, log_z: float) -> tuple[float, float]:
 def count_terms(
     r: Array, counts: Array, n_positive: int, noise: Array
 ) -> tuple[Array, Array, Array]:
-    """Each count's log probability less its factorial, and the slopes along ln r and `noise`."""
+    """Return each count's zero-inflated negative binomial log probability, and its gradients.
+
+    The log probability omits the count's factorial. The gradients are for each ln r, the log of the
+    expected count, and for the `noise` parameters. The positive counts must come first.
+    """
     size, k = len(r), n_positive
     omega, theta, inflation = noise[0], noise[1], noise[2]
     n, inverse, p, q = np.empty(size), np.empty(size), np.empty(size), np.empty(k)
@@ -93,15 +105,18 @@ def count_terms(
     for i in range(k):
         low[i], high[i], q[i] = n[i] + SHIFT, n[i] + counts[i] + SHIFT, p[i] / inverse[i]
     for i in range(k):
-        (below, below_slope), (above, above_slope) = rising(n[i]), rising(n[i] + counts[i])
+        (below, below_slope), (above, above_slope) = (
+            rising_factorial(n[i]),
+            rising_factorial(n[i] + counts[i]),
+        )
         both = 1 / (below * above)
         ratio[i] = below * below * both
         along_n[i] = (below_slope * above - above_slope * below) * both
-    log_p = logs(p)
-    log_q = logs(q)
-    log_low = logs(low)
-    log_high = logs(high)
-    log_ratio = logs(ratio)
+    log_p = vectorised_log(p)
+    log_q = vectorised_log(q)
+    log_low = vectorised_log(low)
+    log_high = vectorised_log(high)
+    log_ratio = vectorised_log(ratio)
     terms, weight, log_kept = np.empty(size), np.ones(size), math.log1p(-inflation)
     for i in range(k):
         gamma_low, psi_low = stirling(low[i], log_low[i])
@@ -122,7 +137,7 @@ def count_terms(
         zero = inflation + (1 - inflation) * by_chance
         terms[i], weight[i] = zero, (1 - inflation) * by_chance / zero
         slopes[2] += (1 - by_chance) / zero
-    log_zeros = logs(terms[k:])
+    log_zeros = vectorised_log(terms[k:])
     for i in range(k, size):
         terms[i] = log_zeros[i - k]
     along_omega, along_theta = 0.0, 0.0
@@ -138,7 +153,7 @@ def count_terms(
 
 @compiled
 def total_terms(r: Array, counts: Array, sigma: float) -> tuple[Array, Array, Array]:
-    """As `count_terms`, for the normal density of a total's log."""
+    """Return the normal log density of each total's log, and its gradients for ln r and sigma."""
     terms, along_r, slopes = np.empty(len(r)), np.empty(len(r)), np.zeros(1)
     constant = math.log(sigma) + math.log(2 * math.pi) / 2
     for i in range(len(r)):
@@ -150,7 +165,10 @@ def total_terms(r: Array, counts: Array, sigma: float) -> tuple[Array, Array, Ar
 
 @compiled
 def likelihood(levels: Array, noise: Array, model: Density) -> tuple[Array, Array, Array]:
-    """Each count's term, and the slopes along each cell's ln alpha and ln beta, and along `noise`."""
+    """Return each count's log-likelihood term, and the gradients of their sum.
+
+    The gradients are for each cell's ln alpha and ln beta, and for the `noise` parameters.
+    """
     n_cells = len(model.spawners)
     juveniles, slopes = np.empty(n_cells), np.zeros((2, n_cells))
     for c in range(n_cells):
@@ -183,7 +201,7 @@ def likelihood(levels: Array, noise: Array, model: Density) -> tuple[Array, Arra
 
 @compiled
 def log_density(position: Array, model: Density) -> tuple[float, Array, Array]:
-    """The log density less a constant, its gradient, and each count's term of the likelihood."""
+    """Return the log posterior up to a constant, its gradient, and each count's likelihood term."""
     n_bounded, n_effects, n_cells = len(model.bounds), len(model.effect_size), len(model.spawners)
     gradient, total = np.zeros(len(position)), 0.0
     bounded, share, along_bounded = np.empty(n_bounded), np.empty(n_bounded), np.zeros(n_bounded)
@@ -235,7 +253,7 @@ def log_density(position: Array, model: Density) -> tuple[float, Array, Array]:
             value = position[j] - centres[e]
             squares += precision * value * value
             along_stretch += gradient[j] * value
-            # The block's own mean is not used, and is kept standard normal.
+            # The block's mean is not used, and is kept standard normal.
             gradient[j] -= mean_slope + precision * value + centres[e]
         total -= squares / 2 + (size - 1) * centring * math.log(sigma) + size * centres[e] ** 2 / 2
         along_bounded[e] += (

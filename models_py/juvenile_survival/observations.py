@@ -1,4 +1,4 @@
-"""The counts that can be fitted, each tied to its stock and year."""
+"""Selects the counts that can be fitted, and indexes each by its stock and year."""
 
 from dataclasses import dataclass
 
@@ -11,26 +11,32 @@ from models_py.result import Result
 from models_py.wording import format_count
 
 MIN_YEARS, MIN_SHARED_YEARS = 3, 2
-WELL_COVERED = 0.6
+MIN_COVERAGE = 0.6
 
 
 @dataclass(frozen=True)
-class Observations:
-    """A cell is a stock in a year. Counts are sorted so that the zeros come last."""
+class JuvenileCounts:
+    """The usable counts of juveniles, sorted so that the zeros come last.
+
+    A cell is one stock in one year.
+    """
 
     stocks: pd.DataFrame
     years: Array
     cell_stock: Array
+    """Each cell's stock, as a position in `stocks`."""
     cell_year: Array
+    """Each cell's year, as a position in `years`."""
     density: Array
-    """Each cell's spawners a hectare, or its spawners where `per_hectare` is false."""
+    """Each cell's spawners per hectare, or its spawners where `per_hectare` is false."""
     cell: Array
+    """Each count's cell."""
     area: Array
     count: Array
     are_totals: bool
     per_hectare: bool
     habitat_ha: Array
-    """Each stock's, or 1 where `per_hectare` is false."""
+    """Each stock's habitat area, or 1 where `per_hectare` is false."""
 
     @property
     def mean_density(self) -> Array:
@@ -38,7 +44,11 @@ class Observations:
         return np.bincount(self.cell_stock, self.density) / np.bincount(self.cell_stock)
 
 
-def observations_of(data: pd.DataFrame, options: Options, result: Result) -> Observations:
+def prepare_counts(data: pd.DataFrame, options: Options, result: Result) -> JuvenileCounts:
+    """Return the surveys or totals that can be fitted, and warn of those left out.
+
+    Raises Skipped if they cannot support a fit.
+    """
     require_columns(data, "stock", "year", "count", "spawners")
     data = with_defaults(
         data,
@@ -59,10 +69,15 @@ def observations_of(data: pd.DataFrame, options: Options, result: Result) -> Obs
             f"Left out stocks that have yearly totals but no surveys: {', '.join(dropped)}. "
             'To fit totals instead, set counts = "totals".'
         )
-    data = _one_stage(data[~data["is_survey"]], options) if are_totals else data[data["is_survey"]]
+    data = (
+        _select_life_stage(data[~data["is_survey"]], options)
+        if are_totals
+        else data[data["is_survey"]]
+    )
     noun = "totals" if are_totals else "surveys"
 
     def leave_out(unusable: pd.Series, why: str) -> pd.DataFrame:
+        """Return the data without the `unusable` rows, and warn of any, with the reason `why`."""
         if unusable.any():
             names = sorted(data.loc[unusable, "stock"].unique())
             more = f" and {len(names) - 5} more" if names[5:] else ""
@@ -99,37 +114,45 @@ def observations_of(data: pd.DataFrame, options: Options, result: Result) -> Obs
             "Synchrony counts both as unshared, so errors of counting make it too low, and the "
             "portfolio effect too high."
         )
-    return _indexed(
+    return _index_cells(
         data, stocks, are_totals=are_totals, per_hectare=bool(has_habitat.all() or not are_totals)
     )
 
 
 def _check_overlap(data: pd.DataFrame, noun: str, result: Result) -> None:
+    """Raise Skipped if too few stocks share years or all counts are zero, and warn of thin coverage."""
     cells = data[["stock", "species", "year"]].drop_duplicates()
-    years_of, stocks_in = cells.groupby(["stock", "species"]).size(), cells.groupby("year").size()
-    n_shared = int((stocks_in > 1).sum())
-    if n_shared < MIN_SHARED_YEARS or len(stocks_in) < MIN_YEARS:
+    years_per_stock, stocks_per_year = (
+        cells.groupby(["stock", "species"]).size(),
+        cells.groupby("year").size(),
+    )
+    n_shared = int((stocks_per_year > 1).sum())
+    if n_shared < MIN_SHARED_YEARS or len(stocks_per_year) < MIN_YEARS:
         why = (
             f"Synchrony needs juveniles from at least two stocks and {MIN_YEARS} years, "
             f"{MIN_SHARED_YEARS} of them in common. The usable {noun} have "
-            f"{format_count(len(years_of), 'stock')} and "
-            f"{format_count(len(stocks_in), 'year')}, {n_shared} in common."
+            f"{format_count(len(years_per_stock), 'stock')} and "
+            f"{format_count(len(stocks_per_year), 'year')}, {n_shared} in common."
         )
         raise Skipped(" ".join([why, *result.warnings]))
     if not data["count"].any():
         raise Skipped("Every count of juveniles is zero.")
-    if brief := [stock for stock, _ in years_of.index[years_of < MIN_YEARS]]:
+    if brief := [stock for stock, _ in years_per_stock.index[years_per_stock < MIN_YEARS]]:
         result.warn(
             f"Counted in fewer than {MIN_YEARS} years, so hardly known: {', '.join(brief)}."
         )
-    if (share := len(cells) / (len(years_of) * len(stocks_in))) < WELL_COVERED:
+    if (share := len(cells) / (len(years_per_stock) * len(stocks_per_year))) < MIN_COVERAGE:
         result.warn(
             f"The {noun} cover {share:.0%} of the stocks' years. The pairwise correlation "
             "takes the rest from the model."
         )
 
 
-def _one_stage(totals: pd.DataFrame, options: Options) -> pd.DataFrame:
+def _select_life_stage(totals: pd.DataFrame, options: Options) -> pd.DataFrame:
+    """Return the totals of one life stage.
+
+    Raises Skipped if there are several and none is chosen.
+    """
     stages = sorted(totals["life_stage"].dropna().unique())
     if options.juvenile_stage and stages:
         return totals[totals["life_stage"] == options.juvenile_stage]
@@ -138,9 +161,10 @@ def _one_stage(totals: pd.DataFrame, options: Options) -> pd.DataFrame:
     return totals
 
 
-def _indexed(
+def _index_cells(
     data: pd.DataFrame, stocks: pd.DataFrame, *, are_totals: bool, per_hectare: bool
-) -> Observations:
+) -> JuvenileCounts:
+    """Convert the usable rows to arrays, with each count tied to its stock-year cell."""
     data = data.merge(stocks.reset_index(names="position"))
     data = data.sort_values(["count", "position", "year", "area_ha"], ascending=False)
     years, year = np.unique(data["year"].to_numpy(int), return_inverse=True)
@@ -149,7 +173,7 @@ def _indexed(
     density = (data["spawners"] / data["habitat_ha"]).to_numpy()[first]
     area, count = (data[name].to_numpy(copy=True) for name in ("area_ha", "count"))
     cell_stock, cell_year = np.divmod(cells, len(years))
-    return Observations(
+    return JuvenileCounts(
         stocks=stocks,
         years=years,
         cell_stock=cell_stock,

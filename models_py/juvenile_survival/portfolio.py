@@ -15,7 +15,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from models_py.interface import Array
-from models_py.juvenile_survival.posterior import Posterior, expected_juveniles, log_slopes
+from models_py.juvenile_survival.posterior import (
+    Grouping,
+    Posterior,
+    expected_juveniles,
+    log_slopes,
+)
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(20)
 _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
@@ -27,29 +32,31 @@ class StockComplex:
 
     curve: str
     spawners: Array
-    """Per hectare."""
+    """The mean spawners per hectare."""
     habitat_ha: Array
     ln_alpha: Array
-    """In the median year, as is `ln_beta`."""
+    """The value in the median year, as is `ln_beta`."""
     ln_beta: Array
     sigma_alpha_year: float
     sigma_beta_year: float = 0.0
     year_effect_correlation: float = 0.0
     sigma_alpha_interaction: float = 0.0
     sigma_residual: Array | float = 0.0
-    """Of log totals. It counts as each stock's own variation."""
+    """The residual SD of log totals. It counts as variation that the stocks do not share."""
 
 
 def _normal_nodes(sigma: float) -> tuple[Array, Array]:
-    """Standard normal nodes and their weights. One node serves an effect that does not vary."""
+    """Return quadrature nodes and weights for a standard normal, or a single node if `sigma` is 0."""
     return (_NODES, _WEIGHTS) if sigma else (np.zeros(1), np.ones(1))
 
 
 def coefficients_of_variation(stocks: StockComplex) -> tuple[float, float]:
-    """`cv_whole` and `cv_parts`."""
+    """Return the CV of the summed juveniles (`cv_whole`), and the stocks' weighted mean CV
+    (`cv_parts`).
+    """
     first, first_weights = _normal_nodes(stocks.sigma_alpha_year)
     second, second_weights = _normal_nodes(stocks.sigma_beta_year)
-    own, own_weights = _normal_nodes(stocks.sigma_alpha_interaction)
+    unshared, unshared_weights = _normal_nodes(stocks.sigma_alpha_interaction)
     first, second = (grid.ravel() for grid in np.meshgrid(first, second, indexing="ij"))
     year_weights = np.outer(first_weights, second_weights).ravel()
     correlation = stocks.year_effect_correlation
@@ -57,33 +64,33 @@ def coefficients_of_variation(stocks: StockComplex) -> tuple[float, float]:
     beta_year = stocks.sigma_beta_year * (
         correlation * first + np.sqrt(1 - correlation**2) * second
     )
-    # The axes are the stock, the shared year, and the stock's own effect.
+    # The axes are the stock, the shared year, and the effect that is not shared.
     juveniles = stocks.habitat_ha[:, None, None] * expected_juveniles(
         stocks.curve,
         stocks.spawners[:, None, None],
         np.add.outer(
-            np.add.outer(stocks.ln_alpha, alpha_year), stocks.sigma_alpha_interaction * own
+            np.add.outer(stocks.ln_alpha, alpha_year), stocks.sigma_alpha_interaction * unshared
         ),
         np.add.outer(stocks.ln_beta, beta_year)[..., None],
     )
-    in_year = juveniles @ own_weights
-    own_variance = (juveniles - in_year[..., None]) ** 2 @ own_weights
+    in_year = juveniles @ unshared_weights
+    unshared_variance = (juveniles - in_year[..., None]) ** 2 @ unshared_weights
     # The residual is a lognormal factor with a mean of 1.
     squared_cv = np.expm1(np.square(stocks.sigma_residual)).reshape(-1, 1)
-    own_variance += squared_cv * (own_variance + in_year**2)
+    unshared_variance += squared_cv * (unshared_variance + in_year**2)
     means = in_year @ year_weights
     shared = in_year - means[:, None]
-    sd_whole = np.sqrt((shared.sum(axis=0) ** 2 + own_variance.sum(axis=0)) @ year_weights)
-    sd_parts = np.sqrt((shared**2 + own_variance) @ year_weights)
+    sd_whole = np.sqrt((shared.sum(axis=0) ** 2 + unshared_variance.sum(axis=0)) @ year_weights)
+    sd_parts = np.sqrt((shared**2 + unshared_variance) @ year_weights)
     return float(sd_whole / means.sum()), float(sd_parts.sum() / means.sum())
 
 
 def _median_year_levels(model: Posterior, positions: Array, random: np.random.Generator) -> Array:
-    """Each stock's ln alpha and ln beta in the median year: level by draw by stock."""
+    """Draw each stock's ln alpha and ln beta in the median year, as level by draw by stock."""
     levels = np.repeat(positions[:, :2].T[..., None], len(model.data.stocks), axis=2)
     deviations, sigmas = model.deviations(positions), model.bounded(positions)
     for effect in model.effects:
-        if effect.name.endswith("stock"):
+        if effect.grouping == Grouping.STOCK:
             levels[effect.level] += deviations[effect.name]
         else:
             # A level includes the mean of the counted years' effects, which is not known to be 0.
@@ -95,7 +102,9 @@ def _median_year_levels(model: Posterior, positions: Array, random: np.random.Ge
 def _residual_sigmas(
     model: Posterior, positions: Array, stock_slopes: Array, random: np.random.Generator
 ) -> Array:
-    """The SD of log totals about each stock's curve, at these slopes along ln alpha: draw by stock.
+    """Draw the SD of log totals about each stock's curve, as draw by stock.
+
+    `stock_slopes` are the derivatives of each stock's log juveniles with respect to ln alpha.
 
     The fit has one SD for all totals. But the part that arises before density dependence is damped
     near capacity, as the shared part is, and one SD would overstate the portfolio effect there.
@@ -121,13 +130,11 @@ def _residual_sigmas(
 def portfolio_terms(
     model: Posterior, positions: Array, random: np.random.Generator
 ) -> dict[str, Array]:
-    """`cv_parts`, `cv_whole` and `portfolio_effect`, for each draw."""
+    """Return `cv_parts`, `cv_whole` and `portfolio_effect` for each posterior draw."""
     ln_alpha, ln_beta = _median_year_levels(model, positions, random)
-    yearly = {
-        name: draws
-        for name, draws in model.bounded(positions).items()
-        if name.endswith(("_year", "_interaction"))
-    }
+    sigmas = model.bounded(positions)
+    names = (f"sigma_{one.name}" for one in model.effects if one.grouping != Grouping.STOCK)
+    yearly = {name: sigmas[name] for name in names}
     if "sigma_beta_year" in yearly:
         yearly["year_effect_correlation"] = model.year_effect_correlation(positions)
     curve, spawners = model.configuration.curve, model.data.mean_density

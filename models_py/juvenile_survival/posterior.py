@@ -1,4 +1,4 @@
-"""One configuration's posterior, and the way from the sampler's coordinates back to its terms.
+"""One configuration's posterior, and the conversion from the sampler's coordinates to its terms.
 
 The data see only an intercept plus its effects' means and bias corrections, so that sum (a level)
 is what is sampled, with each effect as deviations from its own mean. This is an exact change of
@@ -7,6 +7,7 @@ from its normal distribution given the level.
 """
 
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +15,15 @@ from scipy import special
 
 from models_py.interface import Array
 from models_py.juvenile_survival import kernel
-from models_py.juvenile_survival.observations import Observations
+from models_py.juvenile_survival.observations import JuvenileCounts
 from models_py.juvenile_survival.options import Priors
 
 _CURVES = {"none": kernel.NO_CURVE, "ricker": kernel.RICKER, "beverton_holt": kernel.BEVERTON_HOLT}
 
 
 class Configuration(NamedTuple):
+    """One candidate: its curve, how beta varies, and whether it has a stock-by-year interaction."""
+
     curve: str
     density_dependence: str
     interaction: bool
@@ -34,37 +37,65 @@ class Configuration(NamedTuple):
         return base + ", interaction" * self.interaction
 
 
+class Grouping(StrEnum):
+    """What a random effect varies by."""
+
+    YEAR = "year"
+    STOCK = "stock"
+    INTERACTION = "interaction"
+    """The effect has one value per stock and year."""
+
+
 @dataclass(frozen=True)
-class Effect:
-    name: str
+class RandomEffect:
+    """A random effect on ln alpha or on ln beta."""
+
     level: int
-    of_cell: Array
+    """0 for an effect on ln alpha, and 1 for one on ln beta."""
+    grouping: Grouping
+    cell_index: Array
+    """Which of the effect's values each cell takes."""
     centring: float
+    """The parameterisation, from 0 (non-centred) to 1 (centred)."""
+
+    @property
+    def name(self) -> str:
+        return f"{('alpha', 'beta')[self.level]}_{self.grouping}"
 
     @property
     def size(self) -> int:
-        return int(self.of_cell.max()) + 1
+        return int(self.cell_index.max()) + 1
 
 
-def _effects(data: Observations, configuration: Configuration) -> list[Effect]:
-    """An effect is centred as far as its data outweigh its prior, taking its sigma to be about 0.5."""
+def _build_effects(data: JuvenileCounts, configuration: Configuration) -> list[RandomEffect]:
+    """Return the configuration's random effects.
+
+    Each is centred as far as its data outweigh its prior, taking its sigma to be about 0.5.
+    """
     per_cell = np.bincount(data.cell) * (3 if data.are_totals else 0.25)
     shared = 1 / (1 / per_cell + 0.25 * configuration.interaction)
-    by = {"year": data.cell_year, "stock": data.cell_stock, "interaction": np.arange(len(per_cell))}
+    indices = {
+        Grouping.YEAR: data.cell_year,
+        Grouping.STOCK: data.cell_stock,
+        Grouping.INTERACTION: np.arange(len(per_cell)),
+    }
 
-    def effect(level: int, name: str, information: Array) -> Effect:
-        weight = 0.25 * float(np.median(np.bincount(by[name], information)))
-        return Effect(f"{('alpha', 'beta')[level]}_{name}", level, by[name], weight / (1 + weight))
+    def build(level: int, grouping: Grouping, information: Array) -> RandomEffect:
+        weight = 0.25 * float(np.median(np.bincount(indices[grouping], information)))
+        return RandomEffect(
+            level, grouping, cell_index=indices[grouping], centring=weight / (1 + weight)
+        )
 
-    effects = [effect(0, "year", shared), effect(0, "stock", shared)]
+    effects = [build(0, Grouping.YEAR, shared), build(0, Grouping.STOCK, shared)]
     if configuration.interaction:
-        effects.append(effect(0, "interaction", per_cell))
-    if configuration.density_dependence in by:
-        effects.append(effect(1, configuration.density_dependence, 0 * shared))
+        effects.append(build(0, Grouping.INTERACTION, per_cell))
+    if configuration.density_dependence in indices:
+        effects.append(build(1, Grouping(configuration.density_dependence), 0 * shared))
     return effects
 
 
 def expected_juveniles(curve: str, spawners: Array, ln_alpha: Array, ln_beta: Array) -> Array:
+    """Return the juveniles that the named curve gives for these spawners and parameters."""
     alpha, crowding = np.exp(ln_alpha), spawners * np.exp(-ln_beta)
     if curve == "beverton_holt":
         return spawners * alpha / (1 + np.maximum(alpha - 1, 0) * crowding)
@@ -72,7 +103,7 @@ def expected_juveniles(curve: str, spawners: Array, ln_alpha: Array, ln_beta: Ar
 
 
 def log_slopes(curve: str, spawners: Array, ln_alpha: Array, ln_beta: Array) -> tuple[Array, Array]:
-    """The slopes of the log of `expected_juveniles` along ln alpha and along ln beta."""
+    """Return the derivatives of log `expected_juveniles` with respect to ln alpha and ln beta."""
     alpha, crowding = np.exp(ln_alpha), spawners * np.exp(-ln_beta)
     if curve == "beverton_holt":
         share = 1 / (1 + np.maximum(alpha - 1, 0) * crowding)
@@ -80,53 +111,63 @@ def log_slopes(curve: str, spawners: Array, ln_alpha: Array, ln_beta: Array) -> 
     return np.ones_like(crowding), crowding * (curve == "ricker")
 
 
-def level_priors(data: Observations, curve: str, priors: Priors) -> Array:
-    """Where spawners are not per hectare, the defaults' units do not apply, and the data set the centres."""
+def level_priors(data: JuvenileCounts, curve: str, priors: Priors) -> Array:
+    """Return the prior mean and sd of ln alpha and of ln beta, as two rows.
+
+    Where spawners are not per hectare, the defaults' units do not apply, so the data set the means.
+    """
     alpha, beta = 7.0, 3.0 if curve == "ricker" else 8.0
     if not data.per_hectare:
         spawners = data.density[data.cell]
         alpha = float(np.median(np.log(data.count / spawners)))
         beta = float(np.log(np.quantile(spawners if curve == "ricker" else data.count, 0.9)))
-    own = priors.ln_beta_ricker if curve == "ricker" else priors.ln_beta_beverton_holt
+    curve_prior = priors.ln_beta_ricker if curve == "ricker" else priors.ln_beta_beverton_holt
     return np.array(
-        [priors.ln_alpha or (alpha, 3), own or priors.ln_beta or (beta, 3)], dtype=float
+        [priors.ln_alpha or (alpha, 3), curve_prior or priors.ln_beta or (beta, 3)], dtype=float
     )
 
 
 class Posterior:
-    def __init__(self, data: Observations, configuration: Configuration, priors: Priors) -> None:
+    """The posterior of one configuration. A position is a point in the sampler's coordinates."""
+
+    def __init__(self, data: JuvenileCounts, configuration: Configuration, priors: Priors) -> None:
         self.data, self.configuration = data, configuration
-        self.effects = _effects(data, configuration)
+        self.effects = _build_effects(data, configuration)
         noise = {name: getattr(priors, name) for name in ("omega", "theta", "zero_inflation")}
         self.bounds = {f"sigma_{effect.name}": priors.sigma for effect in self.effects}
         self.bounds |= {"sigma_observation": priors.sigma} if data.are_totals else noise
         self.density = kernel.Density(
-            _CURVES[configuration.curve],
-            data.are_totals,
-            np.array(data.density),
-            np.array(data.cell, np.uint32),
-            np.array(data.area),
-            np.array(data.count),
-            int((data.count > 0).sum()),
-            level_priors(data, configuration.curve, priors),
-            np.array(list(self.bounds.values()), dtype=float),
-            np.array([effect.level for effect in self.effects], np.uint32),
-            np.array([effect.size for effect in self.effects]),
-            np.array([effect.of_cell for effect in self.effects]),
-            np.array([effect.centring for effect in self.effects]),
+            curve=_CURVES[configuration.curve],
+            are_totals=data.are_totals,
+            spawners=np.array(data.density),
+            cell=np.array(data.cell, np.uint32),
+            area=np.array(data.area),
+            counts=np.array(data.count),
+            n_positive=int((data.count > 0).sum()),
+            level_priors=level_priors(data, configuration.curve, priors),
+            bounds=np.array(list(self.bounds.values()), dtype=float),
+            effect_level=np.array([effect.level for effect in self.effects], np.uint32),
+            effect_size=np.array([effect.size for effect in self.effects]),
+            effect_of_cell=np.array([effect.cell_index for effect in self.effects]),
+            centring=np.array([effect.centring for effect in self.effects]),
         )
         self.size = 2 + len(self.bounds) + sum(effect.size for effect in self.effects)
         self.log_factorials = special.gammaln(data.count + 1) * (not data.are_totals)
 
     def log_density(self, position: Array) -> tuple[float, Array]:
+        """Return the log posterior at one position, up to a constant, and its gradient."""
         return kernel.log_density(position, self.density)[:2]
 
     def pointwise(self, position: Array) -> Array:
-        """Each count's log-likelihood."""
+        """Return each count's log-likelihood at one position."""
         return kernel.log_density(np.array(position), self.density)[2] - self.log_factorials
 
     def start(self, random: np.random.Generator) -> Array:
-        """Scattered about a rough fit, more widely than the posterior, so that R-hat means something."""
+        """Draw a starting position for a chain.
+
+        Starts are scattered about a rough fit more widely than the posterior, so that R-hat is
+        meaningful.
+        """
         data = self.data
         juveniles = data.count.sum() / data.area.sum()
         alpha = np.log(data.count.sum() / (data.area * data.density[data.cell]).sum())
@@ -140,6 +181,7 @@ class Posterior:
         )
 
     def bounded(self, positions: Array) -> dict[str, Array]:
+        """Return the draws of each bounded parameter (the sigmas and the noise), on its natural scale."""
         shares = special.expit(positions[:, 2 : 2 + len(self.bounds)]).T
         return {
             name: low + (high - low) * s
@@ -147,7 +189,7 @@ class Posterior:
         }
 
     def deviations(self, positions: Array) -> dict[str, Array]:
-        """Each effect's values about their mean, draw by level."""
+        """Return each random effect's deviations from its mean, as draw by year, stock or cell."""
         sigmas, start, values = self.bounded(positions), 2 + len(self.bounds), {}
         for effect in self.effects:
             block = positions[:, start : start + effect.size]
@@ -157,32 +199,34 @@ class Posterior:
         return values
 
     def _cell_levels(self, positions: Array) -> list[Array]:
+        """Return ln alpha and ln beta, each as draw by cell."""
         levels, values = [positions[:, :1], positions[:, 1:2]], self.deviations(positions)
         for effect in self.effects:
-            levels[effect.level] = levels[effect.level] + values[effect.name][:, effect.of_cell]
+            levels[effect.level] = levels[effect.level] + values[effect.name][:, effect.cell_index]
         return levels
 
-    def in_cells(self, positions: Array) -> Array:
-        """The juveniles expected in a hectare, draw by cell."""
+    def expected_in_cells(self, positions: Array) -> Array:
+        """Return the expected juveniles per hectare, as draw by cell."""
         curve, levels = self.configuration.curve, self._cell_levels(positions)
         return expected_juveniles(curve, self.data.density, *levels)
 
     def slopes(self, positions: Array) -> tuple[Array, Array]:
-        """The slopes of the log count along ln alpha and along ln beta, draw by cell."""
+        """Return the log count's derivatives for ln alpha and for ln beta, each as draw by cell."""
         levels = self._cell_levels(positions)
         return log_slopes(self.configuration.curve, self.data.density, *levels)
 
     def damping(self, positions: Array) -> Array:
-        """How much of a change in ln alpha reaches the log count: each draw's root mean square.
+        """Return how much of a change in ln alpha reaches the log count, for each draw.
 
-        Near its capacity, a Beverton-Holt curve hardly answers to alpha.
+        This is the root mean square over the cells. Near its capacity, a Beverton-Holt curve hardly
+        responds to alpha.
         """
         if self.configuration.curve != "beverton_holt":
             return np.ones(len(positions))
         return np.maximum(np.sqrt((self.slopes(positions)[0] ** 2).mean(axis=1)), 1e-6)
 
     def year_effect_correlation(self, positions: Array) -> Array:
-        """Between the years' effects on ln alpha and on ln beta, for each draw.
+        """Return the correlation between the years' effects on ln alpha and on ln beta, for each draw.
 
         The prior takes them as independent, but a year that is good for all juveniles raises both.
         """
@@ -192,7 +236,7 @@ class Posterior:
         return np.clip((alpha * beta).sum(axis=1) / lengths, -1, 1)
 
     def shared_variance(self, positions: Array) -> Array:
-        """The yearly variance that all stocks share, on the scale of ln alpha, for each draw.
+        """Return the yearly variance that all stocks share, on the scale of ln alpha, for each draw.
 
         Where beta varies by year, this is the variance of the log count that both year effects
         cause, averaged over the cells, and divided by the squared damping.
@@ -208,37 +252,37 @@ class Posterior:
         return variances.mean(axis=1) / self.damping(positions) ** 2
 
     def log_residuals(self, positions: Array) -> Array:
-        """Of trap totals: draw by count."""
+        """Return the log of each trap total over its expected value, as draw by count."""
         data = self.data
-        return np.log(data.count / (data.area * self.in_cells(positions)[:, data.cell]))
+        return np.log(data.count / (data.area * self.expected_in_cells(positions)[:, data.cell]))
 
     def deviance_at_mean(self, positions: Array) -> float:
-        """At the posterior means of each cell's log expectation and of the error's parameters."""
-        rates = np.log(np.maximum(self.in_cells(positions), 1e-300) / self.data.density).mean(
-            axis=0
-        )
+        """Return the deviance at the posterior means of the cells' log expectations and of the noise."""
+        rates = np.log(
+            np.maximum(self.expected_in_cells(positions), 1e-300) / self.data.density
+        ).mean(axis=0)
         noise = np.mean(list(self.bounded(positions).values()), axis=1)[len(self.effects) :]
         plain = self.density._replace(curve=kernel.NO_CURVE)
         terms = kernel.likelihood(np.array([rates, rates]), noise, plain)[0]
         return -2 * float((terms - self.log_factorials).sum())
 
     def terms(self, positions: Array, random: np.random.Generator) -> dict[str, Array]:
-        """The reported terms, for each draw."""
+        """Return the draws of each reported term, including the intercepts and any synchrony."""
         terms, curve = self.bounded(positions), self.configuration.curve
         for level, name in enumerate(["ln_alpha", "ln_beta"][: 1 + (curve != "none")]):
-            own = [
+            effect_variances = [
                 (terms[f"sigma_{one.name}"] ** 2, one.size)
                 for one in self.effects
                 if one.level == level
             ]
             mean, sd = self.density.level_priors[level]
-            seen = positions[:, level] + sum(variance / 2 for variance, _ in own)
-            blur = sum(variance / size for variance, size in own)
-            trust = sd**2 / (sd**2 + blur)
+            seen = positions[:, level] + sum(variance / 2 for variance, _ in effect_variances)
+            level_variance = sum(variance / size for variance, size in effect_variances)
+            data_weight = sd**2 / (sd**2 + level_variance)
             terms[name] = (
                 mean
-                + trust * (seen - mean)
-                + np.sqrt(trust * blur) * random.standard_normal(len(seen))
+                + data_weight * (seen - mean)
+                + np.sqrt(data_weight * level_variance) * random.standard_normal(len(seen))
             )
         if self.data.are_totals:
             # The residuals are of log counts, and the year effects of ln alpha.

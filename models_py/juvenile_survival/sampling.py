@@ -9,19 +9,21 @@ import numpy as np
 from scipy import special
 
 from models_py.interface import Array
-from models_py.juvenile_survival.observations import Observations
+from models_py.juvenile_survival.observations import JuvenileCounts
 from models_py.juvenile_survival.options import Options
 from models_py.juvenile_survival.posterior import Configuration, Posterior
 
 MAX_R_HAT, MIN_ESS, MAX_DIVERGENT = 1.01, 400, 0.005
 POSITIONS_KEPT = 250
 COUNTS_AT_ONCE = 200
-"""PSIS makes several copies of what it is given, which would set the peak of memory."""
+"""The counts per call to PSIS, which copies its input several times and would set the peak memory."""
 
 
 @dataclass(frozen=True)
-class Job:
-    data: Observations
+class SamplingJob:
+    """One round of sampling for one configuration."""
+
+    data: JuvenileCounts
     configuration: Configuration
     options: Options
     draws: int
@@ -29,6 +31,7 @@ class Job:
     round: int = 0
 
     def random(self, *stream: int) -> np.random.Generator:
+        """Return a generator whose draws depend only on the seed, the configuration and `stream`."""
         return self.options.random(zlib.crc32(self.configuration.label.encode()), *stream)
 
     def posterior(self) -> Posterior:
@@ -37,33 +40,62 @@ class Job:
 
 @dataclass(frozen=True)
 class Chain:
+    """The draws of one chain."""
+
     terms: dict[str, Array]
     deviance: Array
     divergences: int
     positions: Array
-    """Thinned."""
+    """The sampler's positions, thinned."""
 
-    def joined(self, later: "Chain") -> "Chain":
+    def join(self, later: "Chain") -> "Chain":
+        """Return this chain followed by the draws of a later round."""
         positions = np.concatenate([self.positions, later.positions])
         return Chain(
-            {name: np.concatenate([own, later.terms[name]]) for name, own in self.terms.items()},
+            {
+                name: np.concatenate([draws, later.terms[name]])
+                for name, draws in self.terms.items()
+            },
             np.concatenate([self.deviance, later.deviance]),
             self.divergences + later.divergences,
-            positions[thinned(len(positions), POSITIONS_KEPT)],
+            positions[thinning_indices(len(positions), POSITIONS_KEPT)],
         )
 
 
 @dataclass(frozen=True)
-class Summary:
-    job: Job
+class ChainJob:
+    """One chain to run, as one piece of work."""
+
+    job: SamplingJob
+    number: int
+    start: Array | None
+    """Where the chain left off, or None to draw a new start."""
+
+
+@dataclass(frozen=True)
+class SummaryJob:
+    """One configuration's chains to summarise, as one piece of work."""
+
+    job: SamplingJob
+    chains: list[Chain]
+
+
+@dataclass(frozen=True)
+class ChainSummary:
+    """One configuration's draws from all its chains, with their diagnostics."""
+
+    job: SamplingJob
     terms: dict[str, Array]
-    """Chain by draw."""
+    """Each term's draws, as chain by draw."""
     positions: Array
     by_term: dict[str, dict[str, float]]
+    """Each term's rows of `results.diagnostics`, by statistic."""
     overall: dict[str, float]
+    """The rows of `results.diagnostics` that concern the whole configuration, by statistic."""
 
     @property
     def criteria(self) -> dict[str, float]:
+        """The information criteria by name."""
         mean = self.overall["mean_deviance"]
         return {
             "dic": mean + self.overall["p_d"],
@@ -73,12 +105,19 @@ class Summary:
 
     @property
     def r_hat(self) -> float:
-        return float(np.max([own["r_hat"] for own in self.by_term.values()]))
+        """The largest R-hat of any term."""
+        return float(np.max([statistics["r_hat"] for statistics in self.by_term.values()]))
 
     @property
     def ess(self) -> float:
+        """The smallest effective sample size of any term, in the bulk or the tails."""
         return float(
-            np.min([min(own["ess_bulk"], own["ess_tail"]) for own in self.by_term.values()])
+            np.min(
+                [
+                    min(statistics["ess_bulk"], statistics["ess_tail"])
+                    for statistics in self.by_term.values()
+                ]
+            )
         )
 
     @property
@@ -87,6 +126,7 @@ class Summary:
 
     @property
     def converged(self) -> bool:
+        """Whether R-hat, the effective sample size and the divergences are all within their limits."""
         return (
             self.r_hat <= MAX_R_HAT
             and self.ess >= MIN_ESS
@@ -94,11 +134,13 @@ class Summary:
         )
 
 
-def thinned(size: int, most: int) -> Array:
-    return np.linspace(0, size - 1, min(size, most)).astype(int)
+def thinning_indices(size: int, max_kept: int) -> Array:
+    """Return up to `max_kept` evenly spaced indices into a sequence of this size."""
+    return np.linspace(0, size - 1, min(size, max_kept)).astype(int)
 
 
-def _libraries() -> tuple[Any, Any]:
+def _import_libraries() -> tuple[Any, Any]:
+    """Import and return ArviZ and nutpie, without their warnings about future versions."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)
         import arviz
@@ -106,11 +148,11 @@ def _libraries() -> tuple[Any, Any]:
     return arviz, nutpie
 
 
-def run_chain(piece: tuple[Job, int, Array | None]) -> Chain:
-    """From a scattered start, or from where the chain left off."""
-    (job, number, last), nutpie = piece, _libraries()[1]
-    posterior, random = job.posterior(), job.random(number, job.round)
-    start = posterior.start(random) if last is None else np.array(last)
+def run_chain(piece: ChainJob) -> Chain:
+    """Run one chain of NUTS, from a random start or from where it left off, and return its draws."""
+    job, nutpie = piece.job, _import_libraries()[1]
+    posterior, random = job.posterior(), job.random(piece.number, job.round)
+    start = posterior.start(random) if piece.start is None else np.array(piece.start)
     posterior.log_density(start)  # Compiles here, and not on the sampler's thread.
     model = nutpie.compiled_pyfunc.from_pyfunc(
         posterior.size,
@@ -137,15 +179,15 @@ def run_chain(piece: tuple[Job, int, Array | None]) -> Chain:
     deviance = np.array([-2 * posterior.pointwise(position).sum() for position in positions])
     divergences = int(trace.sample_stats["diverging"].sum())
     return Chain(
-        posterior.terms(positions, random),
-        deviance,
-        divergences,
-        positions[thinned(job.draws, POSITIONS_KEPT)],
+        terms=posterior.terms(positions, random),
+        deviance=deviance,
+        divergences=divergences,
+        positions=positions[thinning_indices(job.draws, POSITIONS_KEPT)],
     )
 
 
 def _leave_one_out(posterior: Posterior, positions: Array) -> tuple[Array, Array]:
-    """Each count's log density when it is left out, by PSIS, and its Pareto k."""
+    """Return each count's leave-one-out log density by PSIS, and its Pareto k."""
     pointwise = np.empty((len(posterior.data.count), len(positions)))
     for draw, position in enumerate(positions):
         pointwise[:, draw] = posterior.pointwise(position)
@@ -154,14 +196,15 @@ def _leave_one_out(posterior: Posterior, positions: Array) -> tuple[Array, Array
         some = pointwise[start : start + COUNTS_AT_ONCE]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            log_weights, pareto_k = _libraries()[0].psislw(-some)
+            log_weights, pareto_k = _import_libraries()[0].psislw(-some)
         densities.append(special.logsumexp(log_weights + some, axis=1))
         pareto_ks.append(pareto_k)
     return np.concatenate(densities), np.concatenate(pareto_ks)
 
 
-def summarise(piece: tuple[Job, list[Chain]]) -> Summary:
-    (job, chains), arviz = piece, _libraries()[0]
+def summarise_chains(piece: SummaryJob) -> ChainSummary:
+    """Combine a configuration's chains, and compute their diagnostics and information criteria."""
+    job, chains, arviz = piece.job, piece.chains, _import_libraries()[0]
     terms = {name: np.array([chain.terms[name] for chain in chains]) for name in chains[0].terms}
     by_term = {
         name: {
@@ -184,4 +227,4 @@ def summarise(piece: tuple[Job, list[Chain]]) -> Summary:
         "looic_std_error": 2 * np.sqrt(len(left_out) * left_out.var()),
         "pareto_k_above_0.7": int((pareto_k > 0.7).sum()),
     }
-    return Summary(job, terms, positions, by_term, overall)
+    return ChainSummary(job=job, terms=terms, positions=positions, by_term=by_term, overall=overall)

@@ -1,4 +1,4 @@
-"""A test of whether the stocks share their years more than chance would have them.
+"""Tests whether the stocks share their good and bad years more than they would by chance.
 
 The posterior of `synchrony` cannot answer this, since it never reaches zero.
 """
@@ -11,7 +11,7 @@ from models_py.statistics.chance import SURROGATES
 
 
 def residuals_about_stock_curves(model: Posterior, ln_alpha: Array, ln_beta: Array) -> Array:
-    """Each cell's log count, less that of its stock's curve in a typical year.
+    """Return each cell's log count minus the log count that its stock's curve gives in a typical year.
 
     The levels are draw by stock by year. One fish is added, since a cell's surveys may find none.
     """
@@ -27,7 +27,7 @@ def residuals_about_stock_curves(model: Posterior, ln_alpha: Array, ln_beta: Arr
 def sharing_p_value(
     residuals: Array, cell_stock: Array, cell_year: Array, random: np.random.Generator
 ) -> float:
-    """The chance that independent stocks would be as positively correlated as these.
+    """Return the chance that independent stocks would be as positively correlated as these.
 
     A surrogate rotates each stock's residuals among its own years, which keeps their
     autocorrelation. The cells of a stock must be in the order of their years.
@@ -35,9 +35,11 @@ def sharing_p_value(
     year_sums = np.zeros((1 + SURROGATES, cell_year.max() + 1))
     for stock in np.unique(cell_stock):
         cells = np.flatnonzero(cell_stock == stock)
-        own = residuals[cells] - residuals[cells].mean()
-        own /= own.std() or 1
+        standardised = residuals[cells] - residuals[cells].mean()
+        standardised /= standardised.std() or 1
         shifts = np.append(0, random.integers(len(cells), size=SURROGATES))
-        year_sums[:, cell_year[cells]] += own[np.add.outer(shifts, np.arange(len(own))) % len(own)]
+        year_sums[:, cell_year[cells]] += standardised[
+            np.add.outer(shifts, np.arange(len(standardised))) % len(standardised)
+        ]
     squares = (year_sums**2).sum(axis=1)
     return float(np.mean(squares >= squares[0] * (1 - 1e-9)))

@@ -30,7 +30,7 @@ def recorded_fit(data, **options):
 
     result = fit(data, options=Options(**SHORT | options), spread=spread)
     positions = np.concatenate([chain.positions for chain in chains])
-    model = pieces[0][0].posterior()
+    model = pieces[0].job.posterior()
     return SimpleNamespace(
         data=data, result=result, model=model, chains=chains, positions=positions
     )
@@ -97,7 +97,7 @@ def test_the_three_criteria_by_their_definitions():
 
     fitted = surveyed()
     data, draws = fitted.model.data, draws_of(fitted.result)
-    expected = data.area * fitted.model.in_cells(fitted.positions)[:, data.cell]
+    expected = data.area * fitted.model.expected_in_cells(fitted.positions)[:, data.cell]
     noise = draws[["omega", "theta", "zero_inflation"]].to_numpy()
     pointwise = survey_log_likelihoods(data.count, expected, *noise.T[..., None])
     deviance = -2 * pointwise.sum(axis=1)
@@ -178,8 +178,8 @@ def test_surveys_recover_what_was_simulated():
     for term, truth in truths.items():
         assert estimate(result, term)["lower"] < truth < estimate(result, term)["upper"], term
     draws = draws_of(result)
-    shared, own = draws["sigma_alpha_year"] ** 2, draws["sigma_alpha_interaction"] ** 2
-    np.testing.assert_allclose(draws["synchrony"], shared / (shared + own))
+    shared, unshared = draws["sigma_alpha_year"] ** 2, draws["sigma_alpha_interaction"] ** 2
+    np.testing.assert_allclose(draws["synchrony"], shared / (shared + unshared))
     np.testing.assert_allclose(draws["portfolio_effect"], 1 - draws["cv_whole"] / draws["cv_parts"])
 
 

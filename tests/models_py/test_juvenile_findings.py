@@ -9,7 +9,7 @@ from scipy import signal, special
 
 from models_py.juvenile_survival import Options, fit
 from models_py.juvenile_survival.headline import compose_headline
-from models_py.juvenile_survival.observations import observations_of
+from models_py.juvenile_survival.observations import prepare_counts
 from models_py.juvenile_survival.portfolio import (
     StockComplex,
     coefficients_of_variation,
@@ -20,7 +20,7 @@ from models_py.juvenile_survival.sharing import sharing_p_value
 from models_py.result import Result
 from tests.simulations.juveniles import (
     basin_with_a_tiny_productive_stock,
-    portfolio_effect_of,
+    compute_portfolio_effect,
     random_basin,
 )
 from tests.support import estimate
@@ -38,7 +38,7 @@ def fit_totals(data, density_dependence, draws=400):
     return fit(data, options=options)
 
 
-def headline_of(result):
+def get_headline(result):
     (headline,) = result["verdicts"].query("subject == 'finding'")["detail"]
     return headline
 
@@ -83,13 +83,13 @@ def test_a_tiny_productive_stock_does_not_set_the_portfolio_effect():
     assert fish[0].sum() / fish.sum() < 0.005
     result = fit_totals(data, "none", draws=1200)
     effect, synchrony = estimate(result, "portfolio_effect"), estimate(result, "synchrony")
-    for truth in (basin.true_portfolio_effect(), portfolio_effect_of(fish)):
+    for truth in (basin.true_portfolio_effect(), compute_portfolio_effect(fish)):
         assert effect["lower"] < truth < effect["upper"]
     assert 0.1 < effect["upper"] - effect["lower"] < 0.3
     cv = np.sqrt(np.expm1(0.3**2 + 0.45**2))
     for term, truth in {"cv_parts": cv, "cv_whole": cv * (1 - 0.38)}.items():
         assert estimate(result, term)["lower"] < truth < estimate(result, term)["upper"]
-    headline = headline_of(result)
+    headline = get_headline(result)
     for words, row in (("share", synchrony), ("portfolio effect is", effect)):
         figures = "{estimate:.0%} (95% interval {lower:.0%} to {upper:.0%})".format(**row)
         assert f"{words} {figures}" in headline
@@ -123,7 +123,7 @@ def test_a_year_that_raises_both_alpha_and_beta_counts_in_full():
     random = np.random.default_rng(1)
     basin = random_basin(random, n_years=30, shared_survival=0.3, own_alpha=0.5)
     basin = replace(basin, alpha=np.full(6, 600))
-    data = observations_of(basin.surveys(random), Options(), Result())
+    data = prepare_counts(basin.surveys(random), Options(), Result())
     model = Posterior(data, Configuration("beverton_holt", "year", True), Options().priors)
     years = random.normal(0, 0.3, 30)
     effects = {
@@ -169,8 +169,8 @@ def test_the_test_of_sharing_allows_for_autocorrelation_and_gaps():
     def share_found(shared_sd):
         p_values = []
         for _ in range(200):
-            own = signal.lfilter([0.8], [1, -0.6], random.standard_normal((6, 40)))[:, 20:]
-            residuals = own + random.normal(0, shared_sd, 20)
+            unshared = signal.lfilter([0.8], [1, -0.6], random.standard_normal((6, 40)))[:, 20:]
+            residuals = unshared + random.normal(0, shared_sd, 20)
             p_values.append(sharing_p_value(residuals[stock, year], stock, year, random))
         return np.mean(np.array(p_values) <= 0.05)
 

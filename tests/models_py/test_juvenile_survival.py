@@ -7,7 +7,7 @@ from scipy import linalg, stats
 
 from models_py.interface import Skipped
 from models_py.juvenile_survival import Options, fit, kernel
-from models_py.juvenile_survival.observations import observations_of
+from models_py.juvenile_survival.observations import prepare_counts
 from models_py.juvenile_survival.posterior import Configuration, Posterior
 from models_py.result import Result
 from tests.support import estimate, frame
@@ -49,7 +49,7 @@ def plain_log_density(model, x):
         contrasts = linalg.helmert(effect.size) @ block * stretch
         total += stats.norm.logpdf(contrasts, 0, sigma).sum() + (effect.size - 1) * np.log(stretch)
         total += stats.norm.logpdf(block.mean() * np.sqrt(effect.size))
-        levels[effect.level] += (stretch * (block - block.mean()))[effect.of_cell]
+        levels[effect.level] += (stretch * (block - block.mean()))[effect.cell_index]
         prior[effect.level] += [-(sigma**2) / 2, sigma**2 / effect.size]
         start += effect.size
     total += stats.norm.logpdf(x[:2], prior[:, 0], np.sqrt(prior[:, 1])).sum()
@@ -84,12 +84,15 @@ def test_the_log_density_against_scipy_and_finite_differences(configuration, cou
         .drop_duplicates(["stock", "year"])
         .eval("count = 100 * count")
     )
-    model = Posterior(observations_of(data, Options(), Result()), configuration, Options().priors)
+    model = Posterior(prepare_counts(data, Options(), Result()), configuration, Options().priors)
     random = np.random.default_rng(2)
     x, other = model.start(random), model.start(random)
-    (plain, terms), (height, gradient) = plain_log_density(model, x), model.log_density(x)
+    (plain, terms), (log_density_value, gradient) = (
+        plain_log_density(model, x),
+        model.log_density(x),
+    )
     np.testing.assert_allclose(model.pointwise(x), terms, rtol=1e-8)
-    assert height - model.log_density(other)[0] == pytest.approx(
+    assert log_density_value - model.log_density(other)[0] == pytest.approx(
         plain - plain_log_density(model, other)[0], abs=1e-6
     )
     slopes = [
@@ -102,16 +105,16 @@ def test_the_log_density_against_scipy_and_finite_differences(configuration, cou
 @given(st.lists(st.floats(1e-300, 1e300), min_size=1))
 def test_the_vector_log(values):
     np.testing.assert_allclose(
-        kernel.logs(np.array(values)), np.log(values), rtol=1e-14, atol=1e-14
+        kernel.vectorised_log(np.array(values)), np.log(values), rtol=1e-14, atol=1e-14
     )
 
 
 def test_alpha_below_one_cannot_divide_by_zero():
     model = Posterior(
-        observations_of(surveys(), Options(), Result()), CONFIGURATIONS[4], Options().priors
+        prepare_counts(surveys(), Options(), Result()), CONFIGURATIONS[4], Options().priors
     )
-    height, gradient = model.log_density(np.pad([-3.0, 0.0], (0, model.size - 2)))
-    assert np.isfinite([height, *gradient]).all()
+    log_density_value, gradient = model.log_density(np.pad([-3.0, 0.0], (0, model.size - 2)))
+    assert np.isfinite([log_density_value, *gradient]).all()
 
 
 def parr(shared):
@@ -163,8 +166,11 @@ def test_real_trap_totals_fit_as_lognormal(shared):
 
 def test_totals_near_capacity_do_not_overstate_synchrony():
     random = np.random.default_rng(1)
-    shared, own = random.normal(0, 0.35, 20), random.normal(0, 0.5, (10, 20))
-    alpha, spawners = 500 * np.exp(shared + own), random.lognormal(np.log(200), 0.8, own.shape)
+    shared, unshared = random.normal(0, 0.35, 20), random.normal(0, 0.5, (10, 20))
+    alpha, spawners = (
+        500 * np.exp(shared + unshared),
+        random.lognormal(np.log(200), 0.8, unshared.shape),
+    )
     data = pd.DataFrame(
         {
             "stock": np.repeat(list("ABCDEFGHIJ"), 20),
@@ -178,20 +184,20 @@ def test_totals_near_capacity_do_not_overstate_synchrony():
     )
     result = fit(data, options=options)
     for term, truth in {
-        "sigma_alpha_residual": own.std(),
-        "synchrony": shared.var() / (shared.var() + own.var()),
+        "sigma_alpha_residual": unshared.std(),
+        "synchrony": shared.var() / (shared.var() + unshared.var()),
         "mean_pairwise_correlation": np.corrcoef(np.log(alpha))[np.triu_indices(10, 1)].mean(),
     }.items():
         assert estimate(result, term)["lower"] < truth < estimate(result, term)["upper"], term
-    assert estimate(result, "sigma_observation")["upper"] < 0.7 * own.std()
+    assert estimate(result, "sigma_observation")["upper"] < 0.7 * unshared.std()
 
 
 def test_damping_is_the_slope_of_the_log_count_along_ln_alpha():
     model = Posterior(
-        observations_of(surveys(), Options(), Result()), CONFIGURATIONS[6], Options().priors
+        prepare_counts(surveys(), Options(), Result()), CONFIGURATIONS[6], Options().priors
     )
     x, step = model.start(np.random.default_rng(1))[None], 1e-6 * np.eye(1, model.size)
-    slopes = np.log(model.in_cells(x + step) / model.in_cells(x - step)) / 2e-6
+    slopes = np.log(model.expected_in_cells(x + step) / model.expected_in_cells(x - step)) / 2e-6
     assert model.damping(x)[0] == pytest.approx(np.sqrt(np.mean(slopes**2)), rel=1e-6)
     assert model.damping(x)[0] < 0.9
 
@@ -221,7 +227,7 @@ def test_without_the_interaction_full_synchrony_is_called_an_assumption():
 
 def test_stocks_that_hardly_overlap_are_explained():
     data, result = surveys(), Result()
-    observations_of(data.query("stock != 'C' or year == 2000"), Options(), result)
+    prepare_counts(data.query("stock != 'C' or year == 2000"), Options(), result)
     assert result.warnings == ["Counted in fewer than 3 years, so hardly known: C."]
     with pytest.raises(Skipped, match="2 stocks and 5 years, 0 in common"):
         fit(data.query("(stock == 'A' and year < 2002) or (stock == 'B' and year >= 2002)"))
@@ -231,7 +237,7 @@ def test_awkward_data_is_explained():
     data, result = surveys(), Result()
     data.loc[0, "area_ha"], data.loc[3:5, "spawners"], data.loc[6:8, "spawners"] = 0, 0, None
     data.loc[data["stock"] == "C", "habitat_ha"] = None
-    observations_of(data, Options(), result)
+    prepare_counts(data, Options(), result)
     for words in (
         "1 surveys of zero",
         "15 surveys of stocks without habitat_ha",
@@ -255,6 +261,6 @@ def test_the_demos_planted_synchrony_is_found(demo):
 def test_stocks_with_only_totals_are_named_when_surveys_are_fitted():
     data, result = surveys(), Result()
     totals = data.query("stock != 'C'").replace({"stock": {"B": "Trap"}}).assign(is_survey=False)
-    kept = observations_of(pd.concat([data.assign(is_survey=True), totals]), Options(), result)
+    kept = prepare_counts(pd.concat([data.assign(is_survey=True), totals]), Options(), result)
     assert kept.stocks["stock"].tolist() == list("ABC")
     assert "no surveys: Trap." in result.warnings[0]

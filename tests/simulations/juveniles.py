@@ -31,17 +31,19 @@ class Basin:
         """Per hectare: copy by stock by year. The copies differ only in the stocks' own effects."""
         shocks = random.standard_normal((3, n_years + 50)) * np.sqrt(1 - self.autocorrelation**2)
         on_alpha, on_beta, on_all = signal.lfilter([1], [1, -self.autocorrelation], shocks)[:, 50:]
-        own = random.standard_normal((2, n_copies, len(self.alpha), n_years))
-        alpha = self.alpha[:, None] * np.exp(self.shared_alpha * on_alpha + self.own_alpha * own[0])
+        unshared = random.standard_normal((2, n_copies, len(self.alpha), n_years))
+        alpha = self.alpha[:, None] * np.exp(
+            self.shared_alpha * on_alpha + self.own_alpha * unshared[0]
+        )
         beta = self.beta * np.exp(self.shared_beta * on_beta)
-        survival = np.exp(self.shared_survival * on_all + self.own_survival * own[1])
+        survival = np.exp(self.shared_survival * on_all + self.own_survival * unshared[1])
         return survival * spawners * alpha / (1 + (alpha - 1) * spawners / beta)
 
     def true_portfolio_effect(self, n_years=100_000):
         """At each stock's mean spawners."""
         spawners = self.spawners.mean(axis=1, keepdims=True)
         per_ha = self.juveniles(spawners, n_years, np.random.default_rng(0))[0]
-        return portfolio_effect_of(self.habitat_ha[:, None] * per_ha)
+        return compute_portfolio_effect(self.habitat_ha[:, None] * per_ha)
 
     def true_synchrony(self, n_years=4000):
         """The shared part of the variance of log juveniles, at the spawners that were counted."""
@@ -78,7 +80,7 @@ class Basin:
         return rows.assign(area_ha=SITE_HA, count=counts * (random.random(len(rows)) > 0.1))
 
 
-def portfolio_effect_of(fish):
+def compute_portfolio_effect(fish):
     """From juveniles, stock by year."""
     return 1 - fish.sum(axis=0).std() / fish.std(axis=1).sum()
 
