@@ -1,4 +1,4 @@
-"""Recolonization above a barrier (Pess et al. 2012). One fit across the populations of a river.
+"""Recolonization above a barrier (Pess et al. 2012). A river's populations are fitted jointly.
 
 Spawners are projected from their initial sizes, each generation from the last one predicted:
 

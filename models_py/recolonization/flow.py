@@ -1,4 +1,4 @@
-"""Whether flow at the barrier matters, by the test against chance that the other models use."""
+"""Tests whether flow at the barrier matters, by the test against chance that other models use."""
 
 import numpy as np
 import pandas as pd
@@ -11,15 +11,19 @@ from models_py.statistics.chance import Form, Question, ResponseSeries
 
 
 def report_flow_verdict(rows: Rows, river: River | None, options: Options) -> str:
-    """Add the `effect` verdict of the flow series. Returns the sentence for the headline."""
+    """Add the `effect` verdict of the flow series, and return its sentence for the headline."""
     if not options.flow_series:
         return ""
-    effects = _judge(river, options.flow_series, options) if river else []
+    effects = _judge_flow(river, options.flow_series, options) if river else []
     return report_effects(rows, [options.flow_series], effects)
 
 
-def _judge(river: River, name: str, options: Options) -> list[Effect]:
-    """The response is growth above the barrier less growth below, which cancels the shared years."""
+def _judge_flow(river: River, name: str, options: Options) -> list[Effect]:
+    """Test the effect of flow on growth against chance. The list is empty if it cannot be tested.
+
+    The response is growth above the barrier minus growth below, which cancels the shared year
+    effects.
+    """
     if river.flow is None:
         return []
     counts = river.observed.reindex(columns=river.names)
@@ -29,7 +33,10 @@ def _judge(river: River, name: str, options: Options) -> list[Effect]:
     parents = parents.where(growth.notna())
 
     def mean_by_side(table: pd.DataFrame) -> pd.DataFrame:
-        """A column for each side that has counts, with True for above the barrier."""
+        """Return the mean anomaly on each side that has counts.
+
+        The column True is above the barrier.
+        """
         return (
             (table - table.mean()).T.groupby(river.above).mean().T.dropna(axis="columns", how="all")
         )

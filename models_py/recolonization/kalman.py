@@ -9,43 +9,43 @@ from models_py.compiled import compiled
 from models_py.interface import Array
 
 FIRST_VARIANCE = 25.0
-"""Of log spawners when a population is first counted: so wide that the count decides."""
+"""The variance of log spawners when a population is first counted: so wide that the count decides."""
 LOG_ABSENT = -10.0
 
 
-class Counts(NamedTuple):
+class FilterCounts(NamedTuple):
     """The counts above zero, in order of year, with each year's totals last."""
 
-    step: Array
+    year_index: Array
     """Each count's year, as a position."""
     members: Array
-    """Count by population: 1 for those that it adds up."""
+    """A count-by-population matrix, with 1 for each population that the count includes."""
     fish: Array
     line: Array
     """Each year's cycle line."""
     entry: Array
-    """Line by population: the year, as a position, from which the population is followed."""
+    """The position of the year from which each population is followed, as line by population."""
     entry_variance: Array
 
 
 class Parameters(NamedTuple):
-    """The first axis of each is the parameter set."""
+    """The state-space model's parameters. The first axis of each array is the parameter set."""
 
     log_rate: Array
-    """Year by population: a small population's own fish that spawn at home, per spawner."""
+    """The log of a small population's fish that spawn at home, per spawner, as year by population."""
     inverse_capacity: Array
     arrivals: Array
-    """Home by destination: the fish that spawn there, per fish that spawns at home."""
+    """The fish that spawn at each destination per fish that spawns at home, as home by destination."""
     log_entry_size: Array
-    """Line by population."""
+    """The log size at which each population enters the filter, as line by population."""
     year_error: Array
     process_error: Array
     count_error: Array
 
 
 @compiled
-def log_likelihoods(counts: Counts, parameters: Parameters) -> Array:
-    """The log-likelihood of the log counts under each parameter set, without its constant."""
+def log_likelihoods(counts: FilterCounts, parameters: Parameters) -> Array:
+    """Return the log-likelihood of the log counts for each parameter set, without its constant."""
     n_sets, n_years, n = parameters.log_rate.shape
     n_lines = len(counts.entry)
     totals = np.zeros(n_sets)
@@ -57,7 +57,7 @@ def log_likelihoods(counts: Counts, parameters: Parameters) -> Array:
         for t in range(n_years):
             line = counts.line[t]
 
-            # Growth, with each population's own process error.
+            # Growth, with each population's process error.
             for i in range(n):
                 if t <= counts.entry[line, i]:
                     means[line, i] = LOG_ABSENT
@@ -107,7 +107,7 @@ def log_likelihoods(counts: Counts, parameters: Parameters) -> Array:
                     covariances[line, i, i] = counts.entry_variance[line, i]
 
             # The year's counts, one at a time.
-            while position < len(counts.step) and counts.step[position] == t:
+            while position < len(counts.year_index) and counts.year_index[position] == t:
                 expected, error = 0.0, 0.0
                 for i in range(n):
                     is_counted = counts.members[position, i] > 0 and t >= counts.entry[line, i]

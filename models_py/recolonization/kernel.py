@@ -1,4 +1,4 @@
-"""The compiled projection through the years, with its exact slopes."""
+"""The compiled projection of spawners through the years, with its exact derivatives."""
 
 import math
 from typing import NamedTuple
@@ -12,13 +12,13 @@ FEWEST_FISH = 1e-9
 
 
 class Layout(NamedTuple):
-    """What is the same for every parameter set."""
+    """The river's data and the parameters' positions, which are the same for every parameter set."""
 
     parent: Array
     largest: Array
     year_basis: Array
     signed_flow: Array
-    """Year by population: the flow in standard deviations, negated above the barrier."""
+    """The flow in standard deviations, as year by population. It is negated above the barrier."""
     ln_alpha_at: int
     """Where each block of parameters starts. The initial sizes come first."""
     crowding_at: int
@@ -31,7 +31,10 @@ class Layout(NamedTuple):
 def project_years(
     layout: Layout, x: Array, log_rate: Array, moves: Array, along_moves: Array, n_slopes: int
 ) -> tuple[Array, Array, Array]:
-    """Spawners and survivors, set by year by population, and the spawners' slopes along `x`.
+    """Project the populations through the years, for each parameter set (row) of `x`.
+
+    Returns the spawners and the survivors of harvest, each as parameter set by year by population,
+    and the spawners' derivatives with respect to `x`.
 
     `n_slopes` is the number of parameters, or zero where the slopes are not wanted.
     """
@@ -78,14 +81,19 @@ def project_years(
 
 
 @compiled
-def slopes_of_log_counts(slopes: Array, count_year: Array, count_of: Array, fish: Array) -> Array:
-    """Set by count by parameter, from the spawners' slopes and each count as predicted."""
+def slopes_of_log_counts(
+    slopes: Array, count_year: Array, count_members: Array, fish: Array
+) -> Array:
+    """Return the derivatives of the log predicted counts, as parameter set by count by parameter.
+
+    `slopes` are the spawners' derivatives, and `fish` the predicted counts.
+    """
     n_sets, _, n, n_slopes = slopes.shape
     summed = np.zeros((n_sets, len(count_year), n_slopes))
     for s in range(n_sets):
         for count in range(len(count_year)):
             for j in range(n):
-                if count_of[count, j]:
+                if count_members[count, j]:
                     for k in range(n_slopes):
                         summed[s, count, k] += slopes[s, count_year[count], j, k] / fish[s, count]
     return summed

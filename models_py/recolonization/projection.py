@@ -1,4 +1,4 @@
-"""One candidate's parameters, and its projection with exact slopes, for many parameter sets at once."""
+"""One candidate's parameters, and its projection with exact derivatives, for many parameter sets."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,7 +12,9 @@ from models_py.recolonization.options import Options
 from models_py.recolonization.river import River
 
 
-class Effects(NamedTuple):
+class CandidateEffects(NamedTuple):
+    """Which of the three optional effects a candidate has."""
+
     year: bool
     dispersal: bool
     flow: bool
@@ -24,20 +26,27 @@ class Effects(NamedTuple):
 
 @dataclass(frozen=True)
 class Trajectories:
+    """The projected fish, for each parameter set."""
+
     spawners: Array
-    """Set by year by population."""
+    """The spawners, as parameter set by year by population."""
     survivors: Array
     """Each population's own returns after harvest, before they stray."""
     moves: Array
-    """Set by home by destination: the share of survivors that spawn there."""
+    """The share of survivors that spawn at each destination, as parameter set by home by destination.
+    """
     slopes: Array | None
-    """Of spawners, along each parameter."""
+    """The spawners' derivatives with respect to each parameter, if they were asked for."""
 
 
 class Projection:
-    """Parameters are scaled to be of order one: 1 / K by the largest count, q by the flow's spread."""
+    """One candidate's deterministic model of a river. Each row of `x` is one parameter set.
 
-    def __init__(self, river: River, effects: Effects, options: Options) -> None:
+    Parameters are scaled to be of order one: 1 / K by the largest count, and q by the flow's
+    standard deviation. `at` gives each block's slice of a row.
+    """
+
+    def __init__(self, river: River, effects: CandidateEffects, options: Options) -> None:
         self.river, self.effects, self.options = river, effects, options
         n = len(river.names)
         varying = (
@@ -50,7 +59,7 @@ class Projection:
         if n_years:
             self.year_basis[varying] = np.vstack([np.eye(n_years), -np.ones(n_years)])
         self.flow_unit = 1.0 if river.flow is None else float(river.flow.std())
-        self.push = (
+        self.signed_flow = (
             np.outer(
                 0 * river.years if river.flow is None else river.flow, np.where(river.above, -1, 1)
             )
@@ -84,7 +93,7 @@ class Projection:
             parent=river.parent,
             largest=river.largest,
             year_basis=self.year_basis,
-            signed_flow=self.push,
+            signed_flow=self.signed_flow,
             ln_alpha_at=self.at["ln_alpha"].start,
             crowding_at=self.at["crowding"].start,
             year_at=self.at["year"].start,
@@ -94,19 +103,25 @@ class Projection:
 
     @property
     def n_parameters(self) -> int:
-        """With sigma."""
+        """The number of parameters, including sigma."""
         return len(self.lower) + 1
 
     def stray_probabilities(self, x: Array) -> Array:
-        """Set by home by destination: the share of a home's strays that spawn there (eq. 2)."""
+        """Return the share of each home's strays that spawn at each destination (eq. 2).
+
+        The array is parameter set by home by destination.
+        """
         attraction = np.hstack([np.zeros((len(x), 1)), x[:, self.at["ln_attraction"]]])
         distance = self.options.max_distance_decay * self.river.distances
         return special.softmax(
             attraction[:, None, :] - x[:, self.at["decay"], None] * distance, axis=2
         )
 
-    def _moves(self, x: Array) -> tuple[Array, Array]:
-        """Where fish go (eq. 2), and its slopes along straying, decay and attraction."""
+    def _movement_matrix(self, x: Array) -> tuple[Array, Array]:
+        """Return the share of each home's fish that spawn at each destination (eq. 2).
+
+        Also returns its derivatives with respect to straying, decay and attraction.
+        """
         n, options = len(self.river.names), self.options
         if not self.effects.dispersal:
             return np.tile(np.eye(n), (len(x), 1, 1)), np.empty((len(x), n, n, 0))
@@ -121,13 +136,14 @@ class Projection:
         )
 
     def project(self, x: Array, *, with_slopes: bool = False) -> Trajectories:
+        """Project the populations through the years, for each parameter set."""
         river, at = self.river, self.at
-        moves, along_moves = self._moves(x)
+        moves, along_moves = self._movement_matrix(x)
         log_rate = (
             x[:, None, at["ln_alpha"]]
             + (x[:, at["year"]] @ self.year_basis.T + np.log(river.survival))[..., None]
         )
-        log_rate = log_rate + x[:, at["flow"]].sum(axis=1)[:, None, None] * self.push
+        log_rate = log_rate + x[:, at["flow"]].sum(axis=1)[:, None, None] * self.signed_flow
         # Arrays in one memory order share one compiled kernel.
         spawners, survivors, slopes = project_years(
             self.layout,
@@ -140,20 +156,23 @@ class Projection:
         return Trajectories(spawners, survivors, moves, slopes if with_slopes else None)
 
     def log_counts(self, x: Array, *, with_slopes: bool = False) -> tuple[Array, Array]:
-        """The log of each count as predicted, and its slopes if asked for."""
+        """Return the log of each predicted count, and its derivatives if `with_slopes` is true."""
         river, paths = self.river, self.project(x, with_slopes=with_slopes)
-        fish = (paths.spawners[:, river.count_year] * river.count_of).sum(axis=2)
+        fish = (paths.spawners[:, river.count_year] * river.count_members).sum(axis=2)
         if paths.slopes is None:
             return np.log(fish), np.empty(0)
         slopes = slopes_of_log_counts(
-            paths.slopes, river.count_year.copy(), river.count_of, np.ascontiguousarray(fish)
+            paths.slopes, river.count_year.copy(), river.count_members, np.ascontiguousarray(fish)
         )
         return np.log(fish), slopes
 
-    def adopt(self, other: "Projection", x: Array) -> Array:
-        """Another candidate's parameters as these. Effects that it lacks are zero."""
-        own = np.zeros((len(x), len(self.lower)))
+    def convert_parameters(self, other: "Projection", x: Array) -> Array:
+        """Convert another candidate's parameters `x` to this one's.
+
+        Effects that it lacks are zero.
+        """
+        converted = np.zeros((len(x), len(self.lower)))
         for name, place in self.at.items():
-            if place.stop - place.start == (theirs := x[:, other.at[name]]).shape[1]:
-                own[:, place] = theirs
-        return own
+            if place.stop - place.start == (block := x[:, other.at[name]]).shape[1]:
+                converted[:, place] = block
+        return converted

@@ -13,14 +13,14 @@ from models_py.recolonization.search import Optimum
 from models_py.statistics import central_interval
 
 STATE_SPACE = "the model with process error"
-SURE = 0.99
+MIN_CHANCE_DESPITE_STRAYS = 0.99
 """The chance of replacement at which the state-space model outweighs a doubt about strays."""
-FAR_LEVEL = 0.99
+WIDE_LEVEL = 0.99
 
 
 @dataclass(frozen=True)
 class Consulted:
-    """A candidate that a verdict rests on."""
+    """A candidate that the verdicts rest on, with its bootstrap refits."""
 
     optimum: Optimum
     refits: Array
@@ -28,7 +28,7 @@ class Consulted:
 
 @dataclass(frozen=True)
 class Rate:
-    """One model's estimate and 95% interval."""
+    """One model's estimate of replacement, with its 95% interval."""
 
     estimate: float
     lower: float
@@ -38,12 +38,12 @@ class Rate:
 
 @dataclass(frozen=True)
 class Replacement:
-    """One population's, before or after harvest."""
+    """One population's replacement, before or after harvest, with each model's interval."""
 
     estimate: float
-    """The selected candidate's, but see `combine`."""
+    """The selected candidate's estimate, unless `combine_replacement` had to replace it."""
     intervals: dict[str, tuple[float, float]]
-    """By model, the selected candidate first. Empty without bootstraps."""
+    """Each model's interval, with the selected candidate's first. Empty without bootstraps."""
 
     @property
     def lower(self) -> float:
@@ -54,6 +54,7 @@ class Replacement:
         return max(self.estimate, *(upper for _, upper in self.intervals.values()))
 
     def scaled(self, factor: float) -> "Replacement":
+        """Return a copy with the estimate and the intervals multiplied by `factor`."""
         intervals = {name: (a * factor, b * factor) for name, (a, b) in self.intervals.items()}
         return Replacement(self.estimate * factor, intervals)
 
@@ -61,34 +62,35 @@ class Replacement:
 def estimate_replacement(
     consulted: Sequence[Consulted], posterior: Array | None
 ) -> list[Replacement]:
-    """After harvest, by population.
+    """Return each population's replacement after harvest.
 
     `consulted` has the selected candidate first. `posterior` has the state-space model's draws of
     replacement before harvest, or is None where no intervals are wanted.
     """
     survival = consulted[0].optimum.projection.river.mean_survival
     draws = {
-        f'the candidate "{each.optimum.projection.effects.label}"': survival * _before_harvest(each)
+        f'the candidate "{each.optimum.projection.effects.label}"': survival
+        * _replacement_before_harvest(each)
         for each in consulted
     }
     if posterior is None:
         return [Replacement(rate, {}) for rate in next(iter(draws.values()))[0]]
     has_dispersal = [each.optimum.projection.effects.dispersal for each in consulted]
     return [
-        combine(
+        combine_replacement(
             candidates={
-                name: Rate(own[0, j], **central_interval(own[1:, j]), has_dispersal=dispersal)
-                for (name, own), dispersal in zip(draws.items(), has_dispersal, strict=True)
+                name: Rate(rates[0, j], **central_interval(rates[1:, j]), has_dispersal=dispersal)
+                for (name, rates), dispersal in zip(draws.items(), has_dispersal, strict=True)
             },
             state_space=Rate(float(np.median(column)), **central_interval(column)),
-            far_lower=central_interval(column, FAR_LEVEL)["lower"],
+            far_lower=central_interval(column, WIDE_LEVEL)["lower"],
             chance_of_replacement=float(np.mean(column > 1)),
         )
         for j, column in enumerate(survival * posterior.T)
     ]
 
 
-def combine(
+def combine_replacement(
     candidates: dict[str, Rate],
     state_space: Rate,
     *,
@@ -101,7 +103,7 @@ def combine(
     draw any steady population as a level line, and then allows for 1 or less whatever the truth.
     So its lower end gives way to the state-space model's, unless it rules replacement out. Where only
     the candidates with dispersal are in doubt, the cause is strays and not a level line, and the
-    state-space model must be `SURE`.
+    state-space model must be `MIN_CHANCE_DESPITE_STRAYS`.
 
     Where the interval does not lie above 1, the state-space model's lower end is moved out to
     `far_lower`. Its prior expects some limit on numbers, which pulls that end too high for a
@@ -110,7 +112,11 @@ def combine(
     estimate, rates = next(iter(candidates.values())).estimate, candidates.values()
     doubters = [rate for rate in rates if rate.lower <= 1]
     may_be_strays = bool(doubters) and all(rate.has_dispersal for rate in doubters)
-    is_shown = chance_of_replacement > SURE if may_be_strays else state_space.lower > 1
+    is_shown = (
+        chance_of_replacement > MIN_CHANCE_DESPITE_STRAYS
+        if may_be_strays
+        else state_space.lower > 1
+    )
     if is_shown and all(rate.upper > 1 for rate in rates):
         intervals = {
             name: (rate.lower if rate.lower > 1 else state_space.lower, rate.upper)
@@ -123,8 +129,8 @@ def combine(
     return Replacement(estimate, intervals | {STATE_SPACE: (far_lower, state_space.upper)})
 
 
-def _before_harvest(candidate: Consulted) -> Array:
-    """Set by population: the estimate, then the refits."""
+def _replacement_before_harvest(candidate: Consulted) -> Array:
+    """Return replacement before harvest by population: a row for the estimate, then one per refit."""
     model, x = candidate.optimum.projection, np.vstack([candidate.optimum.x, candidate.refits])
     at_home = np.diagonal(model.project(x).moves, axis1=1, axis2=2)
     return np.exp(x[:, model.at["ln_alpha"]]) * at_home

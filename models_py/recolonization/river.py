@@ -1,4 +1,4 @@
-"""The river as arrays: its populations, years, counts, harvest and flow."""
+"""Arranges the river's populations, years, counts, harvest and flow as arrays."""
 
 from dataclasses import dataclass
 
@@ -22,15 +22,15 @@ MIN_COUNTS = 4
 
 
 @dataclass(frozen=True)
-class Observations:
-    """The data of the listed populations' species, under the data's own spellings."""
+class RiverObservations:
+    """The rows of the listed populations' species, with names as the data spell them."""
 
     data: pd.DataFrame
     species: str
     first_year: int
     last_year: int
     observed: pd.DataFrame
-    """Year by stock, within those years."""
+    """The escapements as year by stock, from `first_year` to `last_year`."""
     populations: list[str]
     totals: dict[str, list[str]]
     spelled: dict[str, str]
@@ -38,25 +38,33 @@ class Observations:
 
 @dataclass(frozen=True)
 class River:
+    """The fitted populations' counts, harvest and flow, as arrays."""
+
     names: list[str]
     """The populations, as the data spell them."""
     species: str
     above: Array
+    """Whether each population is above the barrier."""
     distances: Array
     years: Array
     parent: Array
-    """Each year's parent year, as a position; -1 less its cycle line where that is the initial size."""
+    """The position of each year's parent year.
+
+    Where the parents are an initial size, it is -1 minus the number of the cycle line.
+    """
     survival: Array
-    """One less the harvest rate."""
+    """The share that escapes harvest in each year."""
     flow: Array | None
-    """Less its long-run mean."""
+    """Each year's flow minus its long-run mean; None if flow is not used."""
     count_year: Array
-    count_of: Array
-    """Count by population: 1 for those that it adds up."""
+    """The position of each count's year."""
+    count_members: Array
+    """A count-by-population matrix, with 1 for each population that the count includes."""
     counts: Array
     largest: Array
+    """Each population's largest count, or that of its totals if it has none."""
     observed: pd.DataFrame
-    """Year by stock, with totals and stocks that are only described."""
+    """The escapements as year by stock, including totals and stocks that are not fitted."""
     totals: dict[str, list[str]]
     spelled: dict[str, str]
     """The data's spelling of each name in the options."""
@@ -67,17 +75,24 @@ class River:
 
     @property
     def mean_survival(self) -> float:
-        """Geometric, since the years' survivals multiply."""
+        """The geometric mean share that escapes harvest.
+
+        It is geometric since survivals multiply.
+        """
         return float(np.exp(np.log(self.survival).mean()))
 
     def first_seen(self, population: int) -> int:
-        """The year of its first count above zero; failing that, of the first total that it is in."""
-        within = self.count_of[:, population] > 0
-        own = within & (self.count_of.sum(axis=1) == 1)
-        return int(self.years[self.count_year[own if own.any() else within].min()])
+        """Return the year of a population's first count above zero, or else of its first total."""
+        within = self.count_members[:, population] > 0
+        is_single = within & (self.count_members.sum(axis=1) == 1)
+        return int(self.years[self.count_year[is_single if is_single.any() else within].min()])
 
 
-def select_observations(data: pd.DataFrame, options: Options) -> Observations:
+def select_observations(data: pd.DataFrame, options: Options) -> RiverObservations:
+    """Return the rows of the listed populations' species, and their escapements by year.
+
+    Raises Skipped if the populations have no counts, or have counts of several species.
+    """
     require_columns(data, "stock", "year", "escapement")
     data = with_defaults(data, species="", harvest_rate=np.nan, flow=np.nan)
     data = data.astype(dict.fromkeys(("escapement", "harvest_rate", "flow"), float))
@@ -105,7 +120,7 @@ def select_observations(data: pd.DataFrame, options: Options) -> Observations:
     totals = {
         spelled[name]: [spelled[m] for m in members] for name, members in options.totals.items()
     }
-    return Observations(
+    return RiverObservations(
         data=data,
         species=named["species"].iloc[0],
         first_year=first,
@@ -117,52 +132,69 @@ def select_observations(data: pd.DataFrame, options: Options) -> Observations:
     )
 
 
-def river_of(data: pd.DataFrame, options: Options, result: Result) -> River:
+def build_river(data: pd.DataFrame, options: Options, result: Result) -> River:
+    """Arrange the observations as arrays for fitting, and warn of anything left out or assumed.
+
+    Raises Skipped if no population has enough counts.
+    """
     selected = select_observations(data, options)
     data, first, last = selected.data, selected.first_year, selected.last_year
     observed, spelled, totals = selected.observed, selected.spelled, selected.totals
     within = data[data["year"].between(first, last)]
-    populations = _fittable(observed, spelled, options, result)
+    populations = _select_fittable(observed, spelled, options, result)
     names = [spelled[name] for name in populations]
     groups = {name: [name] for name in names} | {
         t: m for t, m in totals.items() if set(m) <= set(names)
     }
-    counts = _counts(observed, groups, result)
+    counts = _list_counts(observed, groups, result)
     lines = sorted(set(counts["year"] % options.generation))
     years = np.array(
         [y for y in range(first, counts["year"].max() + 1) if y % options.generation in lines]
     )
     position = {year: t for t, year in enumerate(years)}
-    count_of = np.array([np.isin(names, groups[stock]) for stock in counts["stock"]], dtype=float)
+    count_members = np.array(
+        [np.isin(names, groups[stock]) for stock in counts["stock"]], dtype=float
+    )
     values = counts["count"].to_numpy()
-    own = (count_of * (count_of.sum(axis=1) == 1)[:, None] * values[:, None]).max(axis=0)
+    largest_single = (
+        count_members * (count_members.sum(axis=1) == 1)[:, None] * values[:, None]
+    ).max(axis=0)
     return River(
-        names,
-        selected.species,
-        np.array([options.is_above(name) for name in populations]),
-        np.array([[options.distance(a, b) for b in populations] for a in populations], dtype=float),
-        years,
-        np.array(
+        names=names,
+        species=selected.species,
+        above=np.array([options.is_above(name) for name in populations]),
+        distances=np.array(
+            [[options.distance(a, b) for b in populations] for a in populations], dtype=float
+        ),
+        years=years,
+        parent=np.array(
             [
                 position.get(y - options.generation, -1 - lines.index(y % options.generation))
                 for y in years
             ]
         ),
-        1 - _harvest_rates(within, list(spelled.values()), years, result),
-        _flow(data[data["year"] <= last], years, options, result),
-        counts["year"].map(position).to_numpy(),
-        count_of,
-        values,
-        np.where(own > 0, own, (count_of * values[:, None]).max(axis=0)),
-        observed,
-        totals,
-        spelled,
+        survival=1 - _harvest_rates(within, list(spelled.values()), years, result),
+        flow=_flow_anomalies(data[data["year"] <= last], years, options, result),
+        count_year=counts["year"].map(position).to_numpy(),
+        count_members=count_members,
+        counts=values,
+        largest=np.where(
+            largest_single > 0, largest_single, (count_members * values[:, None]).max(axis=0)
+        ),
+        observed=observed,
+        totals=totals,
+        spelled=spelled,
     )
 
 
-def _fittable(
+def _select_fittable(
     observed: pd.DataFrame, spelled: dict[str, str], options: Options, result: Result
 ) -> list[str]:
+    """Return the populations with enough counts above zero, and warn of the others.
+
+    Raises Skipped if there are none.
+    """
+
     def n_counts(name: str) -> int:
         return int((observed[spelled[name]] > 0).sum()) if spelled[name] in observed else 0
 
@@ -190,30 +222,41 @@ def _fittable(
     return kept
 
 
-def _counts(observed: pd.DataFrame, groups: dict[str, list[str]], result: Result) -> pd.DataFrame:
+def _list_counts(
+    observed: pd.DataFrame, groups: dict[str, list[str]], result: Result
+) -> pd.DataFrame:
+    """Return the counts that enter the likelihood, as rows of stock, year and count.
+
+    Zeros are left out, as is a total in a year when all its parts were counted.
+    """
     rows = []
     for stock, members in groups.items():
-        own = observed[stock].dropna() if stock in observed else pd.Series(dtype=float)
+        counts = observed[stock].dropna() if stock in observed else pd.Series(dtype=float)
         if members != [stock]:
             # A sum says nothing new in a year when all its parts were counted.
-            own = own[~(observed.reindex(index=own.index, columns=members) > 0).all(axis="columns")]
-        if (own == 0).any():
+            counts = counts[
+                ~(observed.reindex(index=counts.index, columns=members) > 0).all(axis="columns")
+            ]
+        if (counts == 0).any():
             result.warn(
-                f"{stock} has a count of zero in {format_years(own.index[own == 0])}, which "
+                f"{stock} has a count of zero in {format_years(counts.index[counts == 0])}, which "
                 "has no logarithm and is left out of the likelihood. The verdicts do use it."
             )
-        first = own.index[own > 0].min()
-        if members == [stock] and (own.index < first).any():
+        first = counts.index[counts > 0].min()
+        if members == [stock] and (counts.index < first).any():
             result.warn(
                 f"{stock} had no fish until {first}, but the model has some there from the start. "
                 "Its fitted spawners before then are not real, and its alpha may be too low."
             )
-        rows += [(stock, int(year), count) for year, count in own[own > 0].items()]
+        rows += [(stock, int(year), count) for year, count in counts[counts > 0].items()]
     return pd.DataFrame(rows, columns=["stock", "year", "count"])
 
 
 def _harvest_rates(data: pd.DataFrame, listed: list[str], years: Array, result: Result) -> Array:
-    """Another stock may be of another river, so its rate serves only where the listed have none."""
+    """Return each year's harvest rate: the median over the listed stocks, with gaps filled.
+
+    Another stock may be of another river, so its rate is used only where the listed ones have none.
+    """
     rated = data[data["harvest_rate"].notna() & data["year"].isin(years)]
     is_listed = rated["stock"].isin(listed)
     borrowed = rated[~rated["year"].isin(rated.loc[is_listed, "year"])]
@@ -223,10 +266,10 @@ def _harvest_rates(data: pd.DataFrame, listed: list[str], years: Array, result: 
             f"so that of {', '.join(sorted(set(borrowed['stock'])))} was used."
         )
     by_year = pd.concat([rated[is_listed], borrowed]).groupby("year")["harvest_rate"]
-    rates, spread = by_year.median().reindex(years), (by_year.max() - by_year.min()).reindex(years)
-    if (spread > 0.01).any():
+    rates, ranges = by_year.median().reindex(years), (by_year.max() - by_year.min()).reindex(years)
+    if (ranges > 0.01).any():
         result.warn(
-            f"Stocks' harvest rates differ in {format_years(years[spread > 0.01])}; the "
+            f"Stocks' harvest rates differ in {format_years(years[ranges > 0.01])}; the "
             "median was used for all."
         )
     if rates.isna().all():
@@ -239,12 +282,15 @@ def _harvest_rates(data: pd.DataFrame, listed: list[str], years: Array, result: 
     elif rates.max() - rates.min() < 1e-6 < rates.min():
         result.warn(
             f"One harvest rate, {rates.iloc[0]:.0%}, is given for every year. Any real change in "
-            "harvest will pass for a change in survival."
+            "harvest will look like a change in survival."
         )
     return np.minimum(np.nan_to_num(rates.fillna(rates.mean()).to_numpy()), 0.999)
 
 
-def _flow(data: pd.DataFrame, years: Array, options: Options, result: Result) -> Array | None:
+def _flow_anomalies(
+    data: pd.DataFrame, years: Array, options: Options, result: Result
+) -> Array | None:
+    """Return each year's flow minus the long-run mean, or None with a warning if it is unusable."""
     if not options.flow_series:
         result.warn("No flow_series is named, so the candidates with flow were skipped.")
         return None

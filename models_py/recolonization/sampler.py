@@ -13,9 +13,11 @@ SWEEPS_EACH_STAGE = 3
 MAX_STAGES = 100
 
 
-class Posterior(Protocol):
+class SamplingTarget(Protocol):
+    """A posterior that the sampler can draw from. Each row of `x` is one particle."""
+
     blocks: Array
-    """Block by parameter: true for the parameters that move together."""
+    """A block-by-parameter mask, which is true for the parameters that move together."""
 
     def draw_prior(self, random: np.random.Generator, size: int) -> Array: ...
 
@@ -24,12 +26,20 @@ class Posterior(Protocol):
     def log_likelihood(self, x: Array) -> Array: ...
 
 
-def sample(posterior: Posterior, random: np.random.Generator, sweeps: int) -> Array:
-    """Sweep by particle by parameter, after the particles have gone from the prior to the posterior."""
+def sample(posterior: SamplingTarget, random: np.random.Generator, sweeps: int) -> Array:
+    """Draw from the posterior, and return the draws as sweep by particle by parameter.
+
+    The particles are first tempered from the prior to the posterior, and then make `sweeps` further
+    moves.
+    """
     x = posterior.draw_prior(random, PARTICLES)
     log_likelihood, power = posterior.log_likelihood(x), 0.0
     for stage in range(MAX_STAGES):
-        rise = 1 - power if stage == MAX_STAGES - 1 else _next_rise(log_likelihood, 1 - power)
+        rise = (
+            1 - power
+            if stage == MAX_STAGES - 1
+            else _next_power_increment(log_likelihood, 1 - power)
+        )
         cumulative = np.cumsum(np.exp(rise * (log_likelihood - log_likelihood.max())))
         marks = (random.random() + np.arange(PARTICLES)) / PARTICLES * cumulative[-1]
         kept = random.permutation(np.searchsorted(cumulative, marks))
@@ -45,15 +55,16 @@ def sample(posterior: Posterior, random: np.random.Generator, sweeps: int) -> Ar
     return np.array(draws)
 
 
-def _next_rise(log_likelihood: Array, most: float) -> float:
-    rises = most * 0.8 ** np.arange(80)
+def _next_power_increment(log_likelihood: Array, max_rise: float) -> float:
+    """Return the largest rise in the likelihood's power, up to `max_rise`, that keeps enough particles."""
+    rises = max_rise * 0.8 ** np.arange(80)
     weights = np.exp(rises[:, None] * (log_likelihood - log_likelihood.max()))
     kept = weights.mean(axis=1) ** 2 / (weights**2).mean(axis=1)
     return float(max(rises[kept >= KEPT_EACH_STAGE], default=rises[-1]))
 
 
 def _sweep(
-    posterior: Posterior,
+    posterior: SamplingTarget,
     x: Array,
     log_likelihood: Array,
     *,

@@ -13,20 +13,26 @@ TOO_MANY_TO_MISS = 10
 
 
 def known_counts(observed: pd.DataFrame, stock: str, totals: dict[str, list[str]]) -> pd.Series:
-    """A population's counts by year. A total of zero is a count of zero for each of its members."""
-    own = observed.reindex(columns=[stock])[stock]
+    """Return a population's counts by year.
+
+    A total of zero counts as zero for each of its members.
+    """
+    counts = observed.reindex(columns=[stock])[stock]
     sums = observed.reindex(columns=[name for name, parts in totals.items() if stock in parts])
-    return own.mask(own.isna() & (sums == 0).any(axis="columns"), 0).dropna()
+    return counts.mask(counts.isna() & (sums == 0).any(axis="columns"), 0).dropna()
 
 
 def zeros_after_fish(counts: pd.Series, generation: int) -> list[int]:
-    """The years of zeros that follow fish in the same cycle line. Others may precede colonization."""
+    """Return the years of zeros that follow fish in the same cycle line.
+
+    Other zeros may precede colonization.
+    """
     has_had_fish = (counts > 0).groupby(counts.index % generation).cummax()
     return counts.index[(counts == 0) & has_had_fish].tolist()
 
 
 def final_zeros(counts: pd.Series, generation: int) -> list[int]:
-    """The years of zeros that show a population to have died out; empty if it has not."""
+    """Return the years of zeros that show a population to have died out, or none if it has not."""
     if (counts > 0).any():
         last_seen = counts.index[counts > 0].max()
         years = [year for year in zeros_after_fish(counts, generation) if year > last_seen]
@@ -37,7 +43,9 @@ def final_zeros(counts: pd.Series, generation: int) -> list[int]:
 
 
 def contradicting_zeros(river: River, stock: str, fitted: Array, generation: int) -> list[int]:
-    """The years of zeros in which `fitted`, the spawners in each of the river's years, has fish.
+    """Return the years whose count is zero although the fit has too many spawners to miss.
+
+    `fitted` has the spawners in each of the river's years.
 
     A fit ends with the last count above zero, so a later zero is compared with its line's last year.
     """

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from models_py.recolonization import Options, fit
-from models_py.recolonization.projection import Effects, Projection
-from models_py.recolonization.river import river_of
+from models_py.recolonization.projection import CandidateEffects, Projection
+from models_py.recolonization.river import build_river
 from models_py.result import Result
 from tests.support import candidate, estimate, frame
 
@@ -106,7 +106,7 @@ def branching():
 @pytest.fixture(scope="module")
 def model():
     return Projection(
-        river_of(branching(), BRANCHING, Result()), Effects(True, True, True), BRANCHING
+        build_river(branching(), BRANCHING, Result()), CandidateEffects(True, True, True), BRANCHING
     )
 
 
@@ -168,13 +168,13 @@ def test_an_awkward_river_is_fitted_and_explained():
 
 
 def test_the_listed_stocks_harvest_rates_come_first():
-    own = branching().query("stock == 'A' or year != 2001").assign(harvest_rate=0.2)
-    own.loc[own["year"] == 2005, "harvest_rate"] = np.nan
+    listed = branching().query("stock == 'A' or year != 2001").assign(harvest_rate=0.2)
+    listed.loc[listed["year"] == 2005, "harvest_rate"] = np.nan
     others = pd.DataFrame({"stock": list("WXYZ")}).merge(
-        own[["year"]].drop_duplicates(), how="cross"
+        listed[["year"]].drop_duplicates(), how="cross"
     )
     result = Result()
-    river = river_of(pd.concat([own, others.assign(harvest_rate=0.7)]), BRANCHING, result)
+    river = build_river(pd.concat([listed, others.assign(harvest_rate=0.7)]), BRANCHING, result)
     survival = dict(zip(river.years, river.survival, strict=True))
     assert [survival[year] for year in (2002, 2005, 2009)] == pytest.approx([0.8, 0.3, 0.8])
     assert any("in 2005, so that of W, X, Y, Z was used" in text for text in result.warnings)

@@ -13,11 +13,11 @@ from broodline.demo import dam
 from broodline.demo import fraser as printed_fraser
 from models_py.interface import Skipped
 from models_py.recolonization import Options, fit
-from models_py.recolonization.projection import Effects, Projection
-from models_py.recolonization.replacement import Rate, combine
-from models_py.recolonization.river import river_of
-from models_py.recolonization.search import optimise
-from models_py.recolonization.verdicts import Evidence, decide
+from models_py.recolonization.projection import CandidateEffects, Projection
+from models_py.recolonization.replacement import Rate, combine_replacement
+from models_py.recolonization.river import build_river
+from models_py.recolonization.search import CandidateJob, fit_candidate
+from models_py.recolonization.verdicts import Evidence, decide_verdict
 from models_py.recolonization.zeros import final_zeros, known_counts
 from models_py.result import Result
 from tests.models_py.test_recolonization import fraser
@@ -97,12 +97,14 @@ def test_the_thompson_sustains_itself_with_yearly_harvest_and_flow(shared):
 def test_the_demos_fraser_reaches_one_peak(seed):
     data, settings = demo_fraser()
     options = Options(**settings, seed=seed)
-    model = Projection(river_of(data, options, Result()), Effects(False, False, False), options)
-    assert optimise((model, [])).log_likelihood >= -74.22
+    model = Projection(
+        build_river(data, options, Result()), CandidateEffects(False, False, False), options
+    )
+    assert fit_candidate(CandidateJob(model, nested=[])).log_likelihood >= -74.22
 
 
 ORDINARY = Evidence(
-    own_since=1971,
+    homegrown_since=1971,
     is_fed_by_strays=True,
     contradicting_zeros=[],
     is_alone=False,
@@ -132,13 +134,13 @@ SIGNIFICANCE_LEVEL = Rate(0.98, 0.97, 2, has_dispersal=False)
     ],
 )
 def test_how_the_models_are_combined(selected, dispersal, state_space, chance, verdict, figures):
-    rate = combine(
+    rate = combine_replacement(
         {"none": selected, "dispersal": dispersal},
         state_space,
         far_lower=state_space.lower - 0.05,
         chance_of_replacement=chance,
     )
-    assert decide(rate, ORDINARY).verdict == verdict
+    assert decide_verdict(rate, ORDINARY).verdict == verdict
     assert (rate.lower, rate.estimate, rate.upper) == pytest.approx(figures)
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from models_py.recolonization import Options, fit
-from models_py.recolonization.report import summary
+from models_py.recolonization.report import summarise_refits
 from reports.blocks import Row, Table, Text
 from reports.results import Results
 from reports.views.recolonization import for_analysis
@@ -289,7 +289,11 @@ def test_every_start_agrees_where_there_is_one_peak():
 
 
 def test_an_interval_holds_the_middle_95_percent_of_the_refits():
-    assert summary(np.array([7, *range(1000)])) == {"estimate": 7, "lower": 25, "upper": 974}
+    assert summarise_refits(np.array([7, *range(1000)])) == {
+        "estimate": 7,
+        "lower": 25,
+        "upper": 974,
+    }
 
 
 def view_of(result, without=()):

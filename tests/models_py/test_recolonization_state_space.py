@@ -7,10 +7,15 @@ import pandas as pd
 import pytest
 
 from models_py.recolonization import Options
-from models_py.recolonization.projection import Effects, Projection
-from models_py.recolonization.river import river_of
+from models_py.recolonization.projection import CandidateEffects, Projection
+from models_py.recolonization.river import build_river
 from models_py.recolonization.sampler import sample
-from models_py.recolonization.search import optimise, resample
+from models_py.recolonization.search import (
+    BootstrapJob,
+    CandidateJob,
+    bootstrap_parameters,
+    fit_candidate,
+)
 from models_py.recolonization.state_space import StateSpace
 from models_py.result import Result
 from tests.simulations.recolonization import MAINSTEM, THREE, Scenario, simulate
@@ -27,7 +32,7 @@ def model():
     is_missing = (data["year"] == 1967) & (data["stock"] == "Source")
     data = pd.concat([data[~is_summed & ~is_missing], sums.assign(stock="Above")])
     options = Options(**odd.settings, totals={"Above": ["Source", "Sink"]})
-    return StateSpace(river_of(data, options, Result()), options)
+    return StateSpace(build_river(data, options, Result()), options)
 
 
 def slopes_of(function, at):
@@ -52,7 +57,7 @@ def filter_one_line(counts, p, line):
         mean = np.select([is_followed, is_new], [stray(grow(mean)), p.log_entry_size[line]], -10)
         covariance *= np.outer(is_followed, is_followed)
         covariance += np.diag(is_new * counts.entry_variance[line])
-        now = counts.step == t
+        now = counts.year_index == t
         for members, fish in zip(counts.members[now], counts.fish[now], strict=True):
             expected = members @ np.exp(mean)
             shares = members * np.exp(mean) / expected
@@ -123,10 +128,12 @@ def test_the_bootstrap_spreads_as_least_squares_theory_says():
     river = simulate(Scenario({"A": colony}, generations=10, count_error=0.01, process_error=0), 1)
     options = Options(**river.settings, starts=4)
     model = Projection(
-        river_of(river.data, options, Result()), Effects(False, False, False), options
+        build_river(river.data, options, Result()), CandidateEffects(False, False, False), options
     )
-    best = optimise((model, []))
+    best = fit_candidate(CandidateJob(model, nested=[]))
     slopes = slopes_of(lambda x: model.log_counts(x[None])[0][0], best.x)
     errors = np.sqrt(np.diag(np.linalg.inv(slopes.T @ slopes)) * best.squares / 7)
-    lower, upper = np.quantile(resample((best, 0, 4000)), [0.025, 0.975], axis=0)
+    lower, upper = np.quantile(
+        bootstrap_parameters(BootstrapJob(best, stream=0, size=4000)), [0.025, 0.975], axis=0
+    )
     np.testing.assert_allclose((upper - lower) / 2, 2.365 * errors, rtol=0.07)
