@@ -6,7 +6,7 @@ The response is ln(R/S), with normal errors:
     ricker_ar1      the same, with errors that follow an AR(1) process in time
     beverton_holt   ln_alpha - ln(1 + beta S)
     ricker_random_walk   the Ricker, with ln_alpha a random walk
-    larkin          the Ricker, less a term for each of the three earlier years' spawners
+    larkin          the Ricker, minus a term for each of the three earlier years' spawners
 """
 
 from models_py.interface import BROOD_KINDS, Model

@@ -169,7 +169,7 @@ def test_effects_that_cancel_between_regions_are_found_and_pooled_by_region():
 def test_the_mean_optimum_is_that_of_the_hatcheries_that_have_one():
     data, table = hatcheries(1, lambda x: -2 * x**2, count=4)
     data = pd.concat([data, hatcheries(1, lambda x: 2 * x**2, count=1)[0].assign(stock="Bowl")])
-    own = [
+    per_hatchery = [
         estimate(fit(rows, table, ONE), "optimum")["estimate"]
         for name, rows in data.groupby("stock")
         if name != "Bowl"
@@ -177,7 +177,7 @@ def test_the_mean_optimum_is_that_of_the_hatcheries_that_have_one():
     pooled = fit_pooled(data, table, ONE)
     assert [
         estimate(pooled, term)["estimate"] for term in ("mean_optimum", "n_optima")
-    ] == pytest.approx([np.mean(own), 4])
+    ] == pytest.approx([np.mean(per_hatchery), 4])
 
 
 def test_one_lost_brood_does_not_hide_an_effect():
@@ -217,9 +217,14 @@ def test_impossible_input_is_named(spoil, words):
 
 def test_one_hatchery_of_several_does_not_claim_what_chance_would_give():
     fits = [every_hatchery_fit(*hatcheries(seed)) for seed in range(10)]
-    details = [text for own in fits for one in own for text in verdicts(one, "effect")["detail"]]
+    details = [
+        text
+        for per_hatchery in fits
+        for one in per_hatchery
+        for text in verdicts(one, "effect")["detail"]
+    ]
     assert sum("the test across all of them does not support it" in text for text in details) >= 2
-    assert sum(any(map(supported, own)) for own in fits) <= 1
+    assert sum(any(map(supported, per_hatchery)) for per_hatchery in fits) <= 1
 
 
 def test_a_hatchery_keeps_a_shared_effect_and_a_strong_one_of_its_own():

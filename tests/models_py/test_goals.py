@@ -15,10 +15,10 @@ def test_the_drifting_likelihood_of_the_atsa_lab_book(shared):
     data = pd.read_csv(shared / "data/worked-examples/SalmonSurvCUI.csv")
     design = with_intercept(standardise(data["CUI.apr"].to_numpy(float)))
     start, drifts = np.array([-3.34023, -0.05388]), np.array([0.11264, 0.00564])
-    height = drift.log_likelihood(
+    log_likelihood = drift.log_likelihood(
         data["year"].to_numpy(), design, data["logit.s"].to_numpy(), start, drifts, 0.15708
     )
-    assert height == pytest.approx(-40.038, abs=5e-4)
+    assert log_likelihood == pytest.approx(-40.038, abs=5e-4)
 
 
 def drifting(decline=0.04):

@@ -37,8 +37,8 @@ def test_stages_that_matter_alike_are_not_ranked():
 
 def test_a_driver_that_the_rule_on_correlation_would_bar_is_fitted_and_found():
     data, table = census(1, phi=0)
-    sea, own = table["value"][:29].to_numpy(), table["value"][29:58].to_numpy()
-    wet = sea + 0.7 * own
+    sea, noise = table["value"][:29].to_numpy(), table["value"][29:58].to_numpy()
+    wet = sea + 0.7 * noise
     data["adults"] *= np.exp(2 * (sea - wet))
     table = pd.DataFrame({"brood_year": data["brood_year"], "sea": sea, "wet": wet}).melt(
         "brood_year", var_name="covariate"
@@ -101,9 +101,11 @@ def test_each_line_the_autocorrelation_and_yearly_survival_by_hand():
     data = census(4, phi=0.7)[0].assign(species="pink")
     result, logs = fit(data), np.log(data[["juveniles", "adults"]])
     for line, parity in (("odd", 1), ("even", 0)):
-        own = logs[data["brood_year"] % 2 == parity]
+        in_line = logs[data["brood_year"] % 2 == parity]
         slope = estimate(result, "slope", candidate=f"marine {line}", brood_line=line)
-        assert slope["estimate"] == pytest.approx(np.polyfit(own["juveniles"], own["adults"], 1)[0])
+        assert slope["estimate"] == pytest.approx(
+            np.polyfit(in_line["juveniles"], in_line["adults"], 1)[0]
+        )
     residuals = sm.OLS(logs["adults"], sm.add_constant(logs["juveniles"])).fit().resid
     ours = [
         estimate(result, f"autocorrelation_{lag}", candidate="marine")["estimate"]
