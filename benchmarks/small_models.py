@@ -8,7 +8,7 @@ from scipy import optimize
 from benchmarks.measure import SHARED, report, seconds
 from models_py import cwt_survival, life_stage, recolonization
 from models_py.recolonization.projection import CandidateEffects, Projection
-from models_py.recolonization.river import build_river
+from models_py.recolonization.river import build_river, select_observations
 from models_py.recolonization.search import _draw_starts
 from models_py.result import Result
 from tests.models_py import test_cwt_survival, test_life_stage, test_recolonization
@@ -71,7 +71,9 @@ def fraser() -> None:
     data, settings = test_recolonization.fraser(SHARED)
     options = recolonization.Options(**settings)
     model = Projection(
-        build_river(data, options, Result()), CandidateEffects(True, True, True), options
+        build_river(select_observations(data, options), options, Result()),
+        CandidateEffects(True, True, True),
+        options,
     )
     starts = np.clip(
         _draw_starts(model, options.random(), 8), model.lower + 1e-6, model.upper - 1e-6

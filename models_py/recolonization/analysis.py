@@ -75,7 +75,7 @@ def fit(
     spread = Spread(spread)
     result, observations = Result(), select_observations(data, options)
     try:
-        river = build_river(data, options, result)
+        river = build_river(observations, options, result)
         optima = _fit_candidates(river, options, result, spread)
     except Skipped as skipped:
         return _report_without_fit(observations, options, skipped)

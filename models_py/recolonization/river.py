@@ -132,12 +132,11 @@ def select_observations(data: pd.DataFrame, options: Options) -> RiverObservatio
     )
 
 
-def build_river(data: pd.DataFrame, options: Options, result: Result) -> River:
+def build_river(selected: RiverObservations, options: Options, result: Result) -> River:
     """Arrange the observations as arrays for fitting, and warn of anything left out or assumed.
 
     Raises Skipped if no population has enough counts.
     """
-    selected = select_observations(data, options)
     data, first, last = selected.data, selected.first_year, selected.last_year
     observed, spelled, totals = selected.observed, selected.spelled, selected.totals
     within = data[data["year"].between(first, last)]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from models_py.recolonization import Options, fit
 from models_py.recolonization.projection import CandidateEffects, Projection
-from models_py.recolonization.river import build_river
+from models_py.recolonization.river import build_river, select_observations
 from models_py.result import Result
 from tests.support import candidate, estimate, frame
 
@@ -106,7 +106,9 @@ def branching():
 @pytest.fixture(scope="module")
 def model():
     return Projection(
-        build_river(branching(), BRANCHING, Result()), CandidateEffects(True, True, True), BRANCHING
+        build_river(select_observations(branching(), BRANCHING), BRANCHING, Result()),
+        CandidateEffects(True, True, True),
+        BRANCHING,
     )
 
 
@@ -174,7 +176,11 @@ def test_the_listed_stocks_harvest_rates_come_first():
         listed[["year"]].drop_duplicates(), how="cross"
     )
     result = Result()
-    river = build_river(pd.concat([listed, others.assign(harvest_rate=0.7)]), BRANCHING, result)
+    river = build_river(
+        select_observations(pd.concat([listed, others.assign(harvest_rate=0.7)]), BRANCHING),
+        BRANCHING,
+        result,
+    )
     survival = dict(zip(river.years, river.survival, strict=True))
     assert [survival[year] for year in (2002, 2005, 2009)] == pytest.approx([0.8, 0.3, 0.8])
     assert any("in 2005, so that of W, X, Y, Z was used" in text for text in result.warnings)

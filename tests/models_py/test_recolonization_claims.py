@@ -15,7 +15,7 @@ from models_py.interface import Skipped
 from models_py.recolonization import Options, fit
 from models_py.recolonization.projection import CandidateEffects, Projection
 from models_py.recolonization.replacement import Rate, combine_replacement
-from models_py.recolonization.river import build_river
+from models_py.recolonization.river import build_river, select_observations
 from models_py.recolonization.search import CandidateJob, fit_candidate
 from models_py.recolonization.verdicts import Evidence, decide_verdict
 from models_py.recolonization.zeros import final_zeros, known_counts
@@ -98,7 +98,9 @@ def test_the_demos_fraser_reaches_one_peak(seed):
     data, settings = demo_fraser()
     options = Options(**settings, seed=seed)
     model = Projection(
-        build_river(data, options, Result()), CandidateEffects(False, False, False), options
+        build_river(select_observations(data, options), options, Result()),
+        CandidateEffects(False, False, False),
+        options,
     )
     assert fit_candidate(CandidateJob(model, nested=[])).log_likelihood >= -74.22
 

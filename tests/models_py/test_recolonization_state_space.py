@@ -8,7 +8,7 @@ import pytest
 
 from models_py.recolonization import Options
 from models_py.recolonization.projection import CandidateEffects, Projection
-from models_py.recolonization.river import build_river
+from models_py.recolonization.river import build_river, select_observations
 from models_py.recolonization.sampler import sample
 from models_py.recolonization.search import (
     BootstrapJob,
@@ -32,7 +32,7 @@ def model():
     is_missing = (data["year"] == 1967) & (data["stock"] == "Source")
     data = pd.concat([data[~is_summed & ~is_missing], sums.assign(stock="Above")])
     options = Options(**odd.settings, totals={"Above": ["Source", "Sink"]})
-    return StateSpace(build_river(data, options, Result()), options)
+    return StateSpace(build_river(select_observations(data, options), options, Result()), options)
 
 
 def slopes_of(function, at):
@@ -128,7 +128,9 @@ def test_the_bootstrap_spreads_as_least_squares_theory_says():
     river = simulate(Scenario({"A": colony}, generations=10, count_error=0.01, process_error=0), 1)
     options = Options(**river.settings, starts=4)
     model = Projection(
-        build_river(river.data, options, Result()), CandidateEffects(False, False, False), options
+        build_river(select_observations(river.data, options), options, Result()),
+        CandidateEffects(False, False, False),
+        options,
     )
     best = fit_candidate(CandidateJob(model, nested=[]))
     slopes = slopes_of(lambda x: model.log_counts(x[None])[0][0], best.x)

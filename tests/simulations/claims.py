@@ -10,7 +10,7 @@ import pandas as pd
 
 from models_py import cwt_survival, dfa, forecast, life_stage, recolonization, stock_recruit
 from models_py.recolonization.flow import report_flow_verdict
-from models_py.recolonization.river import build_river
+from models_py.recolonization.river import build_river, select_observations
 from models_py.result import Result
 from tests.simulations import panels, stocks, tags, weirs
 from tests.simulations.recolonization import THREE, simulate
@@ -96,7 +96,11 @@ def flow_test(seed, effect):
     river = simulate(scenario, seed)
     options, result = recolonization.Options(**river.settings | {"flow_series": "c0"}), Result()
     rows = result.about()
-    rows.finding(report_flow_verdict(rows, build_river(river.data, options, result), options))
+    rows.finding(
+        report_flow_verdict(
+            rows, build_river(select_observations(river.data, options), options, result), options
+        )
+    )
     return result
 
 
