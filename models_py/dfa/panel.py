@@ -133,6 +133,10 @@ def build_panel(
     """
     require_columns(data, "stock", "brood_year", "spawners", "recruits")
     data = with_defaults(data, species="", region=None)
+    # Numbers may arrive in columns of Python objects, which NumPy's functions refuse.
+    data = data.assign(
+        **{name: pd.to_numeric(data[name]) for name in ("brood_year", "spawners", "recruits")}
+    )
     require_one_row(data, "stock", "species", "brood_year")
     kept = {}
     for (stock, species), rows in data.groupby(["stock", "species"]):

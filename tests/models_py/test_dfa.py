@@ -236,3 +236,15 @@ def test_covariates_may_name_the_stock_without_its_species():
     covariates = keys.assign(covariate="sst", value=random.normal(size=40))
     panel = build_panel(data, covariates, Options(covariates="sst"), Result())
     assert panel.covariates["sst"].ravel().tolist() == covariates["value"].tolist()
+
+
+@pytest.mark.parametrize("blank", [None, pd.NA])
+def test_numbers_in_object_columns_give_the_same_fit(blank):
+    data, covariates, _ = simulated(12)
+    as_objects = data.astype(object)
+    data.loc[3, "recruits"], as_objects.loc[3, "recruits"] = np.nan, blank
+    options = Options(
+        trends=1, errors="diagonal_equal", covariates="driver", starts=1, forecast_years=0
+    )
+    expected = fit(data, covariates, options)
+    assert fit(as_objects, covariates.astype(object), options).tables == expected.tables
