@@ -37,7 +37,7 @@ def random_effects(estimates: Array, variances: Array) -> dict[str, Columns]:
         return q - np.log(weights).sum() + np.log(weights.sum())
 
     grid = np.linspace(0, 1, 25) ** 2 * (np.ptp(estimates) + 1e-12)
-    tau = minimise(loss, grid)[0]
+    tau = minimise(loss, grid, tolerance=1e-9)[0]
     # A search never lands exactly on its bound of zero. The tiny value at which it stops would
     # look like a change at every refresh.
     tau2 = tau**2 if loss(tau) < loss(0) - 1e-10 else 0.0

@@ -7,8 +7,12 @@ import numpy as np
 from models_py.interface import Array
 
 
-def minimise(loss: Callable[[float], float], grid: Array) -> tuple[float, bool]:
+def minimise(
+    loss: Callable[[float], float], grid: Array, *, tolerance: float = 1e-7
+) -> tuple[float, bool]:
     """Minimise `loss` on a grid, and then refine between the best point's neighbours.
+
+    `tolerance` is the absolute precision to which the minimising value is found.
 
     Returns:
         The minimising value, and whether the best grid point is an interior one.
@@ -17,5 +21,7 @@ def minimise(loss: Callable[[float], float], grid: Array) -> tuple[float, bool]:
 
     best = int(np.argmin([loss(x) for x in grid]))
     bounds = sorted((grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]))
-    x = optimize.minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": 1e-7}).x
+    x = optimize.minimize_scalar(
+        loss, bounds=bounds, method="bounded", options={"xatol": tolerance}
+    ).x
     return float(x), 0 < best < len(grid) - 1
