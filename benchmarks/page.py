@@ -26,9 +26,12 @@ PEOPLE = 10
 THINKING_SECONDS = 5
 """Between one view's arrival and the next click, on average."""
 VIEWS = {
-    "Stocks": "stock", "Analyses": "analysis", "Data health": "health", "Tables": "tables",
+    "Stocks": "stock",
+    "Analyses": "analysis",
+    "Data health": "health",
+    "Tables": "tables",
     "Summary": "",
-}  # fmt: skip
+}
 # Resolves once the script has ended, and every chart and table is on the screen.
 DRAWN = """() => new Promise(done => {
     const all = selector => [...document.querySelectorAll(selector)];

@@ -10,7 +10,9 @@ from typing import Annotated
 import typer
 
 from flows.environment import switch_off_telemetry
-from warehouse.errors import BroodlineError, printable
+from warehouse.errors import BroodlineError
+from warehouse.version import VERSION
+from warehouse.wording import printable
 from warehouse.workspace import Workspace
 
 app = typer.Typer(
@@ -45,16 +47,31 @@ class FileFormat(StrEnum):
     html = "html"
 
 
-_before_command: list[Path] = []
+_workspace_before_command: list[Path] = []
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"broodline {VERSION}")
+        raise typer.Exit
 
 
 @app.callback()
-def _shared(workspace: Folder = None) -> None:
-    _before_command[:] = [workspace] if workspace else []
+def _common_options(
+    workspace: Folder = None,
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    _workspace_before_command[:] = [workspace] if workspace else []
 
 
-def _at(folder: Path | None, default: str = ".") -> Workspace:
-    return Workspace.at(folder or next(iter(_before_command), default))
+def _workspace(folder: Path | None, default: str = ".") -> Workspace:
+    """Return the workspace named after the command, else before it, else the default."""
+    return Workspace.at(folder or next(iter(_workspace_before_command), default))
 
 
 @app.command()
@@ -65,7 +82,7 @@ def demo(
     """Make the demo workspace, refresh it, and print its main results."""
     from broodline.commands.demo import run_demo
 
-    raise typer.Exit(run_demo(_at(directory or workspace, "broodline-demo")))
+    raise typer.Exit(run_demo(_workspace(directory or workspace, "broodline-demo")))
 
 
 @app.command()
@@ -74,9 +91,9 @@ def init(
     workspace: Folder = None,
 ) -> None:
     """Make an empty workspace, with commented settings and a template for each kind."""
-    from broodline.commands.init import make_workspace
+    from broodline.new_workspace import make_workspace
 
-    made = _at(directory or workspace)
+    made = _workspace(directory or workspace)
     make_workspace(made)
     print(
         f"Made {made.root}. Put files in inbox/<kind>/, as in templates/, "
@@ -100,7 +117,7 @@ def refresh(
     from broodline.commands.status import print_summary
     from flows.refresh import refresh
 
-    run = refresh(_at(workspace), offline=offline, force=force)
+    run = refresh(_workspace(workspace), offline=offline, force=force)
     print_summary(run)
     raise typer.Exit(run.exit_code or 0)
 
@@ -119,17 +136,18 @@ def read(
     options: Annotated[
         Pairs,
         typer.Option(
-            "--option", metavar="KEY=VALUE",
+            "--option",
+            metavar="KEY=VALUE",
             help="Any other key of [[sources]], such as sheet=Counts or units.PRCP=in.",
         ),
     ] = None,
     workspace: Folder = None,
-) -> None:  # fmt: skip
+) -> None:
     """Print a file's rows as a refresh would take them, as CSV. Needs no workspace."""
     from broodline.commands.read import print_rows
 
     tables = {"values": values, "columns": columns, "keep": keep}
-    print_rows(file, kind, tables, options or [], _at(workspace))
+    print_rows(file, kind, tables=tables, options=options or [], workspace=_workspace(workspace))
 
 
 @app.command()
@@ -144,7 +162,7 @@ def sql(
     """Run read-only SQL on the published release."""
     from broodline.commands.sql import print_query
 
-    print_query(_at(workspace), sys.stdin.read() if query == "-" else query, format, release)
+    print_query(_workspace(workspace), sys.stdin.read() if query == "-" else query, format, release)
 
 
 @app.command()
@@ -152,7 +170,7 @@ def status(workspace: Folder = None) -> None:
     """Show the last run, refused files, failed checks, what changed, and the next run."""
     from broodline.commands.status import print_status
 
-    print_status(_at(workspace))
+    print_status(_workspace(workspace))
 
 
 @app.command()
@@ -160,7 +178,7 @@ def page(workspace: Folder = None, port: Port = 8501, host: Host = "127.0.0.1") 
     """Serve the page until stopped."""
     from broodline.commands.page import run_page
 
-    run_page(_at(workspace), host, port)
+    run_page(_workspace(workspace), host, port)
 
 
 @app.command()
@@ -168,7 +186,7 @@ def serve(workspace: Folder = None, port: Port = 8501, host: Host = "127.0.0.1")
     """Refresh on the schedule and serve the page, until stopped."""
     from broodline.commands.serve import serve
 
-    serve(_at(workspace), host, port)
+    serve(_workspace(workspace), host, port)
 
 
 @app.command()
@@ -202,7 +220,16 @@ def export(
     """Write tables as CSV, Parquet or one workbook, or a report as HTML."""
     from broodline.commands.export import export
 
-    export(_at(workspace), output, format, table or [], (stock, species, analysis), release)
+    export(
+        _workspace(workspace),
+        output,
+        format=format,
+        tables=table or [],
+        stock=stock,
+        species=species,
+        analysis=analysis,
+        release=release,
+    )
 
 
 @app.command()
@@ -213,7 +240,7 @@ def rollback(
     """Publish an earlier release again, until a file or setting changes."""
     from broodline.commands.releases import roll_back
 
-    roll_back(_at(workspace), release)
+    roll_back(_workspace(workspace), release)
 
 
 @app.command()
@@ -228,25 +255,22 @@ def rebuild(
     from broodline.commands.releases import rebuild
     from broodline.commands.status import print_summary
 
-    run = rebuild(_at(workspace), release, into)
+    run = rebuild(_workspace(workspace), release, into)
     print_summary(run)
     raise typer.Exit(run.exit_code or 0)
 
 
 def main() -> None:
+    """Run the command line. An error that the user can put right is printed without a traceback."""
     switch_off_telemetry()
     # As an interrupt, so that child processes are stopped on the way out.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     try:
-        app()
+        app(prog_name="broodline")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (BroodlineError, OSError) as error:
         print(printable(str(error)), file=sys.stderr)
         sys.exit(getattr(error, "exit_code", 1))
-
-
-if __name__ == "__main__":
-    main()

@@ -55,13 +55,14 @@ def kinds() -> Iterator[str]:
             (
                 (
                     f"**`{c.name}`**" if c.required else f"`{c.name}`",
-                    c.description + (f" One of {', '.join(c.choices)}." if c.choices else "")
+                    c.description
+                    + (f" One of {', '.join(c.choices)}." if c.choices else "")
                     + (f" Default: {c.default}." if c.default else ""),
                     ", ".join(c.synonyms.replace("|", "").split()),
                 )
                 for c in kind.columns
             ),
-        )  # fmt: skip
+        )
 
 
 def options(model: str) -> Iterator[str]:
@@ -83,7 +84,8 @@ def options(model: str) -> Iterator[str]:
 
 
 def tables() -> Iterator[str]:
-    from warehouse import history, ops, results
+    from warehouse import ops, results
+    from warehouse.releases import history
 
     described = {}
     for path in sorted((DOCS.parent / "dbt_project/models/marts").glob("*.yml")):
@@ -91,9 +93,19 @@ def tables() -> Iterator[str]:
         columns = {column["name"]: column["description"] for column in model["columns"]}
         described[f"marts.{model['name']}"] = model["description"], columns
     for declared in (
-        results.FITS, *results.OUTPUTS.values(), results.FIT_FILES, ops.RUNS, ops.FILES, ops.FILE_NOTES,
-        ops.CORRECTIONS, ops.CHECKS, ops.FLAGGED_STOCKS, history.FILES, history.REVISIONS, history.ESTIMATES,
-    ):  # fmt: skip
+        results.FITS,
+        *results.OUTPUTS.values(),
+        results.FIT_FILES,
+        ops.RUNS,
+        ops.FILES,
+        ops.FILE_NOTES,
+        ops.CORRECTIONS,
+        ops.CHECKS,
+        ops.FLAGGED_STOCKS,
+        history.FILES,
+        history.REVISIONS,
+        history.ESTIMATES,
+    ):
         described[declared.name] = (
             declared.description,
             {n: text for n, (_, text) in declared.columns.items()},
@@ -114,6 +126,12 @@ def checks() -> Iterator[str]:
         "check severity table finds",
         ((f"`{c.name}`", c.severity, s.table, c.problem) for s, c in listed),
     )
+
+
+def notices() -> Iterator[str]:
+    from warehouse.notices import MEANINGS
+
+    yield table("code meaning", ((f"`{code}`", meaning) for code, meaning in MEANINGS.items()))
 
 
 def cookbook() -> Iterator[str]:

@@ -16,7 +16,7 @@ from great_expectations.data_context.types.base import (
 
 from expectations.suites import SUITES, Check, Suite
 from warehouse.database import Connection
-from warehouse.errors import counted
+from warehouse.wording import counted
 
 ROWS_KEPT = 100
 

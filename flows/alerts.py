@@ -1,23 +1,72 @@
-"""Tells someone, by the webhook or the command under [alerts]."""
+"""Sends alerts, by the webhook or the command under [alerts]."""
 
 import json
 import subprocess
-from typing import Any
+from collections.abc import Mapping
+from enum import StrEnum, auto
 
 from warehouse.errors import BroodlineError
-from warehouse.releases import current
-from warehouse.runs import Run
+from warehouse.notices import Code, Notice, warning_texts
+from warehouse.releases.runs import Run, RunStatus
+from warehouse.releases.store import current_release
 from warehouse.settings.load import expand_variables, parse_document, validate
 from warehouse.settings.schema import Alerts
 from warehouse.workspace import SETTINGS_FILE, Workspace
 
-PATIENCE_SECONDS = 30
+TIMEOUT_SECONDS = 30
+ALERTED_WARNINGS = {Code.STALE}
+"""Warnings that are sent along with the problems, even without `on = "warnings"`."""
 
 
-def _alerts(workspace: Workspace) -> Alerts:
-    """Broken settings are a reason to tell someone, so those of the last release stand in."""
-    state = current(workspace)
-    for folder in (workspace.root, *([state.release.folder(workspace)] if state else [])):
+class Event(StrEnum):
+    """Why an alert is sent."""
+
+    FAILED = auto()
+    PROBLEMS = auto()
+    STALE = auto()
+    STOPPED = auto()
+
+
+def send_run_alerts(workspace: Workspace, run: Run) -> list[Notice]:
+    """Alert if the run failed, or has what [alerts] asks to hear of. Return the delivery errors."""
+    if run.status == RunStatus.FAILED:
+        return send_alert(workspace, Event.FAILED, [run.message, *run.problems], run)
+    on = _alert_settings(workspace).on
+    wanted = [n for n in run.notices if on == "warnings" or n.code in ALERTED_WARNINGS]
+    lines = run.problems + warning_texts(wanted)
+    return send_alert(workspace, Event.PROBLEMS, lines, run) if lines and on != "failure" else []
+
+
+def send_alert(
+    workspace: Workspace, event: Event, lines: list[str], run: Run | None = None
+) -> list[Notice]:
+    """Send these lines to the webhook and the command, where set. Return the delivery errors."""
+    alerts = _alert_settings(workspace)
+    report: dict[str, object] = {
+        "text": "\n".join([f"Broodline in {workspace.root.name}: {event}", *lines[:20]]),
+        "event": event,
+        "workspace": workspace.root.name,
+        "problems": lines,
+    }
+    if run:
+        report |= {
+            name: getattr(run, name) for name in ("run_id", "status", "exit_code", "release")
+        }
+    errors = []
+    for name, send in (("webhook", _post), ("command", _run_command)):
+        try:
+            error = send(alerts, report, workspace) if getattr(alerts, name) else None
+        except BroodlineError as raised:
+            error = str(raised)
+        if error:
+            errors.append(Notice(Code.FAILED_ALERT, f"The alert's {name} failed: {error}"))
+    return errors
+
+
+def _alert_settings(workspace: Workspace) -> Alerts:
+    """Return [alerts]. If the settings are broken, which needs an alert, use the last release's."""
+    current = current_release(workspace)
+    for folder in (workspace.root, *([current.release.folder(workspace)] if current else [])):
         try:
             document = parse_document((folder / SETTINGS_FILE).read_bytes())
             return validate(Alerts, document.get("alerts", {}))
@@ -26,62 +75,29 @@ def _alerts(workspace: Workspace) -> Alerts:
     return Alerts()
 
 
-def tell_of(workspace: Workspace, run: Run) -> list[str]:
-    """Returns what went wrong in the telling."""
-    on = _alerts(workspace).on
-    noted = run.problems + [
-        warning for warning in run.warnings if on == "warnings" or " is stale: " in warning
-    ]
-    if run.status == "failed":
-        return tell(workspace, "failed", [run.message, *run.problems], run)
-    return tell(workspace, "problems", noted, run) if noted and on != "failure" else []
-
-
-def tell(workspace: Workspace, event: str, lines: list[str], run: Run | None = None) -> list[str]:
-    alerts = _alerts(workspace)
-    text = "\n".join([f"Broodline in {workspace.root.name}: {event}", *lines[:20]])
-    about = (
-        {name: getattr(run, name) for name in ("run_id", "status", "exit_code", "release")}
-        if run
-        else {}
-    )
-    report = {
-        "text": text,
-        "event": event,
-        "workspace": workspace.root.name,
-        "problems": lines,
-        **about,
-    }
-    failures = []
-    for name, send in (("webhook", _post), ("command", _run)):
-        try:
-            failure = send(alerts, report, workspace) if getattr(alerts, name) else None
-        except BroodlineError as error:
-            failure = str(error)
-        failures += [f"The alert's {name} failed: {failure}"] if failure else []
-    return failures
-
-
-def _post(alerts: Alerts, report: dict[str, Any], workspace: Workspace) -> str | None:
+def _post(alerts: Alerts, report: Mapping[str, object], workspace: Workspace) -> str | None:
     import httpx
 
     # A webhook's address is its secret, so no message holds it.
     try:
         address = expand_variables(alerts.webhook or "", "alerts.webhook")
-        reply = httpx.post(address, json=report, timeout=PATIENCE_SECONDS)
+        reply = httpx.post(address, json=report, timeout=TIMEOUT_SECONDS)
     except (httpx.HTTPError, httpx.InvalidURL) as error:
-        return f"{type(error).__name__}."
-    return None if reply.is_success else f"the server answered {reply.status_code}."
+        return type(error).__name__
+    return None if reply.is_success else f"the server answered {reply.status_code}"
 
 
-def _run(alerts: Alerts, report: dict[str, Any], workspace: Workspace) -> str | None:
+def _run_command(alerts: Alerts, report: Mapping[str, object], workspace: Workspace) -> str | None:
     # No shell is involved, and the report goes in on standard input, so its text cannot be run.
     command = [expand_variables(word, "alerts.command") for word in alerts.command]
     try:
         done = subprocess.run(
-            command, input=json.dumps(report).encode(), cwd=workspace.root, capture_output=True,
-            timeout=PATIENCE_SECONDS,
-        )  # fmt: skip
+            command,
+            input=json.dumps(report).encode(),
+            cwd=workspace.root,
+            capture_output=True,
+            timeout=TIMEOUT_SECONDS,
+        )
     except (OSError, subprocess.TimeoutExpired) as error:
-        return f"{getattr(error, 'strerror', None) or 'it took too long'}."
-    return f"it ended with code {done.returncode}." if done.returncode else None
+        return getattr(error, "strerror", None) or "it took too long"
+    return f"it ended with code {done.returncode}" if done.returncode else None

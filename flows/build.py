@@ -3,46 +3,59 @@
 import datetime as dt
 import importlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 
 import duckdb
 
-from flows.dbt import Runner
+from flows.dbt import DbtRunner
+from flows.fitting.analyses import ValidatedAnalysis
 from flows.fitting.cluster import ClusterWorkers
 from flows.fitting.fitter import Fitter
-from flows.fitting.plan import Checked, failed_unit, units_of
-from flows.fitting.reconstruct import reconstruct
-from flows.fitting.summaries import summaries
-from flows.fitting.unit import Unit
+from flows.fitting.job import FitJob
+from flows.fitting.plan import failed_job, plan_jobs
+from flows.fitting.reconstruct import reconstruct_series
+from flows.fitting.summaries import summarise_analyses
 from flows.fitting.workers import LocalWorkers, Workers
 from flows.inputs import Inputs
 from flows.progress import Progress
-from warehouse import history, ops, releases, results
+from warehouse import ops, results
 from warehouse.database import writing
-from warehouse.errors import BroodlineError, counted
+from warehouse.errors import BroodlineError
 from warehouse.loading.load import Loaded, Loader
-from warehouse.loading.record import record
-from warehouse.loading.versions import Version
-from warehouse.releases import Release
-from warehouse.runs import Run
+from warehouse.loading.record import record_loading
+from warehouse.notices import Code, Notice, Severity
+from warehouse.releases.history import record_changes
+from warehouse.releases.publish import write_runs
+from warehouse.releases.runs import FailedCheck, Run, RunStatus
+from warehouse.releases.store import Release, keep_release
+from warehouse.results import Fit, FitStatus
 from warehouse.settings.load import expand_variables
 from warehouse.settings.tables import write_settings
+from warehouse.wording import counted
 from warehouse.workspace import DATABASE_FILE, Workspace, now
 
 
 class Build:
+    """One release in the making. Its methods are the steps, in order; each adds to `run`."""
+
     def __init__(
-        self, workspace: Workspace, inputs: Inputs, analyses: Sequence[Checked],
-        run: Run, progress: Progress, run_dbt: Runner,
-    ) -> None:  # fmt: skip
+        self,
+        *,
+        workspace: Workspace,
+        inputs: Inputs,
+        analyses: Sequence[ValidatedAnalysis],
+        run: Run,
+        progress: Progress,
+        run_dbt: DbtRunner,
+    ) -> None:
         self.workspace, self.inputs, self.analyses = workspace, inputs, analyses
         self.run, self.progress, self.run_dbt = run, progress, run_dbt
         self.settings = inputs.settings
         self.database = workspace.folder("build") / DATABASE_FILE
         self.loaded = Loaded()
-        self.loading_warnings: list[str] = []
-        self.units: list[Unit] = []
+        self.loading_warnings: list[Notice] = []
+        self.jobs: list[FitJob] = []
         self.n_reused = 0
         fitting = self.settings.fitting
         workers: Workers = LocalWorkers(fitting.workers)
@@ -51,112 +64,133 @@ class Build:
         self.fitter = Fitter(workspace, workers, fitting.timeout_seconds, progress.count)
 
     def load(self) -> None:
+        """Fill the raw tables from the files, and the `settings` schema from the settings."""
         self.progress.step(f"Loading {counted(len({f.label for f in self.inputs.files}), 'file')}")
         previous = self.inputs.previous
-        accepted = [Version(**stored) for stored in previous.files] if previous else []
+        loader = Loader(self.workspace, self.settings, accepted=previous.files if previous else [])
+        covariates = {
+            analysis.name: analysis.options.covariate_names() for analysis in self.analyses
+        }
         with writing(self.database) as connection:
-            loader = Loader(self.workspace, self.settings, accepted)
             self.loaded = loader.load(connection, self.inputs.files, self.progress.count)
-            self.loading_warnings = record(connection, self.loaded, self.settings)
-            write_settings(connection, self.settings, dt.date.today())
-        self.run.problems += [f"Refused {refused['message']}" for refused in self.loaded.refused]
+            self.loading_warnings = record_loading(connection, self.loaded, self.settings)
+            write_settings(
+                connection, self.settings, today=dt.date.today(), covariates_used=covariates
+            )
+        self.run.notices += [refused.notice for refused in self.loaded.refused]
 
     def reconstruct(self) -> None:
+        """Make each series of [flow_models]."""
         for name, model in self.settings.flow_models.items():
             self.progress.step(f"Reconstructing {name}")
             with writing(self.database) as connection:
-                unit, was_reused = reconstruct(connection, name, model, self.fitter)
-            self.units.append(unit)
+                job, was_reused = reconstruct_series(connection, name, model, self.fitter)
+            self.jobs.append(job)
             self.n_reused += was_reused
 
     def transform(self) -> None:
+        """Build the marts with dbt."""
         self.progress.step("Building the tables")
         # Great Expectations takes seconds to import, which can pass while dbt works.
         self.run_dbt(lambda: importlib.import_module("expectations.verdicts"))
 
     def check(self) -> None:
+        """Check the marts with Great Expectations, and raise if a blocking check fails."""
         from expectations.verdicts import check_marts, reading_verdict
 
         self.progress.step("Checking the tables")
         with writing(self.database) as connection:
             connection.execute("drop schema staging cascade; drop schema intermediate cascade")
-            verdicts = [reading_verdict(self.loading_warnings), *check_marts(connection)]
-            rows = [asdict(verdict) | {"run_id": self.run.run_id} for verdict in verdicts]
-            ops.FLAGGED_STOCKS.write(connection, [one for row in rows for one in row.pop("stocks")])
+            verdicts = check_marts(connection)
+            of_reading = reading_verdict(list(map(str, self.loading_warnings)))
+            rows = [asdict(one) | {"run_id": self.run.run_id} for one in (of_reading, *verdicts)]
+            ops.FLAGGED_STOCKS.write(connection, [one for row in rows for one in row["stocks"]])
             ops.CHECKS.write(connection, rows)
-        failed = [row for row in rows[1:] if not row["passed"]]
-        self.run.warnings += self.loading_warnings
-        self.run.warnings += [row["message"] for row in failed if row["severity"] == "warning"]
-        self.run.failed_checks = [row for row in failed if row["severity"] == "blocking"]
-        if self.run.failed_checks:
+        self.run.notices += self.loading_warnings
+        for verdict in (verdict for verdict in verdicts if not verdict.passed):
+            if verdict.severity == "blocking":
+                self.run.failed_checks.append(FailedCheck.from_row(asdict(verdict)))
+            else:
+                self.run.notices.append(Notice(Code.FAILED_CHECK, verdict.message or ""))
+        if failed := self.run.failed_checks:
             raise BroodlineError(
-                "\n".join(
-                    f"The check {row['check_name']} failed. {row['message']}"
-                    for row in self.run.failed_checks
-                )
+                "\n".join(f"The check {one.check_name} failed. {one.message}" for one in failed)
             )
 
-    def plan(self, analysis: Checked) -> list[Unit]:
-        """The analysis's units that need fitting."""
+    def plan(self, analysis: ValidatedAnalysis) -> list[FitJob]:
+        """Add the analysis's jobs, and return those that the cache cannot answer."""
         with writing(self.database) as connection:
-            if needs := analysis.model.needs:
-                results.store(connection, [u.fit for u in self.units if u.fit.model in needs], {})
+            if needs := analysis.model.depends_on:
+                needed = [job.fit for job in self.jobs if job.fit.model in needs]
+                results.store_fits(connection, needed, files={})
             try:
-                units = units_of(connection, analysis)
+                jobs = plan_jobs(connection, analysis)
             except (duckdb.DataError, duckdb.ProgrammingError, ValueError, LookupError) as error:
-                units = [failed_unit(analysis, error)]
-        self.units += units
-        reused = sum(map(self.fitter.reuse, units))
-        self.n_reused += reused
-        pending = [unit for unit in units if unit.fit.status == "pending"]
+                jobs = [failed_job(analysis, error)]
+        self.jobs += jobs
+        n_reused = sum(map(self.fitter.reuse, jobs))
+        self.n_reused += n_reused
+        pending = [job for job in jobs if job.fit.status == FitStatus.PENDING]
         self.progress.step(
-            f"Fitting {analysis.name}: {len(pending):,} to fit, {reused:,} unchanged"
+            f"Fitting {analysis.name}: {len(pending):,} to fit, {n_reused:,} unchanged"
         )
         return pending
 
     def store(self) -> Release:
+        """Write the results and the history, and keep the finished database as a release."""
         self.progress.step("Publishing")
-        fits = [unit.fit for unit in self.units]
-        self.run.problems += [
-            f"The fit of {fit.analysis}{f' to {fit.stock}' if fit.stock else ''} failed. {fit.message}"
-            for fit in fits
-            if fit.status == "failed"
-        ]
-        for name in dict.fromkeys(fit.analysis for fit in fits):
-            own = [fit for fit in fits if fit.analysis == name]
-            if all(fit.status == "skipped" for fit in own):
-                self.run.warnings.append(f"Nothing was fitted in {name}. {own[0].message}")
+        fits = [job.fit for job in self.jobs]
+        self.run.notices += _fit_notices(fits)
         with writing(self.database) as connection:
-            built = replace(self.run, status="published", release=self.run.run_id)
-            releases.write_runs(connection, self.workspace, built)
-            results.store(connection, fits, {unit.fit.fit_id: unit.files for unit in self.units})
-            results.store_summaries(connection, summaries(fits))
-            self.run.changes = history.record_changes(
+            built = replace(self.run, status=RunStatus.PUBLISHED, release=self.run.run_id)
+            write_runs(connection, self.workspace, built)
+            results.store_fits(
+                connection, fits, {job.fit.fit_id: job.file_ids for job in self.jobs}
+            )
+            results.store_summaries(connection, summarise_analyses(fits))
+            self.run.changes = record_changes(
                 connection,
                 self.workspace,
                 self.inputs.previous,
                 self.run,
-                self.settings.history.days,
-                self.inputs.settings_text,
+                days=self.settings.history.days,
+                settings=self.inputs.settings_text,
             )
             ((n_stocks,),) = connection.sql("select count(*) from marts.stocks").fetchall()
             ((last_count,),) = connection.sql("select max(date) from marts.daily_counts").fetchall()
-        n_files = len({file.version.label for file in self.loaded.files})
-        statuses = Counter(fit.status for fit in fits)
+        files = self.loaded.files
+        n_files, n_fits = (
+            len({file.version.label for file in files}),
+            Counter(f.status for f in fits),
+        )
         self.run.message = (
             f"{counted(n_files, 'file')}, {counted(n_stocks, 'stock')}; fits: "
-            f"{statuses['ok']:,} ok, {statuses['skipped']:,} skipped, {statuses['failed']:,} failed "
-            f"({self.n_reused:,} reused)."
+            f"{n_fits[FitStatus.OK]:,} ok, {n_fits[FitStatus.SKIPPED]:,} skipped, "
+            f"{n_fits[FitStatus.FAILED]:,} failed ({self.n_reused:,} reused)."
         )
         release = Release(
-            self.run.run_id, now(), [asdict(file.version) for file in self.loaded.files],
-            self.run.problems, self.run.warnings,
-            [file.key for file in self.loaded.files] + [fit.fit_id for fit in fits],
-            str(last_count) if last_count else None,
-        )  # fmt: skip
-        releases.keep(self.workspace, release, self.database, self.inputs.settings_text)
+            id=self.run.run_id,
+            created_at=now(),
+            files=[file.version for file in files],
+            notices=list(self.run.notices),
+            cache_keys=[file.cache_key for file in files] + [fit.fit_id for fit in fits],
+            last_count_date=str(last_count) if last_count else None,
+        )
+        keep_release(self.workspace, release, self.database, self.inputs.settings_text)
         return release
 
     @property
     def has_failed_fits(self) -> bool:
-        return any(unit.fit.status == "failed" for unit in self.units)
+        return any(job.fit.status == FitStatus.FAILED for job in self.jobs)
+
+
+def _fit_notices(fits: Sequence[Fit]) -> Iterator[Notice]:
+    """Yield a failure for each failed fit, and a warning for each analysis that was wholly skipped."""
+    for fit in fits:
+        if fit.status == FitStatus.FAILED:
+            whose = f"{fit.analysis} to {fit.stock}" if fit.stock else fit.analysis
+            text = f"The fit of {whose} failed. {fit.message}"
+            yield Notice(Code.FAILED_FIT, text, severity=Severity.FAILURE)
+    for name, group in results.by_analysis(fits).items():
+        if all(fit.status == FitStatus.SKIPPED for fit in group):
+            yield Notice(Code.NOTHING_FITTED, f"Nothing was fitted in {name}. {group[0].message}")

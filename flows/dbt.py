@@ -10,21 +10,22 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import dbt_project
-from flows.tether import tethered
+from flows.child_process import child_process
 from warehouse.errors import BroodlineError
 
 PROJECT = Path(dbt_project.__file__).parent
-Runner = Callable[[Callable[[], object]], None]
-"""Runs dbt, and does its argument while it waits."""
+DbtRunner = Callable[[Callable[[], object]], None]
+"""Runs dbt to its end, and calls the function that it is given while it waits."""
 
 
 @contextmanager
-def standing_by(
+def prestart_dbt(
     database: Path, scratch: Path, command: Sequence[str] = ("run",)
-) -> Iterator[Runner]:
-    """dbt gets a process of its own, which returns its memory and its hold on the file.
+) -> Iterator[DbtRunner]:
+    """Start dbt in a process of its own, and yield the function that lets it run.
 
-    It spends its seconds of importing now, and opens the database only once the runner is called.
+    The process does its slow imports at once, and opens the database only when that function is
+    called. When it ends, it frees its memory and its lock on the file.
     """
     env = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")} | {
         "BROODLINE_BUILD": str(database),
@@ -39,7 +40,7 @@ def standing_by(
     log = scratch / "dbt-output.log"
     signal = scratch / "go"
     signal.unlink(missing_ok=True)
-    with tethered("flows.dbt", [str(signal), *command], log, env) as process:
+    with child_process("flows.dbt", [str(signal), *command], log=log, env=env) as process:
 
         def run(meanwhile: Callable[[], object]) -> None:
             signal.touch()
@@ -52,19 +53,13 @@ def standing_by(
         yield run
 
 
-def run_dbt(database: Path, scratch: Path, command: Sequence[str] = ("run",)) -> None:
-    """Any dbt command on a database outside a refresh, as for dbt's own unit tests."""
-    with standing_by(database, scratch, command) as run:
-        run(lambda: None)
-
-
 def _failure(log: Path) -> BroodlineError:
     output = re.sub(r"(?m)^\d\d:\d\d:\d\d +", "", log.read_text("utf-8", errors="replace"))
     reason = output.rpartition("Completed with")[2].strip()[-1500:]
     return BroodlineError(f"dbt could not build the tables. Its log is {log}.\n{reason}")
 
 
-def _run_when_told(signal: Path, command: Sequence[str]) -> None:
+def _run_on_signal(signal: Path, command: Sequence[str]) -> None:
     cli = importlib.import_module("dbt.cli.main").cli
     for name in ("dbt.adapters.duckdb", "dbt.task.run"):
         importlib.import_module(name)
@@ -75,4 +70,4 @@ def _run_when_told(signal: Path, command: Sequence[str]) -> None:
 
 
 if __name__ == "__main__":
-    _run_when_told(Path(sys.argv[1]), sys.argv[2:])
+    _run_on_signal(Path(sys.argv[1]), sys.argv[2:])

@@ -1,8 +1,29 @@
-"""Environment variables that keep the tools from phoning home, and from wasting the cores."""
+"""The libraries that results depend on, and the variables that keep them quiet and on one thread."""
 
 import gc
 import os
 
+NUMERICAL_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "pandas",
+    "statsmodels",
+    "numba",
+    "llvmlite",
+    "nutpie",
+    "arviz",
+)
+"""A new version of any of these can change a fit."""
+LIBRARIES = (
+    *NUMERICAL_LIBRARIES,
+    "pyarrow",
+    "python-calamine",
+    "duckdb",
+    "dbt-core",
+    "dbt-duckdb",
+    "great-expectations",
+)
+"""A new version of any of these can change a release."""
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
     "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
@@ -19,7 +40,7 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 
 
 def switch_off_telemetry() -> None:
-    """Call before any of the tools is imported or started."""
+    """Switch off telemetry, threads and any proxy for loopback. Call it before importing the tools."""
     os.environ.update(NO_TELEMETRY | ONE_THREAD)
     for name in ("no_proxy", "NO_PROXY"):
         others = os.environ.get(name) or os.environ.get(name.swapcase(), "")
@@ -28,5 +49,5 @@ def switch_off_telemetry() -> None:
 
 
 def collect_garbage_rarely() -> None:
-    """The tools make millions of objects as they load; the default spends a third of that time here."""
+    """Make the garbage collector run less often. By default it takes a third of the tools' import time."""
     gc.set_threshold(200_000, 20, 20)

@@ -8,18 +8,22 @@ from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 
 from flows.build import Build
-from warehouse.releases import Release
+from warehouse.releases.store import Release
 
-BATCH = 200
-"""Fits to a task. A task costs about as much as a small fit."""
+FITS_PER_TASK = 200
+"""A Prefect task costs about as much as a small fit, so fits are batched."""
 
 
 def _run_task(name: str, step: Callable[[], Any]) -> Any:
     # Steps share the build rather than return data, which Prefect would search and serialise.
     kept = []
 
-    @task(name=name.split()[0], task_run_name=name.replace("{", "(").replace("}", ")"),
-          cache_policy=NO_CACHE, persist_result=False)  # fmt: skip
+    @task(
+        name=name.split()[0],
+        task_run_name=name.replace("{", "(").replace("}", ")"),
+        cache_policy=NO_CACHE,
+        persist_result=False,
+    )
     def run() -> None:
         kept.append(step())
 
@@ -28,6 +32,7 @@ def _run_task(name: str, step: Callable[[], Any]) -> Any:
 
 
 def build_release(build: Build) -> Release:
+    """Run the build's steps as the tasks of one Prefect flow, and return the finished release."""
     built = []
 
     @flow(name="broodline-refresh", flow_run_name=build.run.run_id, persist_result=False)
@@ -37,9 +42,11 @@ def build_release(build: Build) -> Release:
         _run_task("transform", build.transform)
         _run_task("check", build.check)
         for analysis in build.analyses:
-            units = _run_task(f"plan {analysis.name}", partial(build.plan, analysis))
-            for start in range(0, len(units), BATCH):
-                batch = partial(build.fitter.fit, units[start : start + BATCH], start, len(units))
+            jobs = _run_task(f"plan {analysis.name}", partial(build.plan, analysis))
+            for start in range(0, len(jobs), FITS_PER_TASK):
+                batch = partial(
+                    build.fitter.fit, jobs[start : start + FITS_PER_TASK], start, len(jobs)
+                )
                 _run_task(f"fit {analysis.name} from {start + 1}", batch)
         build.fitter.workers.close()
         built.append(_run_task("store", build.store))

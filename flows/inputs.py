@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from flows.environment import LIBRARIES
 from warehouse import fingerprint
-from warehouse.downloads.copies import fetch
-from warehouse.freshness import stale_files
-from warehouse.loading.discover import Found, discover, hashed
-from warehouse.loading.versions import Version
-from warehouse.releases import Release
+from warehouse.downloads.copies import fetch_sources
+from warehouse.loading.discover import InputFile, discover_files, hash_files, warn_of_stale_files
+from warehouse.notices import Code, Notice
+from warehouse.releases.store import Release
 from warehouse.settings.load import parse_settings
 from warehouse.settings.schema import Settings
 from warehouse.settings.sources import ReadOptions
@@ -22,55 +22,78 @@ _COUNTS_SETTLE_DAYS = 32
 """A season counts as going on for a while after its last count: see marts.run_timing."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Inputs:
+    """The settings and files that a refresh builds from."""
+
     settings: Settings
     settings_text: bytes
-    files: list[Found]
+    files: list[InputFile]
     previous: Release | None
-    problems: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    """These two concern this refresh, not the release, and do not make it differ."""
+    notices: list[Notice] = field(default_factory=list)
+    """Failed downloads and stale sources. They concern this refresh, and are no part of a release."""
 
-    def fingerprint(self, release: Release) -> str:
-        """Equal fingerprints mean that a new build would be the same as `release`."""
-        root = Path(__file__).parent.parent
-        days = _COUNTS_SETTLE_DAYS
+    def full_fingerprint(self, release: Release) -> str:
+        """Hash the files, settings, code and date. While it is unchanged, `release` needs no rebuild."""
+        root, today, days = Path(__file__).parent.parent, dt.date.today(), _COUNTS_SETTLE_DAYS
         if release.last_count_date:
-            days = min(
-                days, (dt.date.today() - dt.date.fromisoformat(release.last_count_date)).days
-            )
+            days = min(days, (today - dt.date.fromisoformat(release.last_count_date)).days)
+        has_future_dates = any(notice.code == Code.FUTURE_DATE for notice in release.notices)
         return fingerprint.of_values(
-            self.of_user(), days, fingerprint.of_code(*(root / p for p in _PACKAGES))
+            self.user_fingerprint(),
+            days,
+            today if has_future_dates else today.year,
+            fingerprint.of_code(*(root / package for package in _PACKAGES)),
+            fingerprint.of_libraries(*LIBRARIES),
         )
 
-    def of_user(self) -> str:
-        """The fingerprint of the files and settings alone."""
-        files = [(file.slot, file.sha256, file.problem) for file in self.files]
-        return fingerprint.of_values(
-            self.settings.model_dump_json(exclude=_NOT_IN_A_RELEASE), files
-        )
+    def user_fingerprint(self) -> str:
+        """Hash the files and settings alone. A rollback holds until this changes.
+
+        It is stored, so an upgrade must not change it for the same files and settings.
+        """
+        files = [(file.source_key, file.sha256, str(file.problem or "")) for file in self.files]
+        settings = self.settings.model_dump_json(exclude=_NOT_IN_A_RELEASE)
+        return fingerprint.of_values(settings, files)
 
 
-def gather(
-    workspace: Workspace, previous: Release | None, tell: Callable[[str], None] = print, *,
-    offline: bool = True, force: bool = False,
-) -> Inputs:  # fmt: skip
+def gather_inputs(
+    workspace: Workspace,
+    previous: Release | None,
+    report_step: Callable[[str], None] = print,
+    *,
+    offline: bool = True,
+    force: bool = False,
+) -> Inputs:
+    """Read the settings, download the sources unless offline, and hash every input file."""
     text = workspace.settings_file.read_bytes()
     settings = parse_settings(text)
-    fetched = fetch(workspace, settings, tell, offline=offline, force=force)
-    files = hashed(discover(workspace, settings, fetched.files))
-    warnings = fetched.warnings + stale_files(settings, files)
-    return Inputs(settings, text, files, previous, fetched.problems, warnings)
+    fetched = fetch_sources(workspace, settings, report_step, offline=offline, force=force)
+    files = hash_files(discover_files(workspace, settings, fetched.files))
+    return Inputs(
+        settings=settings,
+        settings_text=text,
+        files=files,
+        previous=previous,
+        notices=[*fetched.notices, *warn_of_stale_files(settings, files)],
+    )
 
 
-def from_archive(workspace: Workspace, release: Release, settings: bytes) -> Inputs:
-    """The files and settings of a release, as the archive holds them."""
+def inputs_from_archive(workspace: Workspace, release: Release, settings: bytes) -> Inputs:
+    """Return the files and settings of a release, as the archive holds them."""
     files = [
-        Found(
-            version.label, ReadOptions(**version.options), version.archived(workspace), version.priority,
-            version.source, version.sha256, "", version.is_download, int(version.slot.rpartition("|")[2]),
+        InputFile(
+            label=version.label,
+            options=ReadOptions(**version.options),
+            path=version.archived_path(workspace),
+            priority=version.priority,
+            source=version.source,
+            sha256=version.sha256,
+            is_download=version.is_download,
+            occurrence=version.occurrence,
         )
-        for version in (Version(**stored) for stored in release.files)
-    ]  # fmt: skip
-    return Inputs(parse_settings(settings), settings, files, release)
+        for version in release.files
+    ]
+    return Inputs(
+        settings=parse_settings(settings), settings_text=settings, files=files, previous=release
+    )

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from flows.tether import tethered
+from flows.child_process import child_process
 from warehouse.errors import BroodlineError
 from warehouse.settings.load import expand_variables
 from warehouse.settings.schema import Settings
@@ -29,12 +29,15 @@ HISTORY_BYTES = 30 * 2**20
 
 @dataclass(frozen=True)
 class Server:
+    """The Prefect server that a refresh reports to."""
+
     url: str
     process: "subprocess.Popen[bytes] | None" = None
     """None for a server that someone else runs."""
     log: Path | None = None
 
     def wait(self) -> None:
+        """Block until the server answers, or raise if it does not start."""
         deadline = time.monotonic() + START_SECONDS
         while not answers(f"{self.url}/health"):
             if not self.process:
@@ -45,6 +48,7 @@ class Server:
 
 
 def answers(url: str) -> bool:
+    """Return whether a server responds at this address."""
     try:
         with urllib.request.urlopen(url, timeout=5):
             return True
@@ -61,7 +65,10 @@ def free_port() -> int:
 
 
 def point_prefect_at(workspace: Workspace, url: str, *, keep_credentials: bool = False) -> None:
-    """Call before Prefect is imported. Any other Prefect set-up on the machine is passed over."""
+    """Set the environment so that Prefect uses this server, and no other set-up on the machine.
+
+    Call it before Prefect is imported.
+    """
     kept: tuple[str, ...] = ("ANALYTICS", "TELEMETRY", "PROMOTIONAL", "PREFECT__")
     kept += ("API_KEY", "API_AUTH_STRING") if keep_credentials else ()
     for name in [name for name in os.environ if name.startswith("PREFECT_")]:
@@ -82,36 +89,39 @@ def point_prefect_at(workspace: Workspace, url: str, *, keep_credentials: bool =
 def server_for(
     workspace: Workspace, settings: Settings, *, scheduling: bool = False
 ) -> Iterator[Server]:
-    """The one in the settings, else that of a running `serve`, else a new one."""
-    notice = workspace.folder("prefect") / "serving"
+    """Yield the Prefect server in the settings, else that of a running `serve`, else a new one."""
+    address_file = workspace.folder("prefect") / "serving"
     if settings.prefect.api_url:
         url = expand_variables(settings.prefect.api_url, "prefect.api_url").rstrip("/")
         point_prefect_at(workspace, url, keep_credentials=True)
         yield Server(url)
-    elif not scheduling and (url := _served_at(notice)):
+    elif not scheduling and (url := _served_at(address_file)):
         point_prefect_at(workspace, url)
         yield Server(url)
     else:
         with _local_server(workspace, scheduling=scheduling) as server, ExitStack() as stack:
             if scheduling:
-                stack.enter_context(FileLock(notice.with_suffix(".lock")))
-                write_whole(notice, server.url)
+                stack.enter_context(FileLock(address_file.with_suffix(".lock")))
+                write_whole(address_file, server.url)
             yield server
 
 
-def _served_at(notice: Path) -> str:
-    """The notice counts only while its writer holds the lock: a dead one's port may be anyone's."""
+def _served_at(address_file: Path) -> str:
+    """Return the address of a running `serve`'s server, or "" if there is none.
+
+    The file counts only while its writer holds the lock, since a dead one's port may be anyone's.
+    """
     try:
-        with FileLock(notice.with_suffix(".lock"), timeout=0):
+        with FileLock(address_file.with_suffix(".lock"), timeout=0):
             return ""
     except Timeout:
-        url = notice.read_text(encoding="utf-8") if notice.exists() else ""
+        url = address_file.read_text(encoding="utf-8") if address_file.exists() else ""
         return url if url and answers(f"{url}/health") else ""
 
 
 @contextmanager
 def _local_server(workspace: Workspace, *, scheduling: bool) -> Iterator[Server]:
-    """Starts at once and returns, so that other work can go on until `wait`."""
+    """Start a server on loopback and yield it at once, so that other work can go on until `wait`."""
     name = "serve" if scheduling else "refresh"
     home = workspace.folder("prefect", name)
     healthy = home / f"healthy-{version('prefect')}"
@@ -134,13 +144,13 @@ def _local_server(workspace: Workspace, *, scheduling: bool) -> Iterator[Server]
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
     }
     log = workspace.folder("logs") / f"prefect-{name}.log"
-    with tethered("flows.prefect_server", [str(port), name], log, env) as process:
+    with child_process("flows.prefect_server", [str(port), name], log=log, env=env) as process:
         yield Server(url, process, log)
         healthy.touch()
 
 
 def is_sound(database: Path) -> bool:
-    """A damaged journal can leave a file that opens, yet has no tables."""
+    """Return whether Prefect's database is usable. A damaged one can open, yet have no tables."""
     try:
         with closing(sqlite3.connect(database)) as connection:
             connection.execute("select count(*) from flow")

@@ -1,12 +1,14 @@
-"""Progress on standard error: a line a step, and a count that ticks on within it."""
+"""Progress on standard error: one line per step, and a running count within it."""
 
 import sys
 import time
 
-from warehouse.errors import printable
+from warehouse.wording import printable
 
 
 class Progress:
+    """Shows how far a refresh has got."""
+
     def __init__(self) -> None:
         self.started = self.shown = time.monotonic()
         self.is_live = sys.stderr.isatty()

@@ -1,19 +1,22 @@
-"""The main job, from the lock to the record of the run."""
+"""One refresh, from locking the workspace to recording the run. Start reading here."""
 
 import os
 import shutil
 import traceback
 from contextlib import suppress
 
-from flows import alerts, dbt, environment, prefect_server
-from flows.inputs import Inputs, gather
+from flows import environment, prefect_server
+from flows.alerts import send_run_alerts
+from flows.dbt import prestart_dbt
+from flows.inputs import Inputs, gather_inputs
 from flows.progress import Progress
-from warehouse import releases
 from warehouse.cache import guarded_folder
 from warehouse.errors import BroodlineError
-from warehouse.pruning import prune
-from warehouse.releases import Current
-from warehouse.runs import Run, mark_interrupted
+from warehouse.notices import Code, Notice
+from warehouse.releases.pruning import prune
+from warehouse.releases.publish import publish
+from warehouse.releases.runs import Run, RunStatus, mark_interrupted
+from warehouse.releases.store import CurrentRelease, current_release
 from warehouse.workspace import DATABASE_FILE, Workspace, now
 
 
@@ -24,67 +27,77 @@ def refresh(
     force: bool = False,
     inputs: Inputs | None = None,
 ) -> Run:
-    """Bring the published release up to date. A failure is returned as a run, not raised."""
+    """Bring the published release up to date. A failure is returned as a run, not raised.
+
+    `inputs` replaces the workspace's own files and settings, for a rebuild from the archive.
+    """
     environment.switch_off_telemetry()
     run, progress = Run(), Progress()
     with workspace.locked():
         try:
             mark_interrupted(workspace)
             run.save(workspace)
-            state = releases.current(workspace)
-            previous = state.release if state else None
-            inputs = inputs or gather(
+            current = current_release(workspace)
+            previous = current.release if current else None
+            inputs = inputs or gather_inputs(
                 workspace, previous, progress.step, offline=offline, force=force
             )
-            _refresh(workspace, state, inputs, run, progress, force=force)
+            _build_and_publish(workspace, current, inputs, run, progress, force=force)
         except Exception as error:
-            _fail(workspace, run, error)
+            _record_failure(workspace, run, error)
         progress.clear()
-        if failures := alerts.tell_of(workspace, run):
-            run.warnings[:0] = failures
+        if delivery_errors := send_run_alerts(workspace, run):
+            run.notices[:0] = delivery_errors
             with suppress(OSError):
                 run.save(workspace)
     return run
 
 
-def _refresh(
+def _build_and_publish(
     workspace: Workspace,
-    state: Current | None,
+    current: CurrentRelease | None,
     inputs: Inputs,
     run: Run,
     progress: Progress,
     *,
     force: bool,
 ) -> None:
-    if state and not force and _still_holds(workspace, state, inputs):
-        run.status = "unchanged"
-        run.message = "Nothing has changed" + (" since the rollback." if state.rolled_back else ".")
-        run.problems, run.warnings = list(state.release.problems), list(state.release.warnings)
+    if current and not force and _is_up_to_date(workspace, current, inputs):
+        run.status = RunStatus.UNCHANGED
+        run.message = "Nothing has changed" + (
+            " since the rollback." if current.rolled_back else "."
+        )
+        run.notices = list(current.release.notices)
     else:
-        state = _build(workspace, inputs, run, progress)
-        run.status = "published"
-    run.problems, run.warnings = inputs.problems + run.problems, inputs.warnings + run.warnings
-    run.release, run.finished_at = state.release.id, now()
+        current = _build(workspace, inputs, run, progress)
+        run.status = RunStatus.PUBLISHED
+    run.notices = inputs.notices + run.notices
+    run.release, run.finished_at = current.release.id, now()
     run.exit_code = 3 if run.problems else 0
-    releases.publish(workspace, state, run)
+    publish(workspace, current, run)
     try:
         run.save(workspace)
         prune(workspace, inputs.settings.history)
     except OSError as error:
-        run.warnings.append(f"The release is published, but tidying up failed: {error}.")
+        text = f"The release is published, but tidying up failed: {error}"
+        run.notices.append(Notice(Code.FAILED_CLEANUP, text))
 
 
-def _still_holds(workspace: Workspace, state: Current, inputs: Inputs) -> bool:
-    wanted = inputs.of_user() if state.rolled_back else inputs.fingerprint(state.release)
-    return state.inputs == wanted and state.release.is_whole(workspace)
+def _is_up_to_date(workspace: Workspace, current: CurrentRelease, inputs: Inputs) -> bool:
+    wanted = (
+        inputs.user_fingerprint()
+        if current.rolled_back
+        else inputs.full_fingerprint(current.release)
+    )
+    return current.inputs == wanted and current.release.is_whole(workspace)
 
 
-def _build(workspace: Workspace, inputs: Inputs, run: Run, progress: Progress) -> Current:
+def _build(workspace: Workspace, inputs: Inputs, run: Run, progress: Progress) -> CurrentRelease:
     environment.collect_garbage_rarely()
     with (
         guarded_folder(workspace, "compiled") as compiled,
         prefect_server.server_for(workspace, inputs.settings) as server,
-        dbt.standing_by(
+        prestart_dbt(
             workspace.folder("build") / DATABASE_FILE, workspace.folder("cache", "dbt")
         ) as run_dbt,
     ):
@@ -92,20 +105,29 @@ def _build(workspace: Workspace, inputs: Inputs, run: Run, progress: Progress) -
         others = str(workspace.folder("cache", "libraries"))
         os.environ.update(NUMBA_CACHE_DIR=str(compiled), XDG_CACHE_HOME=others, MPLCONFIGDIR=others)
         # These imports take seconds, which the server spends starting on another core.
-        from flows.fitting.plan import check_analyses
+        from flows.fitting.analyses import validate_analyses
 
-        analyses = check_analyses(inputs.settings)
+        analyses = validate_analyses(inputs.settings)
         progress.step("Starting Prefect")
         from flows.build import Build
         from flows.flow import build_release
 
         server.wait()
-        build = Build(workspace, inputs, analyses, run, progress, run_dbt)
+        build = Build(
+            workspace=workspace,
+            inputs=inputs,
+            analyses=analyses,
+            run=run,
+            progress=progress,
+            run_dbt=run_dbt,
+        )
         try:
             release = build_release(build)
         finally:
             _send_last_events()
-    return Current(release, None if build.has_failed_fits else inputs.fingerprint(release))
+    return CurrentRelease(
+        release, None if build.has_failed_fits else inputs.full_fingerprint(release)
+    )
 
 
 def _send_last_events() -> None:
@@ -114,10 +136,10 @@ def _send_last_events() -> None:
     EventsWorker.drain_all(timeout=10)
 
 
-def _fail(workspace: Workspace, run: Run, error: Exception) -> None:
-    run.status, run.exit_code, run.finished_at, run.changes = "failed", 1, now(), []
-    state = releases.current(workspace)
-    run.release = state.release.id if state else None
+def _record_failure(workspace: Workspace, run: Run, error: Exception) -> None:
+    run.status, run.exit_code, run.finished_at, run.changes = RunStatus.FAILED, 1, now(), []
+    current = current_release(workspace)
+    run.release = current.release.id if current else None
     run.message, log = str(error), workspace.state / "logs" / "last-failure.log"
     shutil.rmtree(workspace.state / "build", ignore_errors=True)
     # If the disk is full, the message still reaches the user and the alerts.

@@ -14,9 +14,9 @@ from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
-from flows.tether import tethered
+from flows.child_process import child_process
 from warehouse import fingerprint
-from warehouse.runs import recorded_runs
+from warehouse.releases.runs import recorded_runs
 from warehouse.settings.load import load_settings
 from warehouse.settings.schema import Schedule
 from warehouse.workspace import Workspace
@@ -26,16 +26,16 @@ POLL_SECONDS = 3
 
 @flow(name="broodline-nightly", persist_result=False)
 def nightly(folder: str) -> None:
-    """The refresh gets a process of its own, so each night starts from the code and settings on disk."""
+    """Run a refresh in a new process, so that each night starts from the code and settings on disk."""
     while Workspace.at(folder).is_busy():
         time.sleep(POLL_SECONDS)
-    with tethered("broodline.cli", ["refresh", "--workspace", folder], None) as process:
+    with child_process("broodline", ["refresh", "--workspace", folder]) as process:
         if (code := process.wait()) not in (0, 3):
             raise RuntimeError(f"The refresh ended with code {code}. See `broodline status`.")
 
 
 def is_overdue(workspace: Workspace, schedule: Schedule, now: dt.datetime) -> bool:
-    """Whether a scheduled run has been missed, or there has never been one."""
+    """Return whether a scheduled run has been missed, or there has never been one."""
     ended = [run for run in recorded_runs(workspace, last=20) if run.finished_at]
     if not ended:
         return True
@@ -46,6 +46,7 @@ def is_overdue(workspace: Workspace, schedule: Schedule, now: dt.datetime) -> bo
 
 
 def run_on_schedule(workspace: Workspace) -> None:
+    """Deploy the nightly flow to Prefect and run it whenever it is due, until stopped."""
     from flows.schedule import nightly  # By its importable name, which Prefect stores.
 
     schedule = load_settings(workspace).schedule or Schedule()
@@ -56,9 +57,12 @@ def run_on_schedule(workspace: Workspace) -> None:
             # The old deployment holds a late run for each night missed. One will do for them all.
             client.delete_deployment(client.read_deployment_by_name(f"{nightly.name}/{name}").id)
         deployment = runner.add_flow(
-            nightly, name, schedule=Cron(schedule.cron, timezone=schedule.timezone),
-            parameters={"folder": str(workspace.root)}, entrypoint_type=EntrypointType.MODULE_PATH,
-        )  # fmt: skip
+            nightly,
+            name,
+            schedule=Cron(schedule.cron, timezone=schedule.timezone),
+            parameters={"folder": str(workspace.root)},
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
         if is_overdue(workspace, schedule, dt.datetime.now(dt.UTC)):
             print("A run is overdue, and starts now.", flush=True)
             client.create_flow_run_from_deployment(cast(UUID, deployment))

@@ -92,7 +92,7 @@ class Model:
     """
 
     options: type[BaseOptions]
-    reads: tuple[str, ...]
+    input_kinds: tuple[str, ...]
     """The input kinds that its data comes from."""
     fit_stock: Callable[[pd.DataFrame, pd.DataFrame, Any], Result] | None = None
     """Fits one stock, given `(data, covariates, options)`."""
@@ -101,7 +101,7 @@ class Model:
 
     It does its heavy work through the `Map`, to be shared out and timed.
     """
-    needs: tuple[str, ...] = ()
+    depends_on: tuple[str, ...] = ()
     """Models whose results its input query reads. They are fitted first."""
     prepare: Callable[[pd.DataFrame, pd.DataFrame, Any], pd.DataFrame] | None = None
     """Transforms all stocks' covariates before they are split by stock."""

@@ -12,7 +12,8 @@ from pyarrow import parquet
 
 from reports.spreadsheet import as_csv
 from warehouse.database import Connection, identifier, literal
-from warehouse.errors import BroodlineError, quoted, suggestion
+from warehouse.errors import BroodlineError
+from warehouse.wording import quoted, suggestion
 from warehouse.workspace import replacing
 
 SHEET_ROWS = 1_048_575

@@ -9,12 +9,13 @@ import sys
 import textwrap
 from pathlib import Path
 
-from flows.dbt import run_dbt
-from flows.inputs import gather
-from warehouse.database import reading, writing
+from flows.dbt import prestart_dbt
+from flows.fitting.analyses import validate_analyses
+from flows.inputs import gather_inputs
+from warehouse.database import open_read_only, writing
 from warehouse.loading.load import Loader
-from warehouse.loading.record import record
-from warehouse.reading.read import read_file
+from warehouse.loading.read import read_source
+from warehouse.loading.record import record_loading
 from warehouse.settings.sources import ReadOptions, RowRules
 from warehouse.settings.tables import write_settings
 from warehouse.workspace import Workspace
@@ -56,8 +57,11 @@ def fenced(folder):
 def broodline(*arguments, expect=0, env=None, timeout=300):
     done = subprocess.run(
         [*COMMAND, *map(str, arguments)],
-        capture_output=True, text=True, env=os.environ | (env or {}), timeout=timeout,
-    )  # fmt: skip
+        capture_output=True,
+        text=True,
+        env=os.environ | (env or {}),
+        timeout=timeout,
+    )
     assert done.returncode == expect, done.stderr
     assert "Traceback" not in done.stderr
     return done
@@ -69,7 +73,7 @@ def sql(folder, query, *more):
 
 
 def frame(folder, query):
-    with reading(Path(folder) / "warehouse.duckdb") as connection:
+    with open_read_only(Path(folder) / "warehouse.duckdb") as connection:
         return connection.execute(query).df()
 
 
@@ -97,20 +101,32 @@ def copy_case(shared, name, folder):
 
 def read(folder, content, kind, *, name="file.csv", rules=None, **options):
     path = content if isinstance(content, Path) else write(folder, {name: content}) / name
-    return read_file(path, ReadOptions(kind=kind, **options), RowRules(**(rules or {})))
+    return read_source(
+        path, ReadOptions(kind=kind, **options), RowRules(**(rules or {})), path.name
+    )
+
+
+def warnings_of(reading):
+    return [notice.message for notice in reading.notices if notice.severity == "warning"]
 
 
 def load(folder, accepted=(), *, offline=True):
     """The loading step alone, into warehouse.duckdb. Returns what was loaded, and the warnings."""
     workspace = Workspace.at(folder)
     workspace.settings_file.touch()
-    inputs = gather(workspace, None, offline=offline)
+    inputs = gather_inputs(workspace, None, offline=offline)
     with writing(workspace.database) as connection:
         loader = Loader(workspace, inputs.settings, [file.version for file in accepted])
         loaded = loader.load(connection, inputs.files, lambda *_: None)
-        warnings = inputs.problems + inputs.warnings + record(connection, loaded, inputs.settings)
-        write_settings(connection, inputs.settings, TODAY)
-    return loaded, warnings
+        notices = inputs.notices + record_loading(connection, loaded, inputs.settings)
+        used = {a.name: a.options.covariate_names() for a in validate_analyses(inputs.settings)}
+        write_settings(connection, inputs.settings, today=TODAY, covariates_used=used)
+    return loaded, list(map(str, notices))
+
+
+def run_dbt(database, scratch, command=("run",)):
+    with prestart_dbt(database, scratch, command) as run:
+        run(lambda: None)
 
 
 def build_marts(folder, command=("run",)):

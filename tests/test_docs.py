@@ -10,7 +10,7 @@ import pytest
 from pydantic import BaseModel
 
 from docs.generate import DOCS, current_text
-from flows.fitting.plan import check_analyses
+from flows.fitting.analyses import validate_analyses
 from tests.support import COMMAND
 from warehouse.settings.load import parse_settings
 from warehouse.settings.schema import Settings
@@ -38,7 +38,7 @@ def test_a_page_is_current_its_links_lead_somewhere_and_its_settings_parse(page)
         assert not anchor or anchor in anchors(path)
     for _, code in blocks(page, "toml"):
         settings = parse_settings(code.encode())
-        check_analyses(settings.model_copy(update={"covariates": Anything()}))
+        validate_analyses(settings.model_copy(update={"covariates": Anything()}))
 
 
 class Anything(dict):

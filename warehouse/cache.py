@@ -1,4 +1,4 @@
-"""Work that can be done again. A damaged entry is the same as none."""
+"""Keeps the results of work that could be done again. A damaged entry counts as none."""
 
 import gzip
 import json
@@ -14,6 +14,8 @@ from warehouse.workspace import Workspace, replacing
 
 
 class Cache:
+    """A folder of JSON values by key, under .broodline/cache."""
+
     def __init__(self, workspace: Workspace, name: str) -> None:
         self.folder = workspace.folder("cache", name)
 
@@ -21,6 +23,7 @@ class Cache:
         return self.folder / f"{key}{suffix}"
 
     def get(self, key: str) -> Any:
+        """Return the value stored under this key, or None if it is missing or damaged."""
         try:
             # The gzip checksum catches damage that would still be valid JSON.
             entry = json.loads(gzip.decompress(self.path(key).read_bytes()))
@@ -34,6 +37,7 @@ class Cache:
             draft.write_bytes(packed)
 
     def keep_only(self, keys: Collection[str]) -> None:
+        """Delete every entry whose key is not among these."""
         for path in self.folder.iterdir():
             if path.name.partition(".")[0] not in keys:
                 path.unlink(missing_ok=True)
@@ -41,7 +45,7 @@ class Cache:
 
 @contextmanager
 def guarded_folder(workspace: Workspace, name: str) -> Iterator[Path]:
-    """A cache folder that another library fills. It is emptied unless it is as it was last left."""
+    """Yield a cache folder for another library to fill, first emptying it if it changed since last use."""
     folder, sums = workspace.folder("cache", name), Cache(workspace, "checksums")
 
     def contents() -> dict[str, str]:

@@ -18,16 +18,17 @@ BUILD_MEMORY = "1GB"
 
 
 def literal(text: object) -> str:
-    """Text as an SQL string, for the few statements that take no parameters."""
+    """Quote text as an SQL string, for the few statements that take no parameters."""
     return "'" + str(text).replace("'", "''") + "'"
 
 
 def without_wildcards(path: Path) -> str:
-    """DuckDB's readers take a path as a pattern."""
+    """Escape the wildcards in a path, which DuckDB's readers would take as a pattern."""
     return "".join(f"[{character}]" if character in "[*?" else character for character in str(path))
 
 
 def identifier(name: str) -> str:
+    """Quote the name of a table or column for SQL."""
     return '"' + name.replace('"', '""') + '"'
 
 
@@ -42,34 +43,33 @@ def writing(path: Path) -> Iterator[Connection]:
         connection.execute("checkpoint")
 
 
-@contextmanager
-def reading(path: Path) -> Iterator[Connection]:
-    """A read-only view of one release, that can touch no other file and no network.
+def open_read_only(path: Path, *, is_sandboxed: bool = True) -> Connection:
+    """Open a database file for reading. Close the connection, or use it in a `with` block.
 
-    Connecting to the path itself would return the old file for as long as any thread held it.
+    A sandboxed connection can touch no other file and no network. The file is attached, because
+    connecting to its path would return the old file for as long as any thread held it open.
     """
     if not path.exists():
         raise BroodlineError(f"Nothing is published in {path.parent} yet. Run `broodline refresh`.")
-    with duckdb.connect(config=_OFFLINE | {"temp_directory": ""}) as connection:
-        try:
-            connection.execute(f"attach {literal(path)} as warehouse (read_only)")
-        except duckdb.Error as error:
-            raise BroodlineError(
-                f"{path} cannot be opened: {error}\nClose any program that has it open for "
-                "writing, or run `broodline refresh` to publish it again."
-            ) from None
-        connection.execute(
-            "use warehouse; set enable_progress_bar = false; "
-            "set enable_external_access = false; set lock_configuration = true"
-        )
-        yield connection
+    connection = duckdb.connect(config=_OFFLINE | {"temp_directory": ""})
+    try:
+        connection.execute(f"attach {literal(path)} as warehouse (read_only)")
+    except duckdb.Error as error:
+        connection.close()
+        raise BroodlineError(
+            f"{path} cannot be opened: {error}\nClose any program that has it open for "
+            "writing, or run `broodline refresh` to publish it again."
+        ) from None
+    connection.execute("use warehouse; set enable_progress_bar = false")
+    if is_sandboxed:
+        connection.execute("set enable_external_access = false; set lock_configuration = true")
+    return connection
 
 
-def only_queries(sql: str) -> str:
-    """The user's SQL, if all it does is ask."""
+def require_read_only(sql: str) -> None:
+    """Raise unless every statement is a query, such as SELECT or EXPLAIN."""
     statements = duckdb.extract_statements(sql)
-    asks = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+    queries = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
     # PIVOT comes as two statements, the first of which has no text of its own.
-    if not statements or any(s.type not in asks and s.query.strip() for s in statements):
+    if not statements or any(s.type not in queries and s.query.strip() for s in statements):
         raise BroodlineError("The release is read-only: give a query, such as SELECT or DESCRIBE.")
-    return sql

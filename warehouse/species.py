@@ -45,7 +45,7 @@ _BY_WORD = {word: name for name, words in _WORDS.items() for word in words.split
 
 @lru_cache(maxsize=4096)
 def known_species(text: str) -> str | None:
-    """The species that a name, code or brood line stands for, if it is one we know."""
+    """Return the species that a name, code or brood line stands for, or None if it is not known."""
     plain = re.sub(r"\.0+$", "", text.strip().casefold())
     if plain.lstrip("0") in _BY_CODE:
         return _BY_CODE[plain.lstrip("0")]
@@ -55,7 +55,10 @@ def known_species(text: str) -> str | None:
 
 
 def species_name(text: str) -> str:
-    """The stored name. An unfamiliar species keeps its own; a slip or unknown code is an error."""
+    """Return the name under which a species is stored. An unfamiliar one keeps its own name.
+
+    Raises ValueError for an unknown code, or for what looks like a misspelling.
+    """
     if known := known_species(text):
         return known
     plain = " ".join(text.casefold().split())

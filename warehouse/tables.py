@@ -2,19 +2,29 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from warehouse.database import Connection, identifier, literal
 
+Row = Mapping[str, object]
+"""One row of a table, by column name."""
+
+
+class SqlColumn(NamedTuple):
+    type: str
+    description: str
+
 
 @dataclass(frozen=True)
-class Table:
+class SqlTable:
+    """A table of the database, with the descriptions that are stored as its comments."""
+
     name: str
     description: str
-    columns: Mapping[str, tuple[str, str]]
-    """Each column's SQL type and description."""
+    columns: Mapping[str, SqlColumn]
 
     def create(self, connection: Connection) -> None:
+        """Create the table empty, replacing any that has its name."""
         fields = ", ".join(f"{identifier(n)} {type}" for n, (type, _) in self.columns.items())
         statements = [
             f"create schema if not exists {self.name.partition('.')[0]}",
@@ -28,7 +38,7 @@ class Table:
         connection.execute(f"begin; {'; '.join(statements)}; commit")
 
     def insert(self, connection: Connection, columns: Mapping[str, Sequence[Any]]) -> None:
-        """Add rows, given as a list a column. NaN is stored as NULL."""
+        """Add rows, given as one list per column. NaN is stored as NULL."""
         import pyarrow as pa
 
         if not any(map(len, columns.values())):
@@ -38,28 +48,32 @@ class Table:
         connection.execute(f"insert into {self.name} by name select * from new_rows")
         connection.unregister("new_rows")
 
-    def write(self, connection: Connection, rows: Iterable[Mapping[str, Any]]) -> None:
-        """Create the table with these rows. Keys that are not its columns are passed over."""
+    def write(self, connection: Connection, rows: Iterable[Row]) -> None:
+        """Create the table with these rows. Keys that are not its columns are ignored."""
         self.create(connection)
         listed = list(rows)
         self.insert(connection, {name: [row.get(name) for row in listed] for name in self.columns})
 
 
-def text(description: str) -> tuple[str, str]:
-    return "varchar", description
+def text(description: str) -> SqlColumn:
+    return SqlColumn("varchar", description)
 
 
-def number(description: str) -> tuple[str, str]:
-    return "double", description
+def number(description: str) -> SqlColumn:
+    return SqlColumn("double", description)
 
 
-def whole(description: str) -> tuple[str, str]:
-    return "integer", description
+def whole(description: str) -> SqlColumn:
+    return SqlColumn("integer", description)
 
 
-def flag(description: str) -> tuple[str, str]:
-    return "boolean", description
+def flag(description: str) -> SqlColumn:
+    return SqlColumn("boolean", description)
 
 
-def moment(description: str) -> tuple[str, str]:
-    return "timestamp", f"{description} In UTC."
+def moment(description: str) -> SqlColumn:
+    return SqlColumn("timestamp", f"{description} In UTC.")
+
+
+def date(description: str) -> SqlColumn:
+    return SqlColumn("date", description)

@@ -19,10 +19,12 @@ DATABASE_FILE = "warehouse.duckdb"
 
 @dataclass(frozen=True)
 class Workspace:
+    """A folder with broodline.toml, the inbox, the published database and .broodline."""
+
     root: Path
 
     @classmethod
-    def at(cls, folder: Path | str) -> "Workspace":
+    def at(cls, folder: str | os.PathLike[str]) -> "Workspace":
         return cls(Path(folder).expanduser().resolve())
 
     @property
@@ -42,7 +44,7 @@ class Workspace:
         return self.root / ".broodline"
 
     def folder(self, *parts: str) -> Path:
-        """A folder under .broodline, made if need be."""
+        """Return a folder under .broodline, creating it if need be."""
         path = self.state.joinpath(*parts)
         path.mkdir(parents=True, exist_ok=True)
         return path
@@ -64,7 +66,7 @@ class Workspace:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """Hold the workspace for one change. The system frees the lock if its holder dies."""
+        """Lock the workspace, and clear what a killed refresh left. The lock ends with its process."""
         from filelock import FileLock, Timeout
 
         self.require()
@@ -88,6 +90,7 @@ class Workspace:
             lock.release()
 
     def is_busy(self) -> bool:
+        """Return whether a refresh or a rollback holds the workspace."""
         from filelock import FileLock, Timeout
 
         try:
@@ -103,7 +106,7 @@ class Workspace:
 
 
 def now() -> str:
-    """The time in UTC, as it is stored."""
+    """Return the present time in UTC, in the form in which it is stored."""
     return f"{dt.datetime.now(dt.UTC):%Y-%m-%d %H:%M:%S.%f}"[:-3]
 
 

@@ -10,11 +10,12 @@ from broodline.demo import HEADER, write_demo
 from flows.refresh import refresh
 from reports.views.analysis import analyses, finding
 from warehouse.errors import BroodlineError
-from warehouse.published import open_release
+from warehouse.releases.published import connect_to_release
 from warehouse.workspace import Workspace
 
 
 def run_demo(workspace: Workspace) -> int:
+    """Make the demo workspace if need be, refresh it, print its headlines, and return the exit code."""
     settings = workspace.settings_file
     if not (settings.exists() and settings.read_bytes().startswith(HEADER.encode())):
         if workspace.root.exists() and any(workspace.root.iterdir()):
@@ -23,7 +24,7 @@ def run_demo(workspace: Workspace) -> int:
     run = refresh(workspace)
     print_summary(run)
     if run.status != "failed":
-        with open_release(workspace) as connection:
+        with connect_to_release(workspace) as connection:
             for name, model in analyses(connection).to_numpy():
                 lead = textwrap.fill(
                     finding(connection, name), 96, initial_indent="  ", subsequent_indent="  "

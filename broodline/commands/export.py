@@ -9,18 +9,26 @@ from reports.results import Results
 from reports.views import analysis as analysis_view
 from reports.views import stock as stock_view
 from warehouse.database import Connection
-from warehouse.errors import BroodlineError, listed, quoted, suggestion
+from warehouse.errors import BroodlineError
 from warehouse.names import name_key
-from warehouse.published import open_release
+from warehouse.releases.published import connect_to_release
 from warehouse.species import known_species
+from warehouse.wording import listed, quoted, suggestion
 from warehouse.workspace import Workspace
 
 
 def export(
-    workspace: Workspace, output: Path | None, format: str | None, tables: list[str],
-    about: tuple[str | None, str | None, str | None], release: str | None,
-) -> None:  # fmt: skip
-    """`about` is the stock, species and analysis asked for."""
+    workspace: Workspace,
+    output: Path | None,
+    *,
+    format: str | None,
+    tables: list[str],
+    stock: str | None,
+    species: str | None,
+    analysis: str | None,
+    release: str | None,
+) -> None:
+    """Write tables or a report from a release, and print the paths that were written."""
     output = output or workspace.root / "exports"
     suffix = output.suffix.lower().lstrip(".")
     is_file = suffix in ("xlsx", "html", "csv", "parquet")
@@ -29,20 +37,21 @@ def export(
             f"Broodline does not write {quoted(suffix)} files. End the name in .csv, .parquet, .xlsx "
             "or .html, or name a folder."
         )
-    format = format or (suffix if is_file else "html" if any(about[::2]) and not tables else "csv")
+    is_report = (stock or analysis) and not tables
+    format = format or (suffix if is_file else "html" if is_report else "csv")
     if is_file and suffix != format:
         raise BroodlineError(f"{output} is not a name for a {format} file.")
     if output.resolve().is_relative_to(workspace.inbox):
         raise BroodlineError(
             "An export in the inbox would be loaded as data. Choose another folder."
         )
-    with open_release(workspace, release) as connection:
-        wanted = _resolved(connection, *about)
+    with connect_to_release(workspace, release) as connection:
+        wanted = _resolve_names(connection, stock, species, analysis)
         name = re.sub(r"[^\w-]+", "_", " ".join(wanted.values())).strip("_")[:100] or "broodline"
         path = output if is_file else output / f"{name}.{format}"
         path.parent.mkdir(parents=True, exist_ok=True)
         if format == "html":
-            written = [_report(connection, wanted, path)]
+            written = [_write_report(connection, wanted, path)]
         elif format == "xlsx":
             written = [
                 export_tables.write_workbook(
@@ -64,10 +73,10 @@ def export(
     print(*written, sep="\n")
 
 
-def _resolved(
+def _resolve_names(
     connection: Connection, stock: str | None, species: str | None, analysis: str | None
 ) -> dict[str, str]:
-    """The names as the warehouse spells them."""
+    """Return the stock, species and analysis that were asked for, as the warehouse spells them."""
     wanted = {"species": known_species(species) or name_key(species)} if species else {}
     if stock:
         stocks = connection.execute("select stock, species from marts.stocks").fetchall()
@@ -95,7 +104,7 @@ def _resolved(
     return wanted
 
 
-def _report(connection: Connection, wanted: dict[str, str], path: Path) -> Path:
+def _write_report(connection: Connection, wanted: dict[str, str], path: Path) -> Path:
     if "stock" in wanted:
         blocks = list(stock_view.blocks(connection, wanted["stock"], wanted["species"]))
     elif "analysis" in wanted:

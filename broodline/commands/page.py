@@ -8,7 +8,8 @@ from warehouse.errors import BroodlineError
 from warehouse.workspace import Workspace
 
 
-def require_free(host: str, port: int) -> None:
+def require_free_port(host: str, port: int) -> None:
+    """Raise unless a server can listen at this address."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         socket.create_server((host, port), family=family).close()
@@ -20,6 +21,6 @@ def require_free(host: str, port: int) -> None:
 
 def run_page(workspace: Workspace, host: str, port: int) -> None:
     workspace.require()
-    require_free(host, port)
+    require_free_port(host, port)
     print(f"The page is at http://{host}:{port}. Press Ctrl+C to stop it.", file=sys.stderr)
     serve(workspace.root, host, port)

@@ -2,67 +2,98 @@
 
 import sys
 import tomllib
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from warehouse.errors import BroodlineError, printable, quoted
+import pandas as pd
+
+from warehouse.errors import BroodlineError
 from warehouse.kinds import KINDS
-from warehouse.loading.discover import discover
-from warehouse.reading.read import read_file
+from warehouse.loading.discover import discover_files
+from warehouse.loading.read import read_source
+from warehouse.notices import Notice
 from warehouse.settings.load import load_settings, validate
 from warehouse.settings.sources import ReadOptions, RowRules
+from warehouse.wording import printable, quoted
 from warehouse.workspace import Workspace
 
 
+def read_rows(
+    file: Path, kind: str, options: Mapping[str, Any], workspace: Workspace | None
+) -> tuple[pd.DataFrame, list[Notice]]:
+    """Return a file's rows and notices. `options` add to any entry for it in the workspace."""
+    stated, rules = _workspace_options(file, kind, workspace)
+    for key, value in options.items():
+        is_table = isinstance(value, Mapping) and isinstance(stated.get(key), dict)
+        stated[key] = stated[key] | value if is_table else value
+    return _read(file, stated, rules)
+
+
 def print_rows(
-    file: Path, kind: str, tables: dict[str, list[str] | None], options: list[str],
+    file: Path,
+    kind: str,
+    *,
+    tables: Mapping[str, Sequence[str] | None],
+    options: Sequence[str],
     workspace: Workspace,
-) -> None:  # fmt: skip
-    given, rules = _from_workspace(file, kind, workspace)
+) -> None:
+    """Print a file's rows as CSV, and its notices on standard error.
+
+    `tables` has the NAME=VALUE flags for `values`, `columns` and `keep`, and `options` those for
+    any other key.
+    """
+    stated, rules = _workspace_options(
+        file, kind, workspace if workspace.settings_file.exists() else None
+    )
     for table, pairs in tables.items():
-        for name, value in map(_split, pairs or []):
-            entries = given.setdefault(table, {})
+        for name, value in map(_split_pair, pairs or []):
+            entries = stated.setdefault(table, {})
             entries[name] = [*entries.get(name, []), value] if table == "keep" else value
-    for name, value in map(_split, options):
+    for name, value in map(_split_pair, options):
         table, _, key = name.partition(".")
         if key:
-            given.setdefault(table, {})[key] = _typed(value)
+            stated.setdefault(table, {})[key] = _toml_or_text(value)
         else:
-            given[name] = _typed(value)
-    reading = read_file(file, validate(ReadOptions, given, origin="The options"), rules, str(file))
-    for note in reading.notes:
-        label = "Warning" if note.is_warning else "Note"
-        print(printable(f"{label}: {note.text}."), file=sys.stderr)
-    rows = reading.rows[KINDS[kind].names].copy()
+            stated[name] = _toml_or_text(value)
+    rows, notices = _read(file, stated, rules)
+    for notice in notices:
+        print(printable(f"{notice.severity.capitalize()}: {notice.message}."), file=sys.stderr)
     for name in rows.select_dtypes("boolean"):
         rows[name] = rows[name].map({True: "true", False: "false"})
     rows.to_csv(sys.stdout, index=False, float_format="%.15g", lineterminator="\n")
 
 
-def _from_workspace(file: Path, kind: str, workspace: Workspace) -> tuple[dict[str, Any], RowRules]:
-    """Within a workspace, its settings apply as they would in a refresh."""
-    if not workspace.settings_file.exists():
+def _read(
+    file: Path, stated: Mapping[str, Any], rules: RowRules
+) -> tuple[pd.DataFrame, list[Notice]]:
+    options = validate(ReadOptions, stated, origin="The options")
+    reading = read_source(file, options, rules, name=str(file))
+    return reading.rows[KINDS[options.kind].names], reading.notices
+
+
+def _workspace_options(
+    file: Path, kind: str, workspace: Workspace | None
+) -> tuple[dict[str, Any], RowRules]:
+    """Return the read options and row rules that a refresh of the workspace would use for the file."""
+    if not workspace:
         return {"kind": kind}, RowRules()
     settings = load_settings(workspace)
-    for found in discover(workspace, settings):
-        if (
-            found.options
-            and found.kind == kind
-            and found.path
-            and found.path.resolve() == file.resolve()
-        ):
+    for found in discover_files(workspace, settings):
+        is_same_file = found.path and found.path.resolve() == file.resolve()
+        if is_same_file and found.options and found.kind == kind:
             return found.options.model_dump(exclude_defaults=True), settings
     return {"kind": kind}, settings
 
 
-def _split(pair: str) -> tuple[str, str]:
+def _split_pair(pair: str) -> tuple[str, str]:
     name, equals, value = pair.partition("=")
     if not equals:
         raise BroodlineError(f"{quoted(pair)} needs an equals sign, as in stock=Karluk.")
     return name.strip(), value
 
 
-def _typed(value: str) -> Any:
+def _toml_or_text(value: str) -> Any:
     try:
         return tomllib.loads(f"value = {value}")["value"]
     except tomllib.TOMLDecodeError:

@@ -1,28 +1,28 @@
 """`broodline rollback` and `broodline rebuild`."""
 
-import json
 import shutil
 import sys
 from pathlib import Path
 
-from flows.inputs import from_archive, gather
+from flows.inputs import gather_inputs, inputs_from_archive
 from flows.refresh import refresh
-from warehouse import releases
 from warehouse.errors import BroodlineError
-from warehouse.releases import Current, Release
-from warehouse.runs import Run
+from warehouse.releases.publish import publish
+from warehouse.releases.runs import Run, RunStatus
+from warehouse.releases.store import CurrentRelease, Release, find_release
 from warehouse.workspace import SETTINGS_FILE, Workspace, now
 
 
 def roll_back(workspace: Workspace, name: str) -> None:
+    """Publish an earlier release again, and record the inputs for which it should stay."""
     with workspace.locked():
-        release = releases.find_release(workspace, name)
+        release = find_release(workspace, name)
         if not release.is_whole(workspace):
             raise BroodlineError(
                 f"Release {release.id} is damaged. Choose another, or use `broodline rebuild`."
             )
         try:
-            inputs = gather(workspace, release).of_user()
+            inputs = gather_inputs(workspace, release).user_fingerprint()
         except BroodlineError:
             inputs = None
         message = (
@@ -31,12 +31,12 @@ def roll_back(workspace: Workspace, name: str) -> None:
         )
         run = Run(
             finished_at=now(),
-            status="rolled back",
+            status=RunStatus.ROLLED_BACK,
             exit_code=0,
             release=release.id,
             message=message,
         )
-        releases.publish(workspace, Current(release, inputs, rolled_back=True), run)
+        publish(workspace, CurrentRelease(release, inputs, rolled_back=True), run)
         run.save(workspace)
     print(message, file=sys.stderr)
 
@@ -44,28 +44,24 @@ def roll_back(workspace: Workspace, name: str) -> None:
 def rebuild(workspace: Workspace, name: str | None, into: Path | None) -> Run:
     """Build again from the archive alone, here or as a new workspace with its inbox restored."""
     archive = workspace.state / "archive"
-    folder = (
-        releases.find_release(workspace, name).folder(workspace) if name else archive / "latest"
-    )
-    try:
-        release = Release(**json.loads((folder / "release.json").read_text(encoding="utf-8")))
-        settings = (folder / SETTINGS_FILE).read_bytes()
-    except (OSError, ValueError, TypeError):
+    folder = find_release(workspace, name).folder(workspace) if name else archive / "latest"
+    if not (release := Release.read(folder)) or not (folder / SETTINGS_FILE).is_file():
         raise BroodlineError(
             f"{folder} holds no record of a release, so there is nothing to rebuild."
-        ) from None
+        )
+    settings = (folder / SETTINGS_FILE).read_bytes()
     if into:
         workspace = Workspace.at(into)
         if workspace.root.exists() and any(workspace.root.iterdir()):
             raise BroodlineError(f"{workspace.root} is not empty. Rebuild into a new folder.")
         for file in release.files:
-            shutil.copyfile(archive / file["sha256"], workspace.folder("archive") / file["sha256"])
-            place = (workspace.root / file["label"]).resolve()
+            shutil.copyfile(archive / file.sha256, workspace.folder("archive") / file.sha256)
+            place = (workspace.root / file.label).resolve()
             if place.is_relative_to(workspace.root) and not (
-                file["is_download"] or file["label"].startswith(("$", "~"))
+                file.is_download or file.label.startswith(("$", "~"))
             ):
                 place.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(archive / file["sha256"], place)
+                shutil.copyfile(archive / file.sha256, place)
     if not workspace.settings_file.exists():
         workspace.settings_file.write_bytes(settings)
-    return refresh(workspace, force=True, inputs=from_archive(workspace, release, settings))
+    return refresh(workspace, force=True, inputs=inputs_from_archive(workspace, release, settings))

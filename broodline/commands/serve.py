@@ -7,11 +7,12 @@ from subprocess import Popen
 
 from filelock import FileLock, Timeout
 
-from broodline.commands.page import require_free
-from flows import alerts, prefect_server
-from flows.tether import tethered
+from broodline.commands.page import require_free_port
+from flows import prefect_server
+from flows.alerts import Event, send_alert
+from flows.child_process import child_process
 from warehouse.errors import BroodlineError
-from warehouse.freshness import staleness
+from warehouse.releases.health import release_health
 from warehouse.settings.load import load_settings
 from warehouse.settings.schema import Schedule
 from warehouse.workspace import Workspace
@@ -20,6 +21,7 @@ STALE_CHECK_SECONDS = 86_400
 
 
 def serve(workspace: Workspace, host: str, port: int) -> None:
+    """Serve the page and refresh on the schedule, until interrupted or until a part stops."""
     settings = load_settings(workspace)
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         try:
@@ -28,11 +30,11 @@ def serve(workspace: Workspace, host: str, port: int) -> None:
             raise BroodlineError(
                 f"`broodline serve` is already running in {workspace.root}."
             ) from None
-        require_free(host, port)
+        require_free_port(host, port)
         logs = workspace.folder("logs")
         page = stack.enter_context(
-            tethered(
-                "reports.page.server", [str(workspace.root), host, str(port)], logs / "page.log"
+            child_process(
+                "reports.page.server", [str(workspace.root), host, str(port)], log=logs / "page.log"
             )
         )
         print(f"The page is at http://{host}:{port}. Press Ctrl+C to stop.", file=sys.stderr)
@@ -45,13 +47,13 @@ def serve(workspace: Workspace, host: str, port: int) -> None:
         )
         while True:
             schedule = _schedule(workspace, settings.schedule)
-            with tethered("flows.schedule", [str(workspace.root)], None) as runner:
+            with child_process("flows.schedule", [str(workspace.root)]) as runner:
                 _watch(workspace, schedule, children | {"The schedule": runner})
     print("Stopped.", file=sys.stderr)
 
 
 def _schedule(workspace: Workspace, otherwise: Schedule | None) -> Schedule | None:
-    """Settings that are half edited change nothing. A refresh reports them."""
+    """Return the schedule in the settings, or `otherwise` if they cannot be read just now."""
     try:
         return load_settings(workspace).schedule
     except (BroodlineError, OSError):
@@ -61,7 +63,7 @@ def _schedule(workspace: Workspace, otherwise: Schedule | None) -> Schedule | No
 def _watch(
     workspace: Workspace, schedule: Schedule | None, children: "dict[str, Popen[bytes]]"
 ) -> None:
-    """Returns when the schedule has been changed, and no refresh is under way."""
+    """Watch the child processes, and return once the schedule has changed and no refresh is running."""
     checked = time.monotonic()
     while _schedule(workspace, schedule) == schedule or workspace.is_busy():
         for name, process in children.items():
@@ -69,10 +71,10 @@ def _watch(
                 message = (
                     f"{name} has stopped, so `serve` stops too. See {workspace.state / 'logs'}."
                 )
-                alerts.tell(workspace, "stopped", [message])
+                send_alert(workspace, Event.STOPPED, [message])
                 raise BroodlineError(message)
         if time.monotonic() - checked > STALE_CHECK_SECONDS:
             checked = time.monotonic()
-            if stale := staleness(workspace):
-                alerts.tell(workspace, "stale", stale)
+            if stale := release_health(workspace).staleness:
+                send_alert(workspace, Event.STALE, [str(stale)])
         time.sleep(1)

@@ -10,18 +10,23 @@ from typing import Any
 
 import duckdb
 
-from warehouse.database import Connection, only_queries
-from warehouse.errors import BroodlineError, counted, printable
-from warehouse.published import open_release
+from warehouse.database import Connection, require_read_only
+from warehouse.errors import BroodlineError
+from warehouse.releases.published import connect_to_release
+from warehouse.wording import counted, printable
 from warehouse.workspace import Workspace
 
 
 def print_query(workspace: Workspace, query: str, format: str, release: str | None = None) -> None:
-    with open_release(workspace, release) as connection:
+    """Run a read-only query on a release, and print its rows as a table, CSV or JSON."""
+    with connect_to_release(workspace, release) as connection:
         try:
-            connection.execute(only_queries(query))
+            require_read_only(query)
+            connection.execute(query)
             names = [column[0] for column in connection.description]
-            {"csv": _csv, "json": _json, "table": print_table}[format](names, _rows(connection))
+            {"csv": _print_csv, "json": _print_json, "table": _print_table}[format](
+                names, _rows(connection)
+            )
         except duckdb.Error as error:
             raise BroodlineError(str(error)) from None
 
@@ -31,34 +36,34 @@ def _rows(connection: Connection) -> Iterator[tuple[Any, ...]]:
         yield from batch
 
 
-def _csv(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
+def _print_csv(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(names)
     writer.writerows([str(v).lower() if isinstance(v, bool) else v for v in row] for row in rows)
 
 
-def _plain(value: Any) -> Any:
+def _json_value(value: Any) -> Any:
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_json_value(item) for item in value]
     if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): _json_value(item) for key, item in value.items()}
     if isinstance(value, float | decimal.Decimal):
         return float(value) if math.isfinite(value) else None
     return value
 
 
-def _json(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
+def _print_json(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
     keys = [f"{n}_{names[:i].count(n)}" if n in names[:i] else n for i, n in enumerate(names)]
     print("[", end="")
     for position, row in enumerate(rows):
         line = json.dumps(
-            dict(zip(keys, _plain(row), strict=True)), default=str, ensure_ascii=False
+            dict(zip(keys, _json_value(row), strict=True)), default=str, ensure_ascii=False
         )
         print("," if position else "", line, sep="\n", end="")
     print("\n]")
 
 
-def _shown(value: Any) -> str:
+def _cell_text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
     if isinstance(value, bool):
@@ -66,9 +71,9 @@ def _shown(value: Any) -> str:
     return "" if value is None else printable(str(value).replace("\n", " "))
 
 
-def print_table(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
+def _print_table(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
     values = list(rows)
-    lines = [list(map(printable, names)), *([_shown(value) for value in row] for row in values)]
+    lines = [list(map(printable, names)), *([_cell_text(value) for value in row] for row in values)]
     widths = [max(len(line[i]) for line in lines) for i in range(len(names))]
     numeric = [any(type(row[i]) in (int, float) for row in values) for i in range(len(names))]
     lines.insert(1, ["-" * min(width, 60) for width in widths])

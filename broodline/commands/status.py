@@ -4,12 +4,13 @@ import datetime as dt
 import sys
 from collections.abc import Iterator
 
-from warehouse.errors import SettingsError, counted, printable
-from warehouse.freshness import staleness
-from warehouse.releases import current, kept_releases
-from warehouse.runs import Run, recorded_runs
+from warehouse.errors import SettingsError
+from warehouse.releases.health import ReleaseHealth, release_health
+from warehouse.releases.runs import Run, RunStatus
+from warehouse.releases.store import kept_releases
 from warehouse.settings.load import load_settings
 from warehouse.settings.schema import Schedule
+from warehouse.wording import counted, printable
 from warehouse.workspace import Workspace
 
 SUMMARY_LINES = 6
@@ -23,46 +24,54 @@ def _section(title: str, items: list[str], most: int | None = None) -> Iterator[
             yield f"  - And {len(items) - most:,} more: see `broodline status`."
 
 
-def describe(run: Run, most: int | None = None) -> Iterator[str]:
+def _describe_run(run: Run, most: int | None = None) -> Iterator[str]:
+    """Yield the lines that sum up a run. `most` limits the warnings and changes that are listed."""
     yield from _section("Changes", run.changes, most and 2 * most)
     yield from _section(counted(len(run.warnings), "warning"), run.warnings, most)
     yield from _section(counted(len(run.problems), "problem"), run.problems)
-    if run.status == "failed":
+    if run.status == RunStatus.FAILED:
         yield run.message
         yield "Nothing was published." + (f" Release {run.release} stays." if run.release else "")
-    elif run.status == "published":
+    elif run.status == RunStatus.PUBLISHED:
         yield f"Published release {run.release}: {run.message}"
-    elif run.status == "unchanged":
+    elif run.status == RunStatus.UNCHANGED:
         yield f"{run.message} Release {run.release} stays."
     else:
         yield run.message or "It is still running, or was stopped."
 
 
 def print_summary(run: Run) -> None:
-    print(printable("\n".join(describe(run, SUMMARY_LINES))), file=sys.stderr)
+    print(printable("\n".join(_describe_run(run, SUMMARY_LINES))), file=sys.stderr)
+
+
+def _describe_release(health: ReleaseHealth) -> Iterator[str]:
+    """Yield what the last run's own summary does not say about the published release."""
+    if not (release := health.release):
+        return
+    last = health.all_runs[-1] if health.all_runs else Run()
+    if health.is_rolled_back and last.status != RunStatus.ROLLED_BACK:
+        yield f"Rolled back to {release.id}, until a file or setting changes."
+    for run in health.all_runs[:-1]:
+        if run.run_id == release.id:
+            yield from _section(f"Changes in release {release.id}", run.changes)
+    standing = [problem for problem in health.problems if problem not in last.problems]
+    yield from _section(f"Problems in release {release.id}", standing)
+    yield f"Release {release.id} was built by Broodline {release.version or '0.1'}."
 
 
 def print_status(workspace: Workspace) -> None:
+    """Print the last run, the state of the published release, and the time of the next run."""
     workspace.require()
     lines = [f"Workspace: {workspace.root}"]
-    runs = recorded_runs(workspace)
-    if runs:
+    health = release_health(workspace)
+    if runs := health.all_runs:
         lines.append(f"Last refresh: {runs[-1].started_at[:19]} UTC, {runs[-1].status}")
-        lines += describe(runs[-1])
+        lines += _describe_run(runs[-1])
     else:
         lines.append("No refresh has run yet. Run `broodline refresh`.")
-    if state := current(workspace):
-        just_rolled_back = bool(runs) and runs[-1].status == "rolled back"
-        if state.rolled_back and not just_rolled_back:
-            lines.append(f"Rolled back to {state.release.id}, until a file or setting changes.")
-        for run in runs[:-1]:
-            if run.run_id == state.release.id:
-                lines += _section(f"Changes in release {run.run_id}", run.changes)
-                if runs[-1].status not in ("published", "unchanged"):
-                    lines += _section(f"Problems in release {run.run_id}", run.problems)
-        lines.append(
-            "Releases kept: " + ", ".join(r.id for r in reversed(kept_releases(workspace)))
-        )
+    lines += _describe_release(health)
+    if kept := kept_releases(workspace):
+        lines.append("Releases kept: " + ", ".join(release.id for release in reversed(kept)))
     try:
         schedule = load_settings(workspace).schedule
     except SettingsError as error:
@@ -70,5 +79,5 @@ def print_status(workspace: Workspace) -> None:
     else:
         when = (schedule or Schedule()).next_after(dt.datetime.now(dt.UTC))
         lines.append(f"Next run: {when:%Y-%m-%d %H:%M %Z}, if `broodline serve` is running.")
-    lines += staleness(workspace)
+    lines += [str(health.staleness)] if health.staleness else []
     print(printable("\n".join(lines)))

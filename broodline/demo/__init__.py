@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from broodline.commands.init import make_workspace
 from broodline.demo import basin, dam, fraser, hatcheries, parr, weir
+from broodline.new_workspace import make_workspace
 from warehouse.workspace import Workspace
 
 HEADER = "# Broodline's demo."

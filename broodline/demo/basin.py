@@ -23,10 +23,14 @@ def _ocean(random: np.random.Generator, years: Array) -> pd.DataFrame:
     index = np.zeros(12 * len(years))
     for month in range(1, len(index)):
         index[month] = 0.88 * index[month - 1] + random.normal(0, 0.5)
-    return pd.DataFrame({
-        "series": "simulated_ocean_index", "year": np.repeat(years, 12),
-        "month": np.tile(np.arange(1, 13), len(years)), "value": index.round(2),
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "series": "simulated_ocean_index",
+            "year": np.repeat(years, 12),
+            "month": np.tile(np.arange(1, 13), len(years)),
+            "value": index.round(2),
+        }
+    )
 
 
 def _stock(random: np.random.Generator, name: str, years: Array, luck: Array) -> pd.DataFrame:
@@ -81,10 +85,16 @@ def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
         for name, (*_, loading) in STOCKS.items()
     ).query("year >= @FIRST_YEAR")
     stocks = pd.DataFrame(
-        {"stock": name, "species": "sockeye", "region": region, "ocean_entry_lag": 2,
-         "goal_lower": round(0.45 * peak, -2), "goal_upper": round(0.95 * peak, -2)}
+        {
+            "stock": name,
+            "species": "sockeye",
+            "region": region,
+            "ocean_entry_lag": 2,
+            "goal_lower": round(0.45 * peak, -2),
+            "goal_upper": round(0.95 * peak, -2),
+        }
         for name, (region, _, peak, _) in STOCKS.items()
-    )  # fmt: skip
+    )
     key = ["stock", "species", "year"]
     return {
         "weir_counts/simulated_alder_river.csv": _weir(

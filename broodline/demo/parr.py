@@ -8,10 +8,14 @@ YEARS, SITES = np.arange(2009, 2024), 5
 
 
 def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
-    stocks = pd.DataFrame({
-        "stock": [f"Simulated {name} Creek" for name in NAMES], "species": "chinook",
-        "region": "Simulated Headwaters", "habitat_ha": random.uniform(40, 200, len(NAMES)).round(1),
-    })  # fmt: skip
+    stocks = pd.DataFrame(
+        {
+            "stock": [f"Simulated {name} Creek" for name in NAMES],
+            "species": "chinook",
+            "region": "Simulated Headwaters",
+            "habitat_ha": random.uniform(40, 200, len(NAMES)).round(1),
+        }
+    )
     cells = stocks.merge(pd.DataFrame({"year": YEARS}), how="cross")
     cells["escapement"] = (cells["habitat_ha"] * random.lognormal(0.8, 1.1, len(cells))).round() + 1
     by_stock, by_year = random.normal(0, 0.7, len(NAMES)), random.normal(0, 0.6, len(YEARS))

@@ -14,16 +14,16 @@ from typing import Any
 
 import models_py
 from flows.environment import switch_off_telemetry
-from flows.fitting.workers import LocalWorkers, Stopped, died
+from flows.fitting.workers import LocalWorkers, Stopped, worker_died_error
 from warehouse import fingerprint
 
-PATIENCE_SECONDS = 60
+WORKER_WAIT_SECONDS = 60
 """How long to wait for a cluster that has no workers."""
 _lock = threading.Lock()
-_own_workers: list[LocalWorkers] = []
+_local_pool: list[LocalWorkers] = []
 
 
-def _models_code() -> str:
+def _hash_of_models() -> str:
     return fingerprint.of_code(Path(models_py.__file__).parent)
 
 
@@ -32,27 +32,29 @@ def _on_worker(
 ) -> list[Any]:
     from distributed import get_worker
 
-    if code != _models_code():
+    if code != _hash_of_models():
         return [Stopped("A Dask worker has another version of Broodline. Install this one there.")]
     with _lock:
-        if not _own_workers:
+        if not _local_pool:
             switch_off_telemetry()
             # Dask's workers are daemons, which may not otherwise start processes.
             multiprocessing.current_process().daemon = False
-            _own_workers.append(LocalWorkers(get_worker().state.nthreads))
-            _own_workers[0].start()
-    return [outcome for _, outcome in _own_workers[0].run(function, piece, seconds)]
+            _local_pool.append(LocalWorkers(get_worker().state.nthreads))
+            _local_pool[0].start()
+    return [outcome for _, outcome in _local_pool[0].run(function, piece, seconds)]
 
 
 class _Sealed(list[Any]):
-    """Dask looks inside plain lists and tuples for work of its own."""
+    """A list that Dask leaves alone. It would search a plain list or tuple for tasks."""
 
 
 class ClusterWorkers:
+    """Runs pieces of work on a Dask cluster, which it connects to on first use."""
+
     def __init__(self, address: str) -> None:
         self.address, self.stack = address, ExitStack()
         self.client: Any = None
-        self.trouble: Stopped | None = None
+        self.error: Stopped | None = None
 
     def _connect(self) -> None:
         from prefect_dask.task_runners import DaskTaskRunner
@@ -63,23 +65,23 @@ class ClusterWorkers:
             )
             self.client = self.stack.enter_context(runner).client
         except (OSError, ValueError):
-            self.trouble = Stopped("The Dask cluster named under [fitting] cannot be reached.")
+            self.error = Stopped("The Dask cluster named under [fitting] cannot be reached.")
 
     def run(
         self, function: Callable[[Any], Any], pieces: Sequence[Any], seconds: float
     ) -> Iterator[tuple[int, Any]]:
-        if not (self.client or self.trouble):
+        if not (self.client or self.error):
             self._connect()
         waiting = dict.fromkeys(range(len(pieces)))
-        if not self.trouble:
+        if not self.error:
             waiting = {
                 position: self.client.submit(
-                    _on_worker, _Sealed([piece]), function, seconds, _models_code(), pure=False
+                    _on_worker, _Sealed([piece]), function, seconds, _hash_of_models(), pure=False
                 )
                 for position, piece in enumerate(pieces)
             }
         last_seen = time.monotonic()
-        while waiting and not self.trouble:
+        while waiting and not self.error:
             ended = [position for position, future in waiting.items() if future and future.done()]
             for position in ended:
                 future: Any = waiting.pop(position)
@@ -87,13 +89,16 @@ class ClusterWorkers:
                     yield position, future.result(timeout=seconds)[0]
                 except Exception as error:
                     # Dask has already tried the piece again on other workers.
-                    yield position, died() if "Killed" in type(error).__name__ else error
+                    yield (
+                        position,
+                        worker_died_error() if "Killed" in type(error).__name__ else error,
+                    )
             if ended or (self.client.status == "running" and self.client.nthreads()):
                 last_seen = time.monotonic()
-            elif time.monotonic() - last_seen > PATIENCE_SECONDS:
-                self.trouble = Stopped("The Dask cluster has no workers.")
+            elif time.monotonic() - last_seen > WORKER_WAIT_SECONDS:
+                self.error = Stopped("The Dask cluster has no workers.")
             time.sleep(0.05)
-        yield from ((position, self.trouble) for position in waiting)
+        yield from ((position, self.error) for position in waiting)
 
     def close(self) -> None:
         self.stack.close()

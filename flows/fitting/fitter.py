@@ -1,4 +1,4 @@
-"""Fits the units whose inputs have changed, and reuses the rest."""
+"""Runs the fit jobs whose inputs have changed, and takes the others from the cache."""
 
 import time
 import traceback
@@ -6,20 +6,25 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flows.fitting.plan import model_named
-from flows.fitting.unit import Unit
-from flows.fitting.work import fit_stock
-from flows.fitting.workers import Stopped, Workers, too_slow
+from flows.fitting.analyses import import_model
+from flows.fitting.job import FitJob
+from flows.fitting.work import StockWork, fit_stock
+from flows.fitting.workers import Stopped, Workers, time_limit_error
 from models_py.interface import Skipped
 from models_py.result import Result
 from warehouse.cache import Cache
+from warehouse.loading.reconstructed import RECONSTRUCTED
+from warehouse.results import OUTPUTS, FitStatus, check_names
 from warehouse.workspace import Workspace, now
 
-_KEPT = ("status", "message", "fitted_at", "tables")
+_CACHED_FIELDS = ("status", "message", "fitted_at", "tables")
+_TABLES_BY_MODEL = {"flow_from_rain": OUTPUTS | {"days": RECONSTRUCTED}}
 
 
 @dataclass
 class Fitter:
+    """Fills in each job's `fit`, from the cache or by running the model on the workers."""
+
     workspace: Workspace
     workers: Workers
     timeout_seconds: float
@@ -28,62 +33,72 @@ class Fitter:
     def __post_init__(self) -> None:
         self.cache = Cache(self.workspace, "fits")
 
-    def reuse(self, unit: Unit) -> bool:
-        if kept := self.cache.get(unit.fit.fit_id):
-            vars(unit.fit).update(kept)
-        elif unit.fit.status == "skipped":
-            self._finish(unit, Skipped(unit.fit.message))
-        return bool(kept)
+    def reuse(self, job: FitJob) -> bool:
+        """Fill in the job's fit from the cache, and return whether it was there."""
+        if cached := self.cache.get(job.fit.fit_id):
+            vars(job.fit).update(cached, status=FitStatus(cached["status"]))
+        elif job.fit.status == FitStatus.SKIPPED:
+            self._record(job, Skipped(job.fit.message))
+        return bool(cached)
 
-    def fit(self, units: Sequence[Unit], done_before: int = 0, total: int = 0) -> None:
-        """Each fit is cached as it ends, so that a refresh that is killed loses little."""
-        stocks = [unit for unit in units if unit.fit.stock is not None]
-        pieces = [(u.fit.model, u.data, u.covariates, u.options) for u in stocks]
+    def fit(self, jobs: Sequence[FitJob], done_before: int = 0, total: int = 0) -> None:
+        """Run the jobs, caching each as it ends so that a refresh that is killed loses little.
+
+        `done_before` and `total` place these jobs within a larger batch, for the progress shown.
+        """
+        per_stock = [job for job in jobs if job.fit.stock is not None]
+        pieces = [StockWork(j.fit.model, j.data, j.covariates, j.options) for j in per_stock]
         ended = self.workers.run(fit_stock, pieces, self.timeout_seconds) if pieces else ()
-        for done, (position, outcome) in enumerate(ended, done_before + 1):
-            self._finish(stocks[position], outcome)
-            self.progress(done, total or len(units))
-        for unit in units:
-            if unit.fit.stock is None:
-                self._finish(unit, self._fit_across_stocks(unit))
+        for n_done, (position, outcome) in enumerate(ended, done_before + 1):
+            self._record(per_stock[position], outcome)
+            self.progress(n_done, total or len(jobs))
+        for job in jobs:
+            if job.fit.stock is None:
+                self._record(job, self._fit_jointly(job))
 
-    def _fit_across_stocks(self, unit: Unit) -> Result | Exception:
+    def _fit_jointly(self, job: FitJob) -> Result | Exception:
         deadline = time.monotonic() + self.timeout_seconds
 
-        def spread(function: Callable[[Any], Any], pieces: Sequence[Any]) -> list[Any]:
+        def map_on_workers(function: Callable[[Any], Any], pieces: Sequence[Any]) -> list[Any]:
             outcomes = {}
-            left = max(deadline - time.monotonic(), 0.001)
-            for position, outcome in self.workers.run(function, pieces, left):
+            seconds_left = max(deadline - time.monotonic(), 0.001)
+            for position, outcome in self.workers.run(function, pieces, seconds_left):
                 if isinstance(outcome, Exception):
                     raise outcome
                 if time.monotonic() > deadline:
-                    raise too_slow()
+                    raise time_limit_error()
                 outcomes[position] = outcome
                 self.progress(len(outcomes), len(pieces))
             return [outcomes[position] for position in range(len(pieces))]
 
-        fit_all = model_named(unit.fit.model).fit_all
+        fit_all = import_model(job.fit.model).fit_all
         assert fit_all
         try:
-            return fit_all(unit.data, unit.covariates, unit.options, spread)
+            return fit_all(job.data, job.covariates, job.options, map_on_workers)
         except Exception as error:
             return error
 
-    def _finish(self, unit: Unit, outcome: Result | Exception) -> None:
-        fit = unit.fit
+    def _record(self, job: FitJob, outcome: Result | Exception) -> None:
+        """Put the outcome into the job's fit, and cache it unless it is a failure."""
+        fit = job.fit
         fit.fitted_at = now()
-        if isinstance(outcome, Result):
-            fit.status, fit.tables = "ok", outcome.tables
-            fit.message = "\n".join(outcome.warnings) or None
-        elif isinstance(outcome, Skipped):
-            fit.status, fit.message = "skipped", str(outcome)
-            fit.tables = outcome.result.tables if outcome.result else {}
-        else:
+        if not isinstance(outcome, Result | Skipped):
             # Not cached: the cause may have passed by the next refresh.
-            fit.status, fit.message = "failed", str(outcome)
+            fit.status, fit.message = FitStatus.FAILED, str(outcome)
             if not isinstance(outcome, Stopped | ValueError):
                 fit.message = f"{type(outcome).__name__}: {outcome}"
             trace = getattr(outcome, "traceback", "".join(traceback.format_exception(outcome)))
             (self.workspace.folder("logs") / "last-failed-fit.log").write_text(trace, "utf-8")
             return
-        self.cache.put(fit.fit_id, {name: getattr(fit, name) for name in _KEPT})
+        result = outcome if isinstance(outcome, Result) else outcome.result or Result()
+        try:
+            check_names(result.tables, _TABLES_BY_MODEL.get(fit.model, OUTPUTS))
+        except ValueError as error:
+            self._record(job, error)
+            return
+        fit.tables = result.tables
+        if isinstance(outcome, Skipped):
+            fit.status, fit.message = FitStatus.SKIPPED, str(outcome)
+        else:
+            fit.status, fit.message = FitStatus.OK, "\n".join(result.warnings) or None
+        self.cache.put(fit.fit_id, {name: getattr(fit, name) for name in _CACHED_FIELDS})

@@ -3,21 +3,25 @@
 import pandas as pd
 
 from flows.fitting.fitter import Fitter
+from flows.fitting.job import FitJob, new_job
 from flows.fitting.plan import run_query
-from flows.fitting.unit import Unit, new_unit
 from models_py.flow_from_rain import Options
 from warehouse.database import Connection
-from warehouse.errors import SettingsError, quoted
+from warehouse.errors import SettingsError
 from warehouse.loading.reconstructed import RECONSTRUCTED
 from warehouse.names import name_key
 from warehouse.settings.covariates import FlowModel
+from warehouse.wording import quoted
 from warehouse.workspace import SETTINGS_FILE
 
 
-def reconstruct(
+def reconstruct_series(
     connection: Connection, name: str, model: FlowModel, fitter: Fitter
-) -> tuple[Unit, bool]:
-    """The fit, and whether it was reused. If it cannot be made, the series has the gauged days alone."""
+) -> tuple[FitJob, bool]:
+    """Add one series to `raw.reconstructed`, and return its fit job and whether that was cached.
+
+    If the model cannot be fitted, the series has only the gauged days.
+    """
     key = name_key(name)
     if connection.execute("from raw.environment where series_key = ? limit 1", [key]).fetchall():
         raise SettingsError(
@@ -31,19 +35,20 @@ def reconstruct(
     files = sorted({file for ids in rows.pop("file_ids") for file in ids})
     units = rows.pop("flow_unit").dropna()
     options = Options(
-        seasons=model.seasons, rain_lags=model.rain_lags,
+        seasons=model.seasons,
+        rain_lags=model.rain_lags,
         temperature_lags=model.temperature_lags if model.temperature else 0,
-    )  # fmt: skip
-    unit = new_unit(name, "flow_from_rain", None, None, rows, pd.DataFrame(), options, files)
-    was_reused = fitter.reuse(unit)
+    )
+    job = new_job(analysis=name, model="flow_from_rain", options=options, data=rows, file_ids=files)
+    was_reused = fitter.reuse(job)
     if not was_reused:
-        fitter.fit([unit])
+        fitter.fit([job])
     gauged = rows.loc[rows["flow"].notna(), ["date", "flow"]].rename(columns={"flow": "value"})
     gauged = gauged.assign(is_extrapolated=False)
-    made = pd.DataFrame(unit.fit.tables.get("days"), columns=gauged.columns)
+    made = pd.DataFrame(job.fit.tables.get("days"), columns=gauged.columns)
     for days, is_made in ((gauged, False), (made, True)):
         days = days.assign(
             series=name, series_key=key, unit=next(iter(units), None), is_reconstructed=is_made
         )
         RECONSTRUCTED.insert(connection, days.to_dict("list"))
-    return unit, was_reused
+    return job, was_reused

@@ -4,21 +4,18 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from flows.fitting.plan import model_named
-from warehouse.results import Fit, gathered
+from flows.fitting.analyses import import_model
+from warehouse.results import Fit, FitStatus, by_analysis, gather_rows
 
 
-def summaries(fits: Sequence[Fit]) -> dict[str, str]:
-    """Each analysis's headline, as its model draws it from the verdicts of its stocks.
+def summarise_analyses(fits: Sequence[Fit]) -> dict[str, str]:
+    """Return each analysis's headline, as its model draws it from the verdicts of its stocks.
 
     An analysis with a single fit has none, since that fit's own headline serves.
     """
-    by_analysis: dict[str, list[Fit]] = {}
-    for fit in fits:
-        by_analysis.setdefault(fit.analysis, []).append(fit)
     headlines = {}
-    for analysis, own in by_analysis.items():
-        fitted = [fit for fit in own if fit.stock is not None and fit.status == "ok"]
-        if len(own) > 1 and fitted and (summarise := model_named(own[0].model).summarise):
-            headlines[analysis] = summarise(pd.DataFrame(gathered(fitted, "verdicts")))
+    for analysis, group in by_analysis(fits).items():
+        fitted = [fit for fit in group if fit.stock is not None and fit.status == FitStatus.OK]
+        if len(group) > 1 and fitted and (summarise := import_model(group[0].model).summarise):
+            headlines[analysis] = summarise(pd.DataFrame(gather_rows(fitted, "verdicts")))
     return headlines

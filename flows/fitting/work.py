@@ -1,16 +1,27 @@
-"""What a worker does with one stock. It imports as little as it can."""
+"""What a worker process does with one stock. It imports as little as it can."""
 
 import importlib
 import warnings
-from typing import Any
+from typing import NamedTuple
 
+import pandas as pd
+
+from models_py.interface import BaseOptions
 from models_py.result import Result
 
 
-def fit_stock(piece: tuple[str, Any, Any, Any]) -> Result:
-    model, data, covariates, options = piece
+class StockWork(NamedTuple):
+    """What a worker is sent to fit one stock."""
+
+    model: str
+    data: pd.DataFrame
+    covariates: pd.DataFrame
+    options: BaseOptions
+
+
+def fit_stock(work: StockWork) -> Result:
+    """Fit the named model to one stock's data, with NumPy's runtime warnings switched off."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
-        return importlib.import_module(f"models_py.{model}").MODEL.fit_stock(
-            data, covariates, options
-        )
+        model = importlib.import_module(f"models_py.{work.model}").MODEL
+        return model.fit_stock(work.data, work.covariates, work.options)

@@ -14,10 +14,12 @@ from flows.environment import collect_garbage_rarely
 
 
 class Stopped(Exception):
-    """A piece of work that did not end by itself."""
+    """A piece of work that ran out of time or lost its worker."""
 
 
 class Workers(Protocol):
+    """Somewhere to run pieces of work in parallel."""
+
     def run(
         self, function: Callable[[Any], Any], pieces: Sequence[Any], seconds: float
     ) -> Iterator[tuple[int, Any]]:
@@ -26,11 +28,11 @@ class Workers(Protocol):
     def close(self) -> None: ...
 
 
-def too_slow() -> Stopped:
+def time_limit_error() -> Stopped:
     return Stopped("It was stopped at the time limit. Raise `timeout_seconds` under [fitting].")
 
 
-def died() -> Stopped:
+def worker_died_error() -> Stopped:
     return Stopped("Its worker process died, perhaps for lack of memory.")
 
 
@@ -48,6 +50,8 @@ def _start_worker() -> None:
 
 
 class LocalWorkers:
+    """A pool of worker processes, which starts on first use. By default it has one per core, up to 8."""
+
     def __init__(self, count: int | None = None) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         self.count = count or min(cores or 1, 8)
@@ -71,9 +75,9 @@ class LocalWorkers:
             for future in as_completed(futures):
                 error = future.exception()
                 if isinstance(error, TimeoutError):
-                    error = too_slow()
+                    error = time_limit_error()
                 elif isinstance(error, ProcessExpired):
-                    error = died()
+                    error = worker_died_error()
                 yield futures[future], error or future.result()
         finally:
             for future in futures:

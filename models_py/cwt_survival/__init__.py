@@ -17,7 +17,7 @@ from models_py.interface import Model
 
 MODEL = Model(
     Options,
-    reads=("stocks", "cwt_releases", "cwt_recoveries", "cwt_returns"),
+    input_kinds=("stocks", "cwt_releases", "cwt_recoveries", "cwt_returns"),
     fit_stock=fit,
     fit_all=fit_pooled,
     prepare=prepare_covariates,

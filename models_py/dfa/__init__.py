@@ -12,6 +12,6 @@ from models_py.dfa.analysis import fit
 from models_py.dfa.options import Options
 from models_py.interface import BROOD_KINDS, Model
 
-MODEL = Model(Options, reads=BROOD_KINDS, fit_all=fit)
+MODEL = Model(Options, input_kinds=BROOD_KINDS, fit_all=fit)
 
 __all__ = ["MODEL", "Options", "fit"]

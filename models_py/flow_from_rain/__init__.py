@@ -9,6 +9,6 @@ Predictions beyond the gauged days' weather are bounded and flagged.
 from models_py.flow_from_rain.analysis import Options, fit
 from models_py.interface import Model
 
-MODEL = Model(Options, reads=("environment",), fit_all=fit)
+MODEL = Model(Options, input_kinds=("environment",), fit_all=fit)
 
 __all__ = ["MODEL", "Options", "fit"]

@@ -76,6 +76,8 @@ def fit(
         ValueError: `date`, `flow` or `rain` is missing, or a date is repeated.
     """
     require_columns(data, "date", "flow", "rain")
+    if options and options.temperature_lags:
+        require_columns(data, "temperature")
     return Spread(spread)(_fit_seasons, [SeasonsJob(data, options or Options())])[0]
 
 

@@ -9,6 +9,6 @@ from models_py.forecast.findings import summarise_stocks
 from models_py.forecast.options import Options
 from models_py.interface import BROOD_KINDS, Model
 
-MODEL = Model(Options, reads=BROOD_KINDS, fit_stock=fit, summarise=summarise_stocks)
+MODEL = Model(Options, input_kinds=BROOD_KINDS, fit_stock=fit, summarise=summarise_stocks)
 
 __all__ = ["MODEL", "Options", "fit"]

@@ -12,10 +12,10 @@ from models_py.interface import Model
 
 MODEL = Model(
     Options,
-    reads=("stocks", "weir_counts"),
+    input_kinds=("stocks", "weir_counts"),
     fit_stock=fit,
     summarise=summarise_stocks,
-    needs=("forecast",),
+    depends_on=("forecast",),
 )
 
 __all__ = ["MODEL", "Options", "fit"]

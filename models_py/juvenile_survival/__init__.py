@@ -16,7 +16,7 @@ from models_py.juvenile_survival.options import Options
 
 MODEL = Model(
     Options,
-    reads=(
+    input_kinds=(
         "stocks",
         "juvenile_surveys",
         "annual_counts",

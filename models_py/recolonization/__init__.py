@@ -14,6 +14,6 @@ from models_py.interface import Model
 from models_py.recolonization.analysis import fit
 from models_py.recolonization.options import Options
 
-MODEL = Model(Options, reads=("escapement", "annual_counts", "weir_counts"), fit_all=fit)
+MODEL = Model(Options, input_kinds=("escapement", "annual_counts", "weir_counts"), fit_all=fit)
 
 __all__ = ["MODEL", "Options", "fit"]

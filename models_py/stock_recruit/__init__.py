@@ -13,6 +13,6 @@ from models_py.interface import BROOD_KINDS, Model
 from models_py.stock_recruit.analysis import fit, summarise_stocks
 from models_py.stock_recruit.options import Options
 
-MODEL = Model(Options, reads=BROOD_KINDS, fit_stock=fit, summarise=summarise_stocks)
+MODEL = Model(Options, input_kinds=BROOD_KINDS, fit_stock=fit, summarise=summarise_stocks)
 
 __all__ = ["MODEL", "Options", "fit"]

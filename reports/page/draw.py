@@ -13,8 +13,8 @@ import streamlit as st
 from reports.blocks import Block, Chart, Row, Table, Text
 from reports.spreadsheet import as_csv
 from reports.wording import as_html, is_label, rounded
-from warehouse.errors import quoted, suggestion
 from warehouse.names import name_key
+from warehouse.wording import quoted, suggestion
 
 
 def text(words: str, style: Any = "plain") -> None:

@@ -7,9 +7,9 @@ import pandas as pd
 
 from reports.blocks import Table
 from reports.page import draw, source
-from reports.page.standing import standing
 from reports.results import frame
 from warehouse.database import Connection
+from warehouse.releases.runs import FailedCheck, RunStatus
 
 _FOLDED = {
     "Notes from reading the files": "select path, is_warning, note from ops.file_notes order by 2 desc, 1",
@@ -29,20 +29,20 @@ def _records(connection: Connection) -> Iterator[Table]:
             yield Table(title, rows, is_folded=True)
 
 
-def _check(check: dict[str, object], style: str) -> None:
-    draw.text(str(check["message"]), style)
-    rows = pd.DataFrame(json.loads(str(check["offending_rows"])))
-    first = f" (the first {len(rows)})" if len(rows) != check["n_failed"] else ""
-    draw.draw([Table(f"Rows flagged by {check['check_name']}{first}", rows, is_folded=True)])
+def _check(check: FailedCheck, style: str) -> None:
+    draw.text(check.message, style)
+    rows = pd.DataFrame(json.loads(check.offending_rows))
+    first = f" (the first {len(rows)})" if len(rows) != check.n_failed else ""
+    draw.draw([Table(f"Rows flagged by {check.check_name}{first}", rows, is_folded=True)])
 
 
 def show() -> None:
     draw.text("Data health", "title")
-    now = standing()
+    now = source.health()
     for alarm in now.alarms:
         draw.text(alarm, "problem")
     for run in now.runs[-1:]:
-        if run.status == "failed":
+        if run.status == RunStatus.FAILED:
             draw.text("Why the last refresh failed", "heading")
             for check in run.failed_checks:
                 _check(check, "problem")
@@ -56,7 +56,7 @@ def show() -> None:
     draw.text("Checks", "heading")
     draw.text(f"{checks['passed'].sum()} of {len(checks)} checks passed on this release.")
     for check in checks[~checks["passed"]].to_dict("records"):
-        _check(check, "caveat")
+        _check(FailedCheck.from_row(check), "caveat")
     draw.text("Files", "heading")
     files = source.query(
         "select path, kind, status, n_rows, accepted_at, message from ops.files "

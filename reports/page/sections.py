@@ -5,7 +5,6 @@ from typing import Any
 import streamlit as st
 
 from reports.page import browser, draw, health, source, summary
-from reports.page.standing import standing
 from reports.results import Results
 from reports.views import analysis, stock
 from reports.wording import analysis_title
@@ -51,5 +50,5 @@ def show_analysis() -> None:
 
 def _alarms() -> None:
     """Someone who opens a bookmark never passes the summary."""
-    if alarms := standing().alarms:
+    if alarms := source.health().alarms:
         draw.text("\n".join(alarms), "problem")

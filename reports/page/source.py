@@ -8,13 +8,18 @@ import pandas as pd
 import streamlit as st
 
 from reports.results import frame
-from warehouse.published import open_release
-from warehouse.runs import recorded_runs
+from warehouse.releases.health import ReleaseHealth, release_health
+from warehouse.releases.published import connect_to_release
+from warehouse.releases.runs import RunStatus, recorded_runs
 from warehouse.workspace import Workspace
 
 
 def workspace() -> Workspace:
     return Workspace.at(sys.argv[1])
+
+
+def health() -> ReleaseHealth:
+    return release_health(workspace())
 
 
 def _published() -> tuple[int, ...]:
@@ -27,14 +32,16 @@ def _published() -> tuple[int, ...]:
 
 def stamp() -> tuple[object, ...]:
     """Changes when a release is published or a refresh ends, but not when one starts."""
-    ended = [run.run_id for run in recorded_runs(workspace(), last=2) if run.status != "running"]
+    ended = [
+        run.run_id for run in recorded_runs(workspace(), last=2) if run.status != RunStatus.RUNNING
+    ]
     return _published(), ended[-1:]
 
 
 # Of several people who ask for one thing at once, the first makes it and the others wait.
 @st.cache_resource(max_entries=256, show_spinner=False)
 def _made(key: str, _make: Callable[..., Any], _arguments: tuple[object, ...]) -> Any:
-    with open_release(workspace()) as connection:
+    with connect_to_release(workspace()) as connection:
         made = _make(connection, *_arguments)
         return list(made) if isinstance(made, Iterator) else made
 

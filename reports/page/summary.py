@@ -6,9 +6,8 @@ from typing import Any
 import streamlit as st
 
 from reports.page import draw, source
-from reports.page.standing import standing
-from warehouse.errors import counted
-from warehouse.runs import recorded_runs
+from warehouse.releases.runs import RunStatus, recorded_runs
+from warehouse.wording import counted
 from warehouse.workspace import days_since
 
 OVERVIEW = (Path(__file__).parent.parent / "overview.sql").read_text(encoding="utf-8")
@@ -62,11 +61,11 @@ def _runs_in_progress() -> None:
 
 
 def _state(health: Any) -> None:
-    now = standing()
-    if not now.release:
+    now = source.health()
+    if not (now.release and now.runs):
         return
     last, release = now.runs[-1], now.release
-    has_failed = last.status in ("failed", "interrupted")
+    has_failed = last.status in (RunStatus.FAILED, RunStatus.INTERRUPTED)
     draw.text(
         f"{'A refresh was last tried' if has_failed else 'Last refreshed'} {_ago(last.started_at)} "
         f"({last.started_at[:16]} UTC). These figures were built {_ago(release.created_at)}, as "

@@ -11,7 +11,7 @@ import pandas as pd
 from reports.blocks import Block, Table, Text
 from reports.results import Results, frame, named
 from warehouse.database import Connection
-from warehouse.errors import counted, listed
+from warehouse.wording import counted, listed
 
 CAVEATS_SHOWN = 6
 NO_FINDINGS = (

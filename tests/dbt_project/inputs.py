@@ -80,7 +80,8 @@ FILES = {
         yearly,,2001,11
         yearly,,2002,12
     """,
-    "inbox/cwt_releases/releases.csv": RELEASES + (
+    "inbox/cwt_releases/releases.csv": RELEASES
+    + (
         "T,010101,2,2000,20020501,H,3F^^1,OLD NAME,,,COAST,1000,\n"
         "T,010102,2,2000,200110,H,3F  1,OLD NAME,,,INLAND,100,50\n"
         "N,!1,2,2000,2002,H,3F  1,OLD NAME,,,,99999,\n"
@@ -101,4 +102,4 @@ FILES = {
         X,2003,9,2,10,1,30303,1,100
         X,2003,10,2,10,1,999999,1,100
     """,
-}  # fmt: skip
+}

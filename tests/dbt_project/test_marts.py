@@ -2,12 +2,12 @@ import re
 
 import pytest
 
-from warehouse.database import reading
+from warehouse.database import open_read_only
 
 
 @pytest.fixture
 def rows(marts):
-    with reading(marts / "warehouse.duckdb") as connection:
+    with open_read_only(marts / "warehouse.duckdb") as connection:
         yield lambda query: connection.execute(query).fetchall()
 
 
@@ -27,8 +27,11 @@ def test_any_one_of_harvest_run_and_rate_gives_the_others(rows):
 
 def test_escapement_comes_from_the_best_source_and_only_adults(rows):
     assert rows("select year, escapement from marts.annual_runs where stock = 'Weir'") == [
-        (2020, 777), (2021, 555), (2022, 100), (2024, 3),
-    ]  # fmt: skip
+        (2020, 777),
+        (2021, 555),
+        (2022, 100),
+        (2024, 3),
+    ]
 
 
 def test_a_quantiles_date_is_the_first_day_that_reaches_it(rows):
@@ -62,17 +65,25 @@ def test_tag_returns_follow_the_rules_of_rmis(rows):
         select brood_year, age, released, recovered, recovered_escapement, is_complete
         from marts.cwt_returns where stock = 'NEW NAME'"""
     assert rows(query) == [
-        (2000, 2, 1150, 1.5, 1.5, True), (2000, 3, 1150, 6, 2, True), (2000, 4, 1150, 0, 0, True),
+        (2000, 2, 1150, 1.5, 1.5, True),
+        (2000, 3, 1150, 6, 2, True),
+        (2000, 4, 1150, 0, 0, True),
         (2000, 5, 1150, 1, 0, True),
-        (2002, 2, 500, 0, 0, False), (2002, 3, 500, 0, 0, False), (2002, 4, 500, None, None, False),
-    ]  # fmt: skip
+        (2002, 2, 500, 0, 0, False),
+        (2002, 3, 500, 0, 0, False),
+        (2002, 4, 500, None, None, False),
+    ]
     assert rows("select region from marts.stocks where stock = 'NEW NAME'") == [("COAST",)]
 
 
 def test_zeros_are_restored_only_where_that_gives_one_release(rows):
-    assert rows("select tag_code, tag_match from marts.cwt_tag_matches where tag_match != 'exact'") == [
-        ("010101", "zeros restored"), ("030303", "ambiguous"), ("999999", "no release"),
-    ]  # fmt: skip
+    assert rows(
+        "select tag_code, tag_match from marts.cwt_tag_matches where tag_match != 'exact'"
+    ) == [
+        ("010101", "zeros restored"),
+        ("030303", "ambiguous"),
+        ("999999", "no release"),
+    ]
     assert rows("select sum(recovered) from marts.cwt_returns where stock = 'WILD CREEK'") == [(0,)]
 
 

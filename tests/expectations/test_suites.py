@@ -27,22 +27,26 @@ BAD = {
     "annual_runs_key": RUN + "2000 as year from range(2)",
     "run_range": RUN + "2000 as year, 10 as escapement, -5 as harvest, 5 as run",
     "harvest_rate_range": RUN + "2000 as year, 1.2 as harvest_rate",
-    "run_is_escapement_plus_harvest": RUN + "2000 as year, 10 as escapement, 5 as harvest, 20 as run",
+    "run_is_escapement_plus_harvest": RUN
+    + "2000 as year, 10 as escapement, 5 as harvest, 20 as run",
     "harvest_rate_agrees": RUN + "2000 as year, 0.5 as harvest_rate, 0.4 as reported_harvest_rate",
     "escapement_jump": RUN + f"{YEARS} as year, unnest([10, 1000]) as escapement",
     "escapement_gap": RUN + "unnest([2000, 2002]) as year, 10 as escapement",
     "escapement_repeated": "insert into marts.annual_runs by name select unnest(['Y', 'Z']) as stock, "
     "'coho' as species, 2000 as year, 91587 as escapement",
-    "harvest_gap": RUN + f"{YEARS} as year, 5 as escapement, unnest([true, false]) as is_harvest_unknown",
+    "harvest_gap": RUN
+    + f"{YEARS} as year, 5 as escapement, unnest([true, false]) as is_harvest_unknown",
     "brood_years_key": BROOD + "2000 as brood_year from range(2)",
     "brood_range": BROOD + "2000 as brood_year, -1 as spawners",
-    "incomplete_broods_have_no_recruits": BROOD + "2000 as brood_year, 5 as recruits, false as is_complete",
+    "incomplete_broods_have_no_recruits": BROOD
+    + "2000 as brood_year, 5 as recruits, false as is_complete",
     "fish_conserved_in_broods": f"insert into marts.brood_years {OF_Z} 2000 as brood_year, 5 as recruits, "
     f"'built' as source; insert into marts.returns_at_age {OF_Z} 2000 as brood_year, 6 as fish",
     "recruits_per_spawner": BROOD + "2000 as brood_year, 500 as recruits_per_spawner",
     "spawner_jump": BROOD + f"{YEARS} as brood_year, unnest([5000, 50]) as spawners",
     "brood_gap": BROOD + "unnest([2000, 2002]) as brood_year, true as is_complete",
-    "fish_conserved_in_runs": RUN + f"2000 as year, 10 as run; insert into marts.returns_at_age {OF_Z} "
+    "fish_conserved_in_runs": RUN
+    + f"2000 as year, 10 as run; insert into marts.returns_at_age {OF_Z} "
     "2000 as year, 9 as fish",
     "ages_from_harvest_alone": f"insert into marts.returns_at_age {OF_Z} 'harvest' as age_source",
     "run_timing_key": twice("run_timing"),
@@ -67,7 +71,7 @@ BAD = {
     "tag_zeros_restored": "insert into marts.cwt_tag_matches by name select 'zeros restored' as tag_match",
     "blank_estimates": "insert into marts.cwt_tag_matches by name select 2 as n_blank_estimates",
     "run_year_gap": "insert into marts.cwt_run_years values ('coho', 2000, 0)",
-}  # fmt: skip
+}
 
 
 @pytest.fixture(scope="module")

@@ -5,11 +5,10 @@ import subprocess
 
 import pytest
 
-from flows.dbt import run_dbt
 from flows.prefect_server import is_sound
 from tests.flows.small import BROODS, broods, published, version
 from tests.processes import all_gone, descendants, started, wait_for
-from tests.support import COMMAND, broodline, frame, write
+from tests.support import COMMAND, broodline, frame, run_dbt, write
 from warehouse.errors import BroodlineError
 
 

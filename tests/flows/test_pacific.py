@@ -73,11 +73,14 @@ def test_ricker_fits(pacific):
 def test_tag_returns(pacific):
     expected = pd.read_csv(pacific / "expected/cwt_returns.csv", index_col=["stock", "brood_year"])
     ages = ", ".join(f"sum(recovered) filter (age = {age})" for age in range(2, 7))
-    ours = frame(pacific, f"""
+    ours = frame(
+        pacific,
+        f"""
         select stock, brood_year, max(released), {ages},
             coalesce(sum(recovered) filter (age not between 2 and 6), 0), coalesce(sum(recovered), 0),
             bool_and(is_complete)
-        from marts.cwt_returns group by all""").set_index(["stock", "brood_year"])  # fmt: skip
+        from marts.cwt_returns group by all""",
+    ).set_index(["stock", "brood_year"])
     assert len(ours) == len(expected) == 483
     np.testing.assert_allclose(
         ours.loc[expected.index].astype(float), expected.astype(float), atol=0.006
@@ -112,12 +115,18 @@ def test_every_fit_selects_one_form_and_knows_its_files(pacific):
         "select count(*) filter (selected) as n from results.candidates where stock is not null group by fit_id",
     )
     assert set(counts["n"]) == {1}
-    files = frame(pacific, """
+    files = frame(
+        pacific,
+        """
         select path from results.fits join results.fit_files using (fit_id) join ops.files using (file_id)
-        where stock = 'Igushik' and analysis = 'coastwide' order by path""")  # fmt: skip
+        where stock = 'Igushik' and analysis = 'coastwide' order by path""",
+    )
     assert [path.rpartition("/")[2] for path in files["path"]] == [
-        "ersst.v5.pdo.dat", "npgo.php.txt", "igushik.csv", "igushik.csv",
-    ]  # fmt: skip
+        "ersst.v5.pdo.dat",
+        "npgo.php.txt",
+        "igushik.csv",
+        "igushik.csv",
+    ]
 
 
 @pytest.mark.parametrize("stock", ["Auke Creek", "2101"])

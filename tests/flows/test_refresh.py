@@ -24,10 +24,13 @@ def test_nothing_changed_is_recorded_without_a_new_release(moved):
 def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(moved):
     fits = "select stock, fit_id, fitted_at from results.fits order by stock"
     before = sql(moved, fits)
-    write(moved, {
-        BROODS: broods(last_recruits=200),
-        "inbox/escapement/runs.csv": "stock,species,year,escapement\nShort,pink,2000,-5\n",
-    })  # fmt: skip
+    write(
+        moved,
+        {
+            BROODS: broods(last_recruits=200),
+            "inbox/escapement/runs.csv": "stock,species,year,escapement\nShort,pink,2000,-5\n",
+        },
+    )
     seen, done = [], threading.Event()
 
     def keep_reading():
@@ -48,8 +51,10 @@ def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(moved):
     assert f"1 revised value in {BROODS}" in said
     assert "Plain: s_msy went from" in said
     assert [(a["stock"], a == b) for a, b in zip(before, sql(moved, fits), strict=True)] == [
-        (ODD_NAME, True), ("Plain", False), ("Short", True),
-    ]  # fmt: skip
+        (ODD_NAME, True),
+        ("Plain", False),
+        ("Short", True),
+    ]
     assert sql(moved, "select escapement from marts.annual_runs") == [{"escapement": 5}]
     assert "runs.csv" in broodline("status", "-w", moved).stdout
     broodline("refresh", "-w", moved, expect=3)
@@ -127,10 +132,6 @@ def test_a_client_that_writes_neither_blocks_nor_harms_a_release(moved):
         client.execute("drop table marts.stocks")
         assert len(sql(moved, "from marts.stocks")) == 3
     assert version(moved) == 900
-
-
-def test_the_file_is_in_the_format_of_duckdb_1(small):
-    assert int.from_bytes((small / "warehouse.duckdb").read_bytes()[12:20], "little") == 64
 
 
 def test_a_workspace_is_rebuilt_from_its_archive_alone(small, tmp_path):

@@ -9,9 +9,9 @@ from flows.prefect_server import answers, free_port
 from tests.flows.small import BROODS, broods, version
 from tests.processes import all_gone, descendants, started, wait_for
 from tests.support import COMMAND, fenced, write
-from warehouse.freshness import staleness
-from warehouse.pruning import prune
-from warehouse.runs import Run, recorded_runs
+from warehouse.releases.health import release_health
+from warehouse.releases.pruning import prune
+from warehouse.releases.runs import Run, recorded_runs
 from warehouse.settings.schema import History
 from warehouse.workspace import Workspace
 
@@ -26,7 +26,7 @@ def test_missed_nights_run_once_then_a_scheduled_run_publishes_and_nothing_is_le
     workspace, port, log = Workspace.at(moved), free_port(), tmp_path / "serve.log"
     settings = workspace.settings_file.read_text()
     backdate(workspace, 5)
-    assert "stale" in staleness(workspace)[0]
+    assert release_health(workspace).staleness.code == "stale"
 
     def statuses():
         return [run.status for run in recorded_runs(workspace) if run.finished_at]

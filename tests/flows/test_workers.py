@@ -2,20 +2,23 @@ import json
 import os
 import sys
 from contextlib import ExitStack, closing
+from importlib.metadata import version
 from pathlib import Path
+from types import SimpleNamespace
 
-import pandas as pd
 import pytest
 
 from flows.fitting.cluster import ClusterWorkers
 from flows.fitting.fitter import Fitter
-from flows.fitting.unit import new_unit
+from flows.fitting.job import new_job
 from flows.fitting.workers import LocalWorkers
 from flows.prefect_server import free_port
 from models_py import dfa, stock_recruit
+from models_py.result import Result
 from tests.flows.pieces import act
 from tests.models_py import test_dfa, test_stock_recruit
 from tests.processes import started, wait_for
+from warehouse import fingerprint
 from warehouse.workspace import Workspace
 
 
@@ -32,50 +35,72 @@ def test_a_piece_that_hangs_dies_or_raises_fails_alone():
         assert_trouble_fails_alone(workers)
 
 
-def units(options=None):
-    options = options or stock_recruit.Options()
-    each = [
-        new_unit(
-            "a",
-            "stock_recruit",
-            f"S{i}",
-            "coho",
-            test_stock_recruit.simulated(i),
-            pd.DataFrame(),
-            options,
-            [],
-        )
-        for i in range(12)
-    ]
-    return [*each, new_unit("b", "dfa", None, None, *test_dfa.simulated()[:2], test_dfa.SMALL, [])]
+def stock_job(seed, options=None):
+    return new_job(
+        analysis="a",
+        model="stock_recruit",
+        options=options or stock_recruit.Options(),
+        data=test_stock_recruit.simulated(seed),
+        stock=f"S{seed}",
+        species="coho",
+    )
+
+
+def joint_job(options):
+    data, covariates = test_dfa.simulated()[:2]
+    return new_job(analysis="b", model="dfa", options=options, data=data, covariates=covariates)
 
 
 def fitted(folder, workers, progress=lambda *_: None):
-    todo = units()
+    todo = [*map(stock_job, range(12)), joint_job(test_dfa.SMALL)]
     Fitter(Workspace.at(folder), workers, 120, progress).fit(todo)
-    assert [unit.fit.message for unit in todo if unit.fit.status != "ok"] == []
-    return json.dumps([unit.fit.tables for unit in todo])
+    assert [job.fit.message for job in todo if job.fit.status != "ok"] == []
+    return json.dumps([job.fit.tables for job in todo])
 
 
-def test_options_and_model_code_are_in_the_hash(monkeypatch):
-    before = units()[0].fit.input_hash
-    assert (
-        units()[0].fit.input_hash
-        == before
-        != units(stock_recruit.Options(seed=2))[0].fit.input_hash
+def test_options_model_code_and_libraries_are_in_the_hash(monkeypatch):
+    hashes = [
+        stock_job(0).fit.input_hash,
+        stock_job(0, stock_recruit.Options(seed=2)).fit.input_hash,
+    ]
+    assert stock_job(0).fit.input_hash == hashes[0]
+    monkeypatch.setattr(fingerprint, "of_libraries", fingerprint.of_libraries.__wrapped__)
+    monkeypatch.setattr(
+        fingerprint, "version", lambda name: "99" if name == "scipy" else version(name)
     )
-    monkeypatch.setattr("warehouse.fingerprint.of_code", lambda *_: "new code")
-    assert units()[0].fit.input_hash != before
+    hashes.append(stock_job(0).fit.input_hash)
+    monkeypatch.setattr(fingerprint, "of_code", lambda *_: "new code")
+    assert len({*hashes, stock_job(0).fit.input_hash}) == 4
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "words"),
+    [
+        ("estimate", "term", 'unknown table "estimate". Did you mean "estimates"?'),
+        ("estimates", "uper", 'unknown column "uper" in results.estimates. Did you mean "upper"?'),
+    ],
+)
+def test_a_model_that_writes_an_unknown_table_or_column_fails_that_fit_alone(
+    tmp_path, table, column, words
+):
+    good, bad = Result(), Result()
+    good.add("estimates", term="a", upper=1.0)
+    bad.add(table, **{column: 1.0})
+    jobs, workers = (
+        [stock_job(0), stock_job(1)],
+        SimpleNamespace(run=lambda *_: enumerate([bad, good])),
+    )
+    Fitter(Workspace.at(tmp_path), workers, 60, print).fit(jobs)
+    assert [(job.fit.status, len(job.fit.tables)) for job in jobs] == [("failed", 0), ("ok", 1)]
+    assert words in jobs[0].fit.message
 
 
 def test_a_failed_fit_has_its_reason_no_results_and_no_place_in_the_cache(tmp_path):
-    unit = new_unit(
-        "b", "dfa", None, None, *test_dfa.simulated()[:2], dfa.Options(max_candidates=1), []
-    )
+    job = joint_job(dfa.Options(max_candidates=1))
     fitter = Fitter(Workspace.at(tmp_path), LocalWorkers(1), 60, print)
-    fitter.fit([unit])
-    assert (unit.fit.status, unit.fit.tables, fitter.reuse(unit)) == ("failed", {}, False)
-    assert "The search has 9 models" in unit.fit.message
+    fitter.fit([job])
+    assert (job.fit.status, job.fit.tables, fitter.reuse(job)) == ("failed", {}, False)
+    assert "The search has 9 models" in job.fit.message
 
 
 @pytest.fixture

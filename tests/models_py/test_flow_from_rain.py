@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy import special, stats
 
-from flows.fitting.reconstruct import reconstruct
+from flows.fitting.reconstruct import reconstruct_series
 from models_py.flow_from_rain import Options, fit
 from tests.simulations.juveniles import creek
 from tests.support import estimate, frame, load, write
@@ -227,7 +227,9 @@ def test_flagged_days_are_stored_beside_the_gauged(tmp_path, is_fitted):
 
     fitter = SimpleNamespace(reuse=lambda unit: False, fit=fit_units)
     with duckdb.connect(tmp_path / "warehouse.duckdb") as connection:
-        reconstruct(connection, "filled", FlowModel(flow="flow", rain="rain", rain_lags=3), fitter)
+        reconstruct_series(
+            connection, "filled", FlowModel(flow="flow", rain="rain", rain_lags=3), fitter
+        )
     days = frame(tmp_path, "from raw.reconstructed").set_index("date")
     assert len(days) == 731 + 365 * is_fitted
     assert not days.loc[~days["is_reconstructed"], "is_extrapolated"].any()

@@ -18,7 +18,7 @@ from reports.results import Results
 from reports.views.recolonization import for_analysis
 from tests.simulations.recolonization import MAINSTEM, SINK, SOURCE, Scenario, simulate
 from tests.support import candidate, estimate
-from warehouse.results import Fit, store
+from warehouse.results import Fit, FitStatus, store_fits
 
 SCENARIO = Scenario(
     {
@@ -299,9 +299,18 @@ def test_an_interval_holds_the_middle_95_percent_of_the_refits():
 def view_of(result, without=()):
     connection = duckdb.connect()
     connection.execute("create schema results")
-    stored = Fit("id", "river", "recolonization", None, None, "", '{"criterion": "aicc"}', "ok")
+    stored = Fit(
+        fit_id="id",
+        analysis="river",
+        model="recolonization",
+        stock=None,
+        species=None,
+        input_hash="",
+        options='{"criterion": "aicc"}',
+        status=FitStatus.OK,
+    )
     stored.tables = result.tables
-    store(connection, [stored], {})
+    store_fits(connection, [stored], {})
     connection.execute("delete from results.estimates where term in (select unnest(?))", [without])
     return list(for_analysis(Results(connection, "river")))
 

@@ -8,7 +8,7 @@ from reports.blocks import Table, Text
 from reports.page.summary import OVERVIEW
 from reports.results import Results
 from reports.views import analysis, stock
-from warehouse.database import reading, writing
+from warehouse.database import open_read_only, writing
 from warehouse.results import OUTPUTS
 
 
@@ -31,7 +31,7 @@ def findings(blocks):
 
 @pytest.fixture(scope="module")
 def views(demo):
-    with reading(demo / "warehouse.duckdb") as connection:
+    with open_read_only(demo / "warehouse.duckdb") as connection:
         stored = connection.sql("select detail from results.verdicts").df()["detail"]
         return dict(every_view(connection)), set(stored)
 

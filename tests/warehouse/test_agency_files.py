@@ -5,12 +5,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from flows.dbt import run_dbt
-from tests.support import frame, load, read, write
-from warehouse import history, releases
+from tests.support import frame, load, read, run_dbt, write
 from warehouse.database import writing
-from warehouse.results import store
-from warehouse.runs import Run
+from warehouse.releases import history
+from warehouse.releases.runs import Run
+from warehouse.releases.store import Release, keep_release
+from warehouse.results import store_fits
 from warehouse.workspace import Workspace
 
 
@@ -38,12 +38,19 @@ def test_every_file_loads_but_the_failed_download(everything, shared):
     assert on_disk - set(files["path"]) == set()
 
 
-@pytest.mark.parametrize(("stock", "species", "stage", "year", "total"), [
-    ("Kenai%", "sockeye", "adult", 2023, 2_351_020), ("Kenai%", "sockeye", "adult", 2024, 1_926_350),
-    ("Chilkoot", "sockeye", "adult", 1976, 71_291), ("Chilkoot", "sockeye", "adult", 2022, 57_176),
-    ("Bonneville", "chinook", "adult", 2024, 648_902), ("Bonneville", "sockeye", "adult", 2024, 755_909),
-    ("Auke Creek", "pink", "fry", 2008, 117_591), ("Auke Creek", "pink", "adult", 2008, 3_215),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("stock", "species", "stage", "year", "total"),
+    [
+        ("Kenai%", "sockeye", "adult", 2023, 2_351_020),
+        ("Kenai%", "sockeye", "adult", 2024, 1_926_350),
+        ("Chilkoot", "sockeye", "adult", 1976, 71_291),
+        ("Chilkoot", "sockeye", "adult", 2022, 57_176),
+        ("Bonneville", "chinook", "adult", 2024, 648_902),
+        ("Bonneville", "sockeye", "adult", 2024, 755_909),
+        ("Auke Creek", "pink", "fry", 2008, 117_591),
+        ("Auke Creek", "pink", "adult", 2008, 3_215),
+    ],
+)
 def test_weir_totals(everything, stock, species, stage, year, total):
     where = f"stock like '{stock}' and species = '{species}' and life_stage = '{stage}' and year = {year}"
     assert frame(everything, f"from marts.run_timing where {where}")["total"].tolist() == [total]
@@ -69,9 +76,12 @@ def test_yukon_broods_rebuild_to_the_published_recruits(everything, shared):
 
 
 def test_excel_damaged_tags_match_up(everything):
-    matches = frame(everything, """
+    matches = frame(
+        everything,
+        """
         select tag_match, sum(n_recoveries) as n from intermediate.int_tag_recoveries
-        join ops.files using (file_id) where path like '%excel-damaged%' group by all""")  # fmt: skip
+        join ops.files using (file_id) where path like '%excel-damaged%' group by all""",
+    )
     assert dict(matches.to_numpy()) == {"zeros restored": 7721 - 66, "no release": 66}
     notes = " ".join(frame(everything, "from ops.file_notes where is_warning")["note"])
     assert "leading zero of the tag code in 7,721 rows" in notes
@@ -116,10 +126,12 @@ def test_the_later_pdo_file_revises_45_values(shared, tmp_path):
         )
         run = Run()
         with writing(workspace.database) as connection:
-            store(connection, [], {})
-            changes = history.record_changes(connection, workspace, previous, run, 30, b"")
-        previous = releases.Release(run.run_id, run.started_at, [])
-        releases.keep(workspace, previous, workspace.database, b"")
+            store_fits(connection, [], {})
+            changes = history.record_changes(
+                connection, workspace, previous, run, days=30, settings=b""
+            )
+        previous = Release(id=run.run_id, created_at=run.started_at, files=[])
+        keep_release(workspace, previous, workspace.database, b"")
     assert "45 revised values in inbox/environment/pdo.dat." in changes
 
 
@@ -128,7 +140,7 @@ def test_small_negative_days_are_kept_but_never_a_negative_year(tmp_path):
         lines = "".join(f"A,coho,2020-09-1{i},{count}\n" for i, count in enumerate(days))
         return read(tmp_path, "stock,species,date,count\n" + lines, "weir_counts")
 
-    assert "net movement downstream" in counts(10, -2).notes[0].text
+    assert "net movement downstream" in counts(10, -2).notices[0].text
     for days in ((1, -2), (900, -500)):
         with pytest.raises(Exception, match=r"row 3.*negative"):
             counts(*days)
@@ -147,8 +159,12 @@ def test_a_wide_sheets_blank_within_the_season_is_a_day_not_counted(tmp_path):
     lines = "Day,2020,2021\n1-Jul,,1\n2-Jul,5,\n3-Jul,6,3\n4-Jul,,\n"
     rows = read(tmp_path, lines, "weir_counts", values={"stock": "A", "species": "pink"}).rows
     assert list(zip(rows["date"].dt.strftime("%y%d"), rows["count"].fillna(-1), strict=True)) == [
-        ("2002", 5), ("2003", 6), ("2101", 1), ("2102", -1), ("2103", 3),
-    ]  # fmt: skip
+        ("2002", 5),
+        ("2003", 6),
+        ("2101", 1),
+        ("2102", -1),
+        ("2103", 3),
+    ]
 
 
 def test_a_brood_tables_ages_are_kept_only_where_they_add_up(tmp_path):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import read
+from tests.support import read, warnings_of
 from warehouse.errors import Refusal
 
 STOCK = {"stock": "A", "species": "sockeye"}
@@ -10,7 +10,7 @@ WHOLE = "BY,Spawners,Age 3,Age 4,Age 5,Recruits\n2000,9,10,50,40,100\n2001,9,20,
 
 
 def warnings(reading):
-    return " ".join(note.text for note in reading.notes if note.is_warning)
+    return " ".join(warnings_of(reading))
 
 
 def broods(folder, lines, **options):
@@ -48,29 +48,39 @@ def test_every_age_column_counts_towards_the_recruits(tmp_path):
     assert "do not add up" in broods(tmp_path, "BY,Esc,X,3,4,Total\n2000,9,50,10,20,80\n")[1]
 
 
-@pytest.mark.parametrize(("headings", "ages"), [
-    ("4_2,5_2,5_3", ["1.2", "1.3", "2.2"]), ("4₂,5₂,5₃", ["1.2", "1.3", "2.2"]),
-    ("42,52,53", ["1.2", "1.3", "2.2"]), ("12,13,22", ["1.2", "1.3", "2.2"]),
-    ("03,12,13", ["0.3", "1.2", "1.3"]), ("1_2,1_3,2_2", ["1.2", "1.3", "2.2"]),
-    ("1.1,2.1,3.1", ["1.1", "2.1", "3.1"]), ("9,10,11", ["9", "10", "11"]),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("headings", "ages"),
+    [
+        ("4_2,5_2,5_3", ["1.2", "1.3", "2.2"]),
+        ("4₂,5₂,5₃", ["1.2", "1.3", "2.2"]),
+        ("42,52,53", ["1.2", "1.3", "2.2"]),
+        ("12,13,22", ["1.2", "1.3", "2.2"]),
+        ("03,12,13", ["0.3", "1.2", "1.3"]),
+        ("1_2,1_3,2_2", ["1.2", "1.3", "2.2"]),
+        ("1.1,2.1,3.1", ["1.1", "2.1", "3.1"]),
+        ("9,10,11", ["9", "10", "11"]),
+    ],
+)
 def test_notations_of_age_in_headings_and_in_cells(tmp_path, headings, ages):
     tidy = "year,age,value\n" + "".join(f"2000,{age},5\n" for age in headings.split(","))
     for lines in [f"year,{headings}\n2000,5,6,7\n"] + [tidy] * headings.isascii():
         assert read(tmp_path, lines, "ages", values=STOCK).rows["age"].tolist() == ages
 
 
-@pytest.mark.parametrize(("kind", "lines", "message"), [
-    ("brood_tables", "BY,Esc,Jacks,4,5\n2000,9,1,2,3\n", 'column "Jacks".*no single age'),
-    ("brood_tables", "BY,Esc,4,5,Other\n2000,9,1,2,3\n", 'column "Other".*no single age'),
-    ("ages", "year,Age 4,Age 5-6\n2000,1,2\n", 'column "Age 5-6"'),
-    ("ages", "year,2_2,3_2\n2000,1,2\n", "Gilbert-Rich or European"),
-    ("ages", "year,4.2,5.2\n2000,1,2\n", "Gilbert-Rich or European"),
-    ("ages", "year,1-ocean,2-ocean\n2000,1,2\n", "ocean ages"),
-    ("ages", "Returns by ocean age\nyear,1,2,3\n2000,1,2,3\n", "ocean ages"),
-    ("brood_tables", "Year,Esc,4,5,Total return\n2000,9,1,2,3\n", "or the return year"),
-    ("brood_tables", "By return year\nYear,Esc,Recruits\n2000,9,3\n", "or the return year"),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("kind", "lines", "message"),
+    [
+        ("brood_tables", "BY,Esc,Jacks,4,5\n2000,9,1,2,3\n", 'column "Jacks".*no single age'),
+        ("brood_tables", "BY,Esc,4,5,Other\n2000,9,1,2,3\n", 'column "Other".*no single age'),
+        ("ages", "year,Age 4,Age 5-6\n2000,1,2\n", 'column "Age 5-6"'),
+        ("ages", "year,2_2,3_2\n2000,1,2\n", "Gilbert-Rich or European"),
+        ("ages", "year,4.2,5.2\n2000,1,2\n", "Gilbert-Rich or European"),
+        ("ages", "year,1-ocean,2-ocean\n2000,1,2\n", "ocean ages"),
+        ("ages", "Returns by ocean age\nyear,1,2,3\n2000,1,2,3\n", "ocean ages"),
+        ("brood_tables", "Year,Esc,4,5,Total return\n2000,9,1,2,3\n", "or the return year"),
+        ("brood_tables", "By return year\nYear,Esc,Recruits\n2000,9,3\n", "or the return year"),
+    ],
+)
 def test_ages_that_cannot_be_known_are_refused(tmp_path, kind, lines, message):
     with pytest.raises(Refusal, match=message):
         read(tmp_path, lines, kind, values=STOCK)
@@ -89,9 +99,15 @@ def series(folder, lines, **options):
 TWELVE = ",".join(map(str, range(1, 13)))
 
 
-@pytest.mark.parametrize(("heading", "year"), [
-    ("Water Year", "2020"), ("WY", "2020"), ("Year", "2020"), ("Year", "2019-20"),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("heading", "year"),
+    [
+        ("Water Year", "2020"),
+        ("WY", "2020"),
+        ("Year", "2020"),
+        ("Year", "2019-20"),
+    ],
+)
 def test_a_water_year_opens_in_the_year_before(tmp_path, heading, year):
     months = "Oct,Nov,Dec,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep"
     values = series(tmp_path, f"{heading},{months}\n{year},{TWELVE}\n")
@@ -106,10 +122,14 @@ def test_other_years_that_span_two(tmp_path):
         series(tmp_path, "Year,Nov,Dec,Jan\n2020,1,2,3\n")
 
 
-@pytest.mark.parametrize("months", [
-    TWELVE, "DJ,JF,FM,MA,AM,MJ,JJ,JA,AS,SO,ON,ND",
-    "DECJAN,JANFEB,FEBMAR,MARAPR,APRMAY,MAYJUN,JUNJUL,JULAUG,AUGSEP,SEPOCT,OCTNOV,NOVDEC",
-])  # fmt: skip
+@pytest.mark.parametrize(
+    "months",
+    [
+        TWELVE,
+        "DJ,JF,FM,MA,AM,MJ,JJ,JA,AS,SO,ON,ND",
+        "DECJAN,JANFEB,FEBMAR,MARAPR,APRMAY,MAYJUN,JUNJUL,JULAUG,AUGSEP,SEPOCT,OCTNOV,NOVDEC",
+    ],
+)
 def test_months_by_number_and_by_pair(tmp_path, months):
     values = series(tmp_path, f"YEAR,{months}\n2020,{TWELVE}\n")
     assert values == {f"2020-{month:02}-01": month for month in range(1, 13)}

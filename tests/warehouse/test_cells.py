@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from warehouse.reading.cells.ages import parse_age, total_age
-from warehouse.reading.cells.dates import parse_date, parse_partial_date
-from warehouse.reading.cells.numbers import parse_number, possible_marks
+from warehouse.reading.parsers.ages import parse_age, total_age
+from warehouse.reading.parsers.dates import parse_date, parse_partial_date
+from warehouse.reading.parsers.numbers import parse_number, possible_marks
 from warehouse.species import species_name
 
 DAYS = st.dates(dt.date(1931, 1, 1), dt.date(2029, 12, 31))
@@ -32,12 +32,25 @@ def test_near_numbers_are_not_numbers(text):
         parse_number(text)
 
 
-@given(DAYS, st.sampled_from([
-    ("%Y-%m-%d", "dmy"), ("%Y/%m/%d", "mdy"), ("%Y%m%d", "mdy"), ("%m/%d/%Y", "mdy"),
-    ("%d.%m.%Y", "dmy"), ("%d/%m/%y", "dmy"), ("%d-%b-%y", "mdy"), ("%B %d, %Y", "dmy"),
-    ("%B, %d %Y 00:00:00", "mdy"), ("%Y-%m-%dT23:30:00-09:00", "mdy"), ("%A, %d %B %Y", "mdy"),
-    ("%m/%d/%Y 1:05 PM", "mdy"),
-]))  # fmt: skip
+@given(
+    DAYS,
+    st.sampled_from(
+        [
+            ("%Y-%m-%d", "dmy"),
+            ("%Y/%m/%d", "mdy"),
+            ("%Y%m%d", "mdy"),
+            ("%m/%d/%Y", "mdy"),
+            ("%d.%m.%Y", "dmy"),
+            ("%d/%m/%y", "dmy"),
+            ("%d-%b-%y", "mdy"),
+            ("%B %d, %Y", "dmy"),
+            ("%B, %d %Y 00:00:00", "mdy"),
+            ("%Y-%m-%dT23:30:00-09:00", "mdy"),
+            ("%A, %d %B %Y", "mdy"),
+            ("%m/%d/%Y 1:05 PM", "mdy"),
+        ]
+    ),
+)
 def test_a_date_survives_any_way_of_writing_it(day, spelling):
     assert parse_date(day.strftime(spelling[0]), spelling[1], 1930) == day
 
@@ -77,9 +90,16 @@ def test_any_text_is_a_value_or_a_value_error(text):
             assert isinstance(value, kind)
 
 
-@pytest.mark.parametrize(("text", "name"), [
-    ("King Salmon", "chinook"), ("Pink-Odd", "pink"), ("420", "sockeye"), ("2", "coho"),
-    ("O. keta", "chum"), ("Humpback whitefish", "humpback whitefish"),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("King Salmon", "chinook"),
+        ("Pink-Odd", "pink"),
+        ("420", "sockeye"),
+        ("2", "coho"),
+        ("O. keta", "chum"),
+        ("Humpback whitefish", "humpback whitefish"),
+    ],
+)
 def test_species(text, name):
     assert species_name(text) == name

@@ -2,9 +2,11 @@ import shutil
 
 import duckdb
 
-from warehouse import history, releases
+from warehouse import fingerprint
 from warehouse.database import writing
-from warehouse.runs import Run
+from warehouse.releases import history
+from warehouse.releases.runs import Run
+from warehouse.releases.store import current_release
 from warehouse.workspace import Workspace
 
 
@@ -20,10 +22,12 @@ def test_a_verdict_that_turns_or_goes_leads_the_changes(small, tmp_path):
             "delete from results.verdicts where stock != 'Plain'"
         )
         previous, settings = (
-            releases.current(workspace).release,
+            current_release(workspace).release,
             workspace.settings_file.read_bytes(),
         )
-        turned, gone = history.record_changes(connection, workspace, previous, Run(), 365, settings)
+        turned, gone = history.record_changes(
+            connection, workspace, previous, Run(), days=365, settings=settings
+        )
     assert turned == f"Plain (coho), in stock_recruit: status went from {was} to red."
     assert gone.endswith("to unknown.")
 
@@ -39,10 +43,26 @@ def test_verdicts_are_followed_by_line_and_covariate_from_a_release_without_thos
             ('status', null, 'even', true, 'green'), ('status', null, 'odd', false, 'amber'),
             ('effect', 'sst', null, null, 'supported'), ('effect', 'pdo', null, null, 'not supported')
         ) as t(subject, term, brood_line, selected, verdict)""")
-    assert history._verdicts(connection) == ["Tern (pink), in a: status went from red to green."]
+    assert history._describe_changed_verdicts(connection) == [
+        "Tern (pink), in a: status went from red to green."
+    ]
     connection.execute("create or replace table old.results.verdicts as from results.verdicts")
-    assert history._verdicts(connection) == []
+    assert history._describe_changed_verdicts(connection) == []
     connection.execute("update results.verdicts set verdict = 'red' where brood_line = 'odd'")
-    assert history._verdicts(connection) == [
+    assert history._describe_changed_verdicts(connection) == [
         "Tern (pink, odd line), in a: status went from amber to red."
     ]
+
+
+def test_revisions_are_found_against_a_release_that_lacks_a_column_or_a_kind(moved):
+    workspace = Workspace.at(moved)
+    previous = current_release(workspace).release
+    with writing(previous.database(workspace)) as connection:
+        connection.execute("alter table raw.escapement drop column cv; drop table raw.ages")
+    previous.sha256 = fingerprint.of_file(previous.database(workspace))
+    with writing(workspace.database) as connection:
+        connection.execute("update raw.escapement set escapement = 6, cv = 0.1")
+        changes = history.record_changes(
+            connection, workspace, previous, Run(), days=9, settings=b""
+        )
+    assert changes[1].startswith("1 revised value in inbox/escapement/runs.csv")

@@ -1,8 +1,16 @@
+import datetime as dt
+from types import SimpleNamespace
+
 import pytest
+from pydantic import create_model
 
 from tests.support import frame, load, write
+from warehouse import fingerprint
 from warehouse.errors import SettingsError
+from warehouse.kinds.common import context_checks
+from warehouse.loading import row_cache
 from warehouse.settings.load import parse_settings
+from warehouse.settings.sources import ReadOptions
 
 HEAD = "stock,species,year,escapement,harvest\n"
 A, B = "inbox/escapement/a.csv", "inbox/escapement/b.csv"
@@ -31,8 +39,8 @@ def test_a_refused_file_keeps_its_last_version_and_a_removed_one_goes(tmp_path):
     (tmp_path / B).unlink()
     second, _ = load(write(tmp_path, {A: HEAD + "X,coho,2000,-7,1\n"}), first.files)
     assert used(tmp_path) == [[2000, 5]]
-    assert second.refused[0]["message"].startswith(f'{A}, row 2, column "escapement"')
-    assert "stays in use" in second.refused[0]["message"]
+    assert str(second.refused[0].notice).startswith(f'{A}, row 2, column "escapement"')
+    assert "stays in use" in str(second.refused[0].notice)
 
 
 def test_a_damaged_cache_is_read_again_from_the_archive(tmp_path):
@@ -45,9 +53,45 @@ def test_a_damaged_cache_is_read_again_from_the_archive(tmp_path):
 def test_an_unchanged_file_is_not_parsed_again(tmp_path, monkeypatch):
     first, _ = load(write(tmp_path, {A: HEAD + "X,coho,2000,5,1\n"}))
     (tmp_path / A).touch()
-    monkeypatch.setattr("warehouse.reading.read.read_file", None)
+    monkeypatch.setattr("warehouse.loading.row_cache.read_source", None)
     second, _ = load(tmp_path, first.files)
     assert (second.files, second.refused) == (first.files, [])
+
+
+def _change_a_default(patch):
+    changed = create_model("Changed", __base__=ReadOptions, missing=(list[str], ["5"]))
+    patch.setattr(row_cache, "ReadOptions", changed)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        _change_a_default,
+        lambda patch: patch.setattr(fingerprint, "of_code", lambda *_: "new"),
+        lambda patch: patch.setattr(fingerprint, "of_libraries", lambda *_: "new"),
+        lambda patch: _set_today(patch, dt.date.today() + dt.timedelta(days=366)),
+    ],
+    ids=["default", "code", "library", "year"],
+)
+def test_the_row_cache_notices_a_change_in_anything_that_rows_depend_on(
+    tmp_path, monkeypatch, change
+):
+    first, _ = load(write(tmp_path, {A: HEAD + "X,coho,2000,5,1\n"}))
+    change(monkeypatch)
+    assert load(tmp_path, first.files)[0].files[0].cache_key != first.files[0].cache_key
+
+
+def _set_today(patch, today):
+    clock = SimpleNamespace(date=SimpleNamespace(today=lambda: today), timedelta=dt.timedelta)
+    for module in (row_cache, context_checks):
+        patch.setattr(module, "dt", clock)
+
+
+def test_a_warning_of_a_future_date_ends_when_the_day_comes(tmp_path, monkeypatch):
+    write(tmp_path, {"inbox/weir_counts/a.csv": "stock,species,date,count\nX,coho,2020-07-10,5\n"})
+    for day, n_warnings in ((1, 1), (10, 0)):
+        _set_today(monkeypatch, dt.date(2020, 7, day))
+        assert len(load(tmp_path)[1]) == n_warnings
 
 
 def test_files_that_agree_count_once(tmp_path):
@@ -61,8 +105,8 @@ def test_of_files_that_differ_the_later_is_refused_naming_both(tmp_path):
     first, _ = load(write(tmp_path, {B: HEAD + "X,coho,2000,5,1\n"}))
     second, _ = load(write(tmp_path, {A: HEAD + "X,coho,1999,1,1\nX,coho,2000,6,1\n"}), first.files)
     assert used(tmp_path) == [[2000, 5]]
-    assert second.refused[0]["message"].startswith(f"{A}, row 3")
-    assert f"but 5 in {B}, row 2" in second.refused[0]["message"]
+    assert str(second.refused[0].notice).startswith(f"{A}, row 3")
+    assert f"but 5 in {B}, row 2" in str(second.refused[0].notice)
     write(
         tmp_path,
         {"broodline.toml": f'[[sources]]\nkind = "escapement"\npath = "{A}"\npriority = 1'},
@@ -73,39 +117,49 @@ def test_of_files_that_differ_the_later_is_refused_naming_both(tmp_path):
 
 def test_a_missing_source_keeps_its_rows(tmp_path, monkeypatch):
     monkeypatch.setenv("ELSEWHERE", str(tmp_path / "far [1]"))
-    folder = write(tmp_path / "work [1]", {"broodline.toml": """
+    folder = write(
+        tmp_path / "work [1]",
+        {
+            "broodline.toml": """
         [[sources]]
         kind = "escapement"
         path = "${ELSEWHERE}/*.csv"
         columns = { escapement = "N" }
         values = { stock = "X", species = "coho" }
         keep = { ok = [1] }
-    """})  # fmt: skip
+    """
+        },
+    )
     write(tmp_path, {"far [1]/x.csv": "year,N,ok\n2000,5,1.0\n2001,6,0\n"})
     first, _ = load(folder)
     assert first.files[0].version.label == "${ELSEWHERE}/x.csv"
     (tmp_path / "far [1]/x.csv").unlink()
     second, _ = load(folder, first.files)
-    assert (used(folder), second.refused[0]["status"]) == ([[2000, 5]], "missing")
+    assert (used(folder), second.refused[0].status) == ([[2000, 5]], "missing")
 
 
 def test_a_file_in_no_kinds_folder_is_not_passed_over(tmp_path):
     loaded, _ = load(write(tmp_path, {"inbox/escapment/a.csv": HEAD, "inbox/b.csv": HEAD}))
     assert len(loaded.refused) == 2
-    assert 'Did you mean "escapement"?' in loaded.refused[1]["message"]
+    assert 'Did you mean "escapement"?' in str(loaded.refused[1].notice)
 
 
 def test_corrections_apply_on_top_and_warn_when_stale(tmp_path):
-    _, warnings = load(write(tmp_path, {
-        A: HEAD + "Old name,coho,2000,oops,1\nX,coho,2001,6,1\nX,coho,2002,7,1\n",
-        "broodline.toml": """
+    _, warnings = load(
+        write(
+            tmp_path,
+            {
+                A: HEAD + "Old name,coho,2000,oops,1\nX,coho,2001,6,1\nX,coho,2002,7,1\n",
+                "broodline.toml": """
             aliases = { X = ["old NAME"] }
             corrections = [
               { kind = "escapement", where = { stock = "x", year = 2000 }, set = { escapement = 9 }, reason = "a" },
               { kind = "escapement", where = { year = 2001 }, exclude = true, reason = "b" },
               { kind = "escapement", where = { year = 1950 }, exclude = true, reason = "c" },
             ]""",
-    }))  # fmt: skip
+            },
+        )
+    )
     assert used(tmp_path) == [[2000, 9], [2002, 7]]
     shown = frame(
         tmp_path, "select action, coalesce(old_value, '') from ops.corrections order by reason"
@@ -115,15 +169,21 @@ def test_corrections_apply_on_top_and_warn_when_stale(tmp_path):
     assert "no longer matches" in warnings[0]
 
 
-@pytest.mark.parametrize(("settings", "message"), [
-    ("[covariates.x]\nseries = 'a'\nlagg = 1", 'covariates.x.lagg: unknown key. Did you mean "lag"'),
-    ("[[sources]]\nkind = 'age'\npath = 'x'", r'sources\[1\].kind.*Did you mean "ages"'),
-    ("[schedule]\ntimezone = 'America/Juno'", 'Did you mean "America/Juneau"'),
-    ("[schedule]\ncron = 'nightly'", "not a cron schedule"),
-    ("[covariates.x]\nseries = 'a'\nwindow = ['02-30', '03-01']", "not a month and day"),
-    ("format_version = 2", "Upgrade"),
-    ("path = C:\\data", "not valid TOML"),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        (
+            "[covariates.x]\nseries = 'a'\nlagg = 1",
+            'covariates.x.lagg: unknown key. Did you mean "lag"',
+        ),
+        ("[[sources]]\nkind = 'age'\npath = 'x'", r'sources\[1\].kind.*Did you mean "ages"'),
+        ("[schedule]\ntimezone = 'America/Juno'", 'Did you mean "America/Juneau"'),
+        ("[schedule]\ncron = 'nightly'", "not a cron schedule"),
+        ("[covariates.x]\nseries = 'a'\nwindow = ['02-30', '03-01']", "not a month and day"),
+        ("format_version = 2", "Upgrade"),
+        ("path = C:\\data", "not valid TOML"),
+    ],
+)
 def test_bad_settings_say_where_and_what(settings, message):
     with pytest.raises(SettingsError, match=message):
         parse_settings(settings.encode())

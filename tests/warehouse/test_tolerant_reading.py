@@ -16,7 +16,9 @@ from warehouse.errors import Refusal
 from warehouse.kinds import KINDS
 from warehouse.reading import bulk, limits
 
-SAMPLES = {kind.name: [kind.names, kind.example.split(",")] for kind in KINDS.values()}
+SAMPLES = {
+    kind.name: [line.split(",") for line in kind.template.splitlines()] for kind in KINDS.values()
+}
 SAMPLES["weir_counts"] = [
     ["stock", "species", "date", "count"],
     ["Rivière Noire", "sockeye", "2020-07-01", "1234"],
@@ -105,11 +107,14 @@ def broods(tmp_path, lines, **options):
     return rows[["brood_year", "spawners", "recruits"]].astype(float).fillna(-1).to_numpy().tolist()
 
 
-@pytest.mark.parametrize("lines", [
-    'BY,Esc,Recruits\n1999,"1,234",2.5\n2000,50,-99\n',
-    "Brood Yr.;Spawners;Recruits\n1999;1.234;2,5\n2000;50;-\nTotal;1.284;2,5\n",
-    "brood_year\tspawners\trecruits\n99\t1 234\t2.5\n00\t50\tNA\n\t1284\t2.5\n",
-])  # fmt: skip
+@pytest.mark.parametrize(
+    "lines",
+    [
+        'BY,Esc,Recruits\n1999,"1,234",2.5\n2000,50,-99\n',
+        "Brood Yr.;Spawners;Recruits\n1999;1.234;2,5\n2000;50;-\nTotal;1.284;2,5\n",
+        "brood_year\tspawners\trecruits\n99\t1 234\t2.5\n00\t50\tNA\n\t1284\t2.5\n",
+    ],
+)
 def test_numbers_years_and_totals_as_people_type_them(tmp_path, lines):
     assert broods(tmp_path, lines) == [[1999, 1234, 2.5], [2000, 50, -1]]
 
@@ -139,30 +144,40 @@ def test_the_order_of_a_date_comes_from_evidence_or_the_settings(tmp_path):
 HEAD = "stock,species,year,escapement,harvest\n"
 
 
-@pytest.mark.parametrize(("content", "message"), [
-    ("", "is empty"),
-    (HEAD, "no rows"),
-    (HEAD + "A,coho,2000,NA,NA\n", "nothing but missing"),
-    ("stock,species,year\nA,coho,2000\n", "row 1: has no escapement column"),
-    (HEAD + "A,coho,2000,5,1\nA,coho,2001,-5,1\n", 'row 3, column "escapement": "-5" is negative'),
-    (HEAD + "A,coho,2000,5,1\nA,coho,2001,about 6,1\n", 'row 3, column "escapement".*not a number'),
-    (HEAD + "A,coho,2000,5,1\n,coho,2001,6,1\n", 'row 3, column "stock".*blank'),
-    (HEAD + "A,coho,20001,5,1\n", "is above 2200"),
-    (HEAD + "A,sockey,2000,5,1\n", 'close to "sockeye"'),
-    (HEAD + "A,coho,2000,1,234,7\n", "row 2: has 6 cells"),
-    (HEAD + "A,coho,2000,500,1\nA,coho,2001,5", "row 3: has 4 cells"),
-    (HEAD + 'A,coho,2000,5,"1\nA,coho,2001,6,1\n', "quotation mark"),
-    (HEAD + "A,coho,2000,5,1\na ,Coho,2000,6,1\n", "row 3:.*also in row 2.*`repeats`"),
-    ("stock,species,year,escapement,Escapement\nA,coho,2000,5,6\n", "2 different columns"),
-    ("<html><body>503 Service Unavailable</body></html>", "web page"),
-    (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "neither text nor a workbook"),
-    (gzip.compress((HEAD * 50).encode())[:-12], "cut short"),
-    ((HEAD + "Большая,coho,2000,5,1\n").encode("cp1251"), "`encoding"),
-    (HEAD + "A" * 40_000 + ",coho,2000,5,1\n", "longer than the limit"),
-    ("a," * 3000 + "a\n", "3,001 columns"),
-    (gzip.compress(b"0" * 40_000_000), "over the limit"),
-    (xlsx(SAMPLES["escapement"], SAMPLES["escapement"]), "several sheets.*`sheet = "),
-], ids=lambda value: value[:25] if isinstance(value, str) else "bytes")  # fmt: skip
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "is empty"),
+        (HEAD, "no rows"),
+        (HEAD + "A,coho,2000,NA,NA\n", "nothing but missing"),
+        ("stock,species,year\nA,coho,2000\n", "row 1: has no escapement column"),
+        (
+            HEAD + "A,coho,2000,5,1\nA,coho,2001,-5,1\n",
+            'row 3, column "escapement": "-5" is negative',
+        ),
+        (
+            HEAD + "A,coho,2000,5,1\nA,coho,2001,about 6,1\n",
+            'row 3, column "escapement".*not a number',
+        ),
+        (HEAD + "A,coho,2000,5,1\n,coho,2001,6,1\n", 'row 3, column "stock".*blank'),
+        (HEAD + "A,coho,20001,5,1\n", "is above 2200"),
+        (HEAD + "A,sockey,2000,5,1\n", 'close to "sockeye"'),
+        (HEAD + "A,coho,2000,1,234,7\n", "row 2: has 6 cells"),
+        (HEAD + "A,coho,2000,500,1\nA,coho,2001,5", "row 3: has 4 cells"),
+        (HEAD + 'A,coho,2000,5,"1\nA,coho,2001,6,1\n', "quotation mark"),
+        (HEAD + "A,coho,2000,5,1\na ,Coho,2000,6,1\n", "row 3:.*also in row 2.*`repeats`"),
+        ("stock,species,year,escapement,Escapement\nA,coho,2000,5,6\n", "2 different columns"),
+        ("<html><body>503 Service Unavailable</body></html>", "web page"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "neither text nor a workbook"),
+        (gzip.compress((HEAD * 50).encode())[:-12], "cut short"),
+        ((HEAD + "Большая,coho,2000,5,1\n").encode("cp1251"), "`encoding"),
+        (HEAD + "A" * 40_000 + ",coho,2000,5,1\n", "longer than the limit"),
+        ("a," * 3000 + "a\n", "3,001 columns"),
+        (gzip.compress(b"0" * 40_000_000), "over the limit"),
+        (xlsx(SAMPLES["escapement"], SAMPLES["escapement"]), "several sheets.*`sheet = "),
+    ],
+    ids=lambda value: value[:25] if isinstance(value, str) else "bytes",
+)
 def test_a_bad_file_is_refused_by_name_with_the_place(tmp_path, content, message):
     with pytest.raises(Refusal, match=f"^file.csv.*{message}"):
         read(tmp_path, content, "escapement")
@@ -177,7 +192,7 @@ def test_the_size_limit(tmp_path, monkeypatch):
 def test_equal_rows_count_once_and_different_ones_as_told(tmp_path):
     twice = read(tmp_path, HEAD + "A,coho,2000,5,1\n" * 2, "escapement")
     assert twice.rows["escapement"].tolist() == [5]
-    assert twice.notes[0].is_warning
+    assert twice.notices[0].severity == "warning"
     parts = read(
         tmp_path, HEAD + "A,coho,2000,5,1\nA,coho,2000,6,\n", "escapement", repeats="sum"
     ).rows
@@ -193,11 +208,11 @@ def test_a_zip_of_several_files_keeps_each_rows_place(tmp_path):
 
 def test_streaming_and_tolerant_reading_agree(shared, tmp_path, monkeypatch):
     path = shared / "data/cwt/coho/recoveries_1973.csv"
-    tables, stream = [], bulk.table_of
-    monkeypatch.setattr(bulk, "table_of", lambda *a: tables.append(stream(*a)) or tables[-1])
+    tables, stream = [], bulk.stream_table
+    monkeypatch.setattr(bulk, "stream_table", lambda *a: tables.append(stream(*a)) or tables[-1])
     streamed = read(tmp_path, path, "cwt_recoveries").rows
     assert tables[0] is not None
-    monkeypatch.setattr(bulk, "table_of", lambda *_: None)
+    monkeypatch.setattr(bulk, "stream_table", lambda *_: None)
     pd.testing.assert_frame_equal(streamed, read(tmp_path, path, "cwt_recoveries").rows)
 
 
@@ -206,15 +221,24 @@ SEEDS = [(kind, text(rows).encode()) for kind, rows in SAMPLES.items()] + [
     ("environment", b"2000 2000\n2000" + b" 1.5" * 12 + b"\n-999\nprose\n"),
     ("environment", b"time,sst\nUTC,degree_F\n2000-01-01T00:00:00Z,50\n2000-01-01T06:00:00Z,52\n"),
     ("environment", b"USC00000001200002TMAX" + b"  100   " * 31 + b"\n"),
-    ("environment", b"agency_cd\tsite_no\tdatetime\t1_00060_00003\n5s\t5s\t5d\t5n\nUSGS\t1\t2000-01-01\t5\n"),
-    ("weir_counts", b'{"COLUMNS":["COUNTDATE","FISHCOUNT","COUNTLOCATION","SPECIES"],'
-                    b'"DATA":[["July, 01 2023 00:00:00",5,"A","Pink"]]}'),
-    ("weir_counts", b"stock,species,Day,2000,2001\nA,pink,9-May,1,2\nA,pink,10-May,,4\n,,Total,1,6\n"),
+    (
+        "environment",
+        b"agency_cd\tsite_no\tdatetime\t1_00060_00003\n5s\t5s\t5d\t5n\nUSGS\t1\t2000-01-01\t5\n",
+    ),
+    (
+        "weir_counts",
+        b'{"COLUMNS":["COUNTDATE","FISHCOUNT","COUNTLOCATION","SPECIES"],'
+        b'"DATA":[["July, 01 2023 00:00:00",5,"A","Pink"]]}',
+    ),
+    (
+        "weir_counts",
+        b"stock,species,Day,2000,2001\nA,pink,9-May,1,2\nA,pink,10-May,,4\n,,Total,1,6\n",
+    ),
     ("brood_tables", b"stock,species,BY,Esc,1.2,1.3\nA,coho,2000,5,6,7\nA,coho,2001,5,6,0\n"),
     ("ages", b"stock,species,year,H.1.2,E.1.2\nA,coho,2000,5,6\n"),
     ("escapement", xlsx(SAMPLES["escapement"])),
     ("escapement", zipped(data=text(SAMPLES["escapement"]))),
-]  # fmt: skip
+]
 JUNK = [
     b"",
     b",",

@@ -4,78 +4,95 @@ import datetime as dt
 import json
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from warehouse import fingerprint
-from warehouse.downloads.services import SERVICES, Address, addresses
-from warehouse.errors import counted
-from warehouse.loading.discover import Found
+from warehouse.agencies import SERVICES
+from warehouse.downloads.addresses import Address, list_addresses
+from warehouse.loading.discover import InputFile
+from warehouse.notices import Code, Notice, Severity
 from warehouse.settings.load import expand_variables
 from warehouse.settings.schema import Downloads, Settings
 from warehouse.settings.sources import Source
+from warehouse.wording import counted
 from warehouse.workspace import Workspace, days_since, now, replacing, write_whole
 
 CLOSED_YEAR_DAYS = 30
-"""How often a year before last is asked for again."""
+"""Days after which a year before last is downloaded again."""
 
 
 @dataclass
 class Fetched:
-    files: dict[int, list[Found]] = field(default_factory=dict)
-    """By the source's position in the settings."""
-    problems: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    """The downloaded files by their source's position in the settings, and what to say of them."""
+
+    files: dict[int, list[InputFile]] = field(default_factory=dict)
+    notices: list[Notice] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Record:
+    """What is stored beside a downloaded copy."""
+
+    sha256: str
+    request: str
+    """A hash of the address, which may hold a key."""
+    checked_at: str
+    changed_at: str
+    validators: dict[str, str] = field(default_factory=dict)
+    """The headers that ask the server whether it has changed."""
 
 
 class _Copy:
+    """The last good download of one address. Its `record` is None if there is none."""
+
     def __init__(self, workspace: Workspace, address: Address) -> None:
         self.path = workspace.folder("downloads") / fingerprint.of_values(address.label)[:16]
         self.record_path = self.path.with_suffix(".json")
-        try:
-            self.record: dict[str, Any] = json.loads(self.record_path.read_text(encoding="utf-8"))
-            if fingerprint.of_file(self.path) != self.record["sha256"]:
-                self.record = {}
-        except (OSError, ValueError, KeyError, TypeError):
-            self.record = {}
-
-    def age(self, since: str) -> int:
-        return int(days_since(self.record[since]))
+        self.record: _Record | None = None
+        with suppress(OSError, ValueError, TypeError):
+            record = _Record(**json.loads(self.record_path.read_text(encoding="utf-8")))
+            self.record = record if fingerprint.of_file(self.path) == record.sha256 else None
 
     def renew(
         self, url: str, headers: dict[str, str], settings: Downloads, *, force: bool
     ) -> str | None:
-        """Returns why it failed, if it did."""
-        from warehouse.downloads.http import Failed, download
+        """Download the address again. If that fails, keep the old copy and return the reason."""
+        from warehouse.downloads.http import DownloadError, download
 
-        request = fingerprint.of_values(url)
-        is_same_request = self.record.get("request") == request and not force
+        request, old = fingerprint.of_values(url), self.record
+        is_same_request = old is not None and old.request == request and not force
         try:
             with replacing(self.path) as draft:
-                asking = self.record["validators"] if is_same_request else {}
+                asking = old.validators if old and is_same_request else {}
                 validators = download(url, headers | asking, draft, settings)
                 if validators is None:
                     draft.write_bytes(self.path.read_bytes())
                 elif is_same_request and _is_cut_from(draft, self.path):
-                    raise Failed(
+                    raise DownloadError(
                         "the reply is the last one cut short. If the source really has dropped "
                         "its last rows, run `broodline refresh --force`"
                     )
-        except Failed as failure:
+        except DownloadError as failure:
             return str(failure)
         sha256 = fingerprint.of_file(self.path)
-        if sha256 != self.record.get("sha256"):
-            self.record["changed_at"] = now()
-        self.record |= {"sha256": sha256, "request": request, "checked_at": now()}
-        if validators is not None:
-            self.record["validators"] = validators
-        write_whole(self.record_path, json.dumps(self.record))
+        self.record = _Record(
+            sha256=sha256,
+            request=request,
+            checked_at=now(),
+            changed_at=old.changed_at if old and old.sha256 == sha256 else now(),
+            validators=old.validators if old and validators is None else validators or {},
+        )
+        write_whole(self.record_path, json.dumps(asdict(self.record)))
         return None
 
 
 def _is_cut_from(new: Path, old: Path) -> bool:
-    """A server that gives no length can stop early without any sign but this."""
+    """Return whether the new file is only the beginning of the old one.
+
+    That is the only sign that a server which gives no length has stopped early.
+    """
     if new.stat().st_size >= old.stat().st_size - 2:
         return False
     with new.open("rb") as shorter, old.open("rb") as longer:
@@ -84,30 +101,37 @@ def _is_cut_from(new: Path, old: Path) -> bool:
         )
 
 
-def fetch(
+def fetch_sources(
     workspace: Workspace,
     settings: Settings,
-    tell: Callable[[str], None],
+    report_step: Callable[[str], None],
     *,
     offline: bool,
     force: bool = False,
 ) -> Fetched:
+    """Renew the copies of the sources that have an address, unless offline, and list them."""
     fetched, today = Fetched(), dt.date.today()
     failures: dict[str, str | None] = {}
     for position, source in enumerate(settings.sources):
-        for address in () if source.path else addresses(source, today):
+        for address in () if source.path else list_addresses(source, today):
             copy = _Copy(workspace, address)
             is_closed = address.year is not None and address.year < today.year - 1
-            is_recent = copy.record and is_closed and copy.age("checked_at") < CLOSED_YEAR_DAYS
+            is_recent = (
+                is_closed and copy.record and _age(copy.record.checked_at) < CLOSED_YEAR_DAYS
+            )
             if not offline and (force or not is_recent) and address.label not in failures:
-                tell(f"Downloading {address.label}")
+                report_step(f"Downloading {address.label}")
                 place = f"sources[{position + 1}]"
                 url, headers = expand_variables(address.url, place), _headers(source, place)
                 failures[address.label] = copy.renew(url, headers, settings.downloads, force=force)
-            found = _found(source, address, copy, failures.get(address.label), fetched)
-            fetched.files.setdefault(position, []).append(found)
+            failure = failures.get(address.label)
+            fetched.files.setdefault(position, []).append(
+                _input_file(source, address, copy, failure)
+            )
+            if copy.record and failure:
+                fetched.notices.append(_failure_notice(address, copy.record, failure))
             if copy.record and not is_closed:
-                fetched.warnings += _stale(source, address, copy, settings)
+                fetched.notices += _warn_if_stale(source, address, copy.record, settings)
     return fetched
 
 
@@ -117,35 +141,40 @@ def _headers(source: Source, place: str) -> dict[str, str]:
     return key | {name: expand_variables(value, place) for name, value in source.headers.items()}
 
 
-def _found(
-    source: Source, address: Address, copy: _Copy, failure: str | None, fetched: Fetched
-) -> Found:
-    label, problem = address.label, ""
-    if not copy.record:
-        why = f"the download failed: {failure}" if failure else "it has not been downloaded yet"
-        problem = f"{label}: {why}. Check the address, and refresh while online."
-    elif failure:
-        fetched.problems.append(
-            f"The download of {label} failed: {failure}. The copy of {copy.record['checked_at'][:10]}, "
-            f"{counted(copy.age('checked_at'), 'day')} old, stays in use."
-        )
-    path = copy.path if copy.record else None
-    return Found(
-        label,
-        source.read_options(),
-        path,
-        source.priority,
-        label,
-        problem=problem,
+def _age(moment: str) -> int:
+    return int(days_since(moment))
+
+
+def _input_file(source: Source, address: Address, copy: _Copy, failure: str | None) -> InputFile:
+    file = InputFile(
+        label=address.label,
+        options=source.read_options(),
+        priority=source.priority,
+        source=address.label,
         is_download=True,
+    )
+    if copy.record:
+        return replace(file, path=copy.path)
+    why = f"the download failed: {failure}" if failure else "it has not been downloaded yet"
+    return file.refused(Code.FAILED_DOWNLOAD, why, "Check the address, and refresh while online")
+
+
+def _failure_notice(address: Address, record: _Record, failure: str) -> Notice:
+    return Notice(
+        Code.FAILED_DOWNLOAD,
+        f"The download of {address.label} failed: {failure}. The copy of {record.checked_at[:10]}, "
+        f"{counted(_age(record.checked_at), 'day')} old, stays in use",
+        severity=Severity.FAILURE,
     )
 
 
-def _stale(source: Source, address: Address, copy: _Copy, settings: Settings) -> list[str]:
-    if copy.age("checked_at") > settings.alerts.stale_days:
-        return [
-            f"{address.label} is stale: it was last downloaded {copy.age('checked_at')} days ago."
-        ]
-    if copy.age("changed_at") > (source.stale_days or settings.downloads.stale_days):
-        return [f"{address.label} is stale: it has not changed for {copy.age('changed_at')} days."]
-    return []
+def _warn_if_stale(
+    source: Source, address: Address, record: _Record, settings: Settings
+) -> list[Notice]:
+    if (age := _age(record.checked_at)) > settings.alerts.stale_days:
+        why = f"it was last downloaded {age} days ago"
+    elif (age := _age(record.changed_at)) > (source.stale_days or settings.downloads.stale_days):
+        why = f"it has not changed for {age} days"
+    else:
+        return []
+    return [Notice(Code.STALE, f"{address.label} is stale: {why}")]

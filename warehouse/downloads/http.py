@@ -11,27 +11,31 @@ from pathlib import Path
 import httpx
 
 from warehouse.reading import limits
+from warehouse.reading.json_tables import next_page_link
 from warehouse.settings.schema import Downloads
 
 LONGEST_WAIT_SECONDS = 120
-MOST_PAGES = 1000
-MOST_REDIRECTS = 5
-TIMEOUTS_A_TRANSFER = 60
+MAX_PAGES = 1000
+MAX_REDIRECTS = 5
+TIMEOUTS_PER_TRANSFER = 60
 """A whole transfer may take this many times the timeout, however steadily it trickles."""
 
 
-class Failed(Exception):
+class DownloadError(Exception):
     """Why there is no new copy, in words that follow "the download failed:"."""
 
 
-class _TryAgain(Failed):
+class _TryAgain(DownloadError):
     wait: float | None = None
 
 
 def download(
     url: str, headers: Mapping[str, str], into: Path, settings: Downloads
 ) -> dict[str, str] | None:
-    """Write the reply to `into`, and return the headers for asking next time. None if unchanged."""
+    """Save the reply as `into`, and return the headers that will ask whether it has changed.
+
+    Returns None if the server says that it has not, and raises `DownloadError` on any failure.
+    """
     try:
         address = httpx.URL(url)
         with httpx.Client(
@@ -45,7 +49,7 @@ def download(
                 # The first page being unchanged would say nothing of the others.
                 return {}
     except (httpx.InvalidURL, UnicodeError):
-        raise Failed("its address or headers are not valid") from None
+        raise DownloadError("its address or headers are not valid") from None
     validators = {"If-None-Match": "etag", "If-Modified-Since": "last-modified"}
     return {ask: reply.headers[told] for ask, told in validators.items() if told in reply.headers}
 
@@ -77,7 +81,7 @@ def _get(
     settings: Downloads,
 ) -> httpx.Response:
     try:
-        for _ in range(MOST_REDIRECTS):
+        for _ in range(MAX_REDIRECTS):
             with client.stream("GET", url, headers=headers) as reply:
                 if reply.has_redirect_location:
                     url = _on_same_host(url, reply.headers["location"])
@@ -94,30 +98,30 @@ def _get(
     except (httpx.ConnectError, httpx.ProxyError):
         raise _TryAgain("the server could not be reached") from None
     except (httpx.UnsupportedProtocol, httpx.LocalProtocolError):
-        raise Failed("its address or headers are not valid") from None
+        raise DownloadError("its address or headers are not valid") from None
     except httpx.HTTPError:
         raise _TryAgain("the reply was cut short") from None
-    raise Failed("the server redirects in a circle")
+    raise DownloadError("the server redirects in a circle")
 
 
 def _on_same_host(url: httpx.URL, link: str) -> httpx.URL:
-    """Only the hosts in the settings are contacted, and a key never goes to another."""
+    """Resolve a link, and raise if it leaves the host. A key must never go to another one."""
     target = url.join(link)
     is_upgrade = (url.scheme, target.scheme) == ("http", "https") and not (url.port or target.port)
     if target.host != url.host or not (
         is_upgrade or (target.scheme, target.port) == (url.scheme, url.port)
     ):
-        raise Failed(
+        raise DownloadError(
             f"the server points to {target.scheme}://{target.netloc.decode()}, which is not in the "
             "settings. If you trust it, put the new address there"
         )
     return target
 
 
-def _bad_status(reply: httpx.Response) -> Failed:
+def _bad_status(reply: httpx.Response) -> DownloadError:
     words = f"the server answered {reply.status_code} {httpx.codes.get_reason_phrase(reply.status_code)}"
     if reply.status_code not in (408, 429) and reply.status_code < 500:
-        return Failed(words)
+        return DownloadError(words)
     failure, asked = _TryAgain(words), reply.headers.get("retry-after", "").strip()
     if asked.isascii() and asked.isdigit():
         failure.wait = float(asked)
@@ -128,20 +132,20 @@ def _bad_status(reply: httpx.Response) -> Failed:
 
 
 def _save(reply: httpx.Response, into: Path, settings: Downloads) -> None:
-    deadline = time.monotonic() + TIMEOUTS_A_TRANSFER * settings.timeout_seconds
+    deadline = time.monotonic() + TIMEOUTS_PER_TRANSFER * settings.timeout_seconds
     with into.open("wb") as file:
         for chunk in reply.iter_bytes():
             file.write(chunk)
             if file.tell() > limits.FILE_BYTES:
-                raise Failed(f"it is over the limit of {limits.FILE_BYTES // 2**20:,} MB")
+                raise DownloadError(f"it is over the limit of {limits.FILE_BYTES // 2**20:,} MB")
             if time.monotonic() > deadline:
-                raise Failed("it took too long. Raise `timeout_seconds` under [downloads]")
+                raise DownloadError("it took too long. Raise `timeout_seconds` under [downloads]")
     with into.open("rb") as file:
         head = file.read(2**16).lower().removeprefix(b"\xef\xbb\xbf").strip()
     if not head:
         raise _TryAgain("the reply was empty")
     if re.match(rb"<(!doctype|html|head|body|\?xml)", head) and b"<pre" not in head:
-        raise Failed(
+        raise DownloadError(
             "the server sent a web page, not data. If it refuses programs, save the file by hand"
         )
 
@@ -154,22 +158,20 @@ def _join_pages(
     settings: Downloads,
 ) -> bool:
     """Gather an OGC reply's pages, without the links and time stamp that differ on every request."""
-    from warehouse.reading.documents import next_page
-
     with into.open("rb") as file:
         if b'"FeatureCollection"' not in file.read(200):
             return False
     features = []
-    for _ in range(MOST_PAGES):
+    for _ in range(MAX_PAGES):
         try:
             page = json.loads(into.read_bytes())
             features += page["features"]
         except (ValueError, KeyError, TypeError):
-            raise Failed("a page of the reply was cut short") from None
-        if not (link := next_page(page)) or not page["features"]:
+            raise DownloadError("a page of the reply was cut short") from None
+        if not (link := next_page_link(page)) or not page["features"]:
             into.write_text(
                 json.dumps({"type": "FeatureCollection", "features": features}), "utf-8"
             )
             return True
         url = _with_retries(client, _on_same_host(url, link), headers, into, settings).url
-    raise Failed(f"the reply has over {MOST_PAGES:,} pages")
+    raise DownloadError(f"the reply has over {MAX_PAGES:,} pages")

@@ -2,39 +2,42 @@
 
 import glob
 import os
+import time
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from warehouse import fingerprint
-from warehouse.errors import printable, quoted, suggestion
+from warehouse.archive import FileVersion, source_key
 from warehouse.kinds import KINDS
 from warehouse.names import heading_key
+from warehouse.notices import Code, Notice, Place, Severity
 from warehouse.reading.unpack import is_ignored
 from warehouse.settings.load import expand_variables
 from warehouse.settings.schema import Settings
 from warehouse.settings.sources import ReadOptions, Source
+from warehouse.wording import printable, quoted, suggestion
 from warehouse.workspace import Workspace
 
 _KIND_FOLDERS = {heading_key(kind): kind for kind in KINDS}
 
 
-@dataclass(frozen=True)
-class Found:
+@dataclass(frozen=True, kw_only=True)
+class InputFile:
     """A file to be read as one kind, or the reason why there is none to read."""
 
     label: str
     """Its name in messages and tables. It does not depend on where the workspace is."""
-    options: ReadOptions | None
+    options: ReadOptions | None = None
     path: Path | None = None
     priority: int = 0
     source: str = ""
     """The path or address of the [[sources]] entry that named it."""
     sha256: str = ""
-    problem: str = ""
+    problem: Notice | None = None
     is_download: bool = False
-    turn: int = 0
+    occurrence: int = 0
     """Tells apart several readings of one file as one kind, such as its sheets."""
 
     @property
@@ -42,35 +45,62 @@ class Found:
         return self.options.kind if self.options else None
 
     @property
-    def slot(self) -> str:
+    def source_key(self) -> str:
         """What successive versions of a file have in common."""
-        return f"{self.kind}|{self.label}|{self.turn}"
+        return source_key(self.kind, self.label, self.occurrence)
+
+    def version(self, accepted_at: str) -> FileVersion:
+        """Return the record of this file's present content and options."""
+        options = self.options.model_dump(exclude_defaults=True) if self.options else {"kind": None}
+        return FileVersion(
+            kind=self.kind,
+            label=self.label,
+            occurrence=self.occurrence,
+            source=self.source,
+            sha256=self.sha256,
+            options=options,
+            priority=self.priority,
+            accepted_at=accepted_at,
+            is_download=self.is_download,
+        )
+
+    def refused(self, code: Code, text: str, remedy: str) -> "InputFile":
+        """Return a copy that carries the reason why it cannot be read."""
+        return replace(
+            self, problem=Notice(code, text, remedy, Severity.REFUSAL, Place(self.label))
+        )
 
 
-def discover(
-    workspace: Workspace, settings: Settings, downloaded: Mapping[int, list[Found]] | None = None
-) -> list[Found]:
-    """`downloaded` holds the files of the sources with an address, by position."""
-    found: list[Found] = []
+def discover_files(
+    workspace: Workspace,
+    settings: Settings,
+    downloaded: Mapping[int, list[InputFile]] | None = None,
+) -> list[InputFile]:
+    """List the files of the [[sources]] entries, then the other files in the inbox.
+
+    `downloaded` holds the files of the entries that have an address, by the entry's position.
+    """
+    found: list[InputFile] = []
     for position, source in enumerate(settings.sources):
         if source.path:
-            found += _of_source(workspace, source, source.path, f"sources[{position + 1}]")
+            found += _files_of_source(workspace, source, source.path, f"sources[{position + 1}]")
         found += (downloaded or {}).get(position, [])
     claimed = {(one.path.resolve(), one.kind) for one in found if one.path}
     named = {path for path, _ in claimed}
-    for one in _of_inbox(workspace):
+    for one in _files_of_inbox(workspace):
         path = one.path.resolve() if one.path else None
         if (path, one.kind) not in claimed and (one.kind or path not in named):
             found.append(one)
-    turns: Counter[str] = Counter()
+    n_seen: Counter[str] = Counter()
     numbered = []
     for one in found:
-        numbered.append(replace(one, turn=turns[one.slot]))
-        turns[one.slot] += 1
+        numbered.append(replace(one, occurrence=n_seen[one.source_key]))
+        n_seen[one.source_key] += 1
     return numbered
 
 
-def hashed(files: list[Found]) -> list[Found]:
+def hash_files(files: list[InputFile]) -> list[InputFile]:
+    """Return the files with the hash of their content, or with the reason why they cannot be opened."""
     hashes: dict[Path, str] = {}
     result = []
     for one in files:
@@ -79,16 +109,18 @@ def hashed(files: list[Found]) -> list[Found]:
                 hashes[one.path] = hashes.get(one.path) or fingerprint.of_file(one.path)
                 one = replace(one, sha256=hashes[one.path])
         except OSError as error:
-            problem = (
-                f"{one.label}: cannot be opened ({error.strerror}). Check that it can be read."
-            )
-            one = replace(one, problem=problem)
+            text = f"cannot be opened ({error.strerror})"
+            one = one.refused(Code.UNREADABLE_FILE, text, "Check that it can be read")
         result.append(one)
     return result
 
 
-def _of_source(workspace: Workspace, source: Source, pattern: str, place: str) -> Iterator[Found]:
-    entry = Found(pattern, source.read_options(), None, source.priority, pattern)
+def _files_of_source(
+    workspace: Workspace, source: Source, pattern: str, place: str
+) -> Iterator[InputFile]:
+    entry = InputFile(
+        label=pattern, options=source.read_options(), priority=source.priority, source=pattern
+    )
     target = workspace.root / Path(expand_variables(pattern, place)).expanduser()
     if target.is_dir():
         base, paths = target, list(_files_under(target))
@@ -108,15 +140,15 @@ def _of_source(workspace: Workspace, source: Source, pattern: str, place: str) -
             )
         yield replace(entry, label=printable(label), path=path)
     if not paths:
-        problem = (
-            f"{pattern}: is named in the settings ({place}), but is missing. "
-            "Put it back, or correct or delete that entry."
+        yield entry.refused(
+            Code.MISSING_FILE,
+            f"is named in the settings ({place}), but is missing",
+            "Put it back, or correct or delete that entry",
         )
-        yield replace(entry, problem=problem)
 
 
 def _fixed_part(pattern: str) -> str:
-    """The folders of a pattern that come before its first wildcard."""
+    """Return the folders of a pattern that come before its first wildcard."""
     parts = pattern.replace("\\", "/").split("/")
     first = next((i for i, part in enumerate(parts) if set(part) & set("*?[")), len(parts))
     return "/".join(parts[:first])
@@ -146,7 +178,7 @@ def _files_under(folder: Path) -> Iterator[Path]:
         seen.add(real)
 
 
-def _of_inbox(workspace: Workspace) -> Iterator[Found]:
+def _files_of_inbox(workspace: Workspace) -> Iterator[InputFile]:
     if not workspace.inbox.is_dir():
         return
     for path in _files_under(workspace.inbox):
@@ -155,11 +187,24 @@ def _of_inbox(workspace: Workspace) -> Iterator[Found]:
         kind = _KIND_FOLDERS.get(heading_key(folder)) if inside else None
         if path.stem.lower() == "readme":
             continue
+        file = InputFile(label=label, path=path)
         if kind:
-            yield Found(label, ReadOptions(kind=kind), path)
+            yield replace(file, options=ReadOptions(kind=kind))
         elif inside:
-            problem = f"{label}: {quoted(folder)} is not an input kind. {suggestion(folder, KINDS)}"
-            yield Found(label, None, path, problem=problem)
+            text = f"{quoted(folder)} is not an input kind"
+            yield file.refused(Code.MISPLACED_FILE, text, suggestion(folder, KINDS))
         else:
-            problem = f"{label}: is in no kind's folder. Move it to inbox/<kind>/."
-            yield Found(label, None, path, problem=problem)
+            yield file.refused(
+                Code.MISPLACED_FILE, "is in no kind's folder", "Move it to inbox/<kind>/"
+            )
+
+
+def warn_of_stale_files(settings: Settings, files: list[InputFile]) -> Iterator[Notice]:
+    """Yield a warning for each source on disk whose newest file is older than its `stale_days`."""
+    for source in settings.sources:
+        paths = [f.path for f in files if f.path and f.sha256 and f.source == source.path]
+        if paths and source.stale_days:
+            age = (time.time() - max(path.stat().st_mtime for path in paths)) / 86400
+            if age > source.stale_days:
+                text = f"{source.path} is stale: it has not changed for {age:.0f} days"
+                yield Notice(Code.STALE, text)

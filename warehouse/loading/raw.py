@@ -1,40 +1,46 @@
-"""The raw tables, one a kind, and what happens where files share a key."""
+"""The raw tables, one per input kind, and what happens where files share a key."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from warehouse.database import Connection, identifier, without_wildcards
-from warehouse.errors import Refusal, quoted
-from warehouse.kinds import NUMERIC, Kind
-from warehouse.loading.versions import Parsed
+from warehouse.loading.row_cache import ParsedFile
+from warehouse.notices import Code, Notice, Place, Severity
 from warehouse.ops import FILE_ID
-from warehouse.tables import Table, text, whole
+from warehouse.reading.schema import NUMERIC, Schema
+from warehouse.tables import SqlColumn, SqlTable, text, whole
+from warehouse.wording import quoted
 
-# A year's ages are scaled together, so a file that loses on one age loses on them all.
-_DECIDED_TOGETHER = {"ages": ("stock_key", "species", "year", "component")}
 
-
-def raw_table(kind: Kind) -> Table:
-    return Table(f"raw.{kind.name}", f"{kind.row}, as one file gives it.", {
-        "file_id": FILE_ID,
-        "source_part": text("The member of a zip file that holds several."),
-        "source_row": whole("The row in the file, as a spreadsheet numbers it."),
-        "status": text(
-            "`used`; `repeat` where an earlier file has the same key and agrees; "
-            "`outranked` where a file of higher priority disagrees."
-        ),
-        **{c.name: (c.sql_type, c.description) for c in kind.columns + kind.derived},
-    })  # fmt: skip
+def raw_table(kind: Schema) -> SqlTable:
+    return SqlTable(
+        f"raw.{kind.name}",
+        f"{kind.row}, as one file gives it.",
+        {
+            "file_id": FILE_ID,
+            "source_part": text("The member of a zip file that holds several."),
+            "source_row": whole("The row in the file, as a spreadsheet numbers it."),
+            "status": text(
+                "`used`; `repeat` where an earlier file has the same key and agrees; "
+                "`outranked` where a file of higher priority disagrees."
+            ),
+            **{c.name: SqlColumn(c.sql_type, c.description) for c in kind.columns + kind.derived},
+        },
+    )
 
 
 @dataclass(frozen=True)
 class Conflict:
-    later: Parsed
-    refusal: Refusal
+    """A file that contradicts one that was accepted before it."""
+
+    later: ParsedFile
+    notice: Notice
 
 
-def fill(connection: Connection, kind: Kind, files: Sequence[Parsed]) -> Conflict | None:
-    """Load the files, given earliest first, unless one contradicts an earlier one."""
+def fill_raw_table(
+    connection: Connection, kind: Schema, files: Sequence[ParsedFile]
+) -> Conflict | None:
+    """Load the files, given earliest first. If one contradicts an earlier one, return that conflict."""
     table = raw_table(kind)
     table.create(connection)
     connection.execute("begin")
@@ -55,7 +61,7 @@ def fill(connection: Connection, kind: Kind, files: Sequence[Parsed]) -> Conflic
     connection.execute(f"""
         update {table.name} set status = 'repeat' where rowid in (
             select id from shared
-            qualify row_number() over (partition by {_list(kind.key)} order by priority desc, turn) > 1
+            qualify row_number() over (partition by {_list(kind.key)} order by priority desc, ordinal) > 1
         )""")
     return None
 
@@ -65,45 +71,48 @@ def _list(names: Sequence[str]) -> str:
 
 
 def same(names: Sequence[str]) -> str:
-    """SQL for whether the rows `a` and `b` are alike in these columns, blanks included."""
+    """Return SQL for whether the rows `a` and `b` are alike in these columns, blanks included."""
     return " and ".join(f"a.{n} is not distinct from b.{n}" for n in map(identifier, names))
 
 
-def differs(kind: Kind, name: str, *, blanks_count: bool) -> str:
-    """SQL for whether the rows `a` and `b` disagree on a column, beyond rounding."""
+def differs(kind: Schema, name: str, *, blanks_count: bool) -> str:
+    """Return SQL for whether the rows `a` and `b` disagree on a column, beyond rounding."""
     a, b = f"a.{identifier(name)}", f"b.{identifier(name)}"
-    unequal = f"abs({a} - {b}) > 1e-8 * (abs({a}) + 1)" if kind.column(name).type in NUMERIC else (
-        f"lower({a}::varchar) != lower({b}::varchar)"
-    )  # fmt: skip
+    unequal = (
+        f"abs({a} - {b}) > 1e-8 * (abs({a}) + 1)"
+        if kind.column(name).type in NUMERIC
+        else (f"lower({a}::varchar) != lower({b}::varchar)")
+    )
     return f"coalesce({unequal}, {f'({a} is null) != ({b} is null)' if blanks_count else 'false'})"
 
 
-def _disagree(kind: Kind) -> str:
+def _disagree(kind: Schema) -> str:
     return " or ".join(differs(kind, name, blanks_count=kind.whole_records) for name in kind.values)
 
 
-def _find_shared(connection: Connection, kind: Kind, files: Sequence[Parsed]) -> bool:
+def _find_shared(connection: Connection, kind: Schema, files: Sequence[ParsedFile]) -> bool:
     """Copy the rows whose key is in more than one file to the temporary table `shared`."""
     key = f"hash({_list(kind.key)})"
     connection.execute(
         f"""
         create or replace temp table shared as
-        select r.rowid as id, r.*, files.priority, files.turn
+        select r.rowid as id, r.*, files.priority, files.ordinal
         from raw.{kind.name} as r
-        join (select unnest($ids) as file_id, unnest($priorities) as priority, unnest($turns) as turn)
+        join (select unnest($ids) as file_id, unnest($priorities) as priority, unnest($ordinals) as ordinal)
             as files using (file_id)
         where {key} in (select {key} from raw.{kind.name} group by all having count(*) > 1)""",
         {
             "ids": [file.version.file_id for file in files],
             "priorities": [file.version.priority for file in files],
-            "turns": list(range(len(files))),
+            "ordinals": list(range(len(files))),
         },
     )
     return bool(connection.execute("select 1 from shared limit 1").fetchall())
 
 
-def _mark_outranked(connection: Connection, kind: Kind) -> None:
-    together = ("file_id", *_DECIDED_TOGETHER.get(kind.name, kind.key))
+def _mark_outranked(connection: Connection, kind: Schema) -> None:
+    """Mark the rows that a file of higher priority contradicts, and take them out of `shared`."""
+    together = ("file_id", *(kind.outranked_together or kind.key))
     connection.execute(f"""
         create or replace temp table losers as
         select distinct a.* from shared as a join shared as b on {same(kind.key)}
@@ -113,7 +122,9 @@ def _mark_outranked(connection: Connection, kind: Kind) -> None:
         delete from shared as a where exists (select 1 from losers as b where {same(together)})""")
 
 
-def _first_conflict(connection: Connection, kind: Kind, files: Sequence[Parsed]) -> Conflict | None:
+def _first_conflict(
+    connection: Connection, kind: Schema, files: Sequence[ParsedFile]
+) -> Conflict | None:
     clashes = ", ".join(
         f"case when {differs(kind, name, blanks_count=kind.whole_records)} then "
         f"['{name}', a.{identifier(name)}::varchar, b.{identifier(name)}::varchar] end"
@@ -121,20 +132,20 @@ def _first_conflict(connection: Connection, kind: Kind, files: Sequence[Parsed])
     )
     key = ", ".join(f"a.{identifier(name)}" for name in kind.given_key)
     found = connection.execute(f"""
-        select a.turn, a.source_row, b.turn, b.source_row, concat_ws(' ', {key}), coalesce({clashes})
+        select a.ordinal, a.source_row, b.ordinal, b.source_row, concat_ws(' ', {key}), coalesce({clashes})
         from shared as a join shared as b on {same(kind.key)}
-        where a.turn > b.turn and ({_disagree(kind)})
-        order by a.turn, a.source_row limit 1""").fetchone()
+        where a.ordinal > b.ordinal and ({_disagree(kind)})
+        order by a.ordinal, a.source_row limit 1""").fetchone()
     if found is None:
         return None
     later, row, earlier, earlier_row, what, (name, *values) = found
     ours, theirs = ((value or "blank").removesuffix(".0") for value in values)
-    refusal = Refusal(
+    notice = Notice(
+        Code.CONFLICTING_FILES,
         f"{quoted(what, 120)} has {name} {ours} here, but {theirs} in "
         f"{files[earlier].version.label}, row {earlier_row}",
         "Correct one, take one away, or give the right file a higher `priority` in [[sources]]",
-        row=row,
-        column=name,
+        Severity.REFUSAL,
+        Place(files[later].version.label, row=row, column=name),
     )
-    refusal.file = files[later].version.label
-    return Conflict(files[later], refusal)
+    return Conflict(files[later], notice)

@@ -2,60 +2,78 @@
 
 import json
 from collections import defaultdict
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import asdict
 
 from warehouse import ops
+from warehouse.archive import FileVersion
 from warehouse.database import Connection
-from warehouse.errors import counted
 from warehouse.loading.load import Loaded
+from warehouse.notices import Code, Notice, Severity
 from warehouse.settings.sources import RowRules
+from warehouse.tables import Row
 
 
-def record(connection: Connection, loaded: Loaded, rules: RowRules) -> list[str]:
-    """Returns the warnings."""
-    accepted = [
-        vars(file.version) | {
-            "file_id": file.version.file_id, "path": file.version.label, "kind": file.version.kind,
-            "status": "accepted", "in_use": True, "n_rows": file.n_rows,
-        }
-        for file in loaded.files
-    ]  # fmt: skip
-    ops.FILES.write(connection, [*accepted, *loaded.refused])
-    notes = [
-        {"file_id": file.version.file_id, "path": file.version.label, "note": note["text"], **note}
-        for file in loaded.files
-        for note in file.notes
-    ]
-    ops.FILE_NOTES.write(connection, notes)
-    corrections = _corrections(loaded, rules)
+def record_loading(connection: Connection, loaded: Loaded, rules: RowRules) -> list[Notice]:
+    """Fill `ops.files`, `ops.file_notes` and `ops.corrections`, and return the warnings."""
+    ops.FILES.write(connection, _file_rows(loaded))
+    ops.FILE_NOTES.write(connection, _note_rows(loaded))
+    corrections = list(_correction_rows(loaded, rules))
     ops.CORRECTIONS.write(connection, corrections)
-    paths = defaultdict(list)
-    for note in notes:
-        if note["is_warning"]:
-            paths[note["note"]].append(note["path"])
-    warnings = [
-        f"{first}{' and ' + counted(len(rest), 'other file') if rest else ''}: {text}."
-        for text, (first, *rest) in paths.items()
+    return [*_file_warnings(loaded), *_needless_corrections(corrections)]
+
+
+def _identify(version: FileVersion) -> dict[str, object]:
+    return {
+        "file_id": version.file_id,
+        "path": version.label,
+        "kind": version.kind,
+        "sha256": version.sha256 or None,
+        "priority": version.priority,
+    }
+
+
+def _file_rows(loaded: Loaded) -> Iterator[Row]:
+    for file in loaded.files:
+        yield _identify(file.version) | {
+            "status": ops.FileStatus.ACCEPTED,
+            "in_use": True,
+            "n_rows": file.n_rows,
+            "accepted_at": file.version.accepted_at,
+        }
+    for refused in loaded.refused:
+        yield _identify(refused.version) | {
+            "status": refused.status,
+            "in_use": False,
+            "message": str(refused.notice),
+            "code": refused.notice.code,
+        }
+
+
+def _note_rows(loaded: Loaded) -> Iterator[Row]:
+    for file in loaded.files:
+        for notice in file.notices:
+            yield _identify(file.version) | {
+                "is_warning": notice.severity == Severity.WARNING,
+                "note": notice.message,
+                "code": notice.code,
+            }
+
+
+def _file_warnings(loaded: Loaded) -> list[Notice]:
+    """Return each warning once, under the first of the files that gave it."""
+    files_by_warning = defaultdict(list)
+    for file in loaded.files:
+        for notice in file.notices:
+            if notice.severity == Severity.WARNING:
+                files_by_warning[notice.at(file="")].append(file.version.label)
+    return [
+        notice.at(file=first, other_files=len(others))
+        for notice, (first, *others) in files_by_warning.items()
     ]
-    return (
-        warnings
-        + [
-            f"The correction of {row['kind']} {row['key']} no longer matches any row. "
-            "If the source has been put right, delete it from the settings."
-            for row in corrections
-            if row["action"] == "unmatched"
-        ]
-        + [
-            f"The correction of {row['kind']} {row['key']} changes nothing: the file now says "
-            f"{row['old_value']} too. Delete it from the settings."
-            for row in corrections
-            if row["action"] == "set" and row["old_value"] == row["new_value"]
-        ]
-    )
 
 
-def _corrections(loaded: Loaded, rules: RowRules) -> list[dict[str, Any]]:
-    rows = []
+def _correction_rows(loaded: Loaded, rules: RowRules) -> Iterator[Row]:
     for correction in rules.corrections:
         declared = {
             "kind": correction.kind,
@@ -64,10 +82,20 @@ def _corrections(loaded: Loaded, rules: RowRules) -> list[dict[str, Any]]:
             "action": "exclude" if correction.exclude else "set",
         }
         applied = [
-            declared | change | {"file_id": file.version.file_id, "column_name": change["column"]}
+            declared | asdict(change) | {"file_id": file.version.file_id}
             for file in loaded.files
             for change in file.corrected
-            if change["correction"] == correction.id
+            if change.correction_id == correction.id
         ]
-        rows += applied or [declared | {"action": "unmatched"}]
-    return rows
+        yield from applied or [declared | {"action": "unmatched"}]
+
+
+def _needless_corrections(rows: list[Row]) -> Iterator[Notice]:
+    for row in rows:
+        subject = f"The correction of {row['kind']} {row['key']}"
+        if row["action"] == "unmatched":
+            remedy = "If the source has been put right, delete it from the settings"
+            yield Notice(Code.UNMATCHED_SETTING, f"{subject} no longer matches any row", remedy)
+        elif row["action"] == "set" and row["old_value"] == row["new_value"]:
+            text = f"{subject} changes nothing: the file now says {row['old_value']} too"
+            yield Notice(Code.UNMATCHED_SETTING, text, "Delete it from the settings")

@@ -1,7 +1,11 @@
-"""Turns a file, as people publish or save it, into the typed rows of one input kind.
+"""Turns a file, as people publish or save it, into typed rows. It knows no input kind and no agency.
 
-    bytes (unpack, decode) -> a table of text (delimited, workbook, documents; table)
-    -> our columns (layouts) -> typed values (convert, cells) -> whole rows (rules, repeats)
+    bytes            unpack, decode
+    -> Grid          delimited, workbook
+    -> Table         framing, sections; or directly from json_tables and bulk
+    -> MappedTable   layout, mapping, selection, labels
+    -> typed rows    convert, conventions, corrections, parsers; then the kind's rules, and repeats
 
-`read.read_file` runs these steps. Any of them may raise a `Refusal`.
+`read.read_file` runs these stages, and any of them may raise a `Refusal`. The kinds and agencies
+are handed to it, in the form that `plugins` declares.
 """

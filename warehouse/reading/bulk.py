@@ -1,4 +1,4 @@
-"""Streams a large, regular file of tag records, keeping only the columns that are used.
+"""Streams a large, regular CSV file of records, keeping only the columns that are used.
 
 Anything irregular returns None, and the tolerant reader then takes the file or explains it.
 """
@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from warehouse.reading import limits
-from warehouse.reading.headings import column_key, header_score
+from warehouse.reading.headings import column_key, count_known_headings
 from warehouse.reading.request import Request
 from warehouse.reading.table import Table
 from warehouse.reading.unpack import Part
@@ -21,8 +21,8 @@ from warehouse.reading.unpack import Part
 WORTHWHILE_BYTES = 2**18
 
 
-class _Watched(io.RawIOBase):
-    """Counts the bytes and lines that pass."""
+class _CountingStream(io.RawIOBase):
+    """Counts the bytes and lines that are read through it, and stops at a limit."""
 
     def __init__(self, stream: IO[bytes], most: int) -> None:
         self.stream, self.most = stream, most
@@ -43,26 +43,29 @@ class _Watched(io.RawIOBase):
         return data
 
 
-def table_of(part: Part, request: Request) -> Table | None:
-    options = request.options
+def stream_table(part: Part, request: Request) -> Table | None:
+    """Return the used columns of a large, regular file of a streamed kind; otherwise None."""
+    options, columns = request.options, request.schema.columns
     head = part.head(WORTHWHILE_BYTES)
-    if request.kind.name != "cwt_recoveries" or len(head) < WORTHWHILE_BYTES:
+    if not request.schema.is_streamed or len(head) < WORTHWHILE_BYTES:
         return None
     if options.encoding or options.header_row or options.skip_rows or b"\x00" in head:
         return None
     line = head.splitlines()[0][:20_000].decode("utf-8-sig", "replace")
     headings = [heading.strip() for heading in next(csv.reader([line]), [])]
-    used = [i for i, heading in enumerate(headings) if header_score([heading], options)[0]]
+    used = [i for i, heading in enumerate(headings) if count_known_headings([heading], request)]
     if len(used) < 6 or len(headings) > limits.COLUMNS:
         return None
     # Every column but the id has few distinct values.
     few = pa.dictionary(pa.int32(), pa.string())
-    types = {str(i): pa.string() if column_key(headings[i]) == "recoveryid" else few for i in used}
+    type_by_key = {column_key(column.name): column.type for column in columns}
+    our_types = {i: type_by_key.get(column_key(headings[i])) for i in used}
+    types = {str(i): pa.string() if our_types[i] == "id" else few for i in used}
     try:
         with part.open() as stream:
-            watched = _Watched(stream, part.most_bytes)
+            counter = _CountingStream(stream, part.most_bytes)
             records = arrow_csv.open_csv(
-                watched,
+                counter,
                 arrow_csv.ReadOptions(
                     skip_rows=1, column_names=[str(i) for i in range(len(headings))]
                 ),
@@ -71,7 +74,7 @@ def table_of(part: Part, request: Request) -> Table | None:
             ).read_all()
     except pa.ArrowInvalid:
         return None
-    if records.num_rows != watched.lines - watched.ends_cleanly:
+    if records.num_rows != counter.lines - counter.ends_cleanly:
         return None
     cells = {}
     for i in used:
@@ -82,7 +85,9 @@ def table_of(part: Part, request: Request) -> Table | None:
         records = records.drop_columns(str(i))
     frame = pd.DataFrame(cells, copy=False)
     frame.index = pd.RangeIndex(2, len(frame) + 2)
-    year = next((i for i in used if column_key(headings[i]) == "runyear"), None)
+    year = next((i for i in used if our_types[i] == "year"), None)
     if year is None or not all(text.isdigit() for text in frame[year].cat.categories):
         return None
-    return Table([h if i in used else "" for i, h in enumerate(headings)], frame, 1, ",")
+    return Table(
+        [h if i in used else "" for i, h in enumerate(headings)], frame, header_row=1, separator=","
+    )

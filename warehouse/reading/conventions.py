@@ -6,118 +6,122 @@ Each is settled by the settings or by evidence in the file. Without either, the 
 import datetime as dt
 import re
 
-import numpy as np
-import pandas as pd
-
-from warehouse.errors import quoted
-from warehouse.kinds import Column
-from warehouse.reading.cells.dates import number_fields, parse_date
-from warehouse.reading.cells.numbers import possible_marks
-from warehouse.reading.layouts.mapping import Cells
+from warehouse.notices import Code
+from warehouse.reading.mapping import MappedTable
+from warehouse.reading.parsers.cell import Style
+from warehouse.reading.parsers.dates import ambiguous_fields, has_short_year, try_date
+from warehouse.reading.parsers.numbers import possible_marks
+from warehouse.reading.parsers.words import BLANKS
 from warehouse.reading.request import Request
+from warehouse.reading.schema import NUMERIC, Column
+from warehouse.wording import quoted
 
 COUNT_CODES = (-99, -999, -9999, -99999)
-RARE_CODES = (-666, -777, -888, -5555, -6666, -6999, -7777, -7999, -8888, -88.8, -888.8, -32768)
-"""Codes that may mean something besides "missing", such as a trace of rain."""
-_SERIES_CODES = (
-    *COUNT_CODES, *RARE_CODES, -999999, -9.9, -9.99, -99.9, -99.99, -999.9, -999.99, -9999.9, -9999.99,
-    99.9, 99.99, 999.9, 999.99, 9999.9, 9999, 99999, 1e20,
-)  # fmt: skip
+"""Numbers that mean "missing" in any column that cannot be negative."""
 
 
-def first_position(cells: Cells, name: str, text: str) -> int:
-    return int(np.argmax((cells.text[name] == text).to_numpy()))
+def missing_numbers(column: Column, request: Request) -> frozenset[float]:
+    """Return the numbers that mean "missing" in this column."""
+    stated = [float(t) for t in request.options.missing if re.fullmatch(r"-?\d+(\.\d+)?", t)]
+    # A longitude may be -99. A series' codes depend on its other values, and are found later.
+    is_amount = column.type == "fish" or (column.minimum is not None and column.minimum >= 0)
+    return frozenset([*stated, *(COUNT_CODES if is_amount else ())])
 
 
-def decimal_mark(cells: Cells, columns: list[Column], request: Request) -> str:
-    if stated := cells.table.decimal or request.options.decimal:
+def find_decimal_mark(mapped: MappedTable, request: Request) -> str:
+    """Return "." or ",", or refuse the file if its numbers mix the two or could have either."""
+    if stated := mapped.table.decimal or request.options.decimal:
         return stated
     evidence: dict[str, tuple[Column, str]] = {}
-    unclear: list[tuple[Column, str]] = []
-    for column in columns:
-        for text in cells.text[column.name].unique():
-            marks = possible_marks(text) if "." in text or "," in text else ""
-            if len(marks) == 1:
-                evidence.setdefault(marks, (column, text))
-            elif marks:
-                unclear.append((column, text))
-    if len(evidence) == 2:
-        column, text = evidence[","]
-        raise cells.refusal(
-            first_position(cells, column.name, text), column.name,
-            f"{quoted(text)} has a decimal comma, but {quoted(evidence['.'][1])} rules that out",
-            "Write all the numbers one way",
-        )  # fmt: skip
-    if evidence:
+    unclear = []
+    for column in request.schema.columns:
+        if column.type in NUMERIC and column.name in mapped.text:
+            for text in mapped.text[column.name].unique():
+                marks = possible_marks(text) if "." in text or "," in text else ""
+                if len(marks) == 1:
+                    evidence.setdefault(marks, (column, text))
+                elif marks:
+                    unclear.append((column, text))
+    if len(evidence) == 1:
         return next(iter(evidence))
-    for column, text in unclear:
-        if not _is_plainly_english(text, column, cells, request):
-            raise cells.refusal(
-                first_position(cells, column.name, text), column.name,
-                f"{quoted(text)} is ambiguous: its mark may set off thousands or decimals",
-                'Say which is the decimal mark with `decimal = "."` or `decimal = ","`',
-            )  # fmt: skip
-    return "."
+    if evidence:
+        column, text = evidence[","]
+        problem = f"has a decimal comma, but {quoted(evidence['.'][1])} rules that out"
+        remedy = "Write all the numbers one way"
+    else:
+        for column, text in unclear:
+            if not _is_plainly_english(text, column, mapped, request):
+                break
+        else:
+            return "."
+        problem = "is ambiguous: its mark may set off thousands or decimals"
+        remedy = 'Say which is the decimal mark with `decimal = "."` or `decimal = ","`'
+    where = mapped.text[column.name] == text
+    raise mapped.refusal(
+        Code.UNCLEAR_NOTATION, where, column.name, f"{quoted(text)} {problem}", remedy
+    )
 
 
-def _is_plainly_english(text: str, column: Column, cells: Cells, request: Request) -> bool:
-    """Whether 1,234 is surely thousands, or 1.234 surely a decimal."""
-    separator = cells.table.separator
+def _is_plainly_english(text: str, column: Column, mapped: MappedTable, request: Request) -> bool:
+    """Return whether 1,234 is surely thousands, or 1.234 surely a decimal."""
+    separator = mapped.table.separator
     if separator == ";":
         return False
-    whole = column.type != "number" and column.name not in request.options.scale
+    is_whole = column.type != "number" and column.name not in request.options.scale
     if "." in text:
-        return not whole or column.name in ("estimated_number", "recovered")
-    has_small = any(re.fullmatch(r"\d{1,3}", other) for other in cells.text[column.name].unique())
-    return separator in (",", "") and (whole or has_small)
+        return not is_whole or column.is_fractional
+    has_small = any(re.fullmatch(r"\d{1,3}", other) for other in mapped.text[column.name].unique())
+    return separator in (",", "") and (is_whole or has_small)
 
 
-def earliest_year(request: Request) -> int:
-    """Two-digit years fall in the hundred years from this one."""
-    return request.options.earliest_year or dt.date.today().year - 98
+def find_style(mapped: MappedTable, column: Column, request: Request) -> Style:
+    """Work out from a whole column how it writes its numbers, ages, years or dates."""
+    if column.type not in ("year", "date", "partial_date", "age"):
+        return Style(mapped.decimal)
+    texts = [text for text in mapped.text[column.name].unique() if text.lower() not in BLANKS]
+    if column.type == "age":
+        # Programs write a column of whole numbers as 3.0, 4.0; European ages never all end so.
+        return Style(whole_ages=all(re.fullmatch(r"\d+([.,]0+)?", text) for text in texts))
+    order = "mdy"
+    if column.type == "year":
+        short = [int(text.lstrip("'")) for text in texts if re.fullmatch(r"'?[0-9]{1,2}", text)]
+        # 1, 2, 3 is a count of years, unless it follows on from 99.
+        is_padded = all(len(text) > 1 for text in texts) or max(short, default=0) > 50
+        short_years = 0 < len(short) == len(texts) and is_padded
+    else:
+        order = request.options.date_order or _find_date_order(mapped, column.name)
+        short_years = any(map(has_short_year, texts))
+    earliest = request.options.earliest_year or dt.date.today().year - 98
+    if short_years and not request.options.earliest_year:
+        request.warn(
+            Code.UNCLEAR_NOTATION,
+            f"read two-digit years as {earliest} to {earliest + 99}",
+            "Set `earliest_year` to confirm or change that",
+        )
+    return Style(mapped.decimal, date_order=order, earliest_year=earliest, short_years=short_years)
 
 
-def date_order(cells: Cells, name: str, request: Request) -> str:
-    if request.options.date_order:
-        return request.options.date_order
-    fields = {text: f for text in cells.text[name].unique() if (f := number_fields(text))}
+def _find_date_order(mapped: MappedTable, name: str) -> str:
+    """Return the order of day, month and year that fits all the dates. Refuse the file if two do."""
+    fields = {text: f for text in mapped.text[name].unique() if (f := ambiguous_fields(text))}
     if not fields:
         return "mdy"
-    readings = {order: [_date(text, order) for text in fields] for order in ("mdy", "dmy", "ymd")}
-    fitting = [order for order, days in readings.items() if all(days)]
-    firsts, _, lasts = (set(field) for field in zip(*fields.values(), strict=True))
+    days = {order: [try_date(text, order) for text in fields] for order in ("mdy", "dmy", "ymd")}
+    fitting = [order for order in days if all(days[order])]
+    firsts, _, lasts = map(set, zip(*fields.values(), strict=True))
     if fitting[:-1] and fitting[-1] == "ymd" and len(firsts) >= len(lasts):
         # Year first is rare, and believable only where the last field varies as days do.
         fitting.pop()
     if not fitting:
-        return max(readings, key=lambda order: sum(map(bool, readings[order])))
+        return max(days, key=lambda order: sum(map(bool, days[order])))
     for other in fitting[1:]:
-        for text, one, two in zip(fields, readings[fitting[0]], readings[other], strict=True):
+        for text, one, two in zip(fields, days[fitting[0]], days[other], strict=True):
             if one != two:
-                raise cells.refusal(
-                    first_position(cells, name, text), name,
+                raise mapped.refusal(
+                    Code.UNCLEAR_NOTATION,
+                    mapped.text[name] == text,
+                    name,
                     f"the dates are ambiguous: {quoted(text)} may be {one} or {two}",
                     f'Say which with `date_order = "{fitting[0]}"` or `date_order = "{other}"`',
-                )  # fmt: skip
+                )
     return fitting[0]
-
-
-def _date(text: str, order: str) -> dt.date | None:
-    try:
-        return parse_date(text, order)
-    except ValueError:
-        return None
-
-
-def missing_codes(values: pd.Series) -> pd.Series:
-    """Which of a series' values are codes for "missing".
-
-    An upwelling index really reaches -99, so a code counts only far outside the other values.
-    """
-    coded = values.isin(_SERIES_CODES)
-    real = values[~coded].dropna()
-    if real.empty:
-        return coded
-    reach = np.where(values < 0, real.min(), real.max())
-    # A river may really run at 99.9 where it mostly runs higher; -999 and its like never are real.
-    return coded & ((reach / values < 0.5) | (values <= -999) & (real.min() > -900))

@@ -1,168 +1,147 @@
-"""Text cells to typed values. Each distinct text is parsed once."""
+"""Turns cells of text into typed values. Each distinct text is parsed once."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from warehouse.errors import Refusal, counted, listed, quoted
-from warehouse.kinds import NUMERIC, Column
+from warehouse.errors import Refusal
 from warehouse.names import tidy_name
+from warehouse.notices import Code
 from warehouse.reading import conventions, corrections
-from warehouse.reading.cells import dates
-from warehouse.reading.cells.typed import Style, parse_cell
-from warehouse.reading.cells.words import BLANK_NAMES, BLANKS
-from warehouse.reading.decode import GUESSED, looks_misread
-from warehouse.reading.layouts.mapping import Cells
+from warehouse.reading.decode import looks_misread
+from warehouse.reading.mapping import MappedTable, Rule, apply_rules
+from warehouse.reading.parsers.cell import Style, parse_cell
+from warehouse.reading.parsers.dates import DAY_NUMBERS_REMEDY
+from warehouse.reading.parsers.words import BLANK_NAMES, BLANKS
 from warehouse.reading.request import Request
+from warehouse.reading.schema import NUMERIC, Column
+from warehouse.wording import counted, listed, quoted
 
 _DTYPES = {"integer": "Int32", "double": "float64", "boolean": "boolean", "date": "datetime64[s]"}
+_FILL_IT_IN = "Fill it in, or leave the row out with `skip_rows`"
 
 
-@dataclass
-class Converted:
+@dataclass(frozen=True)
+class TypedRows:
+    """A table's values, row for row beside the text that they were parsed from."""
+
     rows: pd.DataFrame
-    corrected: list[corrections.Applied]
+    """`source_row`, the kind's columns, and its derived columns."""
+    mapped: MappedTable
+    corrected: list[corrections.AppliedCorrection]
 
 
-def convert(cells: Cells, request: Request) -> Converted:
-    """Rows in the kind's columns, with `source_row`. `cells` keeps the same rows as they do."""
-    kind = request.kind
-    numeric = [c for c in kind.columns if c.type in NUMERIC and c.name in cells.text]
-    decimal = cells.decimal = conventions.decimal_mark(cells, numeric, request)
-    rows = pd.DataFrame({"source_row": cells.text.index.to_numpy(dtype="int32")})
-
-    def parse(columns: list[Column]) -> None:
-        for column in columns:
-            rows[column.name] = _column(cells, column, decimal, request)
-
+def convert(mapped: MappedTable, request: Request, key_rules: Sequence[Rule] = ()) -> TypedRows:
+    """Parse every column, and apply the user's aliases, corrections, `shift` and `scale`."""
+    schema, options = request.schema, request.options
+    mapped = replace(mapped, decimal=conventions.find_decimal_mark(mapped, request))
+    rows = pd.DataFrame({"source_row": mapped.text.index.to_numpy(dtype="int32")})
     # Keys come first, so that a correction can replace a value that would not parse.
-    parse([column for column in kind.columns if column.name in kind.given_key])
-    for year, years_later in request.options.shift.items():
+    for column in schema.columns:
+        if column.name in schema.given_key:
+            rows[column.name] = _parse_column(mapped, column, request)
+    for year, years_later in options.shift.items():
         rows[year] += years_later
-    corrections.rename(rows, request)
-    edits = corrections.prepare(rows, cells, request)
-    rows = edits.rows
-    parse([column for column in kind.columns if column.name not in kind.given_key])
-    if "_recruits" in cells.text:
-        rows["recruits"] = cells.text["_recruits"].to_numpy()
-    for name, factor in request.options.scale.items():
+    rows = apply_rules(key_rules, corrections.apply_aliases(rows, request), mapped, request)
+    edits = corrections.match_corrections(rows, mapped, request)
+    rows, mapped = edits.rows, edits.mapped
+    for column in schema.columns:
+        if column.name not in rows:
+            rows[column.name] = _parse_column(mapped, column, request)
+    for name, values in mapped.computed.items():
+        rows[name] = values[mapped.text.index].to_numpy()
+    for name, factor in options.scale.items():
         rows[name] = (rows[name] * factor).round(9)
-    edits.finish()
-    return Converted(rows[["source_row", *kind.names]], edits.applied)
+    rows = edits.set_values(rows)
+    for column in schema.derived:
+        rows[column.name] = (
+            map_distinct(rows[column.derived_from[0]], column.derive, _dtype(column))
+            if column.derive
+            else _repeat(None, len(rows), column)
+        )
+    return TypedRows(rows, mapped, edits.applied)
 
 
-def mapped(values: pd.Series, function: Callable[[Any], Any], dtype: str) -> Any:
-    """`function` of each value, as an array, calling it once for each distinct one."""
+def map_distinct(values: pd.Series, function: Callable[[Any], Any], dtype: str) -> Any:
+    """Return an array of `function` of each value, calling it once for each distinct one."""
     codes, distinct = pd.factorize(values)
-    results = pd.Series([function(value) for value in distinct] + [None], dtype=object)
+    results = pd.Series([*map(function, distinct), None], dtype=object)
     return results.astype(dtype).array.take(codes)
 
 
-def _column(cells: Cells, column: Column, decimal: str, request: Request) -> Any:
-    dtype = "category" if column.type == "code" else _DTYPES.get(column.sql_type, "str")
-    if column.name in cells.text and column.type == "id":
-        return _ids(cells, column)
-    fallback = _stated(column, request)
-    if column.name not in cells.text:
-        return mapped(pd.Series(np.zeros(len(cells.text), "int8")), lambda _: fallback, dtype)
-    style = _style(cells, column, decimal, request)
+def _dtype(column: Column) -> str:
+    return "category" if column.type == "code" else _DTYPES.get(column.sql_type, "str")
+
+
+def _repeat(value: Any, size: int, column: Column) -> Any:
+    return map_distinct(pd.Series(np.zeros(size, "int8")), lambda _: value, _dtype(column))
+
+
+def _parse_column(mapped: MappedTable, column: Column, request: Request) -> Any:
+    name, options, texts = column.name, request.options, mapped.text.get(column.name)
+    if texts is not None and column.type == "id":
+        # Ids are nearly all distinct, and need no parsing.
+        ids = texts.astype("str")
+        if (blank := ids.isin(["", "NA"])).any():
+            problem = "the cell is blank, but every row needs it"
+            raise mapped.refusal(Code.BAD_VALUE, blank, name, problem, _FILL_IT_IN)
+        return ids.array
+    fallback = _stated_value(column, request)
+    if texts is None:
+        return _repeat(fallback, len(mapped.text), column)
+    style = conventions.find_style(mapped, column, request)
     blanks = BLANK_NAMES if column.type in ("name", "code") else BLANKS
-    blanks |= {text.lower() for text in request.options.missing}
-    codes = _missing_numbers(column, request)
+    blanks |= set(map(str.lower, options.missing))
+    codes = conventions.missing_numbers(column, request)
     coded = []
-    if column.maximum is not None and column.name in request.options.scale:
-        column = replace(column, maximum=column.maximum / request.options.scale[column.name])
+    if column.maximum is not None and name in options.scale:
+        column = replace(column, maximum=column.maximum / options.scale[name])
 
     def parse(text: str) -> Any:
         try:
             if text.strip().lower() not in blanks:
-                value = parse_cell(text, column, style, codes)
-                if value is not None:
+                if (value := parse_cell(text, column, style, codes)) is not None:
                     return value
                 coded.append(text)
             if column.filled and fallback is None:
                 raise ValueError("is blank, but every row needs it")
         except ValueError as error:
-            position = conventions.first_position(cells, column.name, text)
             problem = f"{quoted(text) if text else 'the cell'} {error}"
-            raise cells.refusal(position, column.name, problem, _remedy(column, text)) from None
+            remedy = _remedy(column, text)
+            raise mapped.refusal(Code.BAD_VALUE, texts == text, name, problem, remedy) from None
         return fallback
 
-    values = mapped(cells.text[column.name], parse, dtype)
+    values = map_distinct(texts, parse, _dtype(column))
     if coded and column.type in NUMERIC:
-        count = int(cells.text[column.name].isin(coded).sum())
-        request.tell(
-            f"took {listed(coded)} as missing in {counted(count, 'cell')} of {column.name}"
-        )
-    if column.type == "name":
-        _check_encoding(cells, column, request)
+        cells = counted(texts.isin(coded).sum(), "cell")
+        request.note(Code.TAKEN_AS_MISSING, f"took {listed(coded)} as missing in {cells} of {name}")
+    if column.type == "name" and any(n.code == Code.GUESSED_ENCODING for n in request.notices):
+        _check_guessed_names(mapped, name, request)
     return values
 
 
-def _missing_numbers(column: Column, request: Request) -> frozenset[float]:
-    stated = [float(t) for t in request.options.missing if re.fullmatch(r"-?\d+(\.\d+)?", t)]
-    # A longitude may be -99; a series' codes depend on its other values, and are found later.
-    is_amount = column.type == "fish" or (column.minimum is not None and column.minimum >= 0)
-    return frozenset([*stated, *(conventions.COUNT_CODES if is_amount else ())])
-
-
-def _stated(column: Column, request: Request) -> Any:
+def _stated_value(column: Column, request: Request) -> Any:
+    """Return what `values` or the column's default gives to a cell that the file leaves blank."""
     text = request.options.values.get(column.name, column.default)
     try:
         return None if text is None else parse_cell(text, column, Style())
     except ValueError as error:
-        raise Refusal(
-            f"{quoted(text)}, stated as the {column.name}, {error}", "Correct it in `values`"
-        ) from None
-
-
-def _ids(cells: Cells, column: Column) -> Any:
-    """Ids are nearly all distinct, and need no parsing."""
-    ids = cells.text[column.name].astype("str")
-    if (blank := ids.isin(["", "NA"])).any():
-        raise cells.refusal(
-            int(np.argmax(blank.to_numpy())), column.name,
-            "the cell is blank, but every row needs it", "Fill it in, or delete the row",
-        )  # fmt: skip
-    return ids.array
-
-
-def _style(cells: Cells, column: Column, decimal: str, request: Request) -> Style:
-    earliest = conventions.earliest_year(request)
-    order, short_years = "mdy", False
-    if column.type not in ("year", "date", "partial_date", "age"):
-        return Style(decimal)
-    texts = [t for t in cells.text[column.name].unique() if t.lower() not in BLANKS]
-    if column.type == "age":
-        # Programs write a column of whole numbers as 3.0, 4.0; European ages never all end so.
-        return Style(whole_ages=all(re.fullmatch(r"\d+([.,]0+)?", text) for text in texts))
-    if column.type == "year":
-        short = [int(text.lstrip("'")) for text in texts if re.fullmatch(r"'?[0-9]{1,2}", text)]
-        # 1, 2, 3 is a count of years, unless it follows on from 99.
-        padded = all(len(text) > 1 for text in texts) or max(short, default=0) > 50
-        short_years = bool(short) and len(short) == len(texts) and padded
-    else:
-        order = conventions.date_order(cells, column.name, request)
-        short_years = any(dates.has_short_year(text) for text in texts)
-    if short_years and not request.options.earliest_year:
-        request.warn(
-            f"read two-digit years as {earliest} to {earliest + 99}. "
-            "Set `earliest_year` to confirm or change that"
-        )
-    return Style(decimal, order, earliest, short_years)
+        problem = f"{quoted(text)}, stated as the {column.name}, {error}"
+        raise Refusal(Code.BAD_VALUE, problem, "Correct it in `values`") from None
 
 
 def _remedy(column: Column, text: str) -> str:
+    """Return what to do about a cell that cannot be parsed."""
     if not text:
-        return "Fill it in, or leave the row out with `skip_rows`"
-    if column.name == "harvest_rate" and "%" not in text:
-        return "Correct the cell. For percentages, set `scale = { harvest_rate = 0.01 }`"
+        return _FILL_IT_IN
+    if column.remedy and not (column.percent_divisor and "%" in text):
+        return column.remedy
     if column.type == "date" and re.fullmatch(r"\d{1,3}", text):
-        return dates.DAY_NUMBERS
+        return DAY_NUMBERS_REMEDY
     if column.type == "age":
         return "Write a total age such as 4 or a European age such as 1.2, or use `skip_rows`"
     if column.filled:
@@ -173,19 +152,21 @@ def _remedy(column: Column, text: str) -> str:
     return f"Correct the cell, or if it means unknown, set `missing = [{quoted(text)}]`"
 
 
-def _check_encoding(cells: Cells, column: Column, request: Request) -> None:
-    if not any(GUESSED in note.text for note in request.notes):
-        return
-    for text in cells.text[column.name].unique():
-        # RMIS has stray bytes in the names of places, which no one can put right.
-        if looks_misread(text) and not request.kind.whole_records:
-            raise cells.refusal(
-                conventions.first_position(cells, column.name, text), column.name,
+def _check_guessed_names(mapped: MappedTable, name: str, request: Request) -> None:
+    """Refuse names that Windows-1252 has plainly misread, and warn of the others that it changed."""
+    for text in mapped.text[name].unique():
+        # Agency records have stray bytes in the names of places, which no user can put right.
+        if looks_misread(text) and not request.schema.whole_records:
+            raise mapped.refusal(
+                Code.GUESSED_ENCODING,
+                mapped.text[name] == text,
+                name,
                 f"{quoted(text)} is in an encoding that is neither UTF-8 nor Windows-1252",
                 'Save the file as UTF-8, or name its encoding, as in `encoding = "cp1251"`',
-            )  # fmt: skip
+            )
         if not text.isascii():
             request.warn(
-                f"read the name {quoted(tidy_name(text))} as Windows-1252. If it looks wrong, "
-                "set `encoding`"
+                Code.GUESSED_ENCODING,
+                f"read the name {quoted(tidy_name(text))} as Windows-1252",
+                "If it looks wrong, set `encoding`",
             )

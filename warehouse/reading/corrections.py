@@ -1,45 +1,50 @@
-"""The user's declared changes to a file's rows: other names, life stages by season, corrections."""
+"""The user's declared changes to a file's rows: other names for stocks, and corrections."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from warehouse.names import name_key
-from warehouse.reading.cells.typed import Style, parse_cell
-from warehouse.reading.layouts.mapping import Cells
+from warehouse.reading.mapping import MappedTable
+from warehouse.reading.parsers.cell import Style, parse_cell
 from warehouse.reading.request import Request
-from warehouse.settings.sources import Correction
 
 
 @dataclass(frozen=True)
-class Applied:
+class AppliedCorrection:
     """One cell that a correction replaced, or (with no column) one row that it excluded."""
 
-    correction: str
+    correction_id: str
     source_row: int
-    column: str | None
-    old_value: str | None
-    new_value: str | None
+    column_name: str | None = None
+    old_value: str | None = None
+    new_value: str | None = None
 
 
-@dataclass
+@dataclass(frozen=True)
 class Edits:
-    rows: pd.DataFrame
-    applied: list[Applied] = field(default_factory=list)
-    new_values: list[tuple[np.ndarray, str, Any]] = field(default_factory=list)
+    """The rows that the corrections leave, and the values that are still to be put in."""
 
-    def finish(self) -> None:
-        """Put the new values in, once the other cells have been parsed and scaled."""
+    rows: pd.DataFrame
+    mapped: MappedTable
+    applied: list[AppliedCorrection]
+    new_values: list[tuple[np.ndarray, str, Any]]
+    """The rows, the column and the value of each."""
+
+    def set_values(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Return the rows with the corrected values. Call it after the other cells are scaled."""
         for matched, name, value in self.new_values:
-            column = self.rows[name]
+            column = rows[name]
             if column.dtype == "category" and value not in (None, *column.cat.categories):
                 column = column.cat.add_categories([value])
-            self.rows[name] = column.mask(matched, value)
+            rows = rows.assign(**{name: column.mask(matched, value)})
+        return rows
 
 
-def _equal(values: pd.Series, wanted: Any) -> np.ndarray:
+def is_equal(values: pd.Series, wanted: Any) -> np.ndarray:
+    """Return which values equal the wanted one. Names match whatever their case or spacing."""
     if isinstance(wanted, str):
         alike = [v for v in values.dropna().unique() if name_key(v) == name_key(wanted)]
         return values.isin(alike).to_numpy()
@@ -48,71 +53,43 @@ def _equal(values: pd.Series, wanted: Any) -> np.ndarray:
     return (values == wanted).fillna(False).to_numpy(dtype=bool)
 
 
-def rename(rows: pd.DataFrame, request: Request) -> None:
-    """Apply [aliases] and [[seasons]]."""
-    if "stock" in rows and request.rules.aliases:
-        names = {
-            name_key(other): name
-            for name, others in request.rules.aliases.items()
-            for other in (name, *others)
-        }
-        spelled = {stock: names.get(name_key(stock), stock) for stock in rows["stock"].unique()}
-        rows["stock"] = rows["stock"].map(spelled).astype("str")
+def apply_aliases(rows: pd.DataFrame, request: Request) -> pd.DataFrame:
+    """Return the rows with each stock under the name that [aliases] gives it."""
+    if "stock" not in rows or not request.aliases:
+        return rows
+    names = {
+        name_key(other): name
+        for name, others in request.aliases.items()
+        for other in (name, *others)
+    }
+    spelled = {stock: names.get(name_key(stock), stock) for stock in rows["stock"].unique()}
+    return rows.assign(stock=rows["stock"].map(spelled).astype("str"))
 
 
-def assign_seasons(rows: pd.DataFrame, cells: Cells, request: Request) -> None:
-    """Give a life stage to the rows whose file gives none."""
-    if request.kind.name != "weir_counts" or not request.rules.seasons:
-        return
-    day = rows["date"].dt.strftime("%m-%d")
-    unsaid = np.ones(len(rows), dtype=bool)
-    if "life_stage" in cells.text:
-        unsaid = cells.text["life_stage"].isin(["", "NA"]).to_numpy(copy=True)
-    for season in request.rules.seasons:
-        first, last = season.window
-        after, before = day >= first, day <= last
-        chosen = unsaid & (after & before if first <= last else after | before).to_numpy()
-        for name, wanted in (("stock", season.stocks), ("species", season.species)):
-            if wanted is not None:
-                chosen &= np.any([_equal(rows[name], one) for one in wanted], axis=0)
-        rows.loc[chosen, "life_stage"] = season.life_stage
-        unsaid &= ~chosen
+def match_corrections(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> Edits:
+    """Drop the excluded rows, and blank the cells to be replaced. `rows` has only key columns yet."""
 
+    def parse(name: str, text: str) -> Any:
+        return parse_cell(text, request.schema.column(name), Style())
 
-def prepare(rows: pd.DataFrame, cells: Cells, request: Request) -> Edits:
-    """Drop excluded rows, and blank the cells that will be replaced. `rows` has only keys yet."""
-    assign_seasons(rows, cells, request)
-    edits = Edits(rows)
-    own = [c for c in request.rules.corrections if c.kind == request.kind.name]
-    for correction in sorted(own, key=lambda c: not c.exclude):
-        matched = _matching(edits.rows, correction, request)
-        if not matched.any():
+    applied, new_values = [], []
+    for correction in sorted(request.corrections, key=lambda c: not c.exclude):
+        key = pd.DataFrame([{name: parse(name, text) for name, text in correction.where.items()}])
+        wanted = apply_aliases(key, request).astype(object).iloc[0]
+        matched = np.all([is_equal(rows[name], value) for name, value in wanted.items()], axis=0)
+        if not (numbers := rows["source_row"][matched].tolist()):
             continue
-        numbers = edits.rows["source_row"][matched].tolist()
         if correction.exclude:
-            edits.applied += [Applied(correction.id, row, None, None, None) for row in numbers]
-            edits.rows = edits.rows[~matched].reset_index(drop=True)
-            cells.text = cells.text[~matched].copy()
+            applied += [AppliedCorrection(correction.id, row) for row in numbers]
+            rows, mapped = rows[~matched].reset_index(drop=True), mapped.take(~matched)
         for name, text in correction.set.items():
-            old: list[str | None] = [None] * len(numbers)
-            if name in cells.text:
-                old = cells.text[name][matched].tolist()
-                cells.text[name] = cells.text[name].astype(object).mask(matched, "")
-            value = parse_cell(text, request.kind.column(name), Style()) if text else None
-            edits.new_values.append((matched, name, value))
-            edits.applied += [
-                Applied(correction.id, row, name, before, text or None)
+            old = [None] * len(numbers)
+            if name in mapped.text:
+                old = mapped.text[name][matched].tolist()
+                mapped = mapped.assign(**{name: mapped.text[name].astype(object).mask(matched, "")})
+            new_values.append((matched, name, parse(name, text) if text else None))
+            applied += [
+                AppliedCorrection(correction.id, row, name, before, new_value=text or None)
                 for row, before in zip(numbers, old, strict=True)
             ]
-    return edits
-
-
-def _matching(rows: pd.DataFrame, correction: Correction, request: Request) -> np.ndarray:
-    matched = np.ones(len(rows), dtype=bool)
-    wanted = pd.DataFrame(
-        {n: [parse_cell(t, request.kind.column(n), Style())] for n, t in correction.where.items()}
-    )
-    rename(wanted, request)
-    for name, value in wanted.astype(object).iloc[0].items():
-        matched &= _equal(rows[name], value)
-    return matched
+    return Edits(rows, mapped, applied, new_values)

@@ -1,24 +1,27 @@
-"""Bytes to text."""
+"""Turns bytes into text, and takes the data out of a web page."""
 
 import codecs
 import re
 
 from warehouse.errors import Refusal
+from warehouse.notices import Code
 from warehouse.reading.request import Request
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
-)  # fmt: skip
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
-GUESSED = "is not all UTF-8, so the other characters were read as Windows-1252"
 
 
 def decode(data: bytes, request: Request) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    """Return the text, in the marked or stated encoding; else UTF-8, with Windows-1252 for other bytes."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if data.startswith(codecs.BOM_UTF8):
         data = data.removeprefix(codecs.BOM_UTF8)
     else:
@@ -28,17 +31,24 @@ def decode(data: bytes, request: Request) -> str:
             text = data.decode(encoding)
         except UnicodeError:
             raise Refusal(
-                f"is not {encoding} text, or is cut short", "Save it as UTF-8, or set `encoding`"
+                Code.UNREADABLE_FILE,
+                f"is not {encoding} text, or is cut short",
+                "Save it as UTF-8, or set `encoding`",
             ) from None
     else:
         # Byte by byte, because agencies' files mix encodings from one row to the next.
         text = data.decode("utf-8", "surrogateescape")
         if _STRAY_BYTE.search(text):
             text = text.translate(_WINDOWS_1252)
-            request.tell(GUESSED)
+            request.note(
+                Code.GUESSED_ENCODING,
+                "is not all UTF-8, so the other characters were read as Windows-1252",
+            )
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if "\x00" in text or text.startswith("%PDF"):
-        raise Refusal("is neither text nor a workbook", "Save the table as CSV or xlsx")
+        raise Refusal(
+            Code.UNREADABLE_FILE, "is neither text nor a workbook", "Save the table as CSV or xlsx"
+        )
     return text
 
 
@@ -51,9 +61,31 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def looks_misread(name: str) -> bool:
-    """Whether a name read as Windows-1252 shows signs of some other code page."""
+    """Return whether a name read as Windows-1252 shows signs of some other code page."""
     symbol_in_word = r"[^\W\d][\x80-\x9f¡-¬®-³µ¶¸-¿×÷‚„…†‡ˆ‰‹›˜™ƒ]+[^\W\d]"  # noqa: RUF001
     capital_in_word = r"[a-z][À-ÞŽŠŒŸ]"
     return bool(
         re.search(f"{symbol_in_word}|{capital_in_word}|[^\x00-\x7f]{{4}}|[\x80-\x9f]", name)
     )
+
+
+def damaged(problem: str, row: int | None = None) -> Refusal:
+    """Make the refusal of a machine-written file that is not as its format says."""
+    return Refusal(Code.UNREADABLE_FILE, problem, "Download it again", row=row)
+
+
+def unwrap_html(text: str) -> str:
+    """Return a web page's preformatted text, on the lines where it stood. Other text is unchanged."""
+    if not re.match(r"\s*<(!doctype|html|head|body|pre|\?xml|table|h1|title)", text, re.IGNORECASE):
+        return text
+    opening = re.search(r"<pre[^<>]{0,200}>", text, re.IGNORECASE)
+    if not opening:
+        raise Refusal(
+            Code.UNREADABLE_FILE,
+            "is a web page, not data",
+            "Download the data file itself, or save the table as CSV",
+        )
+    closing = text.lower().find("</pre>", opening.end())
+    if closing < 0:
+        raise damaged("is a web page that has been cut short")
+    return "\n" * text.count("\n", 0, opening.end()) + text[opening.end() : closing] + "\n"

@@ -6,25 +6,27 @@ import re
 from collections import Counter
 
 from warehouse.errors import Refusal
+from warehouse.notices import Code
 from warehouse.reading import limits
-from warehouse.reading.headings import header_score
+from warehouse.reading.headings import count_known_headings
+from warehouse.reading.request import Request
 from warehouse.reading.table import Grid
-from warehouse.settings.sources import ReadOptions
 
 SEPARATORS = (",", ";", "\t", "|", " ")
 HEADER_WITHIN_ROWS = 200
 
 
-def grid_of(text: str, options: ReadOptions) -> Grid:
+def split_text(text: str, request: Request) -> Grid:
+    """Split delimited text into rows of cells, working out which separator it uses."""
     text = re.sub(r"\r\r\n|\r\n?", "\n", text)
-    separator = choose_separator(text[:200_000], options)
+    separator = _choose_separator(text[:200_000], request)
     rows = _split(text, separator, strict=True)
     if rows and rows[0] and rows[0][0].lower().startswith("sep="):
         rows[0] = []
     return Grid(rows, separator, ends_cleanly=text.endswith("\n"))
 
 
-def choose_separator(head: str, options: ReadOptions) -> str:
+def _choose_separator(head: str, request: Request) -> str:
     lines = [line[:20_000] for line in head.split("\n")[:HEADER_WITHIN_ROWS]]
     sample = "\n".join(line for line in lines if not line.startswith(("# ", "#\t")))
 
@@ -34,7 +36,7 @@ def choose_separator(head: str, options: ReadOptions) -> str:
         # A header is as wide as the rows below it; a title split at its spaces is not.
         known = max(
             (
-                header_score(row, options)[0]
+                count_known_headings(row, request)
                 for row, below in zip(rows, rows[1:] + rows[-1:], strict=True)
                 if len(row) > 1 and len(below) > 1
             ),
@@ -57,24 +59,24 @@ def _split(text: str, separator: str, *, strict: bool) -> list[list[str]]:
             row.pop()
         rows.append([cell.strip() for cell in row])
         if strict:
-            _check(row, len(rows), separator)
+            _check_row(row, len(rows), separator)
     return rows
 
 
-def _check(row: list[str], number: int, separator: str) -> None:
+def _check_row(row: list[str], number: int, separator: str) -> None:
     limits.check_width(len(row), number)
-    joined = "".join(row)
-    if len(joined) > limits.CELL_CHARACTERS and max(map(len, row)) > limits.CELL_CHARACTERS:
-        raise limits.cell_too_long(number)
-    if "\n" in joined and any(swallows_rows(cell, separator, len(row)) for cell in row):
+    limits.check_cells(row, number)
+    if "\n" in "".join(row) and any(_swallows_rows(cell, separator, len(row)) for cell in row):
         raise Refusal(
+            Code.UNCLEAR_LAYOUT,
             "a quotation mark opens a cell that swallows the rows below it",
             "Close the quotation mark, or delete it",
             row=number,
         )
 
 
-def swallows_rows(cell: str, separator: str, width: int) -> bool:
+def _swallows_rows(cell: str, separator: str, width: int) -> bool:
+    """Return whether a quoted cell holds further lines that look like rows of data."""
     return separator != " " and any(
         line.count(separator) >= max(width - 1, 1) and re.search(r"\d", line)
         for line in cell.split("\n")[1:]

@@ -5,15 +5,17 @@ from itertools import pairwise
 
 import pandas as pd
 
-from warehouse.errors import Refusal, counted, listed
+from warehouse.errors import Refusal
+from warehouse.notices import Code
 from warehouse.reading import sections
-from warehouse.reading.cells.numbers import is_number
-from warehouse.reading.cells.words import BLANKS
 from warehouse.reading.delimited import HEADER_WITHIN_ROWS
-from warehouse.reading.headings import column_key, header_score
+from warehouse.reading.headings import column_key, count_known_headings, count_wide_headings
+from warehouse.reading.parsers.numbers import is_number
+from warehouse.reading.parsers.words import BLANKS
 from warehouse.reading.request import Request
 from warehouse.reading.sections import Rows, holds_data
 from warehouse.reading.table import Grid, Table
+from warehouse.wording import counted, listed
 
 _REMARK = re.compile(
     r"#(\s|#|$)|\*+\s|//|(notes?|sources?|data source|citation|contact|disclaimer)\s*:"
@@ -22,17 +24,18 @@ _REMARK = re.compile(
 )
 
 
-def table_of(grid: Grid, request: Request) -> Table:
+def find_table(grid: Grid, request: Request) -> Table:
+    """Find the header and the rows of data, and set aside titles, units, comments and footers."""
     skipped = set(request.options.skip_rows)
     rows = {n: row for n, row in enumerate(grid.rows, 1) if any(row) and n not in skipped}
     if not rows:
-        raise Refusal("is empty", "Put the data in it, or take it away")
-    header_row = _header_row(rows, request)
+        raise Refusal(Code.NO_DATA, "is empty", "Put the data in it, or take it away")
+    header_row = _find_header_row(rows, request)
     headings = rows[header_row]
     above = {n: row for n, row in rows.items() if n < header_row}
     body = {n: row for n, row in rows.items() if n > header_row and not _is_empty(row)}
     if request.options.header_row is None:
-        _check_titles(above, headings, header_row)
+        _check_rows_above(above, headings, header_row)
     title = "\n".join(" ".join(filter(None, row)) for row in above.values())
     units = _take_units(body, request)
     if grid.separator != " ":
@@ -45,23 +48,28 @@ def table_of(grid: Grid, request: Request) -> Table:
     labels = {
         n: text
         for n, text in remarks.items()
-        if n < last and text in rows[n] and re.match(r"[^\w#]*\w", text)
-        and not _REMARK.match(text) and text not in title.split("\n")
-    }  # fmt: skip
-    sections.check_titles(labels, body, headings, request)
-    if grid.separator == "\t" or grid.separator == " ":
+        if n < last
+        and text in rows[n]
+        and re.match(r"[^\w#]*\w", text)
+        and not _REMARK.match(text)
+        and text not in title.split("\n")
+    }
+    sections.check_section_titles(labels, body, headings, request)
+    if grid.separator in ("\t", " "):
         headings = _with_row_names(headings, body)
     _check_widths(body, headings, grid, request)
     width = len(headings)
     cells = pd.DataFrame(
         [row if len(row) == width else (row + [""] * width)[:width] for row in body.values()],
-        index=list(body), columns=range(width), dtype=object,
-    )  # fmt: skip
+        index=list(body),
+        columns=range(width),
+        dtype=object,
+    )
     return Table(
         headings,
         cells,
-        header_row,
-        grid.separator,
+        header_row=header_row,
+        separator=grid.separator,
         title=title,
         units=units,
         remarks="\n".join(remarks.values()),
@@ -72,34 +80,40 @@ def _is_empty(row: list[str]) -> bool:
     return all(cell.lower() in BLANKS for cell in row)
 
 
-def _header_row(rows: Rows, request: Request) -> int:
+def _find_header_row(rows: Rows, request: Request) -> int:
     if chosen := request.options.header_row:
         if chosen not in rows:
-            raise Refusal("is empty, but `header_row` names it", "Correct `header_row`", row=chosen)
+            raise Refusal(
+                Code.UNMATCHED_SETTING,
+                "is empty, but `header_row` names it",
+                "Correct `header_row`",
+                row=chosen,
+            )
         return chosen
     first = list(rows)[:HEADER_WITHIN_ROWS]
     wide_enough = [n for n in first if sum(map(bool, rows[n])) > 1] or first
     plain = [n for n in wide_enough if not rows[n][0].startswith("# ")] or wide_enough
-    scores = {n: header_score(rows[n], request.options) for n in plain}
-    most = max(known for known, _ in scores.values())
+    scores = {n: count_known_headings(rows[n], request) for n in plain}
+    most = max(scores.values())
     below = dict(pairwise(first))
     # Among equals: a run of years or ages outweighs a stray word, then the row just above the data.
     return max(
-        (n for n in plain if scores[n][0] == most),
+        (n for n in plain if scores[n] == most),
         key=lambda n: (
-            scores[n][1] if scores[n][1] > 3 else 0,
+            max(count_wide_headings(rows[n]), 3) if most else 0,
             not holds_data(rows[n]) and holds_data(rows.get(below.get(n, 0), [])),
             -n,
         ),
     )
 
 
-def _check_titles(above: Rows, headings: list[str], header_row: int) -> None:
+def _check_rows_above(above: Rows, headings: list[str], header_row: int) -> None:
     filled = sum(map(bool, headings))
     for number, row in above.items():
         full = sum(map(bool, row)) >= max(filled, 3) and len(row) == len(headings)
         if full and sum(map(is_number, row)) > 1 and not row[0].startswith("#"):
             raise Refusal(
+                Code.UNCLEAR_LAYOUT,
                 f"looks like data, but stands above the header in row {header_row}",
                 "Keep one table a file with its header on top, or set `header_row`",
                 row=number,
@@ -107,7 +121,7 @@ def _check_titles(above: Rows, headings: list[str], header_row: int) -> None:
 
 
 def _take_units(body: Rows, request: Request) -> dict[int, str]:
-    """Remove the row of units (ERDDAP) or of field widths (USGS) under the header."""
+    """Remove a row of units or of field widths under the header, and return any units by column."""
     number = next(iter(body), 0)
     row = body.get(number, [])
     filled = [cell for cell in row if cell]
@@ -115,13 +129,13 @@ def _take_units(body: Rows, request: Request) -> dict[int, str]:
         del body[number]
     elif "UTC" in row or (filled and all(re.fullmatch(r"[(\[].*[)\]]", cell) for cell in filled)):
         del body[number]
-        request.tell(f"read row {number} as units")
+        request.note(Code.UNITS, f"read row {number} as units")
         return {position: cell.strip("()[]") for position, cell in enumerate(row) if cell}
     return {}
 
 
 def _drop_remarks(body: Rows, headings: list[str], grid: Grid, request: Request) -> list[int]:
-    """Remove repeated headers, comments and footers, and give their row numbers."""
+    """Remove repeated headers, comments and footers, and return their row numbers."""
     header = [column_key(cell) for cell in headings if cell]
     first = next(cell for cell in headings if cell).lower()
     dropped = []
@@ -136,17 +150,20 @@ def _drop_remarks(body: Rows, headings: list[str], grid: Grid, request: Request)
             dropped.append(number)
     for number in dropped:
         del body[number]
-    if request.kind.name != "stocks":
+    if not request.schema.is_descriptive:
         while len(body) > 1 and _is_footer(number := next(reversed(body)), body, grid.separator):
             dropped.append(number)
             del body[number]
     if dropped:
-        request.tell(f"left out {counted(len(dropped), 'row')} of text: {listed(sorted(dropped))}")
+        request.note(
+            Code.IGNORED_ROWS,
+            f"left out {counted(len(dropped), 'row')} of text: {listed(sorted(dropped))}",
+        )
     return dropped
 
 
 def _continues_column(number: int, body: Rows) -> bool:
-    """Whether a row starts as the one before it does, and so is data that has been cut short."""
+    """Return whether a row starts as the one before it does, and so is data that has been cut short."""
     start, before = body[number][0], body.get(number - 1)
     return bool(start and before and sum(map(bool, before)) > 1 and before[0].startswith(start))
 
@@ -161,7 +178,7 @@ def _is_footer(number: int, body: Rows, separator: str) -> bool:
 
 
 def _with_row_names(headings: list[str], body: Rows) -> list[str]:
-    """R's write.table gives its column of row numbers no heading."""
+    """Add a blank heading over a column of row numbers, which R's write.table leaves without one."""
     numbered = all(
         len(row) == len(headings) + 1 and row[0] == str(i) for i, row in enumerate(body.values(), 1)
     )
@@ -169,6 +186,7 @@ def _with_row_names(headings: list[str], body: Rows) -> list[str]:
 
 
 def _check_widths(body: Rows, headings: list[str], grid: Grid, request: Request) -> None:
+    """Refuse rows that are longer or shorter than the header, unless only blanks are missing."""
     width = max(i for i, heading in enumerate(headings, 1) if heading)
     # Programs pad every row alike, so a longer row in a padded file has been shifted too.
     lengths = {len(row) for row in body.values()}
@@ -176,6 +194,7 @@ def _check_widths(body: Rows, headings: list[str], grid: Grid, request: Request)
         overflows = any(row[len(headings) :]) or (len(lengths) > 1 and len(row) > len(headings))
         if overflows and (any(row[width:]) or len(row) > min(lengths) >= width):
             raise Refusal(
+                Code.UNCLEAR_LAYOUT,
                 f"has {len(row)} cells, and the header has {len(headings)}",
                 'Put quotation marks around a cell that holds the separator, as in "1,234"',
                 row=number,
@@ -191,17 +210,20 @@ def _check_widths(body: Rows, headings: list[str], grid: Grid, request: Request)
         trimmed = len(short) > 1 and all(row[-1] for row in body.values())
         always_short = len(short) == len(body) > 1 and len(lengths) == 1
         spare = all(
-            header_score(headings[len(body[n]) :], request.options)[0] == 0
+            not count_known_headings(headings[len(body[n]) :], request)
             and (n != last or grid.ends_cleanly)
             for n in short
         )
         suspect = [] if trimmed or spare or always_short else short
     if suspect:
         raise Refusal(
+            Code.UNCLEAR_LAYOUT,
             f"has {counted(len(body[suspect[0]]), 'cell')}, and the header has {width}",
             "Give the row all its cells, blank where unknown. If the file was cut short, "
             "fetch it again; if the row is a remark, list it in `skip_rows`",
             row=suspect[0],
         )
     if grid.separator != " ":
-        request.warn(f"took the missing last cells as blank in rows {listed(short)}")
+        request.warn(
+            Code.TAKEN_AS_MISSING, f"took the missing last cells as blank in rows {listed(short)}"
+        )

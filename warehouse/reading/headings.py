@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 
-from warehouse.kinds import KINDS, Column
 from warehouse.names import heading_key
-from warehouse.reading.cells.dates import MONTHS
-from warehouse.settings.sources import ReadOptions
+from warehouse.reading.parsers.dates import MONTHS
+from warehouse.reading.request import Request
+from warehouse.reading.schema import Column
 from warehouse.species import known_species
 
 # A remark that changes nothing. "(thousands)" is not one, so such a heading is never matched.
@@ -26,23 +26,24 @@ _STAGE = re.compile(r"\b(adult|jack|fry|parr|smolt)s?\b")
 _ORIGIN = re.compile(r"\b(wild|natural|hatchery)(?:[ -]origin)?\b")
 _FILLER = re.compile(r"\b(counts?|daily|escapement|total)\b")
 _COMPONENTS = {"h": "harvest", "c": "harvest", "e": "escapement"}
-# Headings of the agencies' own layouts, which mark a row as the header.
-_LANDMARKS = "seas analysisyr maxestimate stationnumber agencycd project month day"
 
 
 @lru_cache(maxsize=4096)
 def column_key(heading: str) -> str:
+    """Return what a heading is matched by: its letters and digits, without a remark such as "(fish)"."""
     return heading_key(_HARMLESS.sub("", heading))
 
 
-def tiers(column: Column) -> list[list[str]]:
-    """A column's headings, from the surest to the last resort."""
+def heading_tiers(column: Column) -> list[list[str]]:
+    """Return a column's possible headings in groups: its name, its synonyms, and its last resorts."""
     groups = [column.name, *column.synonyms.split("|")]
     return [[heading_key(word) for word in group.split()] for group in groups]
 
 
 @dataclass(frozen=True)
 class AgeHeading:
+    """What a heading such as "H.1.3" or "Age 6+" says."""
+
     age: str
     """As written, since 4_2 and 13 mean nothing without the table's other ages."""
     component: str | None
@@ -50,6 +51,7 @@ class AgeHeading:
 
 
 def as_age(heading: str) -> AgeHeading | None:
+    """Return the age that a heading names, or None if it names none."""
     plain = re.sub("[₁-₉]", lambda low: f"_{ord(low[0]) - ord('₀')}", heading.lower())
     match = _AGE_HEADING.fullmatch(_HARMLESS.sub("", plain).strip(" _"))
     if not match or not int(re.sub(r"\D", "", match["age"])):
@@ -59,7 +61,7 @@ def as_age(heading: str) -> AgeHeading | None:
 
 
 def as_year(heading: str) -> str | None:
-    """A year, perhaps with a footnote's mark."""
+    """Return the year in a heading such as "2003" or "2003a", or None if it is not a year."""
     match = re.fullmatch(
         r"(?:x|y|yr|year)?[ _]?(1[89]\d\d|2[01]\d\d)"
         r"(?:\.0| ?(?:[*†‡¹²³ᵃᵇᶜᵈ]+|[a-h](?:,[a-h])*/?|[(\[][a-z1-9][)\]]))?",
@@ -68,29 +70,33 @@ def as_year(heading: str) -> str | None:
     return match[1] if match else None
 
 
-@cache
-def _words_of(kind: str) -> frozenset[str]:
-    words = {word for column in KINDS[kind].columns for tier in tiers(column) for word in tier}
-    return frozenset(words | set(_LANDMARKS.split()))
+def _short_cells(row: list[str]) -> set[str]:
+    return {cell.strip() for cell in row[:300] if 0 < len(cell) < 200}
 
 
-def header_score(cells: list[str], options: ReadOptions) -> tuple[int, int]:
-    """How much a row looks like the header: its known headings, then its wide ones."""
-    named = {column_key(heading) for heading in (*options.columns.values(), *options.keep)}
-    short = {cell.strip() for cell in cells[:300] if 0 < len(cell) < 200}
+def count_known_headings(row: list[str], request: Request) -> int:
+    """Count the cells of a row that the input kind, an agency or the settings know as headings."""
+    named = set(map(column_key, [*request.options.columns.values(), *request.options.keep]))
+    cells = _short_cells(row)
     # A heading with a separator in it comes from splitting the line the wrong way.
-    keys = {column_key(cell) for cell in short if not re.search(r"[,;\t|]", cell)} - {""}
-    known = len(keys & _words_of(options.kind)) + len(set(map(column_key, short)) & named)
-    wide = sum(
+    keys = {column_key(cell) for cell in cells if not re.search(r"[,;\t|]", cell)}
+    return len(keys & request.header_words) + len(set(map(column_key, cells)) & named)
+
+
+def count_wide_headings(row: list[str]) -> int:
+    """Count the cells of a row that could head a wide table: years, ages, months and species."""
+    return sum(
         bool(as_year(cell) or as_age(cell) or cell.lower() in MONTHS or known_species(cell))
-        for cell in short
+        for cell in _short_cells(row)
     )
-    return known, wide if known else 0
 
 
 @lru_cache(maxsize=4096)
 def as_fish(label: str) -> dict[str, str] | None:
-    """The species, life stage and origin in a label such as "Wild coho jacks", if that is all."""
+    """Return the species, life stage and origin in a label such as "Wild coho jacks".
+
+    Returns None if the label has any other word.
+    """
     words, said = label.lower().replace("_", " "), {}
     for name, pattern in (("life_stage", _STAGE), ("origin", _ORIGIN)):
         if len(found := pattern.findall(words)) == 1:

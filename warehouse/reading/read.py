@@ -1,89 +1,103 @@
-"""Reads one file as one kind."""
+"""Reads one file as one input kind."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
 
 from warehouse.errors import Refusal
-from warehouse.reading import bulk, delimited, documents, framing, workbook
-from warehouse.reading.convert import convert
-from warehouse.reading.corrections import Applied
-from warehouse.reading.decode import decode
-from warehouse.reading.layouts.choose import cells_of
+from warehouse.names import heading_key
+from warehouse.notices import Code, Notice
+from warehouse.reading import bulk, delimited, framing, json_tables, workbook
+from warehouse.reading.convert import TypedRows, convert
+from warehouse.reading.corrections import AppliedCorrection
+from warehouse.reading.decode import decode, unwrap_html
+from warehouse.reading.headings import heading_tiers
+from warehouse.reading.layout import map_table
+from warehouse.reading.mapping import apply_rules
+from warehouse.reading.plugins import Agency, Kind
 from warehouse.reading.repeats import settle_repeats
-from warehouse.reading.request import Note, Request
-from warehouse.reading.rules import apply_rules
+from warehouse.reading.request import Request
 from warehouse.reading.table import Table
-from warehouse.reading.unpack import Part, parts_of
-from warehouse.settings.sources import ReadOptions, RowRules
+from warehouse.reading.unpack import Part, list_parts
 
 
 @dataclass(frozen=True)
 class Reading:
+    """What came of reading a file."""
+
     rows: pd.DataFrame
     """`source_part`, `source_row`, the kind's columns, and its derived columns."""
-    notes: list[Note]
-    corrected: list[Applied]
+    notices: list[Notice]
+    corrected: list[AppliedCorrection]
 
 
-def read_file(
-    path: Path, options: ReadOptions, rules: RowRules | None = None, name: str | None = None
-) -> Reading:
-    """The file's rows, or a Refusal. `name` is what the user calls the file."""
-    request = Request(name or path.name, options, rules or RowRules())
+def read_file(path: Path, kind: Kind, agencies: Sequence[Agency], request: Request) -> Reading:
+    """Return the file's typed rows and notices, or raise a `Refusal` that names the file."""
+    words = [word for column in kind.columns for tier in heading_tiers(column) for word in tier]
+    words += [heading_key(word) for agency in agencies for word in agency.header_words]
+    request = replace(request, header_words=frozenset([*words, "month", "day"]))
+    place = request.place
     try:
-        return _read(path, request)
+        parts, typed = list_parts(path), {}
+        for part in parts:
+            place = replace(place, part=part.name if len(parts) > 1 else "")
+            typed[place.part] = _read_part(part, kind, agencies, replace(request, place=place))
+        place = request.place
+        return _join_parts(typed, request)
     except OSError as error:
-        refusal = Refusal(f"cannot be opened ({error.strerror})", "Check that it can be read")
+        problem = f"cannot be opened ({error.strerror})"
+        refusal = Refusal(Code.UNREADABLE_FILE, problem, "Check that it can be read")
     except Refusal as raised:
         refusal = raised
-    refusal.file, refusal.part = request.file_name, refusal.part or request.part
-    raise refusal
+    raise refusal.at(file=place.file, part=refusal.notice.place.part or place.part)
 
 
-def _read(path: Path, request: Request) -> Reading:
-    kind = request.kind
-    frames, tables, corrected = [], {}, []
-    parts = parts_of(path)
-    for part in parts:
-        request.part = part.name if len(parts) > 1 else ""
-        table = tables[request.part] = _table_of(part, request)
-        if table.cells.empty:
-            raise Refusal(
-                "has no rows of data, or nothing but missing values",
-                "Put the data in it, or take it away",
-            )
-        cells = cells_of(table, request)
-        converted = convert(cells, request)
-        corrected += converted.corrected
-        rows = converted.rows
-        if len(rows):
-            apply_rules(rows, cells, request)
-            frames.append(rows.assign(source_part=pd.Categorical([request.part]).repeat(len(rows))))
-    request.part = ""
-    names = ["source_part", "source_row", *kind.names, *(c.name for c in kind.derived)]
-    if not frames and corrected:
-        return Reading(pd.DataFrame(columns=names), request.notes, corrected)
-    amounts = [name for name in kind.values if name != "unit"]
-    if not frames or (
-        kind.name != "stocks"
-        and not corrected
-        and all(f[amounts].isna().all(axis=None) for f in frames)
-    ):
+def _read_part(part: Part, kind: Kind, agencies: Sequence[Agency], request: Request) -> TypedRows:
+    table = _find_table(part, kind, agencies, request)
+    if table.cells.empty:
         raise Refusal(
-            "holds nothing but missing values", "If it is a failed download, fetch it again"
+            Code.NO_DATA,
+            "has no rows of data, or nothing but missing values",
+            "Put the data in it, or take it away",
+        )
+    typed = convert(map_table(table, kind, agencies, request), request, kind.key_rules)
+    rules = typed.mapped.rules + kind.rules if len(typed.rows) else ()
+    return replace(typed, rows=apply_rules(rules, typed.rows, typed.mapped, request))
+
+
+def _find_table(part: Part, kind: Kind, agencies: Sequence[Agency], request: Request) -> Table:
+    if workbook.is_workbook(part.head(8)):
+        return framing.find_table(workbook.read_sheet(part.whole(), request), request)
+    if table := bulk.stream_table(part, request):
+        return table
+    text = unwrap_html(decode(part.whole(), request))
+    formats = [read for agency in agencies for read in agency.formats.get(kind.name, ())]
+    attempts = (read(text, request) for read in (json_tables.read_json, *formats, *kind.formats))
+    return next(filter(None, attempts), None) or framing.find_table(
+        delimited.split_text(text, request), request
+    )
+
+
+def _join_parts(parts: dict[str, TypedRows], request: Request) -> Reading:
+    schema = request.schema
+    names = ["source_part", "source_row", *schema.names, *(c.name for c in schema.derived)]
+    corrected = [applied for part in parts.values() for applied in part.corrected]
+    frames = [
+        part.rows.assign(source_part=pd.Categorical([name]).repeat(len(part.rows)))
+        for name, part in parts.items()
+        if len(part.rows)
+    ]
+    if not frames and corrected:
+        return Reading(pd.DataFrame(columns=names), request.notices, corrected)
+    amounts = [name for name in schema.values if schema.column(name).type != "name"]
+    may_be_blank = frames and (schema.is_descriptive or corrected)
+    if not may_be_blank and all(rows[amounts].isna().all(axis=None) for rows in frames):
+        raise Refusal(
+            Code.NO_DATA,
+            "holds nothing but missing values",
+            "If it is a failed download, fetch it again",
         )
     rows = frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
-    return Reading(settle_repeats(rows, tables, request)[names], request.notes, corrected)
-
-
-def _table_of(part: Part, request: Request) -> Table:
-    if workbook.is_workbook(part.head(8)):
-        return framing.table_of(workbook.grid_of(part.whole(), request), request)
-    if table := bulk.table_of(part, request):
-        return table
-    text = documents.without_html(decode(part.whole(), request))
-    return documents.table_of(text, request) or framing.table_of(
-        delimited.grid_of(text, request.options), request
-    )
+    return Reading(settle_repeats(rows, parts, request)[names], request.notices, corrected)

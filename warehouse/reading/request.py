@@ -1,33 +1,37 @@
 """One reading of one file: what was asked for, and what was noticed on the way."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
-from warehouse.kinds import KINDS, Kind
-from warehouse.settings.sources import ReadOptions, RowRules
-
-
-@dataclass(frozen=True)
-class Note:
-    text: str
-    is_warning: bool
+from warehouse.notices import Code, Notice, Place, Severity
+from warehouse.reading.options import Correction, FileOptions
+from warehouse.reading.schema import Schema
 
 
-@dataclass
+@dataclass(frozen=True, kw_only=True)
 class Request:
-    file_name: str
-    options: ReadOptions
-    rules: RowRules
-    part: str = ""
-    notes: list[Note] = field(default_factory=list)
+    """What every stage of reading needs to know, and the list that it adds its notices to."""
 
-    @property
-    def kind(self) -> Kind:
-        return KINDS[self.options.kind]
+    place: Place
+    """The file as the user calls it, and the member of a zip file that is being read."""
+    schema: Schema
+    options: FileOptions
+    header_words: frozenset[str] = frozenset()
+    """The keys of headings that mark a row as the header."""
+    aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    corrections: Sequence[Correction] = ()
+    kind_setting: Any = None
+    """The value of the setting that `schema.setting` names."""
+    notices: list[Notice] = field(default_factory=list)
 
-    def tell(self, text: str, *, is_warning: bool = False) -> None:
-        note = Note(f"{self.part}: {text}" if self.part else text, is_warning)
-        if note not in self.notes:
-            self.notes.append(note)
+    def note(
+        self, code: Code, text: str, remedy: str = "", severity: Severity = Severity.NOTE
+    ) -> None:
+        """Record something that was noticed or done, unless it is already recorded."""
+        if (notice := Notice(code, text, remedy, severity, self.place)) not in self.notices:
+            self.notices.append(notice)
 
-    def warn(self, text: str) -> None:
-        self.tell(text, is_warning=True)
+    def warn(self, code: Code, text: str, remedy: str = "") -> None:
+        """Record something that the user should look at."""
+        self.note(code, text, remedy, Severity.WARNING)

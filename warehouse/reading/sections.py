@@ -2,36 +2,44 @@
 
 import re
 
-from warehouse.errors import Refusal, listed, quoted
-from warehouse.reading.cells.dates import is_date
-from warehouse.reading.cells.numbers import is_number
-from warehouse.reading.headings import as_fish, as_year, column_key, header_score, tiers
+from warehouse.errors import Refusal
+from warehouse.notices import Code
+from warehouse.reading.headings import (
+    as_fish,
+    as_year,
+    column_key,
+    count_known_headings,
+    heading_tiers,
+)
+from warehouse.reading.parsers.dates import is_date
+from warehouse.reading.parsers.numbers import is_number
 from warehouse.reading.request import Request
 from warehouse.reading.table import Grid
+from warehouse.wording import listed, quoted, quoted_list
 
 Rows = dict[int, list[str]]
 _PERIOD = re.compile(r".*(year|yr|date)|by|brood|month|day|age")
 _MEASURE = re.compile(r"(?i)harvest|catch|escapement|cum(ul\w*)?\.?|daily|(up|down)stream")
 _PLACE = re.compile(r"\b(River|Creek|Lake|Fork|Bay|Weir|Dam|R\.|Cr\.|RIVER|CREEK|LAKE)(\W+\w+)?$")
-_ONE_HEADER = (
-    'Join them into one row of headings, such as "Coho jacks". If row {upper} does not matter, '
-    "set `header_row = {lower}`"
-)
+_JOIN_HEADINGS = 'Join them into one row of headings, such as "Coho jacks"'
 
 
 def holds_data(row: list[str]) -> bool:
+    """Return whether any cell of a row is a number or a date."""
     return any(is_number(cell) or is_date(cell) for cell in row if 0 < len(cell) < 50)
 
 
 def fill_merged(body: Rows, headings: list[str], grid: Grid, request: Request) -> None:
-    """A merged name or year holds for each of its rows. A merged amount is not to be repeated."""
+    """Copy a merged name or year into each of its rows. A merged amount stays in the first alone."""
     for top, bottom, position in grid.merged:
         if top not in body or position >= len(headings) or not (text := body[top][position]):
             continue
         if is_number(text) and not _PERIOD.fullmatch(column_key(headings[position])):
             request.warn(
+                Code.UNCLEAR_LAYOUT,
                 f"a figure under {quoted(headings[position])} is merged over several rows, and "
-                "was given to the first alone. Unmerge it to share it out"
+                "was given to the first alone",
+                "Unmerge it to share it out",
             )
             continue
         for number in range(top + 1, bottom + 1):
@@ -40,23 +48,24 @@ def fill_merged(body: Rows, headings: list[str], grid: Grid, request: Request) -
 
 
 def _divides(label: str) -> bool:
-    """Whether a label names a kind of fish or of count, and so changes what lies under it."""
+    """Return whether a label names a kind of fish or of count, and so changes what lies under it."""
     return bool(as_fish(label) or _MEASURE.fullmatch(label))
 
 
 def check_tiers(rows: Rows, header_row: int, request: Request) -> None:
-    """Headings in two rows, of which only one would be read."""
+    """Refuse, or warn of, headings in two rows, since only one row would be read."""
     headings, upper, lower = (rows.get(header_row + step, []) for step in (0, -1, 1))
     if (
-        request.kind.name != "stocks"
+        not request.schema.is_descriptive
         and sum(map(bool, lower)) > 1
         and any(map(_divides, lower))
         and not holds_data(lower)
-        and (not lower[0] or (lower != headings and header_score(lower, request.options)[0]))
+        and (not lower[0] or (lower != headings and count_known_headings(lower, request)))
     ):
         raise Refusal(
+            Code.UNCLEAR_LAYOUT,
             f"continues the headings of row {header_row}",
-            'Join them into one row of headings, such as "Coho jacks"',
+            _JOIN_HEADINGS,
             row=header_row + 1,
         )
     labels = [cell for cell in upper[1 : len(headings)] if cell]
@@ -64,61 +73,68 @@ def check_tiers(rows: Rows, header_row: int, request: Request) -> None:
         return
     if upper[0].startswith("#") or any(cell.endswith(":") for cell in upper):
         return
-    remedy = _ONE_HEADER.format(upper=header_row - 1, lower=header_row)
+    remedy = f"{_JOIN_HEADINGS}. If row {header_row - 1} does not matter, set `header_row = {header_row}`"
     dividing = [label for label in labels if _divides(label) or as_year(label)]
     if len(set(dividing)) > 1:
         raise Refusal(
-            f"has headings in two rows: {listed(map(quoted, labels))} stand over those below",
+            Code.UNCLEAR_LAYOUT,
+            f"has headings in two rows: {quoted_list(labels)} stand over those below",
             remedy,
             row=header_row - 1,
         )
     if dividing or len(set(labels)) > 1:
-        request.warn(f"ignored {listed(map(quoted, labels))} above the headings. {remedy}")
+        request.warn(Code.IGNORED_ROWS, f"ignored {quoted_list(labels)} above the headings", remedy)
 
 
 def check_one_table(body: Rows, headings: list[str], request: Request) -> None:
-    """Under another header the columns mean something else. Exact repeats are gone by now."""
+    """Refuse a second, different header, under which the columns would mean something else."""
     starts = {cell.lower() for cell in headings if cell and not is_number(cell)}
-    enough = min(2, header_score(headings, request.options)[0])
+    enough = min(2, count_known_headings(headings, request))
     for number, row in body.items():
         first = next(cell for cell in row if cell)
-        is_widths = first == "5s"  # What USGS writes under each site's header.
+        is_widths = first == "5s"  # The RDB format has field widths under each header.
         if (first.lower() not in starts and not is_widths) or number == next(reversed(body)):
             continue
-        if is_widths or (
-            sum(map(bool, row)) > 1 and header_score(row, request.options)[0] >= enough
-        ):
+        if is_widths or (sum(map(bool, row)) > 1 and count_known_headings(row, request) >= enough):
             raise Refusal(
+                Code.UNCLEAR_LAYOUT,
                 "starts a second table, with other headings",
-                "Keep one table a file. From USGS, download one site at a time",
+                "Keep one table per file. For gauges, download one site at a time",
                 row=number,
             )
 
 
-def check_titles(labels: dict[int, str], body: Rows, headings: list[str], request: Request) -> None:
-    """`labels` are the rows of one cell of text that have data below them."""
+def check_section_titles(
+    labels: dict[int, str], body: Rows, headings: list[str], request: Request
+) -> None:
+    """Refuse titles between rows that divide the data by species or place, and warn of others.
+
+    `labels` are the rows that have one cell of text, and data below them.
+    """
     keys = set(map(column_key, [*headings, *request.options.columns]))
     lacks = {
         column.name
-        for column in request.kind.columns
-        if not keys & {word for tier in tiers(column) for word in tier}
+        for column in request.schema.columns
+        if not keys & {word for tier in heading_tiers(column) for word in tier}
     }
     for number, label in labels.items():
         if number < next(iter(body)):
             continue  # A first section has no other to be mixed with.
         fish = as_fish(label.rstrip(":")) or {}
         if (
-            any(name in lacks or name not in request.kind.names for name in fish)
+            any(name in lacks or name not in request.schema.names for name in fish)
             or _MEASURE.fullmatch(label.rstrip(":"))
             or ("stock" in lacks and len(label.split()) < 6 and _PLACE.search(label))
         ):
             raise Refusal(
+                Code.MIXED_ROWS,
                 f"{quoted(label)} heads a section, whose rows would be mixed with the others",
                 "Put it in a column, on each of its rows. If it is a remark, list it in `skip_rows`",
                 row=number,
             )
     if labels:
         request.warn(
-            f"left out {listed(map(quoted, labels.values()), 3)} among the data, in rows "
-            f"{listed(labels)}. Put a section's title in a column, and a remark in `skip_rows`"
+            Code.IGNORED_ROWS,
+            f"left out {quoted_list(labels.values(), 3)} among the data, in rows {listed(labels)}",
+            "Put a section's title in a column, and a remark in `skip_rows`",
         )

@@ -4,11 +4,13 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from warehouse.errors import Refusal, quoted
+from warehouse.errors import Refusal
+from warehouse.notices import Code
 from warehouse.reading.headings import column_key
+from warehouse.wording import quoted
 
 
-@dataclass
+@dataclass(frozen=True)
 class Grid:
     """Every row of a file or sheet, with titles and footers. Row 1 is the first."""
 
@@ -16,12 +18,15 @@ class Grid:
     separator: str = ""
     """Empty for a workbook."""
     ends_cleanly: bool = True
+    """Whether the last line has a line ending."""
     merged: list[tuple[int, int, int]] = field(default_factory=list)
     """Cells merged downwards: the first row, the last row, and the column's position."""
 
 
 @dataclass(frozen=True)
 class Table:
+    """The header and the rows of data that were found in a file."""
+
     headings: list[str]
     cells: pd.DataFrame
     """Columns are labelled by position, and rows by their number in the file."""
@@ -35,32 +40,50 @@ class Table:
     """The footers and comments under the header."""
 
     @classmethod
-    def of(cls, headings: list[str], rows: dict[int, list[str]], title: str = "") -> "Table":
-        """A table from a format of programs, which always has decimal points."""
+    def from_rows(cls, headings: list[str], rows: dict[int, list[str]]) -> "Table":
+        """Make a table from numbered rows of a machine-written format, which has decimal points."""
         cells = pd.DataFrame(
             list(rows.values()), index=list(rows), columns=range(len(headings)), dtype=object
         )
-        return cls(headings, cells, decimal=".", title=title)
+        return cls(headings, cells, decimal=".")
 
     def positions(self, heading: str) -> list[int]:
+        """Return the positions of the columns with this heading, whatever its case or spacing."""
         key = column_key(heading)
-        return [i for i, own in enumerate(self.headings) if key and column_key(own) == key]
+        return [i for i, written in enumerate(self.headings) if key and column_key(written) == key]
 
     def has(self, *headings: str) -> bool:
-        return all(self.positions(heading) for heading in headings)
+        return all(map(self.positions, headings))
 
-    def find(self, heading: str) -> int | None:
-        found = self.positions(heading)
-        if any(not self.cells[other].equals(self.cells[found[0]]) for other in found[1:]):
-            raise Refusal(
-                f"{len(found)} different columns are headed {quoted(heading)}",
-                "Rename or delete all but one",
-                row=self.header_row,
-            )
-        return found[0] if found else None
+    def find(self, *headings: str) -> int | None:
+        """Return the position of the first of these headings that the table has, or None.
+
+        The file is refused if two different columns have that heading.
+        """
+        for heading in filter(self.has, headings):
+            first, *others = self.positions(heading)
+            if any(not self.cells[other].equals(self.cells[first]) for other in others):
+                raise self.refusal(
+                    Code.UNCLEAR_COLUMN,
+                    f"{len(others) + 1} different columns are headed {quoted(heading)}",
+                    "Rename or delete all but one",
+                )
+            return first
+        return None
 
     def column(self, heading: str) -> pd.Series:
         return self.cells[self.find(heading)]
 
     def where(self, wanted: pd.Series) -> "Table":
+        """Return the table with only the wanted rows."""
         return self if wanted.all() else replace(self, cells=self.cells[wanted])
+
+    def with_column(self, position: int, texts: object) -> "Table":
+        """Return the table with one column's cells replaced."""
+        cells = self.cells.copy()
+        cells[position] = texts
+        return replace(self, cells=cells)
+
+    def refusal(self, code: Code, problem: str, remedy: str, column: str | None = None) -> Refusal:
+        """Make a refusal that points to the header row."""
+        return Refusal(code, problem, remedy, row=self.header_row, column=column)

@@ -11,16 +11,21 @@ from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
 from warehouse.errors import Refusal
+from warehouse.notices import Code
 from warehouse.reading import limits
 
-_DAMAGE = (
-    EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, NotImplementedError,
+_DAMAGE_ERRORS = (
+    EOFError,
+    zlib.error,
+    gzip.BadGzipFile,
+    zipfile.BadZipFile,
+    NotImplementedError,
     UnicodeDecodeError,
-)  # fmt: skip
+)
 
 
 def is_ignored(name: str) -> bool:
-    """Hidden files, and what spreadsheets, browsers and file managers leave beside real ones."""
+    """Return whether a file is hidden, or was left behind by a spreadsheet, browser or file manager."""
     lower = name.lower()
     return (
         lower.startswith((".", "~$", "__macosx"))
@@ -58,13 +63,16 @@ class Part:
 def _refusing_damage() -> Iterator[None]:
     try:
         yield
-    except _DAMAGE as error:
+    except _DAMAGE_ERRORS as error:
         raise Refusal(
-            f"is packed, but damaged or cut short ({error})", "Download or pack it again"
+            Code.UNREADABLE_FILE,
+            f"is packed, but damaged or cut short ({error})",
+            "Download or pack it again",
         ) from None
 
 
-def parts_of(path: Path) -> list[Part]:
+def list_parts(path: Path) -> list[Part]:
+    """Return the members of a zip file, or any other file as a single part."""
     size = path.stat().st_size
     if size > limits.FILE_BYTES:
         raise limits.too_large("its size", limits.FILE_BYTES)
@@ -82,14 +90,18 @@ def parts_of(path: Path) -> list[Part]:
     if {"[Content_Types].xml", "content.xml"} & {member.filename for member in members}:
         return [plain]
     if any(member.flag_bits & 1 for member in members):
-        raise Refusal("is locked with a password", "Unpack it, and use the files inside")
+        raise Refusal(
+            Code.UNREADABLE_FILE, "is locked with a password", "Unpack it, and use the files inside"
+        )
     names = [
         member.filename
         for member in members
         if not member.is_dir() and not any(map(is_ignored, PurePosixPath(member.filename).parts))
     ]
     if not 0 < len(names) <= limits.PARTS:
-        raise Refusal(f"holds {len(names):,} files", f"Pack between 1 and {limits.PARTS:,}")
+        raise Refusal(
+            Code.OVER_LIMIT, f"holds {len(names):,} files", f"Pack between 1 and {limits.PARTS:,}"
+        )
     return [Part(name, partial(_open_member, path, name), most) for name in names]
 
 

@@ -7,13 +7,15 @@ import zipfile
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from warehouse.errors import Refusal, listed, quoted
+from warehouse.errors import Refusal
 from warehouse.names import name_key
+from warehouse.notices import Code
 from warehouse.reading import limits
 from warehouse.reading.delimited import HEADER_WITHIN_ROWS
-from warehouse.reading.headings import header_score
+from warehouse.reading.headings import count_known_headings
 from warehouse.reading.request import Request
 from warehouse.reading.table import Grid
+from warehouse.wording import quoted, quoted_list
 
 _CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"')
 _UNSAVED_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
@@ -23,31 +25,35 @@ def is_workbook(head: bytes) -> bool:
     return head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def grid_of(data: bytes, request: Request) -> Grid:
-    """The sheet that the settings name, or the only one that holds such a table."""
-    sheets = _sheets(data, request)
+def read_sheet(data: bytes, request: Request) -> Grid:
+    """Return the sheet that the settings name, or the only one that holds such a table."""
+    sheets = _read_sheets(data, request)
     if request.options.sheet is None and len(sheets) > 1:
         scores = {
             name: max(
-                (header_score(row, request.options)[0] for row in grid.rows[:HEADER_WITHIN_ROWS]
-                 if sum(map(bool, row)) > 1),
+                (
+                    count_known_headings(row, request)
+                    for row in grid.rows[:HEADER_WITHIN_ROWS]
+                    if sum(map(bool, row)) > 1
+                ),
                 default=0,
             )
             for name, grid in sheets.items()
-        }  # fmt: skip
+        }
         enough = min(2, max(scores.values()))
         likely = [name for name in sheets if scores[name] >= enough]
         if len(likely) > 1:
             raise Refusal(
-                f"has several sheets that could be meant: {listed(map(quoted, likely))}",
-                f"Choose one with `sheet = {quoted(likely[0])}`, in a [[sources]] entry a sheet",
+                Code.UNCLEAR_LAYOUT,
+                f"has several sheets that could be meant: {quoted_list(likely)}",
+                f"Choose one with `sheet = {quoted(likely[0])}`, in a [[sources]] entry per sheet",
             )
-        request.tell(f"read the sheet {quoted(likely[0])} and left the others")
+        request.note(Code.IGNORED_ROWS, f"read the sheet {quoted(likely[0])} and left the others")
         return sheets[likely[0]]
     return next(iter(sheets.values()), Grid([]))
 
 
-def _sheets(data: bytes, request: Request) -> dict[str, Grid]:
+def _read_sheets(data: bytes, request: Request) -> dict[str, Grid]:
     wanted, decimal = request.options.sheet, request.options.decimal or "."
     try:
         if data.startswith(b"PK"):
@@ -56,13 +62,17 @@ def _sheets(data: bytes, request: Request) -> dict[str, Grid]:
         names = [
             sheet.name
             for sheet in book.sheets_metadata
-            if (name_key(sheet.name) == name_key(wanted) if wanted else
-                sheet.visible == SheetVisibleEnum.Visible)
-        ]  # fmt: skip
+            if (
+                name_key(sheet.name) == name_key(wanted)
+                if wanted
+                else sheet.visible == SheetVisibleEnum.Visible
+            )
+        ]
         if wanted and not names:
             raise Refusal(
+                Code.UNMATCHED_SETTING,
                 f"has no sheet {quoted(wanted)}",
-                f"Set `sheet` to one of {listed(map(quoted, book.sheet_names))}",
+                f"Set `sheet` to one of {quoted_list(book.sheet_names)}",
             )
         values, merged = {}, {}
         for name in names:
@@ -77,20 +87,26 @@ def _sheets(data: bytes, request: Request) -> dict[str, Grid]:
         raise
     except BaseException as error:  # The Rust reader's panics are not Exceptions.
         raise Refusal(
+            Code.UNREADABLE_FILE,
             f"is a workbook that cannot be opened ({quoted(error)})",
             "Remove any password and save it again as xlsx or CSV",
         ) from None
     for rows in values.values():
         limits.check_width(len(rows[0]) if rows else 0, 1)
     return {
-        name: Grid([[_text(value, decimal) for value in row] for row in rows], merged=merged[name])
+        name: Grid(
+            [[_cell_text(value, decimal) for value in row] for row in rows], merged=merged[name]
+        )
         for name, rows in values.items()
         if rows
     }
 
 
 def _check_xlsx(data: bytes, request: Request) -> None:
-    """A sheet is read as a full rectangle, so one far cell could exhaust the memory."""
+    """Refuse a workbook that would exhaust the memory, and warn of formulas without results.
+
+    A sheet is read as a full rectangle, so one far cell is enough.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as packed:
         if sum(member.file_size for member in packed.infolist()) > 4 * limits.IN_MEMORY_BYTES:
             raise limits.too_large("its unpacked content", 4 * limits.IN_MEMORY_BYTES)
@@ -105,19 +121,25 @@ def _check_xlsx(data: bytes, request: Request) -> None:
             limits.check_width(width, 1)
             if height * width > limits.SHEET_CELLS:
                 raise Refusal(
+                    Code.OVER_LIMIT,
                     f"has a sheet of more than {limits.SHEET_CELLS:,} cells",
                     "Delete stray cells far from the table, or save it as CSV",
                 )
             if formula := _UNSAVED_FORMULA.search(xml):
                 request.warn(
+                    Code.TAKEN_AS_MISSING,
                     f"the formula in cell {formula[1].decode()} has no saved result, and reads as "
-                    "blank. Open the workbook in a spreadsheet program and save it"
+                    "blank",
+                    "Open the workbook in a spreadsheet program and save it",
                 )
             if b' t="e"' in xml:
-                request.warn("cells that show an error, such as #DIV/0!, were read as blank")
+                request.warn(
+                    Code.TAKEN_AS_MISSING,
+                    "cells that show an error, such as #DIV/0!, were read as blank",
+                )
 
 
-def _text(value: object, decimal: str) -> str:
+def _cell_text(value: object, decimal: str) -> str:
     if isinstance(value, float):
         if value.is_integer() and abs(value) < 1e15:
             return str(int(value))

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from warehouse.settings.base import LifeStage, Section, Species, Window
+from warehouse.fields import LifeStage, Section, Species, Window
 
 # The keys that each type takes, beside `type`, `lag` and `relative_to`, and those that it needs.
 _TAKES = {
@@ -16,11 +16,13 @@ _TAKES = {
 
 
 def _by_region(series: Any) -> Any:
-    """One series for every stock is stored under the empty region."""
+    """Turn one series for every stock into a mapping, under the empty region."""
     return {"": series} if isinstance(series, str) else series
 
 
 class Covariate(Section):
+    """An entry under [covariates]. docs/settings.md explains each key."""
+
     type: Literal["window", "run_date", "exposure", "overlap"] = "window"
     series: Annotated[dict[str, str], BeforeValidator(_by_region), Field(min_length=1)] | None = (
         None
@@ -55,13 +57,13 @@ class Covariate(Section):
         return self
 
     def as_used(self) -> dict[str, Any]:
-        """The keys that its type reads, defaults included."""
+        """Return the keys that its type reads, defaults included."""
         keys = {*_TAKES[self.type][0].split(), "type", "lag", "relative_to"}
         return self.model_dump(include=keys, exclude_none=True)
 
 
 class FlowModel(Section):
-    """Makes a series of the same name: the gauged flow, and flow from weather on the other days."""
+    """An entry under [flow_models]: a series of gauged flow, with its gaps filled from the weather."""
 
     flow: str
     rain: str

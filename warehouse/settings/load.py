@@ -8,8 +8,9 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from warehouse.errors import SettingsError, quoted, suggestion
+from warehouse.errors import SettingsError
 from warehouse.settings.schema import Settings
+from warehouse.wording import quoted, suggestion
 from warehouse.workspace import SETTINGS_FILE, Workspace
 
 Shape = TypeVar("Shape", bound=BaseModel)
@@ -17,6 +18,7 @@ Location = tuple[int | str, ...]
 
 
 def load_settings(workspace: Workspace) -> Settings:
+    """Read and check the workspace's broodline.toml, or raise a `SettingsError`."""
     workspace.require()
     return parse_settings(workspace.settings_file.read_bytes())
 
@@ -26,7 +28,7 @@ def parse_settings(data: bytes) -> Settings:
 
 
 def parse_document(data: bytes) -> dict[str, Any]:
-    """The settings as written, before any is checked."""
+    """Parse the TOML of the settings, without checking any key."""
     try:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         return tomllib.loads(text)
@@ -69,7 +71,7 @@ def validate(
 
 
 def expand_variables(text: str, place: str) -> str:
-    """Replace each ${NAME} from the environment."""
+    """Replace each ${NAME} from the environment. `place` is where the text is in the settings."""
 
     def lookup(match: re.Match[str]) -> str:
         if not os.environ.get(match[1]):
@@ -83,11 +85,12 @@ def expand_variables(text: str, place: str) -> str:
 
 
 def _written(location: Location) -> str:
-    """A place in the settings, counting list entries from one."""
+    """Write a place in the settings as `sources[1].kind`, counting list entries from one."""
     return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in location).lstrip(".")
 
 
 def _keys_at(shape: type[BaseModel], location: Location) -> list[str]:
+    """Return the keys that are allowed at a place in the settings."""
     inside_table = False
     for step in location:
         if inside_table or isinstance(step, int):

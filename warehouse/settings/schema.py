@@ -8,10 +8,10 @@ from typing import Annotated, Any, Literal, Self
 from cronsim import CronSim, CronSimError
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-from warehouse.errors import quoted, suggestion
-from warehouse.settings.base import Section, SpeciesList, Texts, WebAddress, YearRange
+from warehouse.fields import Section, SpeciesList, Texts, WebAddress, YearRange
 from warehouse.settings.covariates import Covariate, FlowModel
 from warehouse.settings.sources import RowRules, Source
+from warehouse.wording import quoted, suggestion
 from warehouse.workspace import FORMAT_VERSION
 
 
@@ -42,6 +42,7 @@ class Schedule(Section):
         return name
 
     def next_after(self, moment: dt.datetime) -> dt.datetime:
+        """Return the time of the first scheduled run after this moment."""
         return next(CronSim(self.cron, moment.astimezone(zoneinfo.ZoneInfo(self.timezone))))
 
 

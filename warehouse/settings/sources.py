@@ -1,66 +1,60 @@
 """The settings that say where files are and how to read them."""
 
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterable
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from warehouse import fingerprint
-from warehouse.downloads.services import ADFG_SPECIES, SERVICES
-from warehouse.errors import quoted, suggestion
-from warehouse.kinds import KINDS, NUMERIC
+from warehouse.agencies import SERVICES
+from warehouse.fields import Section, Species, Text, Texts, WebAddress, YearRange
+from warehouse.kinds import KINDS
+from warehouse.kinds.cwt_releases import Cwt
+from warehouse.kinds.weir_counts.rules import Season
 from warehouse.names import name_key
-from warehouse.reading.cells.typed import Style, parse_cell
-from warehouse.settings.base import (
-    Encoding,
-    KindName,
-    LifeStage,
-    Section,
-    Species,
-    SpeciesList,
-    Text,
-    Texts,
-    WebAddress,
-    Window,
-    YearRange,
-    check_columns,
-)
+from warehouse.reading.options import Correction, FileOptions
+from warehouse.reading.parsers.cell import Style, parse_cell
+from warehouse.wording import quoted, suggestion
 
 
-class ReadOptions(Section):
-    """What a file leaves unsaid or ambiguous."""
+def _check_kind(name: str) -> str:
+    if name not in KINDS:
+        raise ValueError(f"{quoted(name)} is not an input kind. {suggestion(name, KINDS)}")
+    return name
+
+
+def _check_columns(kind: str, setting: str, names: Iterable[str]) -> None:
+    """Raise unless every name is a column of the kind."""
+    for name in names:
+        if name not in KINDS[kind].names:
+            raise ValueError(
+                f"`{setting}` names {quoted(name)}, which is not a column of {kind}. "
+                + suggestion(name, KINDS[kind].names)
+            )
+
+
+KindName = Annotated[str, AfterValidator(_check_kind)]
+
+
+class ReadOptions(FileOptions):
+    """How to read a file, checked against the columns of its input kind."""
 
     kind: KindName
-    columns: dict[str, Text] = {}
-    values: dict[str, Text] = {}
-    keep: dict[str, Texts] = {}
-    scale: dict[str, Annotated[float, Field(gt=0)]] = {}
-    shift: dict[Literal["year", "brood_year"], Annotated[int, Field(ge=-20, le=20)]] = {}
-    units: dict[str, str] = {}
-    missing: Texts = []
-    repeats: Literal["sum", "mean", "first", "last"] | None = None
-    sheet: Text | None = None
-    header_row: Annotated[int, Field(ge=1)] | None = None
-    skip_rows: list[int] = []
-    encoding: Encoding | None = None
-    decimal: Literal[".", ","] | None = None
-    date_order: Literal["mdy", "dmy", "ymd"] | None = None
-    earliest_year: Annotated[int, Field(ge=1700, le=2100)] | None = None
 
     @model_validator(mode="after")
     def _names_our_columns(self) -> Self:
         for setting in ("columns", "values", "scale", "shift"):
-            check_columns(self.kind, setting, getattr(self, setting))
+            _check_columns(self.kind, setting, getattr(self, setting))
         kind = KINDS[self.kind]
         for name in self.scale:
-            if kind.column(name).type not in NUMERIC - {"year", "integer"}:
+            if kind.column(name).type not in ("fish", "number"):
                 raise ValueError(f'`scale` names "{name}", which is not an amount.')
-        if self.repeats in ("sum", "mean") and (kind.whole_records or kind.name == "stocks"):
+        if self.repeats in ("sum", "mean") and (kind.whole_records or kind.is_descriptive):
             raise ValueError(f'rows of {kind.name} cannot be combined. Use "first" or "last".')
         return self
 
 
 class Source(ReadOptions):
-    """Files that live outside the inbox or need explaining."""
+    """A [[sources]] entry: files that are outside the inbox, are downloaded, or need options."""
 
     path: Annotated[str, Field(min_length=1)] | None = None
     url: WebAddress | None = None
@@ -101,42 +95,19 @@ class Source(ReadOptions):
                 raise ValueError(
                     f"`{key}` belongs with `service`. To state a column, use `values = {{ ... }}`."
                 )
-        if self.service == "adfg" and self.species not in ADFG_SPECIES:
-            raise ValueError(f"the service adfg has the species {', '.join(ADFG_SPECIES)}.")
+        species = SERVICES[self.service].species_codes if self.service else {}
+        if species and self.species not in species:
+            raise ValueError(f"the service {self.service} has the species {', '.join(species)}.")
         return self
 
     def read_options(self) -> ReadOptions:
         return ReadOptions(**{name: getattr(self, name) for name in ReadOptions.model_fields})
 
 
-class Cwt(Section):
-    """How tag releases become stocks."""
-
-    group_by: Texts = []
-    keep: dict[str, Texts] = {}
-
-
-class Season(Section):
-    """The life stage of the fish counted in part of the year, where their file gives none."""
-
-    life_stage: LifeStage
-    window: Window
-    stocks: Texts | None = None
-    species: SpeciesList | None = None
-
-
-class Correction(Section):
-    """A known error in a source, put right without touching the file."""
+class DeclaredCorrection(Correction):
+    """A [[corrections]] entry, checked against the columns of its input kind."""
 
     kind: KindName
-    where: Annotated[dict[str, Text], Field(min_length=1)]
-    set: dict[str, Text] = {}
-    exclude: bool = False
-    reason: Annotated[str, Field(min_length=1)]
-
-    @property
-    def id(self) -> str:
-        return fingerprint.of_values(self.kind, self.where, self.set, self.exclude)[:12]
 
     @model_validator(mode="after")
     def _can_apply(self) -> Self:
@@ -144,7 +115,7 @@ class Correction(Section):
         if self.exclude == bool(self.set):
             raise ValueError("give either `set = { ... }` or `exclude = true`.")
         for setting, cells in (("where", self.where), ("set", self.set)):
-            check_columns(self.kind, setting, cells)
+            _check_columns(self.kind, setting, cells)
             for name, text in cells.items():
                 if (name in kind.given_key) != (setting == "where"):
                     raise ValueError(
@@ -165,7 +136,7 @@ class RowRules(Section):
     cwt: Cwt = Cwt()
     aliases: dict[str, Texts] = {}
     seasons: list[Season] = []
-    corrections: list[Correction] = []
+    corrections: list[DeclaredCorrection] = []
 
     @model_validator(mode="after")
     def _aliases_are_clear(self) -> Self:
@@ -177,10 +148,10 @@ class RowRules(Section):
         return self
 
     def for_kind(self, kind: str) -> "RowRules":
-        """Only the rules that can change this kind's rows."""
+        """Return only the rules that can change this kind's rows."""
+        setting = KINDS[kind].setting
         return RowRules(
-            cwt=self.cwt if kind == "cwt_releases" else Cwt(),
             aliases=self.aliases if "stock" in KINDS[kind].names else {},
-            seasons=self.seasons if kind == "weir_counts" else [],
             corrections=[correction for correction in self.corrections if correction.kind == kind],
+            **({setting: getattr(self, setting)} if setting else {}),
         )

@@ -1,0 +1,24 @@
+"""Makes an empty workspace, for `broodline init` and the demo."""
+
+from pathlib import Path
+
+from warehouse.errors import BroodlineError
+from warehouse.kinds import KINDS
+from warehouse.workspace import Workspace
+
+STARTING_SETTINGS = Path(__file__).with_name("starting_settings.toml")
+
+
+def make_workspace(workspace: Workspace) -> None:
+    """Write the starting settings, and an inbox folder and a template for each input kind."""
+    if workspace.settings_file.exists():
+        raise BroodlineError(f"{workspace.root} is already a workspace. Nothing was changed.")
+    # Templates stay out of the inbox, where their example rows would be taken for data.
+    templates = workspace.root / "templates"
+    templates.mkdir(parents=True, exist_ok=True)
+    for kind in KINDS.values():
+        (workspace.inbox / kind.name).mkdir(parents=True, exist_ok=True)
+        template = templates / f"{kind.name}.csv"
+        if not template.exists():
+            template.write_text(kind.template, encoding="utf-8")
+    workspace.settings_file.write_bytes(STARTING_SETTINGS.read_bytes())

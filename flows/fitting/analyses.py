@@ -1,0 +1,48 @@
+"""Checks each analysis in the settings against its model."""
+
+import importlib
+from dataclasses import dataclass
+
+import models_py
+from models_py.interface import BaseOptions, Model
+from warehouse.errors import SettingsError
+from warehouse.settings.load import validate
+from warehouse.settings.schema import Analysis, Settings
+from warehouse.wording import quoted, suggestion
+from warehouse.workspace import SETTINGS_FILE
+
+
+@dataclass(frozen=True)
+class ValidatedAnalysis:
+    """An analysis whose model exists, and whose options and covariates are valid."""
+
+    name: str
+    settings: Analysis
+    model: Model
+    options: BaseOptions
+
+
+def import_model(name: str) -> Model:
+    return importlib.import_module(f"models_py.{name}").MODEL
+
+
+def validate_analyses(settings: Settings) -> list[ValidatedAnalysis]:
+    """Return the analyses in the order in which to fit them, or raise a `SettingsError`."""
+    analyses = []
+    for name, analysis in settings.analyses.items():
+        place = f"{SETTINGS_FILE}, analyses.{name}"
+        if analysis.model not in models_py.MODELS:
+            hint = suggestion(analysis.model, models_py.MODELS)
+            raise SettingsError(f"{place}.model: {quoted(analysis.model)} is not a model. {hint}")
+        model = import_model(analysis.model)
+        options = validate(
+            model.options, analysis.options, at=("analyses", name), also_known=Analysis.model_fields
+        )
+        for covariate in options.covariate_names():
+            if covariate not in settings.covariates and covariate != "year":
+                raise SettingsError(
+                    f"{place}: {quoted(covariate)} is not defined under [covariates]. "
+                    + suggestion(covariate, settings.covariates)
+                )
+        analyses.append(ValidatedAnalysis(name, analysis, model, options))
+    return sorted(analyses, key=lambda analysis: bool(analysis.model.depends_on))

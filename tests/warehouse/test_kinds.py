@@ -1,0 +1,38 @@
+"""Everything about an input column follows from its one declaration."""
+
+from dataclasses import replace
+
+import pytest
+
+from broodline.new_workspace import make_workspace
+from tests.support import load, read, write
+from warehouse.agencies import AGENCIES, SERVICES
+from warehouse.errors import Refusal
+from warehouse.kinds import KINDS
+from warehouse.reading.schema import Column
+from warehouse.workspace import Workspace
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_template_loads_without_a_notice(kind, tmp_path):
+    make_workspace(Workspace.at(tmp_path))
+    loaded = read(tmp_path, tmp_path / "templates" / f"{kind}.csv", kind)
+    assert (len(loaded.rows), loaded.notices) == (1, [])
+
+
+def test_a_new_column_is_read_and_compared_within_and_between_files(tmp_path, monkeypatch):
+    kind = KINDS["escapement"]
+    columns = (*kind.columns, Column("redds", "number", "Nests counted."))
+    monkeypatch.setitem(KINDS, "escapement", replace(kind, columns=columns))
+    head = "stock,species,year,escapement,redds\n"
+    one, other = "A,coho,2000,5,2\n", "A,coho,2000,5,3\n"
+    with pytest.raises(Refusal, match="its redds is 2, not 3"):
+        read(tmp_path, head + one + other, "escapement")
+    files = {"inbox/escapement/a.csv": head + one, "inbox/escapement/b.csv": head + other}
+    (refused,) = load(write(tmp_path, files))[0].refused
+    assert "has redds 3 here, but 2 in" in refused.notice.text
+
+
+def test_agencies_name_only_kinds_that_exist():
+    named = {kind for a in AGENCIES for kind in (*a.formats, *a.checks, *a.layouts)}
+    assert named | {service.kind for service in SERVICES.values()} <= {*KINDS, None}

@@ -1,0 +1,39 @@
+"""The Alaska Department of Fish and Game: its Fish Counts JSON, and its weir exports."""
+
+from warehouse.errors import Refusal
+from warehouse.names import heading_key
+from warehouse.notices import Code
+from warehouse.reading.plugins import Agency
+from warehouse.reading.request import Request
+from warehouse.reading.table import Table
+from warehouse.services import Service
+from warehouse.wording import quoted, quoted_list
+
+
+def _check_count_types(table: Table, request: Request) -> None:
+    """Refuse an export that lists carcasses or downstream fish among the live counts."""
+    types = table.column("count_type").value_counts().index if table.has("count_type") else []
+    if len(types) > 1 and "counttype" not in map(heading_key, request.options.keep):
+        raise Refusal(
+            Code.MIXED_ROWS,
+            f"mixes different kinds of count: {quoted_list(types)}",
+            f"Choose with `keep = {{ count_type = [{quoted(types[0])}] }}`",
+            column="count_type",
+        )
+
+
+AGENCY = Agency(
+    signature=("COUNTLOCATION",),
+    headings={"stock": "COUNTLOCATION"},
+    checks={"weir_counts": _check_count_types},
+)
+SERVICES = {
+    "adfg": Service(
+        kind="weir_counts",
+        base_url="https://www.adfg.alaska.gov",
+        path="/sf/FishCounts/index.cfm?ADFG=export.JSON&countLocationID={station}&year={year}"
+        "&speciesID={species}",
+        needs=("station", "species", "years"),
+        species_codes={"chinook": 410, "sockeye": 420, "coho": 430, "pink": 440, "chum": 450},
+    )
+}

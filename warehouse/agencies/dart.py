@@ -1,0 +1,79 @@
+"""Columbia River DART: daily passage of adults at the dams."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from warehouse.kinds.common.wide_counts import drop_blanks
+from warehouse.kinds.weir_counts.rules import sum_by_year
+from warehouse.names import heading_key
+from warehouse.notices import Code
+from warehouse.reading.mapping import MappedTable, Positions, stack
+from warehouse.reading.plugins import Agency
+from warehouse.reading.request import Request
+from warehouse.reading.table import Table
+from warehouse.services import Service
+from warehouse.wording import listed
+
+# WStlhd is left out: it is a part of Stlhd.
+_SPECIES = {
+    "chin": "chinook",
+    "jchin": "chinook",
+    "stlhd": "steelhead",
+    "sock": "sockeye",
+    "coho": "coho",
+    "jcoho": "coho",
+    "chum": "chum",
+    "pink": "pink",
+    "shad": "shad",
+    "btrout": "bull trout",
+    "lmpry": "lamprey",
+    "lmpryday": "lamprey",
+}
+
+
+def _read_passage(table: Table, found: Positions, request: Request) -> MappedTable | None:
+    """Read a table that has one column per species, with the jacks in columns that start with J."""
+    if not table.has(*AGENCY.signature) or "count" in found:
+        return None
+    meanings = {
+        position: {"species": _SPECIES[key], "life_stage": "jack" if key[0] == "j" else "adult"}
+        for position, key in enumerate(map(heading_key, table.headings))
+        if key in _SPECIES
+    }
+    if table.has("LmpryNight"):
+        request.note(Code.IGNORED_COLUMNS, "lamprey are the daytime counts, as in earlier years")
+    mapped = drop_blanks(stack(table, found, "count", meanings))
+    # A stock that the user states replaces the dam's name.
+    text = mapped.text.drop(
+        columns=list(request.options.values.keys() & {"stock"}), errors="ignore"
+    )
+    return replace(mapped, text=text, rules=(_blank_net_losses,))
+
+
+def _blank_net_losses(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
+    """Blank a species' year if it is net negative, as it can be where a stray is all there is."""
+    if (is_loss := sum_by_year(rows["count"], rows) < 0).any():
+        request.warn(
+            Code.TAKEN_AS_MISSING,
+            f"took {listed(rows['species'][is_loss].unique())} as not counted, since more fish "
+            "went down than up over the year",
+        )
+    return rows.assign(count=rows["count"].mask(is_loss))
+
+
+AGENCY: Agency = Agency(
+    signature=("Project", "Date", "Chin"),
+    headings={"stock": "Project"},
+    header_words=("Project",),
+    layouts={"weir_counts": (_read_passage,)},
+)
+SERVICES = {
+    "dart": Service(
+        kind="weir_counts",
+        base_url="https://www.cbr.washington.edu",
+        path="/dart/cs/php/rpt/adult_daily.php?sc=1&outputFormat=csv&year={year}&proj={station}"
+        "&span=no&startdate=1%2F1&enddate=12%2F31&run=",
+        needs=("station", "years"),
+    )
+}

@@ -1,0 +1,49 @@
+"""Fisheries and Oceans Canada: the NuSEDS escapement database, and its compilation of brood tables."""
+
+from warehouse.kinds.brood_tables.layouts import read_brood_table
+from warehouse.notices import Code
+from warehouse.reading.mapping import MappedTable, Positions, pick
+from warehouse.reading.plugins import Agency
+from warehouse.reading.request import Request
+from warehouse.reading.selection import is_among
+from warehouse.reading.table import Table
+from warehouse.wording import counted, quoted_list
+
+
+def _read_nuseds(table: Table, found: Positions, request: Request) -> MappedTable | None:
+    """Read NuSEDS, where a stream that was not inspected has no count even if its cell says 0."""
+    if not table.has(*AGENCY.signature) or "escapement" not in found:
+        return None
+    mapped = pick(table, found)
+    counts = mapped.text["escapement"]
+    for heading in filter(table.has, ("SEN_PRESENCE_ADULT", "ADULT_PRESENCE")):
+        unseen = table.column(heading).str.upper().isin(["NOT INSPECTED", "UNKNOWN"])
+        counts = counts.mask(unseen & (counts == "0"), "")
+    if totals := [s for s in mapped.text["stock"].unique() if "and tributaries" in s.lower()]:
+        request.warn(
+            Code.DOUBTFUL_VALUE,
+            f"{quoted_list(totals)} looks like the total of a river system",
+            "Do not add it to the other stocks",
+        )
+    return mapped.assign(escapement=counts)
+
+
+def _read_flagged_broods(table: Table, found: Positions, request: Request) -> MappedTable | None:
+    """Read a brood table whose UseFlag is 0 where the recruits are only a partial sum."""
+    mapped = read_brood_table(table, found, request) if table.has("UseFlag") else None
+    if not mapped or not (flagged := is_among(table.column("UseFlag"), ["0"])).any():
+        return mapped
+    request.warn(
+        Code.TAKEN_AS_MISSING,
+        f"took the recruits of {counted(flagged.sum(), 'row')} with UseFlag 0 as unknown, "
+        "since such rows carry partial sums",
+    )
+    return mapped.assign(recruits=mapped.text["recruits"].mask(flagged, ""))
+
+
+AGENCY: Agency = Agency(
+    signature=("ANALYSIS_YR", "POPULATION"),
+    headings={"stock": "POPULATION", "year": "ANALYSIS_YR", "escapement": "MAX_ESTIMATE"},
+    header_words=("ANALYSIS_YR", "MAX_ESTIMATE"),
+    layouts={"escapement": (_read_nuseds,), "brood_tables": (_read_flagged_broods,)},
+)

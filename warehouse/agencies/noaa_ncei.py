@@ -1,0 +1,112 @@
+"""NOAA's National Centers for Environmental Information: GHCN-Daily weather, and the PDO index."""
+
+import calendar
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from warehouse.kinds.environment.stations import blank_values, locate, name_by_station
+from warehouse.names import name_key
+from warehouse.notices import Code
+from warehouse.reading.decode import damaged
+from warehouse.reading.mapping import MappedTable, Positions, pick, stack
+from warehouse.reading.plugins import Agency
+from warehouse.reading.request import Request
+from warehouse.reading.table import Table
+from warehouse.services import Service
+from warehouse.wording import listed
+
+_HOST = "https://www.ncei.noaa.gov"
+_LINE = re.compile(r"[A-Z]{2}[A-Z0-9_-]{9}\d{6}[A-Z0-9*]{4}[- \d]{5}", re.ASCII)
+_HEADINGS = ["station", "element", "date", "value", "q_flag"]
+_UNITS = {
+    "PRCP": "0.1 mm",
+    "SNOW": "mm",
+    "SNWD": "mm",
+    "TMAX": "0.1 degC",
+    "TMIN": "0.1 degC",
+    "TAVG": "0.1 degC",
+    "TOBS": "0.1 degC",
+}
+_FAILED_CHECKS = "they failed NOAA's quality checks"
+
+
+def _split_fixed_width(text: str, request: Request) -> Table | None:
+    """Split a .dly file, whose lines each hold an element's month: 31 values with three flags each."""
+    if not _LINE.match(text.lstrip()):
+        return None
+    numbers, days = [], []
+    for number, line in enumerate(text.splitlines(), 1):
+        if not line.strip():
+            continue
+        if not _LINE.match(line) or len(line) < 266 or not "01" <= line[15:17] <= "12":
+            raise damaged("is not a whole line of GHCN-Daily", number)
+        year, month = line[11:15], line[15:17]
+        for day in range(calendar.monthrange(max(int(year), 1), int(month))[1]):
+            field = line[21 + 8 * day : 29 + 8 * day].ljust(8)
+            if field[:5] != "-9999":
+                date = f"{year}-{month}-{day + 1:02}"
+                days.append([line[:11], line[17:21], date, field[:5].strip(), field[6].strip()])
+                numbers.append(number)
+    table = Table.from_rows(_HEADINGS, dict(enumerate(days)))
+    return replace(table, cells=table.cells.set_axis(numbers))
+
+
+def _read_elements(table: Table, found: Positions, request: Request) -> MappedTable | None:
+    """Read GHCN-Daily with one row per element and day."""
+    if not table.has(*_HEADINGS):
+        return None
+    if not (known := table.column("element").isin(_UNITS)).all():
+        others = listed(table.column("element")[~known].unique())
+        request.note(Code.IGNORED_ROWS, f"ignored the elements {others}")
+    table = table.where(known)
+    elements = table.column("element")
+    mapped = pick(table, locate(table, station="station", date="date", value="value"))
+    mapped = mapped.assign(
+        quantity=elements.str.lower().to_numpy(), unit=elements.map(_UNITS).to_numpy()
+    )
+    failed = table.column("q_flag") != ""
+    return name_by_station(blank_values(mapped, failed, _FAILED_CHECKS, request), request)
+
+
+def _read_climate_data_online(
+    table: Table, found: Positions, request: Request
+) -> MappedTable | None:
+    """Read a CSV file with one column per element. It does not say whether its units are metric."""
+    elements = {
+        i: name
+        for i, name in enumerate(map(str.upper, table.headings))
+        if name in _UNITS and found.get("value", i) == i
+    }
+    if not table.has("STATION", "DATE") or not elements:
+        return None
+    if stated := set(map(name_key, request.options.units)):
+        elements = {i: name for i, name in elements.items() if name.lower() in stated}
+    if not elements or not (stated or ("unit" in request.options.values and len(elements) == 1)):
+        raise table.refusal(
+            Code.UNITS,
+            "is NOAA weather data, which may be in metric or US units and does not say which",
+            'State the unit of each column to load, as in `units = { PRCP = "in", TMAX = "degF" }`',
+        )
+    meanings = {position: {"quantity": name.lower()} for position, name in elements.items()}
+    mapped = stack(table, locate(table, station="STATION", date="DATE"), "value", meanings)
+    failed = pd.concat(
+        table.column(flags).str.contains(r"^[^,]*,[^,\s]")
+        if table.has(flags)
+        else pd.Series(False, table.cells.index)
+        for flags in (f"{name}_ATTRIBUTES" for name in elements.values())
+    )
+    return name_by_station(blank_values(mapped, failed, _FAILED_CHECKS, request), request)
+
+
+AGENCY = Agency(
+    formats={"environment": (_split_fixed_width,)},
+    layouts={"environment": (_read_elements, _read_climate_data_online)},
+)
+SERVICES = {
+    "pdo": Service("environment", _HOST, "/pub/data/cmb/ersst/v5/index/ersst.v5.pdo.dat"),
+    "ghcn": Service(
+        "environment", _HOST, "/pub/data/ghcn/daily/all/{station}.dly", needs=("station",)
+    ),
+}

@@ -1,0 +1,77 @@
+"""Types of field that several parts of the settings share."""
+
+import codecs
+import datetime as dt
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict
+
+from warehouse.species import species_name
+from warehouse.wording import quoted
+
+
+class Section(BaseModel):
+    """A table of the settings. It cannot be changed, and an unknown key is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) or value is None else [value]
+
+
+def _as_text(value: Any) -> Any:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value) if isinstance(value, int | float | dt.date) else value
+
+
+def _month_day(text: str) -> str:
+    match = re.fullmatch(r"(\d\d?)-(\d\d?)", text)
+    try:
+        day = dt.date(2000, int(match[1]), int(match[2])) if match else None
+    except ValueError:
+        day = None
+    if day is None:
+        raise ValueError(f'{quoted(text)} is not a month and day. Write it like "11-01".')
+    return f"{day:%m-%d}"
+
+
+def _species(text: str) -> str:
+    try:
+        return species_name(text)
+    except ValueError as error:
+        raise ValueError(f"{quoted(text)} {error}.") from None
+
+
+def _encoding(name: str) -> str:
+    try:
+        "".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError(f'{quoted(name)} is not an encoding. Write it like "cp1252".') from None
+    return codecs.lookup(name).name
+
+
+def _web_address(text: str) -> str:
+    if not re.match(r"https?://[^/\s]|\$\{", text):
+        raise ValueError("an address starts with https:// or http://.")
+    return text
+
+
+def _ordered(years: tuple[int, int]) -> tuple[int, int]:
+    if years[0] > years[1]:
+        raise ValueError("the first year is after the last. Write [first, last].")
+    return years
+
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+Texts = Annotated[list[Text], BeforeValidator(_as_list)]
+Species = Annotated[Text, AfterValidator(_species)]
+SpeciesList = Annotated[list[Species], BeforeValidator(_as_list)]
+Encoding = Annotated[str, AfterValidator(_encoding)]
+MonthDay = Annotated[str, AfterValidator(_month_day)]
+LifeStage = Literal["adult", "jack", "fry", "parr", "smolt"]
+WebAddress = Annotated[str, AfterValidator(_web_address)]
+Window = tuple[MonthDay, MonthDay]
+YearRange = Annotated[tuple[int, int], AfterValidator(_ordered)]

@@ -1,0 +1,1 @@
+"""Columns, layouts and rules that several input kinds share."""

@@ -1,0 +1,107 @@
+"""Finds the columns that stand for an age, and the notation that the ages are in."""
+
+import re
+from dataclasses import replace
+
+from warehouse.errors import Refusal
+from warehouse.notices import Code
+from warehouse.reading.headings import AgeHeading, as_age, column_key
+from warehouse.reading.mapping import Positions
+from warehouse.reading.parsers.ages import detect_notation, parse_age
+from warehouse.reading.parsers.numbers import is_number
+from warehouse.reading.parsers.words import is_blank
+from warehouse.reading.request import Request
+from warehouse.reading.table import Table
+from warehouse.wording import listed, quoted, quoted_list
+
+_REWRITE_AGES = "Write each as a total age such as 4, or a European age such as 1.2"
+_OCEAN = re.compile(
+    r"(ocean|marine|salt(water)?|sea)[ _.-]?age|\d[ _-]?(ocean|salt|sw\b)|^(ocean|salt)[ _-]?\d$",
+    re.IGNORECASE,
+)
+UNAGED = re.compile(r"(age)?(others?|unk(nown)?|unaged|notaged|misc)(ages?)?")
+_AGE_GROUP = re.compile(
+    r"(age)?((mini)?jacks?|jills?|grilse|older|younger)(returns?|recruits)?"
+    r"|(total)?ages?\d.*|\d\d?(\.\d)?(?!\d).*|r\d.*"
+)
+
+
+def find_age_columns(table: Table, found: Positions, request: Request) -> dict[int, AgeHeading]:
+    """Return the age of each column that is headed by one and is not empty, by position."""
+    others = {i: heading for i, heading in enumerate(table.headings) if i not in found.values()}
+    written = {position: age for position, heading in others.items() if (age := as_age(heading))}
+    for heading in others.values():
+        if re.search(r"\d", heading) and _OCEAN.search(heading):
+            raise _ocean_age_refusal(table, heading)
+    stored = translate_ages({age.age for age in written.values()}, table, request)
+    columns = {}
+    for position, age in written.items():
+        if is_blank(table.cells[position]).all():
+            continue
+        try:
+            columns[position] = replace(age, age=parse_age(stored.get(age.age, age.age)))
+        except ValueError:
+            continue
+        if age.and_older:
+            request.warn(
+                Code.UNCLEAR_NOTATION,
+                f"took all the fish of {quoted(table.headings[position])} as age {age.age}",
+                "If many are older, give each age a column",
+            )
+    return columns
+
+
+def translate_ages(
+    labels: set[str], table: Table, request: Request, heading: str | None = None
+) -> dict[str, str]:
+    """Return the European age of each label that is in an unusual notation. Refuse ocean ages.
+
+    `heading` is that of the column of ages, if the labels come from one.
+    """
+    is_whole = labels and all(re.fullmatch(r"\d(\.0)?", label) for label in labels)
+    if is_whole and _OCEAN.search(f"{heading or ''}\n{table.title}"):
+        raise _ocean_age_refusal(table, heading)
+    try:
+        notation, ages = detect_notation(labels)
+    except ValueError as error:
+        problem = f"{quoted_list(sorted(labels))} {error}"
+        raise table.refusal(Code.UNCLEAR_NOTATION, problem, _REWRITE_AGES, heading) from None
+    if notation:
+        pairs = listed(f"{label} as {age}" for label, age in sorted(ages.items()))
+        request.warn(
+            Code.UNCLEAR_NOTATION,
+            f"read {notation}: {pairs}",
+            "If that is wrong, write them as total ages",
+        )
+    return ages
+
+
+def _ocean_age_refusal(table: Table, heading: str | None) -> Refusal:
+    return table.refusal(
+        Code.UNCLEAR_NOTATION,
+        "gives ocean ages, which leave out the years in fresh water",
+        _REWRITE_AGES + ", under a title that does not speak of ocean age",
+        heading,
+    )
+
+
+def no_age_refusal(table: Table, position: int, other_remedy: str) -> Refusal:
+    """Make the refusal of a column that `find_ageless_columns` found."""
+    return table.refusal(
+        Code.UNCLEAR_COLUMN,
+        "holds fish but names no single age, so they would be left out",
+        f'Head it with an age, such as "Age 3" or "1.1", {other_remedy}',
+        table.headings[position],
+    )
+
+
+def find_ageless_columns(table: Table, used: set[int]) -> list[int]:
+    """Return the unused columns of fish that name no single age, such as Jacks, Other or Age 5-6."""
+    return [
+        position
+        for position, key in enumerate(map(column_key, table.headings))
+        if position not in used
+        and (UNAGED.fullmatch(key) or _AGE_GROUP.fullmatch(key))
+        and not re.search(r"(?i)\b(se|sd|cv|ci|cl|avg|average|mean)\b", table.headings[position])
+        and any(is_number(text) and re.search("[1-9]", text) for text in table.cells[position])
+    ]

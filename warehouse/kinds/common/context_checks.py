@@ -1,0 +1,195 @@
+"""Checks of the figures that were read against the rest of the file, and against common slips."""
+
+import datetime as dt
+import re
+
+import pandas as pd
+
+from warehouse.errors import Refusal
+from warehouse.notices import Code
+from warehouse.reading.headings import as_age, column_key
+from warehouse.reading.mapping import MappedTable
+from warehouse.reading.parsers.numbers import is_number
+from warehouse.reading.parsers.words import is_blank
+from warehouse.reading.request import Request
+from warehouse.wording import listed, quoted, quoted_list
+
+_MULTIPLE = re.compile(
+    r"(thousand|million)(s|\b(?! (?!fish|salmon)[a-z]))"
+    r"|(?<![\d,])(1,?)?000'?s\b|(?<![\d,])1,?000 fish|[x\u00d7*] ?1[, ]?000"
+    r"|[('\u2019](1,?)?000(?!\d)|[x\u00d7] ?10(\^[36]|[³⁶])|^1,?000$",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(r"units?|unitofmeasure|multiplier|scale")
+_DIRECTION = re.compile(r"(fish|travel|passage|migration)?(direction|dir|movement|updown)")
+_MEASURE = re.compile(
+    r"measure(ment)?(type)?|metric|param(eter)?(name|code|cd)?|variable|element|quantity"
+    r"|statistic|characteristic(name)?|(data|value)type"
+)
+_PART = re.compile(r"(site|station|location|gauge|gage)(id|no|name|number|code)?|bank|sex")
+_CATCH = re.compile(r"catch|harvest|landings")
+_IDENTIFYING = "series_key stock_key species life_stage origin marked component site"
+NINES = (9_999, 99_999, 999_999, 9_999_999)
+
+
+def _lower_case_labels(texts: pd.Series) -> pd.Series:
+    return texts.str.lower().mask(is_blank(texts))
+
+
+def _fish_columns(request: Request) -> list[str]:
+    return [column.name for column in request.schema.columns if column.type == "fish"]
+
+
+def _check_multiples(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Refuse, or warn of, counts that the file says are in thousands or millions."""
+    table, scale = mapped.table, request.options.scale
+    amounts = [name for name in _fish_columns(request) if name in mapped.text]
+    unscaled = [name for name in amounts if name not in scale]
+
+    def remedy(names: list[str], multiple: str) -> str:
+        factor = 1_000_000 if re.search(r"(?i)million|[6⁶]|000,?000", multiple) else 1000
+        factors = ", ".join(f"{name} = {factor}" for name in names)
+        return f"Set `scale = {{ {factors} }}`, with 1 for a column that is in single fish"
+
+    for name in unscaled:
+        if _MULTIPLE.search(heading := mapped.headings.get(name, "")):
+            raise table.refusal(
+                Code.UNITS, "is not in single fish", remedy([name], heading), heading
+            )
+    for heading, texts in mapped.unread.items() if amounts else ():
+        if not _UNIT.fullmatch(column_key(heading)):
+            continue
+        units = _lower_case_labels(texts).dropna().unique()
+        multiples = [unit for unit in units if _MULTIPLE.search(unit) or unit == "k"]
+        if multiples and len(units) > 1:
+            raise Refusal(
+                Code.UNITS,
+                f"mixes the units {quoted_list(units)}",
+                "Give each unit a [[sources]] entry, with its own `keep` and `scale`",
+                column=heading,
+            )
+        if multiples and unscaled:
+            problem = f"gives the figures in {quoted(multiples[0])}"
+            raise Refusal(Code.UNITS, problem, remedy(unscaled, multiples[0]), column=heading)
+    lines = [*table.title.split("\n"), *table.units.values(), *table.remarks.split("\n")]
+    line = next(filter(_MULTIPLE.search, lines), None)
+    if line and (unscaled or not scale):
+        request.warn(
+            Code.UNITS,
+            f"says {quoted(line, 100)}, but its figures were taken as written",
+            remedy(unscaled, line) if unscaled else "If the figures are so, set `scale`",
+        )
+
+
+def _check_mixed_rows(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Refuse, or warn of, an unread direction, measure or site that varies within a stock or series."""
+    identifying = [rows[name] for name in _IDENTIFYING.split() if name in rows]
+    chosen, is_series = set(map(column_key, request.options.keep)), "series" in rows
+    for heading, texts in mapped.unread.items():
+        key = column_key(heading)
+        is_part, is_direction = _PART.fullmatch(key), _DIRECTION.fullmatch(key)
+        if key in chosen or not (is_part or is_direction or _MEASURE.fullmatch(key)):
+            continue
+        labels = _lower_case_labels(texts)
+        shown = texts[labels.notna()].unique()
+        is_figure = not is_part and not key.startswith("param") and all(map(is_number, shown))
+        # Beside a series, a direction is that of the wind.
+        if not len(shown) or is_figure or (is_series and is_direction):
+            continue
+        if labels.groupby(identifying, dropna=False, observed=True).nunique().max() < 2:
+            is_down = labels.isin(["d", "down", "downstream"])
+            if is_direction and (is_down & (rows.get("life_stage") == "adult")).any():
+                request.warn(
+                    Code.DOUBTFUL_VALUE,
+                    f"took fish that {quoted(heading)} shows going downstream as adults going up",
+                    "State their `life_stage`, or leave them out with `keep`",
+                )
+            continue
+        if is_part and request.options.repeats:
+            continue
+        problem = f"mixes rows of {quoted_list(shown)}"
+        remedy = f"Choose with `keep = {{ {quoted(heading)} = [{quoted(shown[0])}] }}`"
+        if is_series:
+            remedy += f", or part them with `columns = {{ series = {quoted(heading)} }}`"
+        if is_series or not is_part:
+            raise Refusal(Code.MIXED_ROWS, problem, remedy, column=heading)
+        request.warn(
+            Code.MIXED_ROWS,
+            f"{quoted(heading)} {problem} in one stock",
+            f'{remedy}, name it as the stock in `columns`, or add them up with `repeats = "sum"`',
+        )
+
+
+def _check_years_of_dates(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Compare the dates with a year column, since a spreadsheet gives "27-May" the year it was typed."""
+    table = mapped.table
+    positions = table.positions("year") + table.positions("yr")
+    is_comparable = "date" in mapped.text and table.cells.index.is_unique
+    if not positions or not is_comparable or mapped.has_built_dates:
+        return
+    stated = pd.to_numeric(mapped.beside(positions[0]), errors="coerce")
+    gap = (rows["date"].dt.year - stated).abs().where(stated > 1000)
+    heading = quoted(table.headings[positions[0]])
+    mapped.forbid(
+        gap > 1,
+        "date",
+        f"is not in the year that {heading} gives",
+        f"Correct the dates, or write them without a year. If they are right, rename {heading}",
+    )
+    if (gap == 1).any():
+        request.warn(
+            Code.DOUBTFUL_VALUE,
+            f"the date is a year away from {heading} in rows "
+            f"{listed(rows['source_row'][gap == 1].unique())}",
+            "The dates were kept: correct them, unless the season runs over the new year",
+        )
+
+
+def _warn_of_unread_catches(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    catches = [
+        quoted(heading)
+        for heading, texts in mapped.unread.items()
+        if _CATCH.search(key := column_key(heading))
+        and not key.endswith(("cv", "se", "sd"))
+        and not as_age(heading)
+        and any(map(is_number, texts))
+    ]
+    has_total = "total" in mapped.headings.get("harvest", "").lower()
+    if catches and not has_total and "harvest" not in request.options.columns:
+        request.warn(
+            Code.IGNORED_COLUMNS,
+            f"ignored the columns {listed(catches)}",
+            f"Name the whole harvest with `columns = {{ harvest = {catches[0]} }}`, after adding up "
+            "any parts in one column"
+            if "harvest" in rows
+            else "Load a harvest as the kind escapement",
+        )
+
+
+def warn_of_future_dates(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Warn of dates after tomorrow, and of years after this one."""
+    tomorrow = pd.Timestamp(dt.date.today() + dt.timedelta(days=1))
+    for name, limit in (("date", tomorrow), ("year", tomorrow.year), ("run_year", tomorrow.year)):
+        if name in rows and (ahead := (rows[name] > limit).fillna(False)).any():
+            text = f"the {name} is in the future in rows {listed(rows['source_row'][ahead])}"
+            request.warn(Code.FUTURE_DATE, text)
+
+
+def _warn_of_nines(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Warn of counts such as 9999, which may be real but which some agencies write for "missing"."""
+    for name in _fish_columns(request):
+        written = (rows[name] / request.options.scale.get(name, 1)).round(6)
+        if (coded := written.isin(NINES)).any():
+            codes = listed(f"{code:.0f}" for code in written[coded].unique())
+            request.warn(
+                Code.DOUBTFUL_VALUE,
+                f"took {codes} as fish in the {name} of rows {listed(rows['source_row'][coded])}",
+                f"If it means unknown, set `missing = [{codes}]`",
+            )
+
+
+TABLE_CHECKS = (_check_multiples, _check_mixed_rows, _check_years_of_dates)
+"""For every table that people keep by hand."""
+FISH_CHECKS = (_warn_of_unread_catches, warn_of_future_dates, _warn_of_nines)
+"""For tables of numbers of fish."""
+FISH_TABLE_CHECKS = TABLE_CHECKS + FISH_CHECKS

@@ -1,0 +1,68 @@
+"""Series with no header: each row is a year and a value; a year, month and value; or 12 months."""
+
+import re
+
+from warehouse.errors import Refusal
+from warehouse.notices import Code
+from warehouse.reading.parsers.dates import MONTHS
+from warehouse.reading.parsers.numbers import is_number, try_number
+from warehouse.reading.request import Request
+from warehouse.reading.table import Table
+
+Lines = dict[int, list[str]]
+"""The cells of each line, by its number in the file."""
+_HEADINGS_BY_WIDTH = {
+    2: ["year", "value"],
+    3: ["year", "month", "value"],
+    13: ["year", *(name for name in MONTHS if len(name) == 3)],
+}
+
+
+def read_bare_numbers(text: str, request: Request) -> Table | None:
+    """Return the table in rows of numbers that start with a year; None for any other text."""
+    lines = split_lines(text, request)
+    return tabulate(lines) if lines and not has_title(lines) else None
+
+
+def has_title(lines: Lines) -> bool:
+    """Return whether a first line of two cells stands over a table of twelve months."""
+    return [len(cells) for cells in lines.values()][:2] == [2, 13]
+
+
+def split_lines(text: str, request: Request) -> Lines:
+    """Split the text into cells, without comments. Return no lines unless it starts with a year."""
+    lines: Lines = {}
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
+        line = line.strip()
+        if line and not line.startswith("#") and number not in request.options.skip_rows:
+            cells = re.split(r"\s*[,;]\s*|\s+" if "." in line else r"\s*;\s*|\s+|,", line)
+            if not lines and (request.options.header_row or not _is_year(cells[0])):
+                break
+            lines[number] = cells
+    return lines
+
+
+def _is_year(text: str) -> bool:
+    return len(text) <= 20 and try_number(text) in range(1700, 2201)
+
+
+def tabulate(lines: Lines, missing: float | None = None) -> Table | None:
+    """Give the lines headings by their width, and blank the `missing` code. None if no width fits."""
+    first_row, last = next(iter(lines.values())), max(lines)
+    width, rows = len(first_row), {}
+    if width not in _HEADINGS_BY_WIDTH or not all(map(is_number, first_row[:-1])):
+        return None
+    for number, (year, *values) in lines.items():
+        n_lacking = width - 1 - len(values)
+        # The last row of a table of months may be the year in progress.
+        if n_lacking and not (width == 13 and number == last and n_lacking > 0):
+            raise Refusal(
+                Code.UNCLEAR_LAYOUT,
+                f"has {len(values) + 1} values, where the first row has {width}",
+                "Complete the row, or list it in `skip_rows`",
+                row=number,
+            )
+        if missing is not None:
+            values = ["" if try_number(text) == missing else text for text in values]
+        rows[number] = [year, *values, *[""] * n_lacking]
+    return Table.from_rows(_HEADINGS_BY_WIDTH[width], rows)

@@ -1,0 +1,150 @@
+"""Climate and river series, with one column per month or one column per series."""
+
+import re
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+import pandas as pd
+
+from warehouse.kinds.common.split_dates import join_date_columns
+from warehouse.kinds.environment.months import (
+    WATER_YEAR,
+    find_month_columns,
+    stack_months,
+    to_calendar_years,
+)
+from warehouse.kinds.environment.units import split_unit, unit_in_title
+from warehouse.notices import Code
+from warehouse.reading.headings import column_key
+from warehouse.reading.mapping import MappedTable, Positions, pick, stack
+from warehouse.reading.parsers.dates import is_date
+from warehouse.reading.parsers.numbers import is_number
+from warehouse.reading.parsers.words import BLANKS
+from warehouse.reading.request import Request
+from warehouse.reading.table import Table
+from warehouse.wording import quoted_list
+
+_NOT_A_SERIES = re.compile(
+    r"(|x|lat(itude)?(dd)?|lon(g|gitude)?(dd)?|station|stationid|site(no|id)?|id|recordid|index"
+    r"|row|unnamed\d*|elevation|altitude|zlev|day|hour|minute|.*(flag|flags|qc|attributes))"
+)
+
+
+def name_series(mapped: MappedTable, request: Request) -> MappedTable:
+    """Fill in `series`: from the working column `quantity`, else the settings or the file's name.
+
+    A name in the settings replaces the only quantity, and goes before each of several.
+    """
+    stated, quantities = request.options.values.get("series"), mapped.text.get("quantity")
+    if "series" in mapped.text:
+        has_several = quantities is not None and quantities.nunique() > 1
+        return (
+            mapped.assign(series=mapped.text["series"] + "_" + quantities)
+            if has_several
+            else mapped
+        )
+    if quantities is None or (stated and quantities.nunique() == 1):
+        return mapped.assign(series=stated or _file_stem(request.place.part or request.place.file))
+    return mapped.assign(series=f"{stated}_" + quantities if stated else quantities)
+
+
+def _file_stem(file_name: str) -> str:
+    name = PurePosixPath(file_name.partition("?")[0] if "://" in file_name else file_name).name
+    return (
+        re.sub(r"(?i)(\.(csv|tsv|txt|dat|data|ascii|php|xlsx?|ods|json|gz|zip))+$", "", name)
+        or name
+    )
+
+
+def read_month_columns(table: Table, found: Positions, request: Request) -> MappedTable | None:
+    """Read a table that has one row per year, and one column per month or season."""
+    months = find_month_columns(table)
+    if not months or "value" in request.options.columns:
+        return None
+    found = {name: found[name] for name in ("series", "year", "unit") if name in found}
+    if "year" not in found and 0 not in months:
+        found["year"] = next(
+            (i for i, h in enumerate(table.headings) if WATER_YEAR.fullmatch(h)), 0
+        )
+    mapped = stack_months(table, found, months, request)
+    if "unit" not in found and (unit := unit_in_title(table.title)):
+        mapped = mapped.assign(unit=unit)
+    return name_series(mapped, request)
+
+
+def read_series_columns(table: Table, found: Positions, request: Request) -> MappedTable:
+    """Read a table that has a year or a date, beside a value column or one column per series."""
+    if "date" in found and "year" in found:
+        table = join_date_columns(
+            table, day=found["date"], month=found.get("month"), year=found["year"]
+        )
+    elif "date" in found and not any(map(is_date, table.cells[found["date"]])):
+        table, found = _split_years_and_months(table, found)
+    if not {"date", "year"} & {*found, *request.options.values}:
+        raise table.refusal(
+            Code.MISSING_COLUMN,
+            f"has no date or year column; its headings are {quoted_list(table.headings)}",
+            'Add one, or name it with `columns = { date = "..." }` or `columns = { year = "..." }`',
+        )
+    mapped = _map_values(table, dict(found), request)
+    if "month" in found and WATER_YEAR.search(mapped.headings.get("year", "")):
+        mapped = to_calendar_years(mapped)
+    return name_series(mapped, request) if "value" in mapped.text else mapped
+
+
+def _map_values(table: Table, found: dict[str, int], request: Request) -> MappedTable:
+    """Take the value column. Without one, stack every column of numbers as a series."""
+    if "value" in found and "value" not in request.options.columns:
+        mapped, unit = pick(table, found), table.units.get(found["value"])
+        return mapped if "unit" in found or unit is None else mapped.assign(unit=unit)
+    chosen = [found.pop("value")] if "value" in found else _numeric_columns(table, found, request)
+    if not chosen:
+        return pick(table, found)
+    meanings = {}
+    for position in chosen:
+        name, unit = split_unit(table.headings[position])
+        meanings[position] = {"quantity": name}
+        if "unit" not in found:
+            meanings[position]["unit"] = table.units.get(position, unit)
+    mapped = stack(table, found, "value", meanings)
+    if chosen == [found.get("date")]:
+        return replace(mapped.assign(value=""), rules=(_take_day_of_year,))
+    return mapped
+
+
+def _take_day_of_year(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
+    return rows.assign(value=rows["date"].dt.day_of_year.astype(float), unit="day of year")
+
+
+def _split_years_and_months(table: Table, found: Positions) -> tuple[Table, Positions]:
+    """Turn a date column that holds 2020, 2020-06 or 202006 into a year and perhaps a month column."""
+    position, width = found["date"], len(table.headings)
+    parts = table.cells[position].str.extract(r"^(\d{4})(?:[-/]?(\d\d?))?$")
+    if parts[0].isna().any() or parts[1].notna().nunique() > 1:
+        return table, found
+    found = {name: i for name, i in found.items() if name != "date"} | {"year": position}
+    table = table.with_column(position, parts[0])
+    if parts[1].isna().all():
+        return table, found
+    headings = [*table.headings, table.headings[position]]
+    return replace(table.with_column(width, parts[1]), headings=headings), found | {"month": width}
+
+
+def _numeric_columns(table: Table, found: Positions, request: Request) -> list[int]:
+    """Return the unmatched columns that hold mostly numbers, other than coordinates, ids and flags."""
+    chosen, ignored = [], []
+    kept_by = set(map(column_key, request.options.keep))
+    for position, heading in enumerate(table.headings):
+        key = column_key(heading)
+        if position in found.values() or key in kept_by or not key:
+            continue
+        skip = BLANKS | {text.lower() for text in request.options.missing}
+        filled = [text for text in table.cells[position] if text.lower() not in skip]
+        numeric = 2 * sum(map(is_number, filled)) >= len(filled)
+        if numeric and not _NOT_A_SERIES.fullmatch(key):
+            chosen.append(position)
+        else:
+            ignored.append(heading)
+    if ignored:
+        request.note(Code.IGNORED_COLUMNS, f"ignored the columns {quoted_list(ignored)}")
+    return chosen

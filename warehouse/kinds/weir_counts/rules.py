@@ -1,0 +1,112 @@
+"""Rules for daily counts: life stages by season, negative counts, and running totals."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from warehouse.errors import Refusal
+from warehouse.fields import LifeStage, Section, SpeciesList, Texts, Window
+from warehouse.notices import Code
+from warehouse.reading.corrections import is_equal
+from warehouse.reading.headings import column_key
+from warehouse.reading.mapping import MappedTable
+from warehouse.reading.request import Request
+from warehouse.wording import counted, listed, quoted
+
+SMALL_NEGATIVE_FISH = 20
+SMALL_NEGATIVE_SHARE = 0.05
+"""A day's net loss is small up to this many fish, or this share of the year's upstream count."""
+RISING_DAYS = 8
+"""Daily counts hardly ever rise this many times without one fall."""
+_CUMULATIVE = re.compile(r"(?i)(?<![a-z])(ac)?cum(ul|mul|(?![a-z]))|running[ _]total|\bytd\b")
+
+
+class Season(Section):
+    """The life stage of the fish counted in part of the year, where their file gives none."""
+
+    life_stage: LifeStage
+    window: Window
+    stocks: Texts | None = None
+    species: SpeciesList | None = None
+
+
+def assign_seasons(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
+    """Give a life stage from [[seasons]] to the rows whose file gives none."""
+    seasons: list[Season] = request.kind_setting
+    if not seasons:
+        return rows
+    day, stages = rows["date"].dt.strftime("%m-%d"), rows["life_stage"]
+    unstated = np.ones(len(rows), dtype=bool)
+    if "life_stage" in mapped.text:
+        unstated = mapped.text["life_stage"].isin(["", "NA"]).to_numpy(copy=True)
+    for season in seasons:
+        first, last = season.window
+        after, before = day >= first, day <= last
+        chosen = unstated & (after & before if first <= last else after | before).to_numpy()
+        for name, wanted in (("stock", season.stocks), ("species", season.species)):
+            if wanted is not None:
+                chosen &= np.any([is_equal(rows[name], one) for one in wanted], axis=0)
+        stages = stages.mask(chosen, season.life_stage)
+        unstated &= ~chosen
+    return rows.assign(life_stage=stages)
+
+
+def sum_by_year(counts: pd.Series, rows: pd.DataFrame) -> pd.Series:
+    """Return, for each row, the sum of `counts` over its stock, life stage and year."""
+    year = [rows["stock_key"], rows["species"], rows["life_stage"], rows["date"].dt.year]
+    return counts.groupby(year).transform("sum")
+
+
+def check_negative_counts(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Warn of small negative counts, which are net movement downstream, and refuse large ones."""
+    counts = rows["count"]
+    if not (negative := counts < 0).any():
+        return
+    mapped.forbid(
+        negative & (sum_by_year(counts, rows) < 0),
+        "count",
+        "is negative, and makes the year's total negative",
+        "Correct it, or leave it blank if unknown",
+    )
+    upstream = sum_by_year(counts.clip(lower=0), rows)
+    mapped.forbid(
+        counts < -np.maximum(SMALL_NEGATIVE_FISH, SMALL_NEGATIVE_SHARE * upstream),
+        "count",
+        "is too negative to be a day's net movement downstream",
+        "Correct it, or list it in `missing` if it is a code",
+    )
+    request.warn(
+        Code.DOUBTFUL_VALUE,
+        f"kept {counted(negative.sum(), 'negative count')} as net movement downstream: "
+        f"rows {listed(sorted(set(rows['source_row'][negative])))}",
+    )
+
+
+def check_cumulative(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Refuse counts that the file calls cumulative, and warn of those that only look so."""
+    table, heading = mapped.table, mapped.headings.get("count", "")
+    remedy = "Give each day's own count: its total less the day before's"
+    if _CUMULATIVE.search(heading) or re.search(r"^cum|todate", column_key(heading)):
+        raise table.refusal(Code.CUMULATIVE_COUNTS, "holds cumulative counts", remedy, heading)
+    days = rows.dropna(subset="count").sort_values("date", kind="stable")
+    days = days.assign(year=days["date"].dt.year)
+    season = ["stock", "species", "year", "life_stage", "origin", "marked"]
+    change = days.groupby(season, dropna=False, observed=True)["count"].diff()
+    moves = days.assign(rises=change > 0, falls=change < 0)
+    seasons = moves.groupby(season, dropna=False, observed=True)[["rises", "falls"]].sum()
+    # A title may speak of a cumulative column that stands beside the daily one.
+    is_stated = _CUMULATIVE.search(f"{table.title}\n{table.remarks}") and not (
+        any(map(_CUMULATIVE.search, table.headings)) or "daily" in heading.lower()
+    )
+    if is_stated and seasons["rises"].sum() > 4 * seasons["falls"].sum():
+        raise Refusal(
+            Code.CUMULATIVE_COUNTS,
+            "says that its counts are cumulative",
+            f"{remedy}. If they are daily, list the row that says so in `skip_rows`",
+        )
+    rising = seasons.index[(seasons["rises"] >= RISING_DAYS) & (seasons["falls"] == 0)]
+    if len(rising):
+        names = listed(dict.fromkeys(f"{quoted(s[0])} {s[1]} {s[2]}" for s in rising))
+        text = f"the counts never fall, and may be cumulative: {names}"
+        request.warn(Code.CUMULATIVE_COUNTS, text, remedy)

@@ -1,0 +1,78 @@
+"""Cells that say more or less than their column asks for: ditto marks, and "Chinook jack"."""
+
+from dataclasses import replace
+
+from warehouse.notices import Code
+from warehouse.reading.headings import as_fish
+from warehouse.reading.mapping import MappedTable
+from warehouse.reading.parsers.words import BLANKS, parse_choice
+from warehouse.reading.request import Request
+from warehouse.reading.table import Table
+from warehouse.species import known_species
+from warehouse.wording import counted, quoted
+
+_DITTO_MARKS = '" "" \'\' \u201d \u201c \u3003 do. Do. ditto Ditto DITTO -"-'
+
+
+def fill_dittos(table: Table, request: Request) -> Table:
+    """Replace each ditto mark with the cell above it."""
+    if request.schema.whole_records:
+        return table
+    marks = table.cells.isin(_DITTO_MARKS.split())
+    if not (n_marks := int(marks.sum().sum())):
+        return table
+    request.note(Code.REPAIRED, f"read {counted(n_marks, 'ditto mark')} as the cell above")
+    return replace(table, cells=table.cells.mask(marks).ffill().fillna(""))
+
+
+def check_species_codes(mapped: MappedTable, request: Request) -> None:
+    """Warn where a column of species codes contradicts the column of species names."""
+    table = mapped.table
+    names = table.headings.index(mapped.headings["species"])
+    for codes in map(table.find, ("species_id", "species_code")):
+        if codes in (None, names):
+            continue
+        for name, code in table.cells[[names, codes]].drop_duplicates().itertuples(index=False):
+            if known_species(code) not in (None, known_species(name)):
+                request.warn(
+                    Code.DOUBTFUL_VALUE,
+                    f"the species is named {quoted(name)}, but its code {code} stands for "
+                    f"{known_species(code)}. The name was used",
+                )
+
+
+def split_species(mapped: MappedTable, request: Request) -> MappedTable:
+    """Move a life stage or an origin from the species' name to its own column."""
+    schema = request.schema
+    for label in () if schema.whole_records else mapped.text["species"].unique():
+        fish = as_fish(label) or {}
+        if "species" not in fish or len(fish) == 1:
+            continue
+        rows = mapped.text["species"] == label
+        for name in ("life_stage", "origin"):
+            if name not in fish or (fish[name] == "adult" and name not in schema.names):
+                continue
+            if name not in schema.names:
+                mapped.forbid(
+                    rows,
+                    "species",
+                    f"is only part of a species, and this kind has no {name}",
+                    f"Write {quoted(fish['species'])}, and add the parts up or name them as stocks",
+                )
+            if name not in mapped.text:
+                mapped = mapped.assign(**{name: ""})
+            texts, choices = mapped.text[name], schema.column(name).choices
+            others = [text for text in texts.unique() if not _agrees(text, fish[name], choices)]
+            problem = f"contradicts the row's {name}"
+            mapped.forbid(rows & texts.isin(others), "species", problem, "Correct one of them")
+            mapped = mapped.assign(**{name: texts.mask(rows, fish[name])})
+        mapped = mapped.assign(species=mapped.text["species"].mask(rows, fish["species"]))
+    return mapped
+
+
+def _agrees(text: str, choice: str, choices: tuple[str, ...]) -> bool:
+    """Return whether a cell is blank or spells this choice."""
+    try:
+        return text.lower() in BLANKS or parse_choice(text, choices) == choice
+    except ValueError:
+        return False

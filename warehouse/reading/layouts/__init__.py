@@ -1,1 +1,0 @@
-"""Layouts: each recognises a table by its headings and returns its cells under our names."""

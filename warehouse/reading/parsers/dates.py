@@ -1,0 +1,127 @@
+"""Dates in the usual spellings. The day is taken as written: no time zone moves it."""
+
+import calendar
+import datetime as dt
+import re
+
+EARLIEST, LATEST = 1700, 2200
+_ENGLISH = "january february march april may june july august september october november december"
+MONTHS = {
+    spelling: number
+    for number, name in enumerate(_ENGLISH.split(), 1)
+    for spelling in (name, name[:3], name[:4])
+}
+DAY_NUMBERS_REMEDY = (
+    "Give dates: in a spreadsheet, =DATE(year, 1, day) makes one of a day of the year"
+)
+_TIME = re.compile(
+    r"(?:T|,?\s+)(\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?)"
+    r"\s*(?:Z|[A-Z]{3,4}|[-+]\d\d(?::?\d\d)?)?$",
+    re.IGNORECASE,
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
+_THREE_NUMBERS = re.compile(r"(\d{1,4}) ?([-/. ]) ?(\d\d?) ?\2 ?(\d{1,4})\.?", re.ASCII)
+_SERIAL = re.compile(r"(\d{5})(?:[.,](\d+))?", re.ASCII)
+_EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
+
+
+def split_time(text: str) -> tuple[str, str]:
+    """Split a text into its date and its time of day, which may be empty."""
+    text = _WEEKDAY.sub("", text.strip().lstrip("'"))
+    if serial := _SERIAL.fullmatch(text):
+        return serial[1], serial[2] or ""
+    time = _TIME.search(text)
+    return (text[: time.start()], time[1]) if time else (text, "")
+
+
+def full_year(two_digits: int, earliest: int) -> int:
+    """Return the first year, from `earliest` on, that ends in these two digits."""
+    return earliest + (two_digits - earliest) % 100
+
+
+def ambiguous_fields(text: str) -> tuple[str, str, str] | None:
+    """Return the three fields of a date such as 3/4/2020, whose order is unknown; otherwise None."""
+    match = _THREE_NUMBERS.fullmatch(split_time(text)[0])
+    return (match[1], match[3], match[4]) if match and len(match[1]) < 3 else None
+
+
+def has_short_year(text: str) -> bool:
+    return not re.search(r"\d{4}", split_time(text)[0])
+
+
+def parse_date(text: str, order: str = "mdy", earliest_year: int = 1930) -> dt.date:
+    """Return the day in a text or an Excel serial. `order` is that of the fields in 3/4/2020."""
+    day = split_time(text)[0]
+    if _SERIAL.fullmatch(day):
+        return _EXCEL_DAY_ZERO + dt.timedelta(days=int(day))
+    fields = _fields(day, order)
+    if fields is None or len(fields["y"]) not in (2, 4) or len(fields["d"]) > 2:
+        raise ValueError("is not a date with a year, a month and a day")
+    year = int(fields["y"]) if len(fields["y"]) == 4 else full_year(int(fields["y"]), earliest_year)
+    if not EARLIEST <= year <= LATEST:
+        raise ValueError(f"is not a date from {EARLIEST} to {LATEST}")
+    try:
+        return dt.date(year, int(fields["m"]), int(fields["d"]))
+    except ValueError:
+        raise ValueError("is not a day of the calendar") from None
+
+
+def _fields(day: str, order: str) -> dict[str, str] | None:
+    if re.fullmatch(r"\d{8}", day, re.ASCII):
+        return {"y": day[:4], "m": day[4:6], "d": day[6:]}
+    if match := _THREE_NUMBERS.fullmatch(day):
+        order = "ymd" if len(match[1]) > 2 else order
+        return dict(zip(order, (match[1], match[3], match[4]), strict=True))
+    month, numbers = _named_month(day)
+    if month is None or len(numbers) != 2:
+        return None
+    year_first = len(numbers[0]) == 4 or (order == "ymd" and len(numbers[1]) < 4)
+    return {"m": str(month), "y": numbers[not year_first], "d": numbers[year_first]}
+
+
+def _named_month(day: str) -> tuple[int | None, list[str]]:
+    plain = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", day.lower())
+    words = re.findall(r"[^\W\d_]+", plain)
+    if len(words) != 1 or not re.fullmatch(r"[a-z0-9 ,./-]+", plain):
+        return None, []
+    return MONTHS.get(words[0]), re.findall(r"[0-9]{1,4}", plain)
+
+
+def with_year(day: str, year: str) -> str:
+    """Add the year to a day that lacks one, such as "27-May" or "5/27". Other text is unchanged."""
+    month, numbers = _named_month(day)
+    if month and len(numbers) == 1 and len(numbers[0]) < 3:
+        return f"{numbers[0]} {_ENGLISH.split()[month - 1]} {year}"
+    match = re.fullmatch(r"(\d\d?)[-/.](\d\d?)\.?", day.strip(), re.ASCII)
+    return f"{match[1]}/{match[2]}/{year}" if match else day
+
+
+def try_date(text: str, order: str) -> dt.date | None:
+    """Return the day in a text, or None if it is no date in this order of fields."""
+    try:
+        return parse_date(text, order)
+    except ValueError:
+        return None
+
+
+def is_date(text: str) -> bool:
+    """Return whether a text is a day, with or without its year."""
+    return any(try_date(with_year(text, "2000"), order) for order in ("mdy", "dmy"))
+
+
+def parse_month(text: str) -> int | None:
+    """Return the number of a month's English name, or None if the text is no such name."""
+    return MONTHS.get(text.strip().rstrip(".").lower())
+
+
+def parse_partial_date(text: str, order: str = "mdy", earliest_year: int = 1930) -> str:
+    """Return a date that may lack its day or month as YYYYMMDD, YYYYMM or YYYY."""
+    match = re.fullmatch(r"(\d{4})-?(\d\d)?(\d\d)?(?:\.0+)?", text.strip(), re.ASCII)
+    if not match:
+        return f"{parse_date(text, order, earliest_year):%Y%m%d}"
+    year, month, day = (int(field or 1) for field in match.groups())
+    if not (EARLIEST <= year <= LATEST and 1 <= month <= 12):
+        raise ValueError("is not a date written YYYYMMDD, YYYYMM or YYYY")
+    if not 1 <= day <= calendar.monthrange(year, month)[1]:
+        raise ValueError("is not a day of the calendar")
+    return "".join(filter(None, match.groups()))

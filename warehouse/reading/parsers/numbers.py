@@ -1,0 +1,51 @@
+"""Numbers, with either decimal mark and any way of grouping thousands."""
+
+import math
+import re
+
+_GAPS = " \u00a0\u202f\u2009'\u2019"
+
+
+def _pattern(mark: str, grouper: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?P<gap>[{grouper}{_GAPS}])\d{{3}}(?:(?P=gap)\d{{3}})*"
+    return re.compile(
+        rf"(?P<sign>[-+]?)(?=[{mark}]?\d)(?P<whole>{whole})?(?:[{mark}](?P<part>\d*))?"
+        r"(?P<power>[eE][-+]?\d{1,3})?",
+        re.ASCII,
+    )
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def _match(text: str, decimal: str) -> re.Match[str] | None:
+    return _PATTERNS[decimal].fullmatch(text.strip().lstrip("'").replace("\u2212", "-"))
+
+
+def parse_number(text: str, decimal: str = ".") -> float:
+    """Return the number in a text that has this decimal mark, or raise ValueError."""
+    match = _match(text, decimal)
+    if not match:
+        raise ValueError("is not a number")
+    whole = re.sub(r"\D", "", match["whole"] or "0")
+    number = float(f"{match['sign']}{whole}.{match['part'] or 0}{match['power'] or ''}")
+    if not math.isfinite(number) or abs(number) > 1e30:
+        raise ValueError("is too large to be real")
+    return number + 0.0  # No negative zero.
+
+
+def try_number(text: str, decimal: str = ".") -> float | None:
+    """Return the number in a text, or None if it has none."""
+    try:
+        return parse_number(text, decimal)
+    except ValueError:
+        return None
+
+
+def possible_marks(text: str) -> str:
+    """Return the decimal marks under which the text is a number: ".", ",", both or neither."""
+    return "".join(mark for mark in ".," if _match(text, mark))
+
+
+def is_number(text: str) -> bool:
+    return bool(possible_marks(text))

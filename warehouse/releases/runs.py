@@ -1,0 +1,119 @@
+"""The record of each refresh. It is kept outside the database, since a failed one publishes none."""
+
+import datetime as dt
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from enum import StrEnum
+from typing import Any, Self
+
+from warehouse.notices import Notice, problem_texts, stored_notices, warning_texts
+from warehouse.version import VERSION
+from warehouse.workspace import Workspace, now, write_whole
+
+
+class RunStatus(StrEnum):
+    """How a refresh or a rollback ended. Each member equals its text, such as "published"."""
+
+    RUNNING = "running"
+    PUBLISHED = "published"
+    UNCHANGED = "unchanged"
+    FAILED = "failed"
+    INTERRUPTED = "interrupted"
+    ROLLED_BACK = "rolled back"
+
+
+@dataclass(frozen=True)
+class FailedCheck:
+    """A check that failed. The fields are those of `ops.checks`."""
+
+    check_name: str
+    message: str
+    n_failed: int
+    offending_rows: str
+
+    @classmethod
+    def from_row(cls, row: Mapping[str, Any]) -> Self:
+        return cls(**{one.name: row[one.name] for one in fields(cls)})
+
+
+def _new_run_id() -> str:
+    return f"{dt.datetime.now(dt.UTC):%Y%m%d-%H%M%S-%f}"[:-3]
+
+
+@dataclass
+class Run:
+    """What one refresh did.
+
+    Attributes:
+        run_id: Its id. A release has the id of the refresh that built it.
+        status: "published", "unchanged" or "failed", once it has ended.
+        exit_code: 0 if all went well, 3 if a file or fit failed, 1 if nothing was published.
+        release: The id of the release that it left published, if any.
+        message: Its summary, or why it failed.
+        notices: Its refusals, failures and warnings, each with a code.
+        changes: What it changed, as sentences.
+    """
+
+    run_id: str = field(default_factory=_new_run_id)
+    started_at: str = field(default_factory=now)
+    finished_at: str | None = None
+    status: RunStatus = RunStatus.RUNNING
+    exit_code: int | None = None
+    release: str | None = None
+    message: str = ""
+    notices: list[Notice] = field(default_factory=list)
+    changes: list[str] = field(default_factory=list)
+    failed_checks: list[FailedCheck] = field(default_factory=list)
+    """The blocking checks that stopped it."""
+    version: str | None = VERSION
+    """The version of Broodline that ran it; None for one before 0.2."""
+
+    @property
+    def problems(self) -> list[str]:
+        """The messages about refused files, failed downloads and failed fits."""
+        return problem_texts(self.notices)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The messages about things that someone should look at."""
+        return warning_texts(self.notices)
+
+    @property
+    def has_succeeded(self) -> bool:
+        """Whether it was a refresh that left the published release up to date."""
+        return self.status in (RunStatus.PUBLISHED, RunStatus.UNCHANGED)
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {"problems": self.problems, "warnings": self.warnings}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        run = cls(**{one.name: stored[one.name] for one in fields(cls) if one.name in stored})
+        run.status, run.version = RunStatus(run.status), stored.get("version")
+        run.notices = stored_notices(stored)
+        run.failed_checks = list(map(FailedCheck.from_row, stored.get("failed_checks", [])))
+        return run
+
+    def save(self, workspace: Workspace) -> None:
+        write_whole(workspace.folder("runs") / f"{self.run_id}.json", json.dumps(self.to_json()))
+
+
+def recorded_runs(workspace: Workspace, last: int | None = None) -> list[Run]:
+    """Return the workspace's runs, or only the last few, oldest first. Damaged records are skipped."""
+    runs = []
+    for path in sorted((workspace.state / "runs").glob("*.json"))[-(last or 0) :]:
+        try:
+            runs.append(Run.from_json(json.loads(path.read_text(encoding="utf-8"))))
+        except (OSError, ValueError, AttributeError, KeyError, TypeError):
+            continue
+    return runs
+
+
+def mark_interrupted(workspace: Workspace) -> None:
+    """Record as interrupted any run that is still "running". Call it with the workspace locked."""
+    for run in recorded_runs(workspace, last=3):
+        if run.status == RunStatus.RUNNING:
+            run.status = RunStatus.INTERRUPTED
+            run.message = "The refresh was stopped before it ended."
+            run.save(workspace)

@@ -1,0 +1,125 @@
+"""Releases: finished databases kept in .broodline/releases, one of which is copied out for readers.
+
+Readers only ever see the copy, so nothing that they do can harm a release.
+"""
+
+import json
+import shutil
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Self
+
+from warehouse import fingerprint
+from warehouse.archive import FileVersion
+from warehouse.errors import BroodlineError
+from warehouse.notices import Notice, stored_notices
+from warehouse.version import VERSION
+from warehouse.wording import listed, quoted
+from warehouse.workspace import DATABASE_FILE, SETTINGS_FILE, Workspace, replacing, write_whole
+
+MANIFEST_FILE = "release.json"
+
+
+@dataclass(kw_only=True)
+class Release:
+    """The manifest of one finished database."""
+
+    id: str
+    created_at: str
+    files: list[FileVersion]
+    """The versions whose rows are in it."""
+    notices: list[Notice] = field(default_factory=list)
+    cache_keys: list[str] = field(default_factory=list)
+    """The cached rows and fits that it was built from, which pruning must keep."""
+    last_count_date: str | None = None
+    sha256: str = ""
+    version: str | None = VERSION
+    """The version of Broodline that built it; None for one before 0.2."""
+
+    @classmethod
+    def read(cls, folder: Path) -> Self | None:
+        """Return the manifest in a folder, or None if it is missing or damaged."""
+        try:
+            stored = json.loads((folder / MANIFEST_FILE).read_text(encoding="utf-8"))
+            release = cls(
+                **{one.name: stored[one.name] for one in fields(cls) if one.name in stored}
+            )
+            release.files = list(map(FileVersion.from_json, stored["files"]))
+            release.notices, release.version = stored_notices(stored), stored.get("version")
+        except (OSError, ValueError, TypeError, KeyError, AttributeError):
+            return None
+        return release
+
+    def write(self, folder: Path) -> None:
+        stored = asdict(self) | {"files": [version.to_json() for version in self.files]}
+        write_whole(folder / MANIFEST_FILE, json.dumps(stored, indent=1))
+
+    def folder(self, workspace: Workspace) -> Path:
+        return workspace.state / "releases" / self.id
+
+    def database(self, workspace: Workspace) -> Path:
+        return self.folder(workspace) / DATABASE_FILE
+
+    def is_whole(self, workspace: Workspace) -> bool:
+        """Return whether its database is still exactly as it was built."""
+        path = self.database(workspace)
+        return path.is_file() and fingerprint.of_file(path) == self.sha256
+
+
+@dataclass(frozen=True)
+class CurrentRelease:
+    """The release that is published, and for how long it stays."""
+
+    release: Release
+    inputs: str | None
+    """The fingerprint of the inputs for which this release stays; None if work is left to do."""
+    rolled_back: bool = False
+
+
+def kept_releases(workspace: Workspace) -> list[Release]:
+    """Return the releases that the workspace still has, oldest first."""
+    folders = sorted((workspace.state / "releases").glob("*"))
+    return list(filter(None, map(Release.read, folders)))
+
+
+def find_release(workspace: Workspace, name: str) -> Release:
+    """Return the release whose id starts with `name`; for "previous", the one before the published."""
+    releases = kept_releases(workspace)
+    if name == "previous":
+        current = current_release(workspace)
+        matches = [one for one in releases if current and one.id < current.release.id][-1:]
+        if not matches:
+            raise BroodlineError("No release is kept from before the published one.")
+    else:
+        matches = [release for release in releases if release.id.startswith(name)]
+    if len(matches) != 1:
+        known = listed((release.id for release in reversed(releases)), 20) or "none"
+        raise BroodlineError(f"{quoted(name)} does not name one release. Those kept are: {known}.")
+    return matches[0]
+
+
+def current_release(workspace: Workspace) -> CurrentRelease | None:
+    """Return the published release: the newest if the pointer to it is lost, or None if none is kept."""
+    releases = {release.id: release for release in kept_releases(workspace)}
+    try:
+        pointer = json.loads((workspace.state / "current.json").read_text(encoding="utf-8"))
+        return CurrentRelease(
+            releases[pointer["release"]], pointer["inputs"], pointer["rolled_back"]
+        )
+    except (OSError, ValueError, KeyError, TypeError):
+        return CurrentRelease(releases[max(releases)], None) if releases else None
+
+
+def keep_release(workspace: Workspace, release: Release, built: Path, settings: bytes) -> None:
+    """Move a finished build in among the releases, in one step."""
+    release.sha256 = fingerprint.of_file(built)
+    folder = workspace.folder("build", "release")
+    with replacing(folder / DATABASE_FILE) as draft:
+        built.replace(draft)
+    (folder / SETTINGS_FILE).write_bytes(settings)
+    release.write(folder)
+    # The archive carries the list of its files in use, so that it alone can rebuild the workspace.
+    for name in (SETTINGS_FILE, MANIFEST_FILE):
+        with replacing(workspace.folder("archive", "latest") / name) as draft:
+            shutil.copyfile(folder / name, draft)
+    folder.replace(workspace.folder("releases") / release.id)

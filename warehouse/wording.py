@@ -1,0 +1,42 @@
+"""Pieces of the messages that users read."""
+
+import difflib
+from collections.abc import Iterable
+
+
+def printable(text: str) -> str:
+    """Return the text with control characters escaped, so that a terminal does not act on them."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def quoted(text: object, limit: int = 60) -> str:
+    """Return a user's text in quotes, cut to a length that suits a message."""
+    shown = str(text).replace("\n", " ")
+    return '"' + printable(shown if len(shown) <= limit else shown[:limit] + "...") + '"'
+
+
+def listed(items: Iterable[object], limit: int = 8) -> str:
+    """Return the first few items, separated by commas, and how many more there are."""
+    shown = [str(item) for item in items]
+    more = f" and {len(shown) - limit:,} more" if len(shown) > limit else ""
+    return ", ".join(shown[:limit]) + more
+
+
+def quoted_list(texts: Iterable[object], limit: int = 8) -> str:
+    """Return the first few of a user's texts, each in quotes, and how many more there are."""
+    return listed(map(quoted, texts), limit)
+
+
+def counted(number: int, noun: str) -> str:
+    """Return a number with its noun: "1 row", "2,000 rows"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """Return "Did you mean ...?" for the choice nearest to a word, or list the choices if none is near."""
+    known = list(choices)
+    spellings = {choice.lower(): choice for choice in known}
+    near = difflib.get_close_matches(word.lower(), spellings, n=1)
+    if near:
+        return f"Did you mean {quoted(spellings[near[0]])}?"
+    return f"Choose from: {listed(known, 24)}." if known else "There are none to choose from."
