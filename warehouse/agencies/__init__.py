@@ -7,8 +7,7 @@ and read the publisher's files, and `SERVICES`, its download addresses by name.
 import importlib
 import pkgutil
 
-from warehouse.reading.plugins import Agency
-from warehouse.services import Service
+from warehouse.reading.toolkit import Agency, Service
 
 MODULES = [importlib.import_module(f"{__name__}.{m.name}") for m in pkgutil.iter_modules(__path__)]
 AGENCIES: list[Agency] = [module.AGENCY for module in MODULES if hasattr(module, "AGENCY")]

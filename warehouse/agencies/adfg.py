@@ -1,13 +1,16 @@
 """The Alaska Department of Fish and Game: its Fish Counts JSON, and its weir exports."""
 
-from warehouse.errors import Refusal
-from warehouse.names import heading_key
-from warehouse.notices import Code
-from warehouse.reading.plugins import Agency
-from warehouse.reading.request import Request
-from warehouse.reading.table import Table
-from warehouse.services import Service
-from warehouse.wording import quoted, quoted_list
+from warehouse.reading.toolkit import (
+    Agency,
+    Code,
+    Refusal,
+    Request,
+    Service,
+    Table,
+    heading_key,
+    quoted,
+    quoted_list,
+)
 
 
 def _check_count_types(table: Table, request: Request) -> None:

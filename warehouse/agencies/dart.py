@@ -6,14 +6,18 @@ import pandas as pd
 
 from warehouse.kinds.common.wide_counts import drop_blanks
 from warehouse.kinds.weir_counts.rules import sum_by_year
-from warehouse.names import heading_key
-from warehouse.notices import Code
-from warehouse.reading.mapping import MappedTable, Positions, stack
-from warehouse.reading.plugins import Agency
-from warehouse.reading.request import Request
-from warehouse.reading.table import Table
-from warehouse.services import Service
-from warehouse.wording import listed
+from warehouse.reading.toolkit import (
+    Agency,
+    Code,
+    MappedTable,
+    Positions,
+    Request,
+    Service,
+    Table,
+    heading_key,
+    listed,
+    stack,
+)
 
 # WStlhd is left out: it is a part of Stlhd.
 _SPECIES = {

@@ -1,13 +1,18 @@
 """Fisheries and Oceans Canada: the NuSEDS escapement database, and its compilation of brood tables."""
 
 from warehouse.kinds.brood_tables.layouts import read_brood_table
-from warehouse.notices import Code
-from warehouse.reading.mapping import MappedTable, Positions, pick
-from warehouse.reading.plugins import Agency
-from warehouse.reading.request import Request
 from warehouse.reading.selection import is_among
-from warehouse.reading.table import Table
-from warehouse.wording import counted, quoted_list
+from warehouse.reading.toolkit import (
+    Agency,
+    Code,
+    MappedTable,
+    Positions,
+    Request,
+    Table,
+    counted,
+    pick,
+    quoted_list,
+)
 
 
 def _read_nuseds(table: Table, found: Positions, request: Request) -> MappedTable | None:

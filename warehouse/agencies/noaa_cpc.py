@@ -3,11 +3,7 @@
 from warehouse.kinds.environment.layouts import name_series
 from warehouse.kinds.environment.months import middle_month
 from warehouse.kinds.environment.stations import locate
-from warehouse.reading.mapping import MappedTable, Positions, pick
-from warehouse.reading.plugins import Agency
-from warehouse.reading.request import Request
-from warehouse.reading.table import Table
-from warehouse.services import Service
+from warehouse.reading.toolkit import Agency, MappedTable, Positions, Request, Service, Table, pick
 
 _HOST = "https://www.cpc.ncep.noaa.gov"
 

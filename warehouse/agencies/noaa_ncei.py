@@ -7,15 +7,20 @@ from dataclasses import replace
 import pandas as pd
 
 from warehouse.kinds.environment.stations import blank_values, locate, name_by_station
-from warehouse.names import name_key
-from warehouse.notices import Code
 from warehouse.reading.decode import damaged
-from warehouse.reading.mapping import MappedTable, Positions, pick, stack
-from warehouse.reading.plugins import Agency
-from warehouse.reading.request import Request
-from warehouse.reading.table import Table
-from warehouse.services import Service
-from warehouse.wording import listed
+from warehouse.reading.toolkit import (
+    Agency,
+    Code,
+    MappedTable,
+    Positions,
+    Request,
+    Service,
+    Table,
+    listed,
+    name_key,
+    pick,
+    stack,
+)
 
 _HOST = "https://www.ncei.noaa.gov"
 _LINE = re.compile(r"[A-Z]{2}[A-Z0-9_-]{9}\d{6}[A-Z0-9*]{4}[- \d]{5}", re.ASCII)

@@ -2,11 +2,7 @@
 
 from warehouse.kinds.environment.bare_numbers import has_title, split_lines, tabulate
 from warehouse.reading.decode import damaged
-from warehouse.reading.parsers.numbers import try_number
-from warehouse.reading.plugins import Agency
-from warehouse.reading.request import Request
-from warehouse.reading.table import Table
-from warehouse.services import Service
+from warehouse.reading.toolkit import Agency, Request, Service, Table, try_number
 
 _HOST = "https://psl.noaa.gov"
 

@@ -1,6 +1,6 @@
 """NOAA Fisheries' Salmon Population Summary (SPS)."""
 
-from warehouse.reading.plugins import Agency
+from warehouse.reading.toolkit import Agency
 
 AGENCY = Agency(
     signature=("NWR Population Name",),

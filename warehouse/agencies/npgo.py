@@ -1,5 +1,5 @@
 """The North Pacific Gyre Oscillation index, from its authors' site. It is a plain table of numbers."""
 
-from warehouse.services import Service
+from warehouse.reading.toolkit import Service
 
 SERVICES = {"npgo": Service("environment", "https://www.o3d.org", "/npgo/data/NPGO.txt")}

@@ -3,12 +3,17 @@
 import re
 
 from warehouse.kinds.environment.stations import blank_values, locate, name_by_station
-from warehouse.reading.mapping import MappedTable, Positions, pick, stack
-from warehouse.reading.plugins import Agency
-from warehouse.reading.request import Request
-from warehouse.reading.table import Table
-from warehouse.services import Service
-from warehouse.wording import listed
+from warehouse.reading.toolkit import (
+    Agency,
+    MappedTable,
+    Positions,
+    Request,
+    Service,
+    Table,
+    listed,
+    pick,
+    stack,
+)
 
 _PARAMETERS = {
     "00060": ("flow", "ft3/s"),
@@ -46,8 +51,9 @@ def _read_rdb(table: Table, found: Positions, request: Request) -> MappedTable |
     values = written.mask(written.str.lower() == "zfl", "0")  # Zero flow.
     gaps = values.str.lower().isin(_GAP_WORDS.split())
     mapped = mapped.assign(station=mapped.text["station"].str.zfill(8), value=values)
-    why = f"USGS wrote {listed(written[gaps].unique())}"
-    return name_by_station(blank_values(mapped, gaps, why, request), request)
+    return name_by_station(
+        blank_values(mapped, gaps, f"USGS wrote {listed(written[gaps].unique())}", request), request
+    )
 
 
 def _read_ogc(table: Table, found: Positions, request: Request) -> MappedTable | None:

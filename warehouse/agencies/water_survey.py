@@ -11,12 +11,17 @@ from warehouse.kinds.environment.months import (
     stack_months,
 )
 from warehouse.kinds.environment.stations import locate, name_by_station
-from warehouse.names import heading_key
-from warehouse.reading.mapping import MappedTable, Positions, pick, stack
-from warehouse.reading.plugins import Agency
-from warehouse.reading.request import Request
-from warehouse.reading.table import Table
-from warehouse.services import Service
+from warehouse.reading.toolkit import (
+    Agency,
+    MappedTable,
+    Positions,
+    Request,
+    Service,
+    Table,
+    heading_key,
+    pick,
+    stack,
+)
 
 _UNITS = {"flow": "m3/s", "level": "m"}
 

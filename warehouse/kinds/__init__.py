@@ -16,7 +16,7 @@ from warehouse.kinds import (
     stocks,
     weir_counts,
 )
-from warehouse.reading.plugins import Kind
+from warehouse.reading.toolkit import Kind
 
 KINDS: dict[str, Kind] = {
     module.KIND.name: module.KIND

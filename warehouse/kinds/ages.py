@@ -19,15 +19,21 @@ from warehouse.kinds.common.columns import (
     key_column,
 )
 from warehouse.kinds.common.context_checks import TABLE_CHECKS, warn_of_future_dates
-from warehouse.notices import Code
-from warehouse.reading.headings import column_key
-from warehouse.reading.mapping import MappedTable, Positions, pick, stack
-from warehouse.reading.parsers.words import is_blank
-from warehouse.reading.plugins import Kind
-from warehouse.reading.request import Request
-from warehouse.reading.schema import Column
-from warehouse.reading.table import Table
-from warehouse.wording import quoted, quoted_list
+from warehouse.reading.toolkit import (
+    Code,
+    Column,
+    Kind,
+    MappedTable,
+    Positions,
+    Request,
+    Table,
+    column_key,
+    is_blank,
+    pick,
+    quoted,
+    quoted_list,
+    stack,
+)
 
 _SAMPLE = ("stock_key", "species", "year", "component")
 
@@ -48,8 +54,10 @@ def _read_ages(table: Table, found: Positions, request: Request) -> MappedTable 
         heading = table.headings[position]
         if not UNAGED.fullmatch(column_key(heading)):
             raise no_age_refusal(table, position, "or delete the column")
-        text = f"left out {quoted(heading)}, so the shares are among the fish of known age"
-        request.warn(Code.IGNORED_COLUMNS, text)
+        request.warn(
+            Code.IGNORED_COLUMNS,
+            f"left out {quoted(heading)}, so the shares are among the fish of known age",
+        )
     meanings = {
         position: {"age": age.age} | ({"component": age.component} if age.component else {})
         for position, age in columns.items()

@@ -14,7 +14,7 @@ from warehouse.kinds.common.columns import (
 )
 from warehouse.kinds.common.context_checks import FISH_TABLE_CHECKS
 from warehouse.kinds.common.wide_counts import read_species_columns, read_year_columns
-from warehouse.reading.plugins import Kind
+from warehouse.reading.toolkit import Kind
 
 KIND = Kind(
     name="annual_counts",

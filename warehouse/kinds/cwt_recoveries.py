@@ -12,12 +12,7 @@ from warehouse.kinds.common.tag_records import (
     normalise_tag_code,
     restore_zeros,
 )
-from warehouse.notices import Code
-from warehouse.reading.mapping import MappedTable
-from warehouse.reading.plugins import Kind
-from warehouse.reading.request import Request
-from warehouse.reading.schema import Column
-from warehouse.wording import counted
+from warehouse.reading.toolkit import Code, Column, Kind, MappedTable, Request, counted
 
 _MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
 _SPOILED_ID = rf"{_MONTH}-\d+|\d+-{_MONTH}(?:-\d+)?|\d+/\d+/\d+|\d{{4}}-\d\d-\d\d|\d\.\d+E\+\d+"

@@ -14,11 +14,8 @@ from warehouse.kinds.common.tag_records import (
     normalise_tag_code,
     restore_zeros,
 )
-from warehouse.reading.mapping import MappedTable, require_column
-from warehouse.reading.plugins import Kind
-from warehouse.reading.request import Request
-from warehouse.reading.schema import Column
 from warehouse.reading.selection import is_among
+from warehouse.reading.toolkit import Column, Kind, MappedTable, Request, require_column
 
 
 class Cwt(Section):

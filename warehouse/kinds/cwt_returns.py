@@ -13,10 +13,7 @@ from warehouse.kinds.common.columns import (
     amount_column,
 )
 from warehouse.kinds.common.context_checks import FISH_TABLE_CHECKS
-from warehouse.reading.mapping import MappedTable
-from warehouse.reading.plugins import Kind
-from warehouse.reading.request import Request
-from warehouse.reading.schema import Column
+from warehouse.reading.toolkit import Column, Kind, MappedTable, Request
 
 
 def _check_broods(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:

@@ -15,9 +15,7 @@ from warehouse.kinds.common.columns import (
     key_column,
 )
 from warehouse.kinds.common.context_checks import FISH_TABLE_CHECKS
-from warehouse.reading.mapping import MappedTable
-from warehouse.reading.plugins import Kind
-from warehouse.reading.request import Request
+from warehouse.reading.toolkit import Kind, MappedTable, Request
 
 
 def _check_hectares(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:

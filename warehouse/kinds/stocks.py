@@ -6,10 +6,7 @@ import pandas as pd
 
 from warehouse.kinds.common.columns import SPECIES, STOCK, STOCK_KEY, amount_column
 from warehouse.kinds.common.context_checks import FISH_TABLE_CHECKS
-from warehouse.reading.mapping import MappedTable
-from warehouse.reading.plugins import Kind
-from warehouse.reading.request import Request
-from warehouse.reading.schema import Column
+from warehouse.reading.toolkit import Column, Kind, MappedTable, Request
 
 
 def _check_ranges(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:

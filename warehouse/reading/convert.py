@@ -87,8 +87,13 @@ def _parse_column(mapped: MappedTable, column: Column, request: Request) -> Any:
         # Ids are nearly all distinct, and need no parsing.
         ids = texts.astype("str")
         if (blank := ids.isin(["", "NA"])).any():
-            problem = "the cell is blank, but every row needs it"
-            raise mapped.refusal(Code.BAD_VALUE, blank, name, problem, _FILL_IT_IN)
+            raise mapped.refusal(
+                Code.BAD_VALUE,
+                blank,
+                name,
+                "the cell is blank, but every row needs it",
+                _FILL_IT_IN,
+            )
         return ids.array
     fallback = _stated_value(column, request)
     if texts is None:
@@ -130,8 +135,11 @@ def _stated_value(column: Column, request: Request) -> Any:
     try:
         return None if text is None else parse_cell(text, column, Style())
     except ValueError as error:
-        problem = f"{quoted(text)}, stated as the {column.name}, {error}"
-        raise Refusal(Code.BAD_VALUE, problem, "Correct it in `values`") from None
+        raise Refusal(
+            Code.BAD_VALUE,
+            f"{quoted(text)}, stated as the {column.name}, {error}",
+            "Correct it in `values`",
+        ) from None
 
 
 def _remedy(column: Column, text: str) -> str:

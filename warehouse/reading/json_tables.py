@@ -27,8 +27,10 @@ def read_json(text: str, request: Request) -> Table | None:
         if isinstance(features := fields.get("features"), list):
             records = [f.get("properties") if isinstance(f, dict) else f for f in features]
             if next_page_link(document):
-                problem = "is one page of a longer reply: the later pages are not in it"
-                request.warn(Code.IGNORED_ROWS, problem)
+                request.warn(
+                    Code.IGNORED_ROWS,
+                    "is one page of a longer reply: the later pages are not in it",
+                )
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
         raise Refusal(
             Code.UNREADABLE_FILE,

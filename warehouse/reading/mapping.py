@@ -132,8 +132,9 @@ def match_columns(table: Table, request: Request, agency_headings: Mapping[str, 
             texts = set(table.cells[found[column.name]].str.lower()) - BLANKS
             if texts and not re.search(r"\d", "".join(texts)):
                 heading = quoted(table.headings[found.pop(column.name)])
-                text = f"ignored {heading}, which names {column.words_name}"
-                request.note(Code.IGNORED_COLUMNS, text)
+                request.note(
+                    Code.IGNORED_COLUMNS, f"ignored {heading}, which names {column.words_name}"
+                )
     return found
 
 

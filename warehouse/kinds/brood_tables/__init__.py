@@ -3,8 +3,7 @@
 from warehouse.kinds.brood_tables.layouts import read_brood_table
 from warehouse.kinds.common.columns import BROOD_YEAR, SPECIES, STOCK, STOCK_KEY, count_column
 from warehouse.kinds.common.context_checks import FISH_TABLE_CHECKS
-from warehouse.reading.plugins import Kind
-from warehouse.reading.schema import Column
+from warehouse.reading.toolkit import Column, Kind
 
 KIND = Kind(
     name="brood_tables",

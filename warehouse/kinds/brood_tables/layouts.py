@@ -7,21 +7,29 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from warehouse.errors import Refusal
 from warehouse.kinds.brood_tables.returns_by_age import keep_returns_by_age
 from warehouse.kinds.common.age_columns import (
     find_age_columns,
     find_ageless_columns,
     no_age_refusal,
 )
-from warehouse.notices import Code
 from warehouse.reading.convert import convert
-from warehouse.reading.headings import AgeHeading, column_key
-from warehouse.reading.mapping import MappedTable, Positions, check_complete, pick, stack
 from warehouse.reading.parsers.ages import total_age
-from warehouse.reading.request import Request
-from warehouse.reading.table import Table
-from warehouse.wording import listed, quoted
+from warehouse.reading.toolkit import (
+    AgeHeading,
+    Code,
+    MappedTable,
+    Positions,
+    Refusal,
+    Request,
+    Table,
+    check_complete,
+    column_key,
+    listed,
+    pick,
+    quoted,
+    stack,
+)
 
 
 def read_brood_table(table: Table, found: Positions, request: Request) -> MappedTable | None:
@@ -45,8 +53,9 @@ def read_brood_table(table: Table, found: Positions, request: Request) -> Mapped
         if not columns:
             return None
         if ageless:
-            remedy = 'or name the total with `columns = { recruits = "..." }`'
-            raise no_age_refusal(table, ageless[0], remedy)
+            raise no_age_refusal(
+                table, ageless[0], 'or name the total with `columns = { recruits = "..." }`'
+            )
         recruits = _sum_ages(table, found, columns, request)
         mapped = replace(mapped.assign(recruits=""), computed={"recruits": recruits})
     ages = {age.age: position for position, age in columns.items()}

@@ -7,13 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from warehouse.notices import Code
-from warehouse.reading.convert import map_distinct
-from warehouse.reading.mapping import MappedTable, Positions
 from warehouse.reading.parsers.ages import total_age
-from warehouse.reading.parsers.numbers import try_number
-from warehouse.reading.request import Request
-from warehouse.wording import listed, quoted
+from warehouse.reading.toolkit import (
+    Code,
+    MappedTable,
+    Positions,
+    Request,
+    listed,
+    map_distinct,
+    quoted,
+    try_number,
+)
 
 SHORT, NEARLY_WHOLE = 0.1, 0.01
 """Limits on the share of a brood that usually returns at the ages which it still lacks."""

@@ -3,16 +3,22 @@
 import re
 from dataclasses import replace
 
-from warehouse.errors import Refusal
-from warehouse.notices import Code
-from warehouse.reading.headings import AgeHeading, as_age, column_key
-from warehouse.reading.mapping import Positions
 from warehouse.reading.parsers.ages import detect_notation, parse_age
-from warehouse.reading.parsers.numbers import is_number
-from warehouse.reading.parsers.words import is_blank
-from warehouse.reading.request import Request
-from warehouse.reading.table import Table
-from warehouse.wording import listed, quoted, quoted_list
+from warehouse.reading.toolkit import (
+    AgeHeading,
+    Code,
+    Positions,
+    Refusal,
+    Request,
+    Table,
+    as_age,
+    column_key,
+    is_blank,
+    is_number,
+    listed,
+    quoted,
+    quoted_list,
+)
 
 _REWRITE_AGES = "Write each as a total age such as 4, or a European age such as 1.2"
 _OCEAN = re.compile(
@@ -64,8 +70,9 @@ def translate_ages(
     try:
         notation, ages = detect_notation(labels)
     except ValueError as error:
-        problem = f"{quoted_list(sorted(labels))} {error}"
-        raise table.refusal(Code.UNCLEAR_NOTATION, problem, _REWRITE_AGES, heading) from None
+        raise table.refusal(
+            Code.UNCLEAR_NOTATION, f"{quoted_list(sorted(labels))} {error}", _REWRITE_AGES, heading
+        ) from None
     if notation:
         pairs = listed(f"{label} as {age}" for label, age in sorted(ages.items()))
         request.warn(

@@ -3,11 +3,8 @@
 import re
 from functools import partial
 
-from warehouse.names import name_key
-from warehouse.reading.headings import as_fish, column_key
 from warehouse.reading.parsers.ages import total_age
-from warehouse.reading.schema import Column
-from warehouse.wording import quoted
+from warehouse.reading.toolkit import Column, as_fish, column_key, name_key, quoted
 
 
 def advise_on_life_stages(headings: list[str], kind: str = "annual_counts") -> str | None:

@@ -5,14 +5,19 @@ import re
 
 import pandas as pd
 
-from warehouse.errors import Refusal
-from warehouse.notices import Code
-from warehouse.reading.headings import as_age, column_key
-from warehouse.reading.mapping import MappedTable
-from warehouse.reading.parsers.numbers import is_number
-from warehouse.reading.parsers.words import is_blank
-from warehouse.reading.request import Request
-from warehouse.wording import listed, quoted, quoted_list
+from warehouse.reading.toolkit import (
+    Code,
+    MappedTable,
+    Refusal,
+    Request,
+    as_age,
+    column_key,
+    is_blank,
+    is_number,
+    listed,
+    quoted,
+    quoted_list,
+)
 
 _MULTIPLE = re.compile(
     r"(thousand|million)(s|\b(?! (?!fish|salmon)[a-z]))"
@@ -69,8 +74,12 @@ def _check_multiples(rows: pd.DataFrame, mapped: MappedTable, request: Request) 
                 column=heading,
             )
         if multiples and unscaled:
-            problem = f"gives the figures in {quoted(multiples[0])}"
-            raise Refusal(Code.UNITS, problem, remedy(unscaled, multiples[0]), column=heading)
+            raise Refusal(
+                Code.UNITS,
+                f"gives the figures in {quoted(multiples[0])}",
+                remedy(unscaled, multiples[0]),
+                column=heading,
+            )
     lines = [*table.title.split("\n"), *table.units.values(), *table.remarks.split("\n")]
     line = next(filter(_MULTIPLE.search, lines), None)
     if line and (unscaled or not scale):
@@ -171,8 +180,10 @@ def warn_of_future_dates(rows: pd.DataFrame, mapped: MappedTable, request: Reque
     tomorrow = pd.Timestamp(dt.date.today() + dt.timedelta(days=1))
     for name, limit in (("date", tomorrow), ("year", tomorrow.year), ("run_year", tomorrow.year)):
         if name in rows and (ahead := (rows[name] > limit).fillna(False)).any():
-            text = f"the {name} is in the future in rows {listed(rows['source_row'][ahead])}"
-            request.warn(Code.FUTURE_DATE, text)
+            request.warn(
+                Code.FUTURE_DATE,
+                f"the {name} is in the future in rows {listed(rows['source_row'][ahead])}",
+            )
 
 
 def _warn_of_nines(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:

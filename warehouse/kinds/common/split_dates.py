@@ -1,9 +1,7 @@
 """Dates that are split over columns for the year, the month and the day."""
 
-from warehouse.errors import Refusal
-from warehouse.notices import Code
 from warehouse.reading.parsers.dates import DAY_NUMBERS_REMEDY, parse_month, with_year
-from warehouse.reading.table import Table
+from warehouse.reading.toolkit import Code, Refusal, Table
 
 
 def join_date_columns(table: Table, *, day: int, month: int | None, year: int) -> Table:

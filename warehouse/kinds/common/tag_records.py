@@ -4,11 +4,7 @@ import re
 
 import pandas as pd
 
-from warehouse.notices import Code
-from warehouse.reading.convert import map_distinct
-from warehouse.reading.request import Request
-from warehouse.reading.schema import Column
-from warehouse.wording import counted
+from warehouse.reading.toolkit import Code, Column, Request, counted, map_distinct
 
 FORMAT_VERSION = Column(
     "format_version",
@@ -36,6 +32,8 @@ def restore_zeros(rows: pd.DataFrame, name: str, request: Request) -> pd.DataFra
     if lost.any():
         codes = rows[name].astype("str")
         rows[name] = codes.mask(lost, "0" + codes).astype("category")
-        text = f"restored the leading zero of the tag code in {counted(lost.sum(), 'row')}"
-        request.warn(Code.REPAIRED, text)
+        request.warn(
+            Code.REPAIRED,
+            f"restored the leading zero of the tag code in {counted(lost.sum(), 'row')}",
+        )
     return rows

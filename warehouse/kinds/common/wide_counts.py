@@ -3,14 +3,20 @@
 import re
 from collections.abc import Collection
 
-from warehouse.notices import Code
-from warehouse.reading.headings import as_fish, as_year
-from warehouse.reading.mapping import MappedTable, Positions, stack
-from warehouse.reading.parsers.words import is_blank
-from warehouse.reading.request import Request
-from warehouse.reading.table import Table
+from warehouse.reading.toolkit import (
+    Code,
+    MappedTable,
+    Positions,
+    Request,
+    Table,
+    as_fish,
+    as_year,
+    is_blank,
+    quoted,
+    quoted_list,
+    stack,
+)
 from warehouse.species import known_species
-from warehouse.wording import quoted, quoted_list
 
 
 def read_year_columns(table: Table, found: Positions, request: Request) -> MappedTable | None:

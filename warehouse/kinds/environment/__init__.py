@@ -7,10 +7,8 @@ from warehouse.kinds.common.context_checks import TABLE_CHECKS
 from warehouse.kinds.environment.bare_numbers import read_bare_numbers
 from warehouse.kinds.environment.layouts import read_month_columns, read_series_columns
 from warehouse.kinds.environment.rules import SERIES_RULES
-from warehouse.names import name_key
 from warehouse.reading.parsers.dates import parse_month
-from warehouse.reading.plugins import Kind
-from warehouse.reading.schema import Column
+from warehouse.reading.toolkit import Column, Kind, name_key
 
 KIND = Kind(
     name="environment",

@@ -2,12 +2,8 @@
 
 import re
 
-from warehouse.errors import Refusal
-from warehouse.notices import Code
 from warehouse.reading.parsers.dates import MONTHS
-from warehouse.reading.parsers.numbers import is_number, try_number
-from warehouse.reading.request import Request
-from warehouse.reading.table import Table
+from warehouse.reading.toolkit import Code, Refusal, Request, Table, is_number, try_number
 
 Lines = dict[int, list[str]]
 """The cells of each line, by its number in the file."""

@@ -14,15 +14,20 @@ from warehouse.kinds.environment.months import (
     to_calendar_years,
 )
 from warehouse.kinds.environment.units import split_unit, unit_in_title
-from warehouse.notices import Code
-from warehouse.reading.headings import column_key
-from warehouse.reading.mapping import MappedTable, Positions, pick, stack
 from warehouse.reading.parsers.dates import is_date
-from warehouse.reading.parsers.numbers import is_number
 from warehouse.reading.parsers.words import BLANKS
-from warehouse.reading.request import Request
-from warehouse.reading.table import Table
-from warehouse.wording import quoted_list
+from warehouse.reading.toolkit import (
+    Code,
+    MappedTable,
+    Positions,
+    Request,
+    Table,
+    column_key,
+    is_number,
+    pick,
+    quoted_list,
+    stack,
+)
 
 _NOT_A_SERIES = re.compile(
     r"(|x|lat(itude)?(dd)?|lon(g|gitude)?(dd)?|station|stationid|site(no|id)?|id|recordid|index"

@@ -7,14 +7,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from warehouse.notices import Code
-from warehouse.reading.headings import column_key
-from warehouse.reading.mapping import MappedTable, Positions, stack
 from warehouse.reading.parsers.dates import parse_month
 from warehouse.reading.parsers.words import BLANKS
-from warehouse.reading.request import Request
-from warehouse.reading.table import Table
-from warehouse.wording import quoted
+from warehouse.reading.toolkit import (
+    Code,
+    MappedTable,
+    Positions,
+    Request,
+    Table,
+    column_key,
+    quoted,
+    stack,
+)
 
 _SEASONS = ["DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ"]
 _PAIRS = ["DJ", "JF", "FM", "MA", "AM", "MJ", "JJ", "JA", "AS", "SO", "ON", "ND"]

@@ -5,14 +5,20 @@ import re
 import numpy as np
 import pandas as pd
 
-from warehouse.errors import Refusal
 from warehouse.kinds.environment.units import find_conversion
-from warehouse.names import name_key
-from warehouse.notices import Code, Severity
 from warehouse.reading.conventions import COUNT_CODES
-from warehouse.reading.mapping import MappedTable
-from warehouse.reading.request import Request
-from warehouse.wording import counted, listed, quoted, quoted_list
+from warehouse.reading.toolkit import (
+    Code,
+    MappedTable,
+    Refusal,
+    Request,
+    Severity,
+    counted,
+    listed,
+    name_key,
+    quoted,
+    quoted_list,
+)
 
 # fmt: off
 _RARE_CODES = (-666, -777, -888, -5555, -6666, -6999, -7777, -7999, -8888, -88.8, -888.8, -32768)

@@ -3,11 +3,7 @@
 import pandas as pd
 
 from warehouse.kinds.environment.layouts import name_series
-from warehouse.notices import Code
-from warehouse.reading.mapping import MappedTable, Positions
-from warehouse.reading.request import Request
-from warehouse.reading.table import Table
-from warehouse.wording import counted
+from warehouse.reading.toolkit import Code, MappedTable, Positions, Request, Table, counted
 
 
 def locate(table: Table, **headings: str) -> Positions:
@@ -20,8 +16,9 @@ def blank_values(
 ) -> MappedTable:
     """Blank the unusable values, and note how many there were and why."""
     if unusable.any():
-        text = f"took {counted(unusable.sum(), 'value')} as missing: {why}"
-        request.note(Code.TAKEN_AS_MISSING, text)
+        request.note(
+            Code.TAKEN_AS_MISSING, f"took {counted(unusable.sum(), 'value')} as missing: {why}"
+        )
     return mapped.assign(value=mapped.text["value"].mask(unusable.to_numpy(), ""))
 
 

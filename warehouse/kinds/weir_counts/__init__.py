@@ -26,9 +26,8 @@ from warehouse.kinds.weir_counts.rules import (
     check_cumulative,
     check_negative_counts,
 )
-from warehouse.reading.headings import column_key
 from warehouse.reading.parsers.dates import DAY_NUMBERS_REMEDY
-from warehouse.reading.plugins import Kind
+from warehouse.reading.toolkit import Kind, column_key
 
 
 def _advise_on_day_numbers(headings: list[str]) -> str | None:

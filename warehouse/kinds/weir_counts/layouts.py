@@ -9,12 +9,9 @@ from warehouse.kinds.common.wide_counts import (
     find_year_columns,
     report_ignored,
 )
-from warehouse.reading.mapping import MappedTable, Positions, pick, stack
 from warehouse.reading.parsers.dates import MONTHS, is_date, parse_date, split_time, with_year
-from warehouse.reading.parsers.words import is_blank
-from warehouse.reading.request import Request
 from warehouse.reading.selection import drop_totals
-from warehouse.reading.table import Table
+from warehouse.reading.toolkit import MappedTable, Positions, Request, Table, is_blank, pick, stack
 
 
 def read_days_by_year(table: Table, found: Positions, request: Request) -> MappedTable | None:

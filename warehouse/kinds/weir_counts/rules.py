@@ -5,14 +5,18 @@ import re
 import numpy as np
 import pandas as pd
 
-from warehouse.errors import Refusal
 from warehouse.fields import LifeStage, Section, SpeciesList, Texts, Window
-from warehouse.notices import Code
 from warehouse.reading.corrections import is_equal
-from warehouse.reading.headings import column_key
-from warehouse.reading.mapping import MappedTable
-from warehouse.reading.request import Request
-from warehouse.wording import counted, listed, quoted
+from warehouse.reading.toolkit import (
+    Code,
+    MappedTable,
+    Refusal,
+    Request,
+    column_key,
+    counted,
+    listed,
+    quoted,
+)
 
 SMALL_NEGATIVE_FISH = 20
 SMALL_NEGATIVE_SHARE = 0.05
@@ -108,5 +112,6 @@ def check_cumulative(rows: pd.DataFrame, mapped: MappedTable, request: Request) 
     rising = seasons.index[(seasons["rises"] >= RISING_DAYS) & (seasons["falls"] == 0)]
     if len(rising):
         names = listed(dict.fromkeys(f"{quoted(s[0])} {s[1]} {s[2]}" for s in rising))
-        text = f"the counts never fall, and may be cumulative: {names}"
-        request.warn(Code.CUMULATIVE_COUNTS, text, remedy)
+        request.warn(
+            Code.CUMULATIVE_COUNTS, f"the counts never fall, and may be cumulative: {names}", remedy
+        )
