@@ -3,11 +3,11 @@ BIN := .venv/bin
 # The tests start the command some hundred times, and it should not be compiled each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test lint docs pins
+.PHONY: install demo test test-fast coverage lint docs pins
 
 install: .venv/installed
 
-.venv/installed: requirements.txt pyproject.toml
+.venv/installed: requirements.txt pyproject.toml warehouse/version.py
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -r requirements.txt -e .
@@ -18,6 +18,12 @@ demo: install
 
 test: install
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+
+test-fast: install
+	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow"
+
+coverage: install
+	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder --cov
 
 lint: install
 	$(BIN)/ruff check .

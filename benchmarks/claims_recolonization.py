@@ -11,7 +11,7 @@ import pandas as pd
 from models_py.recolonization import Options, fit
 from tests.simulations.recolonization import SCENARIOS, Scenario, simulate
 
-SETS = 20
+SETS = 40
 FIRST_SEED = 50_000
 """The tests, and the choice of the method, used lower seeds."""
 # Fewer than the defaults, to save time.

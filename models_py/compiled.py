@@ -1,6 +1,8 @@
 """Compiles kernels with numba, keeping the machine code between runs."""
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -21,6 +23,10 @@ def compiled(function: Function) -> Function:
 
     It notices a change to a kernel's own file only, so kernels that call each other share a file.
     """
+    # Numba names its cache files after the function, and unpickles them before it checks their age.
+    # One from another version of the source could then fail on a class that has been renamed.
+    source = Path(function.__code__.co_filename).read_bytes()
+    function.__qualname__ += f"_{hashlib.sha256(source).hexdigest()[:8]}"
     try:
         return numba.njit(function, cache=True, **_OPTIONS)
     except RuntimeError:  # None of the three folders can be written to.

@@ -1,5 +1,6 @@
 import os
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -17,21 +18,56 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-SLOWEST_FIRST = ("demo", "serve", "pacific", "faults", "refresh", "agency_files", "docs", "page")
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+SLOWEST_FIRST = (
+    "demo",
+    "serve",
+    "pacific",
+    "faults",
+    "refresh",
+    "agency_files",
+    "docs",
+    "page",
+    "promises",
+    "python_interface",
+)
+SLOW_FIXTURES = {"made_once", "shared", "stored", "cluster"}
+"""A test that uses any of these, even through another fixture, is marked as slow."""
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A slow file that started last would leave the other cores idle."""
+    """Marks the slow tests, and starts the slowest files first so that no core is left idle."""
+    for item in items:
+        if SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker("slow")
     places = {f"test_{name}": place for place, name in enumerate(SLOWEST_FIRST)}
     items.sort(key=lambda item: places.get(item.path.stem, len(places)))
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return fail_if_skipped((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return fail_if_skipped((yield))
+
+
+def fail_if_skipped(report):
+    """.ci/run forbids skipping where the reference data is present."""
+    if report.skipped and os.environ.get("BROODLINE_FORBID_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"No test may be skipped here, but this one was: {report.longrepr}"
+    return report
+
+
 @pytest.fixture(scope="session")
 def shared():
-    folder = Path(__file__).resolve().parents[2] / "shared"
-    if not (folder / "cases").is_dir():
+    if not (SHARED / "cases").is_dir():
         pytest.skip("the reference data is not at ../shared")
-    return folder
+    return SHARED
 
 
 @pytest.fixture(scope="session")
@@ -50,6 +86,14 @@ def made_once(tmp_path_factory, worker_id):
     return made
 
 
+def share_kernels(kernels):
+    """Moves a whole folder into place at once, unless a test has compiled its own there."""
+    draft = shutil.copytree(kernels, KERNELS / f"draft-{os.getpid()}")
+    with suppress(OSError):
+        draft.replace(KERNELS / kernels.name)
+    shutil.rmtree(draft, ignore_errors=True)
+
+
 @pytest.fixture(scope="session")
 def demo(made_once):
     """The demo workspace, refreshed by the real command with the network fenced off."""
@@ -60,7 +104,7 @@ def demo(made_once):
         folder.with_name("demo.out").write_text(done.stdout)
         # The kernels that it has compiled serve the models' own tests too.
         for kernels in (folder / ".broodline/cache/compiled").iterdir():
-            shutil.copytree(kernels, KERNELS / kernels.name, dirs_exist_ok=True)
+            share_kernels(kernels)
 
     return made_once("demo", make)
 

@@ -3,19 +3,24 @@
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 from typing import get_args
 
 import pytest
+import yaml
 from pydantic import BaseModel
 
 from docs.generate import DOCS, current_text
 from flows.fitting.analyses import validate_analyses
-from tests.support import COMMAND
+from tests.support import COMMAND, read, write
+from warehouse.agencies import AGENCIES
+from warehouse.errors import Refusal
 from warehouse.settings.load import parse_settings
 from warehouse.settings.schema import Settings
+from warehouse.version import VERSION
 
-PAGES = [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))]
+PAGES = [*sorted(DOCS.parent.glob("*.md")), *sorted(DOCS.rglob("*.md"))]
 
 
 def blocks(page, *languages):
@@ -63,16 +68,33 @@ def test_every_setting_is_documented():
     ] == []
 
 
-def test_the_python_example_runs():
-    ((_, code),) = blocks(DOCS / "python.md", "python")
-    assert (
-        "s_msy"
-        in subprocess.run(
-            [sys.executable, "-c", code], capture_output=True, text=True, check=True
-        ).stdout
-    )
+def test_the_python_examples_run(moved):
+    folder = write(moved.parent, {"counts.csv": "date,count\n2020-07-01,5\n"})
+    moved.rename(folder / "salmon")
+    code = "".join(code for _, code in blocks(DOCS / "python.md", "python"))
+    done = subprocess.run([sys.executable, "-c", code], cwd=folder, capture_output=True, text=True)
+    assert done.stdout.startswith("unchanged"), done.stderr
+    assert "s_msy" in done.stdout
 
 
+def test_the_recipe_for_an_agency_reads_its_sample(tmp_path, monkeypatch):
+    (_, code), (_, sample) = blocks(DOCS / "architecture.md", "python", "text")[:2]
+    (sample,) = tomllib.loads(sample).values()
+    with pytest.raises(Refusal, match="has no stock or date or count column"):
+        read(tmp_path, sample["text"], sample["kind"])
+    module = {}
+    exec(code, module)
+    monkeypatch.setattr("warehouse.loading.read.AGENCIES", [*AGENCIES, module["AGENCY"]])
+    rows = read(tmp_path, sample["text"], sample["kind"]).rows[["stock", "date", "count"]]
+    assert rows.to_csv(index=False, float_format="%g", lineterminator="\n") == sample["rows"]
+
+
+def test_the_citation_has_this_version():
+    citation = yaml.safe_load((DOCS.parent / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["version"] == VERSION
+
+
+@pytest.mark.slow
 def test_the_tutorial_word_for_word(tmp_path):
     script = [f'PATH="{Path(COMMAND[0]).parent}:$PATH"']
     for language, code in blocks(DOCS / "tutorial.md", "sh", "csv", "toml"):

@@ -61,6 +61,7 @@ def test_faults_leave_a_whole_release_and_the_next_refresh_succeeds(moved):
     assert not (moved / ".broodline/build").exists()
 
 
+@pytest.mark.slow
 def test_a_failed_dbt_model_is_named(tmp_path):
     with pytest.raises(BroodlineError, match=r"(?s)dbt could not build.*stg_stocks"):
         run_dbt(tmp_path / "warehouse.duckdb", tmp_path, ["run", "--select", "stg_stocks"])

@@ -30,6 +30,7 @@ def assert_trouble_fails_alone(workers):
     assert isinstance(outcomes[3], ZeroDivisionError)
 
 
+@pytest.mark.slow
 def test_a_piece_that_hangs_dies_or_raises_fails_alone():
     with closing(LocalWorkers(2)) as workers:
         assert_trouble_fails_alone(workers)

@@ -7,6 +7,7 @@ from tests.support import headline, supported, verdicts
 
 
 @pytest.mark.parametrize("model", FITS)
+@pytest.mark.slow
 def test_noise_is_seldom_supported_and_a_planted_effect_usually_is(model):
     noise = [FITS[model](seed, 0) for seed in range(14)]
     quiet = [result for result in noise if not supported(result)]

@@ -14,6 +14,7 @@ from tests.support import candidate, estimate, headline, supported, verdicts
 ONE = Options(covariates="c0", resamples=0, regime_year=0)
 
 
+@pytest.mark.slow
 def test_the_mean_optimums_interval_allows_for_the_shared_ocean():
     held, peaks = [], 0
     for seed in range(30):
@@ -25,6 +26,7 @@ def test_the_mean_optimums_interval_allows_for_the_shared_ocean():
     assert peaks >= 24
 
 
+@pytest.mark.slow
 def test_a_response_that_is_flat_and_then_falls_is_not_called_a_peak():
     results = [
         fit_pooled(*hatcheries(seed, lambda x: -3 * np.maximum(x, 0), count=4), ONE)
@@ -215,6 +217,7 @@ def test_impossible_input_is_named(spoil, words):
         fit(*spoil(*hatcheries(1, count=1)), ONE)
 
 
+@pytest.mark.slow
 def test_one_hatchery_of_several_does_not_claim_what_chance_would_give():
     fits = [every_hatchery_fit(*hatcheries(seed)) for seed in range(10)]
     details = [

@@ -154,10 +154,12 @@ def rejections(seeds, resamples=0, **how):
     return overall.query("term == 'linear'"), overall.query("term == 'linear_years_resampled'")
 
 
+@pytest.mark.slow
 def test_with_no_effect_the_pooled_test_rejects_at_its_level():
     assert 0.05 <= (rejections(150)[0]["p_value"] < 0.10).mean() <= 0.16
 
 
+@pytest.mark.slow
 def test_in_a_shared_ocean_only_resampled_years_stay_honest():
     papers, resampled = (
         ((rows["lower"] > 0) | (rows["upper"] < 0)).mean()
@@ -198,6 +200,7 @@ def test_by_default_the_ages_add_nothing_to_errors_or_qaicc():
     assert ours.tolist() == pytest.approx(theirs.tolist())
 
 
+@pytest.mark.slow
 def test_variation_between_broods_is_not_taken_for_an_effect():
     samples = [simulated(seed, hatcheries=1) for seed in range(100)]
 

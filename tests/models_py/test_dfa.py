@@ -146,6 +146,7 @@ SMALL = Options(
 )
 
 
+@pytest.mark.slow
 def test_simulated_loadings_and_effects_are_recovered():
     data, covariates, scale = simulated(200)
     result = fit(data, covariates, SMALL.model_copy(update={"forecast_years": 0}))

@@ -14,6 +14,8 @@ from models_py.juvenile_survival.sampling import run_chain
 from tests.simulations.juveniles import random_basin
 from tests.support import estimate
 
+pytestmark = pytest.mark.slow
+
 SHORT = {"chains": 2, "tune": 150, "draws": 200, "max_draws": 200}
 """So few draws that none is thinned away."""
 

@@ -25,6 +25,8 @@ from tests.simulations.juveniles import (
 )
 from tests.support import estimate
 
+pytestmark = pytest.mark.slow
+
 
 def fit_totals(data, density_dependence, draws=400):
     options = Options(

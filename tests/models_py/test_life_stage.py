@@ -91,6 +91,7 @@ def test_the_spline_tells_a_line_from_a_dome():
     assert min(domes) > 2
 
 
+@pytest.mark.slow
 def test_the_simulations_intervals_cover_the_true_effect():
     covered = []
     for seed in range(200):

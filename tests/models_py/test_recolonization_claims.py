@@ -52,6 +52,7 @@ def format_count(fish, stock="A"):
     )
 
 
+@pytest.mark.slow
 def test_sinks_are_not_called_self_sustaining_and_sources_are():
     """A short run of the benchmark, whose figures are in docs/findings.md."""
     names = ["starting empty", "sink at its stray-fed level", "barrier opens late"]
@@ -61,6 +62,7 @@ def test_sinks_are_not_called_self_sustaining_and_sources_are():
     assert judged["is_held"].mean() >= 0.9
 
 
+@pytest.mark.slow
 def test_the_demos_dam_agrees_with_what_was_planted_or_cannot_tell():
     assert min(dam.COUNT_ERROR, dam.PROCESS_ERROR) >= 0.2
     counts, flows = dam.files(np.random.default_rng([demo.SEED, demo._MAKERS.index(dam)])).values()
@@ -76,6 +78,7 @@ def test_the_demos_dam_agrees_with_what_was_planted_or_cannot_tell():
     assert "falls with simulated_tansy_flow" in headline(result)
 
 
+@pytest.mark.slow
 def test_the_thompson_sustains_itself_and_the_uppermost_fraser_is_not_said_to():
     data, settings = demo_fraser()
     settings["river_km"]["Uppermost Fraser"] = 500

@@ -101,6 +101,7 @@ def test_the_ar1_likelihood_with_gaps_is_the_dense_normal(step, phi):
     assert log_likelihood == pytest.approx(dense.logpdf(broods.response))
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_true_s_msy():
     truth = ricker_points(1.5, 1e-4)["s_msy"]
     rows = [

@@ -63,6 +63,7 @@ def test_retries_wait_as_long_as_the_server_asks(folder, server):
         (Reply("year,value\n2000,NaN\n"), "nothing but missing"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_download_keeps_the_last_good_copy_and_its_key_secret(folder, server, reply, words):
     server.replies = [Reply(GOOD), reply]
     first, _ = load(folder, offline=False)

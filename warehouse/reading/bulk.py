@@ -47,9 +47,8 @@ def stream_table(part: Part, request: Request) -> Table | None:
     """Return the used columns of a large, regular file of a streamed kind; otherwise None."""
     options, columns = request.options, request.schema.columns
     head = part.head(WORTHWHILE_BYTES)
-    if not request.schema.is_streamed or len(head) < WORTHWHILE_BYTES:
-        return None
-    if options.encoding or options.header_row or options.skip_rows or b"\x00" in head:
+    is_irregular = options.encoding or options.header_row or options.skip_rows or b"\x00" in head
+    if is_irregular or not request.schema.is_streamed or len(head) < WORTHWHILE_BYTES:
         return None
     line = head.splitlines()[0][:20_000].decode("utf-8-sig", "replace")
     headings = [heading.strip() for heading in next(csv.reader([line]), [])]
@@ -74,19 +73,17 @@ def stream_table(part: Part, request: Request) -> Table | None:
             ).read_all()
     except pa.ArrowInvalid:
         return None
-    if records.num_rows != counter.lines - counter.ends_cleanly:
+    year = next((i for i in used if our_types[i] == "year"), None)
+    if year is None or records.num_rows != counter.lines - counter.ends_cleanly:
         return None
     cells = {}
     for i in used:
         column = records[str(i)]
-        if column.type == pa.string():
-            column = pc.utf8_trim_whitespace(column)
-        cells[i] = column.to_pandas()
+        cells[i] = (pc.utf8_trim_whitespace(column) if our_types[i] == "id" else column).to_pandas()
         records = records.drop_columns(str(i))
     frame = pd.DataFrame(cells, copy=False)
     frame.index = pd.RangeIndex(2, len(frame) + 2)
-    year = next((i for i in used if our_types[i] == "year"), None)
-    if year is None or not all(text.isdigit() for text in frame[year].cat.categories):
+    if not all(text.isdigit() for text in frame[year].cat.categories):
         return None
     return Table(
         [h if i in used else "" for i, h in enumerate(headings)], frame, header_row=1, separator=","

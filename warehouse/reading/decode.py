@@ -78,14 +78,12 @@ def unwrap_html(text: str) -> str:
     """Return a web page's preformatted text, on the lines where it stood. Other text is unchanged."""
     if not re.match(r"\s*<(!doctype|html|head|body|pre|\?xml|table|h1|title)", text, re.IGNORECASE):
         return text
-    opening = re.search(r"<pre[^<>]{0,200}>", text, re.IGNORECASE)
-    if not opening:
+    if not (opening := re.search(r"<pre[^<>]{0,200}>", text, re.IGNORECASE)):
         raise Refusal(
             Code.UNREADABLE_FILE,
             "is a web page, not data",
             "Download the data file itself, or save the table as CSV",
         )
-    closing = text.lower().find("</pre>", opening.end())
-    if closing < 0:
+    if (closing := text.lower().find("</pre>", opening.end())) < 0:
         raise damaged("is a web page that has been cut short")
     return "\n" * text.count("\n", 0, opening.end()) + text[opening.end() : closing] + "\n"

@@ -32,7 +32,6 @@ def _choose_separator(head: str, request: Request) -> str:
 
     def merit(separator: str) -> tuple[bool, bool, int, int]:
         rows = [row for row in _split(sample, separator, strict=False) if any(row)]
-        widths = Counter(len(row) for row in rows)
         # A header is as wide as the rows below it; a title split at its spaces is not.
         known = max(
             (
@@ -42,7 +41,7 @@ def _choose_separator(head: str, request: Request) -> str:
             ),
             default=0,
         )
-        regular = max((count for width, count in widths.items() if width > 1), default=0)
+        regular = max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
         return known > 0, separator != " " and 2 * regular > len(rows), known, regular
 
     return max(SEPARATORS, key=merit)
@@ -52,9 +51,8 @@ def _split(text: str, separator: str, *, strict: bool) -> list[list[str]]:
     if separator == " ":
         text = "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
     csv.field_size_limit(limits.IN_MEMORY_BYTES)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []
-    for row in reader:
+    for row in csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True):
         while len(row) > limits.COLUMNS and not row[-1]:
             row.pop()
         rows.append([cell.strip() for cell in row])

@@ -1,9 +1,8 @@
 """Finds the table in a grid: its header, and the rows that are titles, notes or footers."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
-
-import pandas as pd
 
 from warehouse.errors import Refusal
 from warehouse.notices import Code
@@ -26,14 +25,19 @@ _REMARK = re.compile(
 
 def find_table(grid: Grid, request: Request) -> Table:
     """Find the header and the rows of data, and set aside titles, units, comments and footers."""
-    skipped = set(request.options.skip_rows)
-    rows = {n: row for n, row in enumerate(grid.rows, 1) if any(row) and n not in skipped}
+    rows = {
+        n: row
+        for n, row in enumerate(grid.rows, 1)
+        if any(row) and n not in request.options.skip_rows
+    }
     if not rows:
         raise Refusal(Code.NO_DATA, "is empty", "Put the data in it, or take it away")
     header_row = _find_header_row(rows, request)
     headings = rows[header_row]
     above = {n: row for n, row in rows.items() if n < header_row}
-    body = {n: row for n, row in rows.items() if n > header_row and not _is_empty(row)}
+    body = {
+        n: row for n, row in rows.items() if n > header_row and set(map(str.lower, row)) - BLANKS
+    }
     if request.options.header_row is None:
         _check_rows_above(above, headings, header_row)
     title = "\n".join(" ".join(filter(None, row)) for row in above.values())
@@ -59,28 +63,22 @@ def find_table(grid: Grid, request: Request) -> Table:
         headings = _with_row_names(headings, body)
     _check_widths(body, headings, grid, request)
     width = len(headings)
-    cells = pd.DataFrame(
-        [row if len(row) == width else (row + [""] * width)[:width] for row in body.values()],
-        index=list(body),
-        columns=range(width),
-        dtype=object,
-    )
-    return Table(
-        headings,
-        cells,
+    full = {
+        n: row if len(row) == width else (row + [""] * width)[:width] for n, row in body.items()
+    }
+    return replace(
+        Table.from_rows(headings, full),
         header_row=header_row,
         separator=grid.separator,
+        decimal=None,
         title=title,
         units=units,
         remarks="\n".join(remarks.values()),
     )
 
 
-def _is_empty(row: list[str]) -> bool:
-    return all(cell.lower() in BLANKS for cell in row)
-
-
 def _find_header_row(rows: Rows, request: Request) -> int:
+    """Return the number of the row that `header_row` names, else of the one most like a header."""
     if chosen := request.options.header_row:
         if chosen not in rows:
             raise Refusal(
@@ -108,6 +106,7 @@ def _find_header_row(rows: Rows, request: Request) -> int:
 
 
 def _check_rows_above(above: Rows, headings: list[str], header_row: int) -> None:
+    """Refuse a row above the header that is as full as the header, and holds numbers."""
     filled = sum(map(bool, headings))
     for number, row in above.items():
         full = sum(map(bool, row)) >= max(filled, 3) and len(row) == len(headings)
@@ -115,7 +114,7 @@ def _check_rows_above(above: Rows, headings: list[str], header_row: int) -> None
             raise Refusal(
                 Code.UNCLEAR_LAYOUT,
                 f"looks like data, but stands above the header in row {header_row}",
-                "Keep one table a file with its header on top, or set `header_row`",
+                "Keep one table per file with its header on top, or set `header_row`",
                 row=number,
             )
 
@@ -138,16 +137,16 @@ def _drop_remarks(body: Rows, headings: list[str], grid: Grid, request: Request)
     """Remove repeated headers, comments and footers, and return their row numbers."""
     header = [column_key(cell) for cell in headings if cell]
     first = next(cell for cell in headings if cell).lower()
-    dropped = []
-    for number, row in body.items():
+
+    def is_remark(number: int, row: list[str]) -> bool:
         filled = [cell for cell in row if cell]
         if filled[0].lower() == first and [column_key(cell) for cell in filled] == header:
-            dropped.append(number)
-        elif len(filled) == 1 and len(header) > 1 and not holds_data(row):
-            if not _continues_column(number, body):
-                dropped.append(number)
-        elif _REMARK.match(filled[0]) and (len(filled) < len(header) or not holds_data(row)):
-            dropped.append(number)
+            return True
+        if len(filled) == 1 and len(header) > 1 and not holds_data(row):
+            return not _continues_column(number, body)
+        return bool(_REMARK.match(filled[0])) and (len(filled) < len(header) or not holds_data(row))
+
+    dropped = [number for number, row in body.items() if is_remark(number, row)]
     for number in dropped:
         del body[number]
     if not request.schema.is_descriptive:
@@ -200,9 +199,7 @@ def _check_widths(body: Rows, headings: list[str], grid: Grid, request: Request)
                 row=number,
             )
     short = [number for number, row in body.items() if len(row) < width]
-    if not short:
-        return
-    last = next(reversed(body))
+    last = next(reversed(body), 0)
     if grid.separator == " ":
         # A table of months ends with the year in progress. Elsewhere, no gap can be placed.
         suspect = [n for n in short if n != last or "dec" not in map(str.lower, headings)]
@@ -223,7 +220,7 @@ def _check_widths(body: Rows, headings: list[str], grid: Grid, request: Request)
             "fetch it again; if the row is a remark, list it in `skip_rows`",
             row=suspect[0],
         )
-    if grid.separator != " ":
+    if short and grid.separator != " ":
         request.warn(
             Code.TAKEN_AS_MISSING, f"took the missing last cells as blank in rows {listed(short)}"
         )

@@ -11,17 +11,29 @@ from warehouse.reading.table import Table
 from warehouse.species import known_species
 from warehouse.wording import counted, quoted
 
-_DITTO_MARKS = '" "" \'\' \u201d \u201c \u3003 do. Do. ditto Ditto DITTO -"-'
+_DITTOS = [
+    '"',
+    '""',
+    "''",
+    "\u201d",
+    "\u201c",
+    "\u3003",
+    "do.",
+    "Do.",
+    "ditto",
+    "Ditto",
+    "DITTO",
+    '-"-',
+]
 
 
 def fill_dittos(table: Table, request: Request) -> Table:
     """Replace each ditto mark with the cell above it."""
-    if request.schema.whole_records:
+    if request.schema.whole_records or not (marks := table.cells.isin(_DITTOS)).any(axis=None):
         return table
-    marks = table.cells.isin(_DITTO_MARKS.split())
-    if not (n_marks := int(marks.sum().sum())):
-        return table
-    request.note(Code.REPAIRED, f"read {counted(n_marks, 'ditto mark')} as the cell above")
+    request.note(
+        Code.REPAIRED, f"read {counted(marks.sum().sum(), 'ditto mark')} as the cell above"
+    )
     return replace(table, cells=table.cells.mask(marks).ffill().fillna(""))
 
 
@@ -30,9 +42,12 @@ def check_species_codes(mapped: MappedTable, request: Request) -> None:
     table = mapped.table
     names = table.headings.index(mapped.headings["species"])
     for codes in map(table.find, ("species_id", "species_code")):
-        if codes in (None, names):
-            continue
-        for name, code in table.cells[[names, codes]].drop_duplicates().itertuples(index=False):
+        pairs = (
+            ()
+            if codes in (None, names)
+            else table.cells[[names, codes]].drop_duplicates().to_numpy()
+        )
+        for name, code in pairs:
             if known_species(code) not in (None, known_species(name)):
                 request.warn(
                     Code.DOUBTFUL_VALUE,

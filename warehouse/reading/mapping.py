@@ -105,8 +105,10 @@ def match_columns(table: Table, request: Request, agency_headings: Mapping[str, 
     options, columns = request.options, request.schema.columns
     found = {name: require_column(text, table, "columns") for name, text in options.columns.items()}
     for name in request.schema.names:
-        heading = agency_headings.get(name, "")
-        if name not in found and (position := table.find(heading)) is not None:
+        if (
+            name not in found
+            and (position := table.find(agency_headings.get(name, ""))) is not None
+        ):
             found[name] = position
     keys = list(map(column_key, table.headings))
     for tier in range(3):

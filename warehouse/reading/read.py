@@ -38,9 +38,9 @@ def read_file(path: Path, kind: Kind, agencies: Sequence[Agency], request: Reque
     words = [word for column in kind.columns for tier in heading_tiers(column) for word in tier]
     words += [heading_key(word) for agency in agencies for word in agency.header_words]
     request = replace(request, header_words=frozenset([*words, "month", "day"]))
-    place = request.place
+    place, typed = request.place, {}
     try:
-        parts, typed = list_parts(path), {}
+        parts = list_parts(path)
         for part in parts:
             place = replace(place, part=part.name if len(parts) > 1 else "")
             typed[place.part] = _read_part(part, kind, agencies, replace(request, place=place))

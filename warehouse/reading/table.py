@@ -41,7 +41,7 @@ class Table:
 
     @classmethod
     def from_rows(cls, headings: list[str], rows: dict[int, list[str]]) -> "Table":
-        """Make a table from numbered rows of a machine-written format, which has decimal points."""
+        """Make a table from numbered rows. It has decimal points, as machine-written formats do."""
         cells = pd.DataFrame(
             list(rows.values()), index=list(rows), columns=range(len(headings)), dtype=object
         )

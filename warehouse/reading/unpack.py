@@ -53,8 +53,7 @@ class Part:
 
     def whole(self) -> bytes:
         limit = min(self.most_bytes, limits.IN_MEMORY_BYTES)
-        data = self.head(limit + 1)
-        if len(data) > limit:
+        if len(data := self.head(limit + 1)) > limit:
             raise limits.too_large("its unpacked content", limit)
         return data
 
@@ -73,8 +72,7 @@ def _refusing_damage() -> Iterator[None]:
 
 def list_parts(path: Path) -> list[Part]:
     """Return the members of a zip file, or any other file as a single part."""
-    size = path.stat().st_size
-    if size > limits.FILE_BYTES:
+    if (size := path.stat().st_size) > limits.FILE_BYTES:
         raise limits.too_large("its size", limits.FILE_BYTES)
     most = min(limits.FILE_BYTES, max(size * limits.PACKING_RATIO, 16 * 2**20))
     plain = Part("", lambda: path.open("rb"), most)

@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from warehouse.errors import Refusal
 from warehouse.names import name_key
@@ -17,6 +17,7 @@ from warehouse.reading.request import Request
 from warehouse.reading.table import Grid
 from warehouse.wording import quoted, quoted_list
 
+_WORKSHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 _CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"')
 _UNSAVED_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
@@ -74,15 +75,7 @@ def _read_sheets(data: bytes, request: Request) -> dict[str, Grid]:
                 f"has no sheet {quoted(wanted)}",
                 f"Set `sheet` to one of {quoted_list(book.sheet_names)}",
             )
-        values, merged = {}, {}
-        for name in names:
-            sheet = book.get_sheet_by_name(name)
-            values[name] = sheet.to_python(skip_empty_area=False)
-            merged[name] = [
-                (top + 1, min(bottom + 1, len(values[name])), left)
-                for (top, left), (bottom, _) in sheet.merged_cell_ranges or []
-                if bottom > top
-            ]
+        grids = {name: _to_grid(book.get_sheet_by_name(name), decimal) for name in names}
     except (Refusal, KeyboardInterrupt):
         raise
     except BaseException as error:  # The Rust reader's panics are not Exceptions.
@@ -91,15 +84,18 @@ def _read_sheets(data: bytes, request: Request) -> dict[str, Grid]:
             f"is a workbook that cannot be opened ({quoted(error)})",
             "Remove any password and save it again as xlsx or CSV",
         ) from None
-    for rows in values.values():
-        limits.check_width(len(rows[0]) if rows else 0, 1)
-    return {
-        name: Grid(
-            [[_cell_text(value, decimal) for value in row] for row in rows], merged=merged[name]
-        )
-        for name, rows in values.items()
-        if rows
-    }
+    return {name: grid for name, grid in grids.items() if grid.rows}
+
+
+def _to_grid(sheet: CalamineSheet, decimal: str) -> Grid:
+    rows = sheet.to_python(skip_empty_area=False)
+    limits.check_width(len(rows[0]) if rows else 0, 1)
+    merged = [
+        (top + 1, min(bottom + 1, len(rows)), left)
+        for (top, left), (bottom, _) in sheet.merged_cell_ranges or []
+        if bottom > top
+    ]
+    return Grid([[_cell_text(value, decimal) for value in row] for row in rows], merged=merged)
 
 
 def _check_xlsx(data: bytes, request: Request) -> None:
@@ -110,9 +106,7 @@ def _check_xlsx(data: bytes, request: Request) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as packed:
         if sum(member.file_size for member in packed.infolist()) > 4 * limits.IN_MEMORY_BYTES:
             raise limits.too_large("its unpacked content", 4 * limits.IN_MEMORY_BYTES)
-        for name in packed.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                continue
+        for name in filter(_WORKSHEET.fullmatch, packed.namelist()):
             xml, height, width = packed.read(name), 0, 0
             for cell in _CELL_ADDRESS.finditer(xml):
                 if xml[xml.find(b">", cell.end()) - 1] != ord("/"):

@@ -45,24 +45,23 @@ def keep_returns_by_age(
         fish = pd.DataFrame(columns, rows.index)
         return fish.where(fish >= 0) * request.options.scale.get("recruits", 1)
 
-    rows, labelled, unaged = rows.copy(), read_fish(ages), read_fish(dict(enumerate(ageless)))
+    rows, labelled = rows.copy(), read_fish(ages)
     european = [label for label in labelled if "." in label]
     notations = [
         columns.T.groupby(total_age).sum(min_count=1).T
         for columns in (labelled[european], labelled.drop(columns=european))
         if not columns.empty
     ]
-    others = unaged.sum(axis=1).astype(float)
+    unaged = read_fish(dict(enumerate(ageless))).sum(axis=1).astype(float)
     emptied: list[str] = []
     doubted: list[str] = []
     for _, stock in rows.groupby(["stock_key", "species"]) if notations else ():
         for notation in notations:
             table = notation.loc[stock.index]
-            at_sea, is_clear = _find_broods_at_sea(stock, table, others[stock.index])
+            at_sea, is_clear = _find_broods_at_sea(stock, table, unaged[stock.index])
             if len(at_sea):
-                years = listed(stock["brood_year"][at_sea])
                 (emptied if is_clear else doubted).append(
-                    f"{quoted(stock['stock'].iloc[0])} {years}"
+                    f"{quoted(stock['stock'].iloc[0])} {listed(stock['brood_year'][at_sea])}"
                 )
             if is_clear:
                 rows.loc[at_sea, "recruits"] = np.nan

@@ -7,6 +7,7 @@ from warehouse.reading.toolkit import Code, Refusal, Request, Table, is_number, 
 
 Lines = dict[int, list[str]]
 """The cells of each line, by its number in the file."""
+_YEARS = range(1700, 2201)
 _HEADINGS_BY_WIDTH = {
     2: ["year", "value"],
     3: ["year", "month", "value"],
@@ -32,14 +33,10 @@ def split_lines(text: str, request: Request) -> Lines:
         line = line.strip()
         if line and not line.startswith("#") and number not in request.options.skip_rows:
             cells = re.split(r"\s*[,;]\s*|\s+" if "." in line else r"\s*;\s*|\s+|,", line)
-            if not lines and (request.options.header_row or not _is_year(cells[0])):
+            if not lines and (request.options.header_row or try_number(cells[0]) not in _YEARS):
                 break
             lines[number] = cells
     return lines
-
-
-def _is_year(text: str) -> bool:
-    return len(text) <= 20 and try_number(text) in range(1700, 2201)
 
 
 def tabulate(lines: Lines, missing: float | None = None) -> Table | None:

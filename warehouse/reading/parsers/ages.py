@@ -8,8 +8,7 @@ OLDEST = 20
 
 def parse_age(text: str) -> str:
     """Return an age as it is stored: "4" or "1.3"."""
-    match = _AGE.fullmatch(text.strip().lstrip("'"))
-    if not match:
+    if not (match := _AGE.fullmatch(text.strip().lstrip("'"))):
         raise ValueError("is not a total age such as 4, or a European age such as 1.3")
     label = f"{int(match[1])}.{match[2]}" if match[2] else str(int(match[1]))
     if not 1 <= total_age(label) <= OLDEST:

@@ -1,6 +1,5 @@
 """Dates in the usual spellings. The day is taken as written: no time zone moves it."""
 
-import calendar
 import datetime as dt
 import re
 
@@ -60,8 +59,12 @@ def parse_date(text: str, order: str = "mdy", earliest_year: int = 1930) -> dt.d
     year = int(fields["y"]) if len(fields["y"]) == 4 else full_year(int(fields["y"]), earliest_year)
     if not EARLIEST <= year <= LATEST:
         raise ValueError(f"is not a date from {EARLIEST} to {LATEST}")
+    return _calendar_day(year, int(fields["m"]), int(fields["d"]))
+
+
+def _calendar_day(year: int, month: int, day: int) -> dt.date:
     try:
-        return dt.date(year, int(fields["m"]), int(fields["d"]))
+        return dt.date(year, month, day)
     except ValueError:
         raise ValueError("is not a day of the calendar") from None
 
@@ -122,6 +125,5 @@ def parse_partial_date(text: str, order: str = "mdy", earliest_year: int = 1930)
     year, month, day = (int(field or 1) for field in match.groups())
     if not (EARLIEST <= year <= LATEST and 1 <= month <= 12):
         raise ValueError("is not a date written YYYYMMDD, YYYYMM or YYYY")
-    if not 1 <= day <= calendar.monthrange(year, month)[1]:
-        raise ValueError("is not a day of the calendar")
+    _calendar_day(year, month, day)
     return "".join(filter(None, match.groups()))

@@ -24,8 +24,7 @@ def _match(text: str, decimal: str) -> re.Match[str] | None:
 
 def parse_number(text: str, decimal: str = ".") -> float:
     """Return the number in a text that has this decimal mark, or raise ValueError."""
-    match = _match(text, decimal)
-    if not match:
+    if not (match := _match(text, decimal)):
         raise ValueError("is not a number")
     whole = re.sub(r"\D", "", match["whole"] or "0")
     number = float(f"{match['sign']}{whole}.{match['part'] or 0}{match['power'] or ''}")
