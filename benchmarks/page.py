@@ -1,4 +1,4 @@
-"""How fast the page draws on the Pacific case: for one person, and for ten during a refresh."""
+"""Measures how fast the page draws the Pacific case: for one person, and for ten during a refresh."""
 
 import random
 import statistics
@@ -19,12 +19,12 @@ from websockets.sync.client import connect
 from benchmarks.measure import broodline, scratch
 from benchmarks.refresh import change_one_stock
 from tests.processes import started
-from tests.reports.browsing import chromium, serving
+from tests.reports.browsing import launch_chromium, serve_page
 from tests.support import COMMAND, frame
 
-PEOPLE = 10
+N_PEOPLE = 10
 THINKING_SECONDS = 5
-"""Between one view's arrival and the next click, on average."""
+"""The mean time between the arrival of one view and the next click."""
 VIEWS = {
     "Stocks": "stock",
     "Analyses": "analysis",
@@ -33,7 +33,7 @@ VIEWS = {
     "Summary": "",
 }
 # Resolves once the script has ended, and every chart and table is on the screen.
-DRAWN = """() => new Promise(done => {
+WAIT_UNTIL_DRAWN_JS = """() => new Promise(done => {
     const all = selector => [...document.querySelectorAll(selector)];
     const timer = setInterval(() => {
         const isDrawn = all('[data-test-script-state=notRunning]').length
@@ -44,49 +44,60 @@ DRAWN = """() => new Promise(done => {
         if (isDrawn) { clearInterval(timer); done(); }
     }, 30);
 })"""
-# It waits for another title. The script's state will not do: a quick run never shows as running.
-CLICK = f"""async view => {{
+# Clicks a view's link, and returns the seconds until it is drawn. It waits for the title to change,
+# because a quick run of the script never shows as running.
+TIME_CLICK_JS = f"""async view => {{
     const title = () => document.querySelector('.bl-title')?.textContent;
     const before = title(), began = performance.now();
     const links = [...document.querySelectorAll('[data-testid=stTopNavLink]')];
     links.find(link => link.innerText.trim() === view).click();
     while (!title() || title() === before) await new Promise(done => setTimeout(done, 30));
-    await ({DRAWN})();
+    await ({WAIT_UNTIL_DRAWN_JS})();
     return (performance.now() - began) / 1000;
 }}"""
 
 
-def opened(page: Any, url: str) -> float:
+def time_page_load(page: Any, url: str) -> float:
+    """Open the URL, and return the seconds until every chart and table is drawn."""
     began = time.perf_counter()
     page.goto(url)
-    page.evaluate(DRAWN)
+    page.evaluate(WAIT_UNTIL_DRAWN_JS)
     return time.perf_counter() - began
 
 
-def tell(what: str, times: Sequence[float], peer: float) -> None:
+def print_timings(label: str, times: Sequence[float], empty_page_seconds: float) -> None:
+    """Print the median and the slowest of the times, and the median as a multiple of an empty page."""
+    median = statistics.median(times)
     print(
-        f"{what}: median {statistics.median(times):.2f} s, slowest {max(times):.2f} s, of "
-        f"{len(times)}; the median is {statistics.median(times) / peer:.1f} times an empty page",
+        f"{label}: median {median:.2f} s, slowest {max(times):.2f} s, of "
+        f"{len(times)}; the median is {median / empty_page_seconds:.1f} times an empty page",
         flush=True,
     )
 
 
-def browse_from_afar(url: str, stocks: list[str], seed: int, refresh: Popen[bytes]) -> list[float]:
-    """Someone whose browser is on another machine: asks as it would, and times each whole view.
+def time_remote_visitor(
+    url: str, stocks: list[str], *, seed: int, refresh: Popen[bytes]
+) -> list[float]:
+    """Request views until the refresh ends, and return the seconds that the server took to send each.
 
-    Every other view is of a stock that the server has not yet been asked for.
+    It speaks Streamlit's protocol without drawing, like a browser on another machine. Every second
+    view is of a stock that the server has not yet been asked for.
     """
-    chance, times = random.Random(seed), []
-    with connect(url.replace("http", "ws") + "/_stcore/stream", max_size=None, proxy=None) as link:
+    generator, times = random.Random(seed), []
+    with connect(
+        url.replace("http", "ws") + "/_stcore/stream", max_size=None, proxy=None
+    ) as socket:
         for is_stock in cycle((True, False)):
-            time.sleep(chance.uniform(0, 2 * THINKING_SECONDS))
+            time.sleep(generator.uniform(0, 2 * THINKING_SECONDS))
             if refresh.poll() is not None:
                 break
-            ask, began = BackMsg(), time.perf_counter()
-            ask.rerun_script.page_name = "stock" if is_stock else chance.choice([*VIEWS.values()])
-            ask.rerun_script.query_string = stocks.pop() if is_stock else ""
-            link.send(ask.SerializeToString())
-            while (reply := ForwardMsg.FromString(link.recv())).WhichOneof(
+            request, began = BackMsg(), time.perf_counter()
+            request.rerun_script.page_name = (
+                "stock" if is_stock else generator.choice([*VIEWS.values()])
+            )
+            request.rerun_script.query_string = stocks.pop() if is_stock else ""
+            socket.send(request.SerializeToString())
+            while (reply := ForwardMsg.FromString(socket.recv())).WhichOneof(
                 "type"
             ) != "script_finished":
                 assert not reply.delta.new_element.HasField("exception")
@@ -94,28 +105,32 @@ def browse_from_afar(url: str, stocks: list[str], seed: int, refresh: Popen[byte
     return times
 
 
-def browse_on_the_server(browser: Any, url: str, folder: Path) -> list[float]:
-    """The worst case: everyone's browser shares the cores with the page and the refresh."""
-    people = [browser.new_page() for _ in range(PEOPLE)]
+def time_local_visitors(browser: Any, url: str, folder: Path) -> list[float]:
+    """Click through the views in N_PEOPLE browser tabs during a refresh, and return the seconds per view.
+
+    This is the worst case: the browsers share the cores with the page and the refresh.
+    """
+    people = [browser.new_page() for _ in range(N_PEOPLE)]
     for person in people:
-        opened(person, url)
+        time_page_load(person, url)
         for view in VIEWS:
-            person.evaluate(CLICK, view)
+            person.evaluate(TIME_CLICK_JS, view)
         person.evaluate("window.times = []")
-    with refreshing(folder) as refresh:
+    with run_background_refresh(folder) as refresh:
         for turn, person in enumerate(cycle(people)):
             if refresh.poll() is not None:
                 break
-            view = [*VIEWS][(turn // PEOPLE + turn % PEOPLE % 4) % len(VIEWS)]
-            person.evaluate(f"view => {{ ({CLICK})(view).then(t => times.push(t)) }}", view)
-            time.sleep(THINKING_SECONDS / PEOPLE)
+            view = [*VIEWS][(turn // N_PEOPLE + turn % N_PEOPLE % 4) % len(VIEWS)]
+            person.evaluate(f"view => {{ ({TIME_CLICK_JS})(view).then(t => times.push(t)) }}", view)
+            time.sleep(THINKING_SECONDS / N_PEOPLE)
     for person in people:
-        person.evaluate(DRAWN)
+        person.evaluate(WAIT_UNTIL_DRAWN_JS)
     return [seconds for person in people for seconds in person.evaluate("times")]
 
 
 @contextmanager
-def refreshing(folder: Path) -> Iterator[Popen[bytes]]:
+def run_background_refresh(folder: Path) -> Iterator[Popen[bytes]]:
+    """Change one stock's data, start a refresh, and yield its process. On exit, wait for it to succeed."""
     change_one_stock(folder)
     with started([*COMMAND, "refresh", "-w", folder], folder.with_name("refresh.log")) as refresh:
         yield refresh
@@ -123,38 +138,53 @@ def refreshing(folder: Path) -> Iterator[Popen[bytes]]:
 
 
 def main() -> None:
-    with chromium() as browser, scratch() as empty, scratch("pacific") as folder:
+    """Run each scenario, and print its timings."""
+    with launch_chromium() as browser, scratch() as empty, scratch("pacific") as folder:
         broodline("init", empty)
         page = browser.new_page()
-        with serving(empty, empty.with_name("log")) as url:
-            peer = min(opened(page, url) for _ in range(4))
-        print(f"An empty workspace's page: {peer:.2f} s")
+        with serve_page(empty, empty.with_name("log")) as url:
+            empty_page_seconds = min(time_page_load(page, url) for _ in range(4))
+        print(f"An empty workspace's page: {empty_page_seconds:.2f} s")
         broodline("refresh", "-w", folder)
         listed = frame(folder, "select distinct stock, species from marts.brood_years order by all")
         stocks = [urlencode(row) for row in listed.to_dict("records")]
-        with serving(folder, folder.with_name("log")) as url:
-            opened(page, url)
-            tell("Each view's first visit", [page.evaluate(CLICK, view) for view in VIEWS], peer)
-            tell("Its second", [page.evaluate(CLICK, view) for view in VIEWS], peer)
-            bookmarks = [opened(page, f"{url}/stock?{stocks.pop()}") for _ in range(8)]
-            tell("A bookmark of a stock not seen before", bookmarks, peer)
-            with refreshing(folder) as refresh, ThreadPoolExecutor(PEOPLE) as pool:
+        with serve_page(folder, folder.with_name("log")) as url:
+            time_page_load(page, url)
+            print_timings(
+                "Each view's first visit",
+                [page.evaluate(TIME_CLICK_JS, view) for view in VIEWS],
+                empty_page_seconds,
+            )
+            print_timings(
+                "Its second",
+                [page.evaluate(TIME_CLICK_JS, view) for view in VIEWS],
+                empty_page_seconds,
+            )
+            bookmarks = [time_page_load(page, f"{url}/stock?{stocks.pop()}") for _ in range(8)]
+            print_timings("A bookmark of a stock not seen before", bookmarks, empty_page_seconds)
+            with run_background_refresh(folder) as refresh, ThreadPoolExecutor(N_PEOPLE) as pool:
                 others = [
-                    pool.submit(browse_from_afar, url, stocks, seed, refresh)
-                    for seed in range(PEOPLE)
+                    pool.submit(time_remote_visitor, url, stocks, seed=seed, refresh=refresh)
+                    for seed in range(N_PEOPLE)
                 ]
                 drawn = []
                 for view in cycle([*VIEWS][1:] + [*VIEWS][:1]):
                     if refresh.poll() is not None:
                         break
-                    drawn.append(page.evaluate(CLICK, view))
+                    drawn.append(page.evaluate(TIME_CLICK_JS, view))
                     time.sleep(2)
             sent = [seconds for person in others for seconds in person.result()]
-            tell(f"During a refresh, each view sent to {PEOPLE} people", sent, peer)
-            tell("And drawn, in a browser beside them", drawn, peer)
+            print_timings(
+                f"During a refresh, each view sent to {N_PEOPLE} people", sent, empty_page_seconds
+            )
+            print_timings("And drawn, in a browser beside them", drawn, empty_page_seconds)
             page.close()
-            crowded = browse_on_the_server(browser, url, folder)
-            tell(f"With all {PEOPLE} browsers on the server's own cores", crowded, peer)
+            crowded = time_local_visitors(browser, url, folder)
+            print_timings(
+                f"With all {N_PEOPLE} browsers on the server's own cores",
+                crowded,
+                empty_page_seconds,
+            )
 
 
 if __name__ == "__main__":

@@ -1,42 +1,69 @@
-"""The parts that a view is made of. Their text is always plain text, never markup."""
+"""The blocks that a view is built from. Their text is always plain text, never markup."""
 
 from dataclasses import dataclass
+from enum import StrEnum, auto
 from typing import Any, Literal
 
 import pandas as pd
 
+VegaLite = dict[str, Any]
+"""A Vega-Lite specification, or a part of one such as a layer, a mark or an encoding."""
+
+
+class TextStyle(StrEnum):
+    """How a text block is displayed. Each style has the CSS class `bl-<style>`."""
+
+    TITLE = auto()
+    HEADING = auto()
+    FINDING = auto()
+    """A result, in a blue box."""
+    CAVEAT = auto()
+    """A warning about a result, in an amber box."""
+    PROBLEM = auto()
+    """A failure, in a red box."""
+    PLAIN = auto()
+    CAPTION = auto()
+
 
 @dataclass(frozen=True)
 class Text:
+    """A block that shows a paragraph or a heading."""
+
     text: str
-    style: Literal["title", "heading", "finding", "caveat", "problem", "plain", "caption"] = "plain"
+    style: TextStyle | Literal["title", "caption"] = TextStyle.PLAIN
 
 
 @dataclass(frozen=True)
-class Table:
+class TableBlock:
+    """A block that shows a data frame under a title. A folded one starts collapsed."""
+
     title: str
     rows: pd.DataFrame
     is_folded: bool = False
 
 
+Table = TableBlock
+
+
 @dataclass(frozen=True)
 class Chart:
+    """A block that shows one Vega-Lite chart. The specification includes the chart's data."""
+
     title: str
-    spec: dict[str, Any]
-    """Vega-Lite, with its data inside."""
+    spec: VegaLite
 
 
 @dataclass(frozen=True)
 class Row:
-    """Charts side by side, where the screen is wide enough."""
+    """A block that shows charts side by side, in `n_columns` columns if the screen is wide enough."""
 
     charts: list[Chart]
-    across: int = 2
+    n_columns: int = 2
 
 
-Block = Text | Table | Chart | Row
+Block = Text | TableBlock | Chart | Row
 
-STYLE = """
+BLOCK_CSS = """
 .bl-title { font-size: 1.9rem; font-weight: 700; margin: 0; padding: 0; overflow-wrap: anywhere; }
 .bl-heading { font-size: 1.35rem; font-weight: 600; margin: 1rem 0 0; padding: 0; }
 .bl-label { font-weight: 600; margin: .4rem 0 0; }

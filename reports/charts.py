@@ -1,136 +1,226 @@
-"""Chart parts, as Vega-Lite. Users' text only ever enters as data or as a plain title."""
+"""Builds charts as Vega-Lite. Users' text enters a chart only as data or as a plain title."""
 
 import datetime as dt
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal
+from enum import StrEnum, auto
+from typing import Any, TypedDict, Unpack
 
 import pandas as pd
 
-from reports.blocks import Block, Chart, Row, Text
+from reports.blocks import Block, Chart, Row, Text, TextStyle, VegaLite
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, then three of Tol's.
 PALETTE = [
-    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777", "#f0e442",
-    "#332288", "#882255", "#999933",
-]  # fmt: skip
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#cc79a7",
+    "#56b4e9",
+    "#d55e00",
+    "#777777",
+    "#f0e442",
+    "#332288",
+    "#882255",
+    "#999933",
+]
 LEGEND_CHARACTERS = 56
-"""What fits across a phone."""
-MOST_MULTIPLES = 24
-Layer = dict[str, Any]
-_TYPES = {"name": "nominal", "day": "temporal"}
+"""How many characters of a legend fit across a phone's screen."""
+MAX_SMALL_MULTIPLES = 24
+"""How many small charts a browser draws without slowing down."""
+
+
+class AxisKind(StrEnum):
+    """What an axis measures, which decides its scale and the format of its labels."""
+
+    NUMBER = auto()
+    AMOUNT = auto()
+    """A number on a scale that starts at zero."""
+    LOG = auto()
+    SHARE = auto()
+    """A fraction, labelled as a percentage on a scale that starts at zero."""
+    YEAR = auto()
+    NAME = auto()
+    """A category, such as a stock."""
+    DAY = auto()
+    """A day of the year, labelled as a date."""
 
 
 @dataclass(frozen=True)
 class Axis:
+    """The title and the kind of one axis of a chart."""
+
     title: str
-    kind: Literal["number", "amount", "log", "share", "year", "name", "day"] = "number"
-    """An `amount` starts at zero. A `day` is a day of the year."""
+    kind: AxisKind = AxisKind.NUMBER
 
-    def has_room_for(self, value: Any) -> bool:
-        return self.kind != "log" or value is None or value > 0
+    @property
+    def field_type(self) -> str:
+        """Return the Vega-Lite data type of the values on this axis."""
+        return {AxisKind.NAME: "nominal", AxisKind.DAY: "temporal"}.get(self.kind, "quantitative")
 
-    def placed(self, value: Any) -> Any:
-        if self.kind == "day" and value is not None:
+    def can_show(self, value: Any) -> bool:
+        """Return False for zero or a negative number on a log axis, and True otherwise."""
+        return self.kind != AxisKind.LOG or value is None or value > 0
+
+    def convert_value(self, value: Any) -> Any:
+        """Return the value to plot: a date in 2001 on an axis of days, and otherwise the value itself."""
+        if self.kind == AxisKind.DAY and value is not None:
             return str(dt.date(2001, 1, 1) + dt.timedelta(days=value - 1))
         return value
 
-    def encoding(self, field: str) -> dict[str, Any]:
-        axis: dict[str, Any] = {
-            "year": {"format": "d", "tickMinStep": 1, "grid": False},
-            "share": {"format": "~%"},
-            "name": {"labelLimit": 220, "labelOverlap": False},
-            "day": {"format": "%b %-d"},
-            "log": {"format": ",~r", "tickCount": 5, "grid": False},
-        }.get(self.kind, {})  # type: ignore[assignment]
-        scale: dict[str, Any] = {
-            "log": {"type": "log", "nice": False, "padding": 10},
-            "day": {"type": "utc"},
-            "name": {},
-            "year": {"zero": False, "nice": False, "padding": 10},
-        }.get(self.kind, {"zero": self.kind in ("amount", "share")})  # type: ignore[assignment]
+    def encode_field(self, field: str) -> VegaLite:
+        """Return the Vega-Lite encoding that plots a data field on this axis."""
+        labels: dict[AxisKind, VegaLite] = {
+            AxisKind.YEAR: {"format": "d", "tickMinStep": 1, "grid": False},
+            AxisKind.SHARE: {"format": "~%"},
+            AxisKind.NAME: {"labelLimit": 220, "labelOverlap": False},
+            AxisKind.DAY: {"format": "%b %-d"},
+            AxisKind.LOG: {"format": ",~r", "tickCount": 5, "grid": False},
+        }
+        scales: dict[AxisKind, VegaLite] = {
+            AxisKind.NUMBER: {"zero": False},
+            AxisKind.AMOUNT: {"zero": True},
+            AxisKind.SHARE: {"zero": True},
+            AxisKind.LOG: {"type": "log", "nice": False, "padding": 10},
+            AxisKind.DAY: {"type": "utc"},
+            AxisKind.NAME: {},
+            AxisKind.YEAR: {"zero": False, "nice": False, "padding": 10},
+        }
         encoding = {
-            "field": field, "type": _TYPES.get(self.kind, "quantitative"),
-            "title": self.title or None, "axis": {"labelOverlap": True, **axis}, "scale": scale,
-        }  # fmt: skip
-        return encoding | {"sort": None} if self.kind == "name" else encoding
+            "field": field,
+            "type": self.field_type,
+            "title": self.title or None,
+            "axis": {"labelOverlap": True, **labels.get(self.kind, {})},
+            "scale": scales[self.kind],
+        }
+        return encoding | {"sort": None} if self.kind == AxisKind.NAME else encoding
+
+
+class LayerOptions(TypedDict, total=False):
+    """The keyword arguments that set a layer's legend and tooltip.
+
+    Attributes:
+        label: The name of the whole layer in the legend.
+        colour: A column whose values each get a colour and a legend entry, in place of `label`.
+        hover: An extra column to show in the tooltip.
+    """
+
+    label: str | None
+    colour: str | None
+    hover: str | None
 
 
 @dataclass(frozen=True)
 class Plot:
-    """A pair of axes. Each method makes a layer from a frame's columns, and `chart` joins them."""
+    """A pair of axes on which to build a chart.
+
+    `points`, `line`, `bars` and the like each return one layer. They take a data frame and the
+    names of the columns to plot. `build_chart` combines the layers.
+    """
 
     x: Axis
     y: Axis
 
-    def layer(
-        self, mark: dict[str, Any], rows: pd.DataFrame, fields: dict[str, str],
-        label: str | None = None, colour: str | None = None, about: str | None = None,
-    ) -> Layer:  # fmt: skip
-        """`label` names the layer in the legend; `colour` is a column that splits it instead."""
+    def _build_layer(
+        self,
+        mark: VegaLite,
+        rows: pd.DataFrame,
+        fields: dict[str, str],
+        *,
+        label: str | None = None,
+        colour: str | None = None,
+        hover: str | None = None,
+    ) -> VegaLite:
+        """Return a Vega-Lite layer that draws the rows with `mark`, with its data and tooltip.
+
+        `fields` maps each channel (x, y, x2 or y2) to a column. See `LayerOptions` for the rest.
+        """
         axes = {channel: self.x if channel[0] == "x" else self.y for channel in fields}
-        columns = {channel: _values(rows[column]) for channel, column in fields.items()}
-        # A blank in a line is a gap in it. Any other mark is left out.
-        needed = ["x"] if mark["type"] == "line" else list(fields)
-        columns["group"] = _values(rows[colour], "other") if colour else [label] * len(rows)
-        columns |= {"about": _values(rows[about])} if about else {}
+        columns = {channel: _to_json_values(rows[column]) for channel, column in fields.items()}
+        # A line keeps its missing values, which show as gaps. Other marks leave those rows out.
+        required = ["x"] if mark["type"] == "line" else list(fields)
+        columns["group"] = (
+            _to_json_values(rows[colour], missing="other") if colour else [label] * len(rows)
+        )
+        columns |= {"about": _to_json_values(rows[hover])} if hover else {}
         records = (
             dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
         )
         values = [
-            record | {channel: axis.placed(record[channel]) for channel, axis in axes.items()}
+            record
+            | {channel: axis.convert_value(record[channel]) for channel, axis in axes.items()}
             for record in records
-            if all(record[channel] is not None for channel in needed)
-            and all(axis.has_room_for(record[channel]) for channel, axis in axes.items())
+            if all(record[channel] is not None for channel in required)
+            and all(axis.can_show(record[channel]) for channel, axis in axes.items())
         ]
         encoding = {
-            channel: {"field": channel} if "2" in channel else axis.encoding(channel)
+            channel: {"field": channel} if "2" in channel else axis.encode_field(channel)
             for channel, axis in axes.items()
         }
         tooltip = [{"field": "group", "title": " "}] if colour or label else []
-        tooltip += [{"field": "about", "title": about}] if about else []
-        tooltip += [_tip(channel, axis, columns) for channel, axis in axes.items()]
+        tooltip += [{"field": "about", "title": hover}] if hover else []
+        tooltip += [_build_tooltip_entry(channel, axis, columns) for channel, axis in axes.items()]
         if colour or label:
             encoding["color"] = {
-                "field": "group", "type": "nominal", "title": None, "sort": None,
+                "field": "group",
+                "type": "nominal",
+                "title": None,
+                "sort": None,
                 "scale": {"range": PALETTE},
                 "legend": {"orient": "top", "labelLimit": 260, "symbolOpacity": 1},
-            }  # fmt: skip
+            }
         return {
-            "data": {"values": values}, "mark": {"color": PALETTE[0], **mark},
+            "data": {"values": values},
+            "mark": {"color": PALETTE[0], **mark},
             "encoding": encoding | {"tooltip": tooltip},
-        }  # fmt: skip
+        }
 
-    def points(self, rows: pd.DataFrame, x: str, y: str, **how: Any) -> Layer:
+    def points(
+        self, rows: pd.DataFrame, x: str, y: str, **options: Unpack[LayerOptions]
+    ) -> VegaLite:
+        """Return a layer with one dot per row. Dots that have no legend entry are grey."""
         mark = {"type": "point", "filled": True, "size": 42, "opacity": 0.85}
-        plain = {} if how.get("label") or how.get("colour") else {"color": "#666666"}
-        return self.layer(mark | plain, rows, {"x": x, "y": y}, **how)
+        grey = {} if options.get("label") or options.get("colour") else {"color": "#666666"}
+        return self._build_layer(mark | grey, rows, {"x": x, "y": y}, **options)
 
-    def line(self, rows: pd.DataFrame, x: str, y: str = "estimate", **how: Any) -> Layer:
-        return self.layer({"type": "line", "strokeWidth": 2}, rows, {"x": x, "y": y}, **how)
+    def line(
+        self, rows: pd.DataFrame, x: str, y: str = "estimate", **options: Unpack[LayerOptions]
+    ) -> VegaLite:
+        """Return a layer with a line through the rows. A missing `y` leaves a gap in it."""
+        return self._build_layer(
+            {"type": "line", "strokeWidth": 2}, rows, {"x": x, "y": y}, **options
+        )
 
-    def threads(self, rows: pd.DataFrame, x: str, y: str, each: str) -> Layer:
-        """Many thin lines, too many for a legend."""
+    def thin_lines(self, rows: pd.DataFrame, x: str, y: str, *, per: str) -> VegaLite:
+        """Return a layer with one thin grey line per value of the column `per`, without a legend."""
         mark = {"type": "line", "strokeWidth": 1, "opacity": 0.45, "color": "#888888"}
-        layer = self.layer(mark, rows, {"x": x, "y": y}, about=each)
+        layer = self._build_layer(mark, rows, {"x": x, "y": y}, hover=per)
         layer["encoding"]["detail"] = {"field": "about", "type": "nominal"}
         return layer
 
     def band(
-        self, rows: pd.DataFrame, x: str, lower: str = "lower", upper: str = "upper", **how: Any
-    ) -> Layer:
+        self,
+        rows: pd.DataFrame,
+        x: str,
+        lower: str = "lower",
+        upper: str = "upper",
+        **options: Unpack[LayerOptions],
+    ) -> VegaLite:
+        """Return a layer that shades the area between the columns `lower` and `upper`."""
         mark = {"type": "area", "opacity": 0.17, "clip": True}
-        return self.layer(mark, rows, {"x": x, "y": lower, "y2": upper}, **how)
+        return self._build_layer(mark, rows, {"x": x, "y": lower, "y2": upper}, **options)
 
-    def bars(self, rows: pd.DataFrame, x: str, y: str, **how: Any) -> Layer:
-        if self.x.kind != "year":
-            return self.layer({"type": "bar"}, rows, {"x": x, "y": y}, **how)
+    def bars(self, rows: pd.DataFrame, x: str, y: str, **options: Unpack[LayerOptions]) -> VegaLite:
+        """Return a layer with one bar per row. On an axis of years, each year's bars are stacked."""
+        if self.x.kind != AxisKind.YEAR:
+            return self._build_layer({"type": "bar"}, rows, {"x": x, "y": y}, **options)
         rows = rows.dropna(subset=y)
         top = rows.groupby(x)[y].cumsum()
         rows = rows.assign(left=rows[x] - 0.4, right=rows[x] + 0.4, top=top, base=top - rows[y])
         fields = {"x": "left", "x2": "right", "y": "base", "y2": "top"}
-        layer = self.layer({"type": "rect"}, rows, fields, **how)
+        layer = self._build_layer({"type": "rect"}, rows, fields, **options)
+        # The tooltip shows the year and the value, in place of the rectangle's four edges.
         for record, year, value in zip(layer["data"]["values"], rows[x], rows[y], strict=True):
             record.update(year=int(year), value=float(value))
         layer["encoding"]["tooltip"][-4:] = [
@@ -139,131 +229,168 @@ class Plot:
                 "field": "value",
                 "title": self.y.title,
                 "type": "quantitative",
-                "format": _digits(_values(rows[y])),
+                "format": _choose_number_format(_to_json_values(rows[y])),
             },
         ]
         return layer
 
-    def whiskers(self, rows: pd.DataFrame, at: str, **how: Any) -> Layer:
-        """Intervals from `lower` to `upper`: across for names, and upright otherwise."""
-        across = self.y.kind == "name"
-        fields = (
-            {"y": at, "x": "lower", "x2": "upper"}
-            if across
-            else {"x": at, "y": "lower", "y2": "upper"}
-        )
-        return self.layer({"type": "rule", "strokeWidth": 2}, rows, fields, **how)
+    def error_bars(
+        self, rows: pd.DataFrame, position: str, **options: Unpack[LayerOptions]
+    ) -> VegaLite:
+        """Return a layer with a line from each row's `lower` to its `upper`, at the column `position`.
 
-    def rule(
+        The lines are horizontal if the y axis holds names, and vertical otherwise.
+        """
+        fields = (
+            {"y": position, "x": "lower", "x2": "upper"}
+            if self.y.kind == AxisKind.NAME
+            else {"x": position, "y": "lower", "y2": "upper"}
+        )
+        return self._build_layer({"type": "rule", "strokeWidth": 2}, rows, fields, **options)
+
+    def reference_line(
         self, *, x: float | None = None, y: float | None = None, label: str | None = None
-    ) -> Layer:
+    ) -> VegaLite:
+        """Return a layer with one dashed line: vertical at `x`, or horizontal at `y`."""
         channel, value = ("x", x) if y is None else ("y", y)
         mark = {"type": "rule", "strokeDash": [5, 4], "strokeWidth": 1.5, "color": "#333333"}
-        return self.layer(mark, pd.DataFrame({"at": [value]}, dtype=float), {channel: "at"}, label)
+        rows = pd.DataFrame({"at": [value]}, dtype=float)
+        return self._build_layer(mark, rows, {channel: "at"}, label=label)
 
-    def chart(
-        self, title: str, *layers: Layer, height: int = 300, top: float | None = None
+    def build_chart(
+        self, title: str, *layers: VegaLite, height: int = 300, y_max: float | None = None
     ) -> Chart:
-        """`top` cuts off the vertical axis, where an interval would dwarf the data."""
+        """Combine the layers into one chart with a shared legend, leaving out layers with no data.
+
+        Args:
+            title: The text above the chart.
+            layers: The layers, from back to front. They are modified in place.
+            height: In pixels. If the y axis holds names, their number sets the height instead.
+            y_max: Where to cut off the y axis, so that a wide interval does not dwarf the data.
+        """
         drawn = [layer for layer in layers if layer["data"]["values"]] or list(layers[:1])
-        groups = list(dict.fromkeys(
-            record["group"] for layer in drawn if "color" in layer["encoding"]
-            for record in layer["data"]["values"]
-        ))  # fmt: skip
+        groups = list(
+            dict.fromkeys(
+                record["group"]
+                for layer in drawn
+                if "color" in layer["encoding"]
+                for record in layer["data"]["values"]
+            )
+        )
         longest = max((len(str(group)) for group in groups), default=1)
-        # On a phone, an axis of names takes half of the legend's room.
-        room = LEGEND_CHARACTERS // (2 if self.y.kind == "name" else 1)
-        across = max(min(room // (longest + 4), 4), 1)
+        # On a phone, an axis of names takes half of the legend's width.
+        legend_width = LEGEND_CHARACTERS // (2 if self.y.kind == AxisKind.NAME else 1)
+        legend_columns = max(min(legend_width // (longest + 4), 4), 1)
+        legend_rows = math.ceil(len(groups) / legend_columns)
         for layer in drawn:
             encoding = layer["encoding"]
             if "color" in encoding:
                 encoding["color"]["scale"]["domain"] = groups
-                encoding["color"]["legend"]["columns"] = across
-            if top and "y" in encoding:
-                encoding["y"]["scale"] = {"domain": [0, float(top)], "nice": False}
+                encoding["color"]["legend"]["columns"] = legend_columns
+            if y_max and "y" in encoding:
+                encoding["y"]["scale"] = {"domain": [0, float(y_max)], "nice": False}
                 layer["mark"]["clip"] = True
-        if self.y.kind == "name":
+        if self.y.kind == AxisKind.NAME:
             names = {r["y"] for layer in drawn for r in layer["data"]["values"] if "y" in r}
-            height = 60 + 22 * len(names) + 16 * -(-len(groups) // across)
-        elif self.x.kind != "name" and {"x", "y"} <= set(drawn[0]["encoding"]):
+            height = 60 + 22 * len(names) + 16 * legend_rows
+        elif self.x.kind != AxisKind.NAME and {"x", "y"} <= set(drawn[0]["encoding"]):
             # Zooming needs the shift key, so that the wheel still scrolls the page.
             zoom = {"type": "interval", "zoom": "wheel![event.shiftKey]"}
             drawn[0]["params"] = [{"name": "zoom", "select": zoom, "bind": "scales"}]
-        return Chart(
-            title, {"layer": drawn, "height": height + 30 + 24 * -(-len(groups) // across)}
-        )
+        return Chart(title, {"layer": drawn, "height": height + 30 + 24 * legend_rows})
 
 
-def _values(column: pd.Series, blank: str | None = None) -> list[Any]:
-    """As JSON can hold them."""
+def _to_json_values(column: pd.Series, missing: str | None = None) -> list[Any]:
+    """Return the column as a list that JSON can hold, with `missing` for nulls, NaN and infinities."""
     return [
-        blank if v is None or v is pd.NA or (isinstance(v, float) and not math.isfinite(v)) else v
+        missing if v is None or v is pd.NA or (isinstance(v, float) and not math.isfinite(v)) else v
         for v in column.tolist()
     ]
 
 
-def _digits(values: list[Any]) -> str:
-    """Four figures, or as many as the largest has before its point, so that no count is rounded."""
+def _choose_number_format(values: list[Any]) -> str:
+    """Return a d3 number format with at least four significant digits.
+
+    It has as many as the largest value has before its decimal point, so that no count is rounded.
+    """
     largest = max((abs(value) for value in values if value is not None), default=0)
     return f",.{min(max(len(f'{largest:.0f}'), 4), 15)}~r"
 
 
-def _tip(channel: str, axis: Axis, columns: dict[str, list[Any]]) -> dict[str, Any]:
+def _build_tooltip_entry(channel: str, axis: Axis, columns: dict[str, list[Any]]) -> VegaLite:
+    """Return the tooltip's line for one channel. The ends of an interval are titled From and To."""
     is_range = f"{channel[0]}2" in columns
     title = ("To" if "2" in channel else "From") if is_range else axis.title or " "
-    formats = {"year": "d", "share": ".3~%", "day": "%b %-d"}
-    tip = {"field": channel, "title": title, "type": _TYPES.get(axis.kind, "quantitative")}
-    tip |= (
-        {"format": formats.get(axis.kind) or _digits(columns[channel])}
-        if axis.kind != "name"
-        else {}
-    )
-    return tip | {"formatType": "utc"} if axis.kind == "day" else tip
+    formats = {AxisKind.YEAR: "d", AxisKind.SHARE: ".3~%", AxisKind.DAY: "%b %-d"}
+    entry = {"field": channel, "title": title, "type": axis.field_type}
+    if axis.kind != AxisKind.NAME:
+        entry["format"] = formats.get(axis.kind) or _choose_number_format(columns[channel])
+    if axis.kind == AxisKind.DAY:
+        entry["formatType"] = "utc"
+    return entry
 
 
-def forest(
-    title: str, rows: pd.DataFrame, name: str, x: Axis,
-    *, colour: str | None = None, reference: float | None = 0,
-) -> Chart:  # fmt: skip
-    """An estimate and its interval for each name."""
-    plot = Plot(x, Axis("", "name"))
-    dots = plot.points(rows, "estimate", name, colour=colour)
-    dots["mark"].update(color=PALETTE[0], opacity=1, size=60)
-    layers = [dots, plot.whiskers(rows, name, colour=colour)]
-    return plot.chart(title, *layers, *([] if reference is None else [plot.rule(x=reference)]))
-
-
-def small_multiples(charts: list[Chart]) -> Iterator[Block]:
-    """A chart a stock, up to as many as a browser draws with ease."""
-    yield Row(charts[:MOST_MULTIPLES], 3)
-    if charts[MOST_MULTIPLES:]:
-        yield Text(f"These are the first {MOST_MULTIPLES} of {len(charts)} stocks.", "caption")
-
-
-def fitted_series(
-    title: str, rows: pd.DataFrame, x: str, y: Axis, height: int = 300, *, colour: str | None = None
+def plot_forest(
+    title: str,
+    rows: pd.DataFrame,
+    *,
+    name_column: str,
+    x: Axis,
+    colour: str | None = None,
+    reference: float | None = 0,
 ) -> Chart:
-    """Rows of `results.series`: the estimate and its interval, with what was observed."""
-    plot = Plot(Axis(x, "year"), y)
+    """Return a forest plot: each row's estimate and interval, drawn horizontally beside its name.
+
+    A dashed vertical line marks `reference`, unless that is None.
+    """
+    plot = Plot(x, Axis("", AxisKind.NAME))
+    dots = plot.points(rows, "estimate", name_column, colour=colour)
+    dots["mark"].update(color=PALETTE[0], opacity=1, size=60)
+    layers = [dots, plot.error_bars(rows, name_column, colour=colour)]
+    if reference is not None:
+        layers.append(plot.reference_line(x=reference))
+    return plot.build_chart(title, *layers)
+
+
+def arrange_small_multiples(charts: list[Chart]) -> Iterator[Block]:
+    """Yield the stocks' charts in three columns, and a caption if there are too many to show all."""
+    yield Row(charts[:MAX_SMALL_MULTIPLES], n_columns=3)
+    if charts[MAX_SMALL_MULTIPLES:]:
+        yield Text(
+            f"These are the first {MAX_SMALL_MULTIPLES} of {len(charts)} stocks.", TextStyle.CAPTION
+        )
+
+
+def plot_fitted_series(
+    title: str,
+    rows: pd.DataFrame,
+    *,
+    x_title: str,
+    y: Axis,
+    height: int = 300,
+    colour: str | None = None,
+) -> Chart:
+    """Return a chart of rows of `results.series` by year: estimate, interval and observed values."""
+    plot = Plot(Axis(x_title, AxisKind.YEAR), y)
     layers = (
         plot.band(rows, "year", colour=colour),
         plot.line(rows, "year", colour=colour),
         plot.points(rows, "year", "observed", colour=colour),
     )
-    return plot.chart(title, *layers, height=height)
+    return plot.build_chart(title, *layers, height=height)
 
 
-def fitted_curve(
+def plot_fitted_curve(
     title: str,
     rows: pd.DataFrame,
+    *,
     x: Axis,
     y: Axis,
-    *,
     colour: str | None = None,
     height: int = 300,
 ) -> Chart:
-    """Rows of `results.curves`: the curve and its interval, with what was observed."""
+    """Return a chart of rows of `results.curves`: the curve, its interval and the observed values."""
     plot, curve = Plot(x, y), rows[rows["estimate"].notna()]
-    observed = plot.points(rows, "x", "observed", colour=colour, about="year")
+    observed = plot.points(rows, "x", "observed", colour=colour, hover="year")
     layers = plot.band(curve, "x", colour=colour), plot.line(curve, "x", colour=colour), observed
-    return plot.chart(title, *layers, height=height)
+    return plot.build_chart(title, *layers, height=height)

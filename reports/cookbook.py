@@ -6,12 +6,14 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Recipe:
+    """An example query, and the question that it answers."""
+
     question: str
     sql: str
 
 
 def recipes() -> list[Recipe]:
-    """Each query of cookbook.sql, under the comment that asks its question."""
+    """Return the example queries of cookbook.sql, each with the question in the comment above it."""
     text = Path(__file__).with_suffix(".sql").read_text(encoding="utf-8")
     pairs = (part.strip().removeprefix("-- ").partition("\n") for part in text.split(";\n"))
     return [Recipe(question, sql) for question, _, sql in pairs if sql]

@@ -1,4 +1,4 @@
-"""Tables as files: CSV, Parquet, or one workbook. Text that looks like a formula stays text."""
+"""Exports tables as CSV, Parquet or an Excel workbook. Text that looks like a formula stays text."""
 
 import datetime as dt
 import math
@@ -10,22 +10,28 @@ import pyarrow as pa
 import xlsxwriter
 from pyarrow import parquet
 
-from reports.spreadsheet import as_csv
+from reports.spreadsheet import encode_csv
 from warehouse.database import Connection, identifier, literal
 from warehouse.errors import BroodlineError
 from warehouse.wording import quoted, suggestion
 from warehouse.workspace import replacing
 
-SHEET_ROWS = 1_048_575
-_KEEPING_BLANKS = {
+MAX_SHEET_ROWS = 1_048_575
+_NULLABLE_DTYPES = {
     pa.int32(): pd.Int64Dtype(),
     pa.int64(): pd.Int64Dtype(),
     pa.bool_(): pd.BooleanDtype(),
 }
 
 
-def chosen(connection: Connection, names: list[str], wanted: dict[str, str]) -> dict[str, str]:
-    """A query for each table named, or in a schema named, narrowed by the columns that it has."""
+def chosen(connection: Connection, names: list[str], filters: dict[str, str]) -> dict[str, str]:
+    """Return the SQL query that exports each requested table, keyed by "schema.table".
+
+    `names` lists tables or whole schemas; if it is empty, `marts` and `results` are exported.
+    `filters` maps columns to required values, and applies to each table that has the column. A
+    table with none of those columns is left out, unless it was named itself. An unknown name raises
+    BroodlineError.
+    """
     tables = connection.execute(
         "select schema_name, table_name, list(column_name) from duckdb_columns() "
         "where database_name = 'warehouse' and not internal group by all order by all"
@@ -37,13 +43,13 @@ def chosen(connection: Connection, names: list[str], wanted: dict[str, str]) -> 
             hint = suggestion(name, (f"{schema}.{table}" for schema, table, _ in tables))
             raise BroodlineError(f"There is no table {quoted(name)}. {hint}")
         for schema, table, columns in matches:
-            tests = [
+            conditions = [
                 f"{column} = {literal(value)}"
-                for column, value in wanted.items()
+                for column, value in filters.items()
                 if column in columns
             ]
-            if tests or not wanted or name != schema:
-                where = " and ".join(tests) or "true"
+            if conditions or not filters or name != schema:
+                where = " and ".join(conditions) or "true"
                 queries[f"{schema}.{table}"] = (
                     f"from {identifier(schema)}.{identifier(table)} where {where}"
                 )
@@ -51,6 +57,10 @@ def chosen(connection: Connection, names: list[str], wanted: dict[str, str]) -> 
 
 
 def write_table(connection: Connection, query: str, path: Path) -> Path:
+    """Write the query's rows to `path`, as Parquet if it ends in .parquet and otherwise as CSV.
+
+    Returns the path.
+    """
     batches: Any = connection.sql(query).to_arrow_reader(100_000)
     with replacing(path) as draft, draft.open("wb") as file:
         if path.suffix.lower() == ".parquet":
@@ -58,22 +68,28 @@ def write_table(connection: Connection, query: str, path: Path) -> Path:
                 for batch in batches:
                     writer.write_batch(batch)
         else:
-            file.write(as_csv(pd.DataFrame(columns=batches.schema.names)))
+            file.write(encode_csv(pd.DataFrame(columns=batches.schema.names)))
             for batch in batches:
-                file.write(as_csv(batch.to_pandas(types_mapper=_KEEPING_BLANKS.get), header=False))
+                file.write(
+                    encode_csv(batch.to_pandas(types_mapper=_NULLABLE_DTYPES.get), header=False)
+                )
     return path
 
 
 def write_workbook(connection: Connection, queries: dict[str, str], path: Path) -> Path:
+    """Write an Excel workbook with one sheet per query, and return its path.
+
+    Raises BroodlineError if a query has more rows than a sheet can hold.
+    """
     for name, query in queries.items():
-        if connection.execute(f"select count(*) from ({query})").fetchall()[0][0] > SHEET_ROWS:
+        if connection.execute(f"select count(*) from ({query})").fetchall()[0][0] > MAX_SHEET_ROWS:
             raise BroodlineError(
                 f"{name} has more rows than a sheet holds. Export it as csv or parquet."
             )
     options = {"constant_memory": True, "tmpdir": str(path.parent), "remove_timezone": True}
     with replacing(path) as draft, xlsxwriter.Workbook(str(draft), options) as book:
         bold = book.add_format({"bold": True})
-        dates = {
+        date_formats = {
             dt.date: book.add_format({"num_format": "yyyy-mm-dd"}),
             dt.datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
         }
@@ -88,16 +104,19 @@ def write_workbook(connection: Connection, queries: dict[str, str], path: Path) 
                 sheet.write_string(0, column, heading, bold)
             for number, row in enumerate(rows, 1):
                 for column, value in enumerate(row):
-                    _write_cell(sheet, number, column, value, dates)
+                    _write_cell(sheet, number, column, value, date_formats)
     return path
 
 
-def _write_cell(sheet: Any, row: int, column: int, value: Any, dates: dict[type, Any]) -> None:
+def _write_cell(
+    sheet: Any, row: int, column: int, value: Any, date_formats: dict[type, Any]
+) -> None:
+    """Write a value to a worksheet cell as its own type, never as a formula. None leaves it empty."""
     if isinstance(value, bool):
         sheet.write_boolean(row, column, value)
     elif isinstance(value, int | float) and math.isfinite(value):
         sheet.write_number(row, column, value)
     elif isinstance(value, dt.date) and value.year > 1900:  # Excel has no earlier dates.
-        sheet.write_datetime(row, column, value, dates[type(value)])
+        sheet.write_datetime(row, column, value, date_formats[type(value)])
     elif value is not None:
         sheet.write_string(row, column, str(value))

@@ -1,4 +1,4 @@
-"""The results of one analysis, or of one stock within it, as data frames."""
+"""Reads the results of one analysis, or of one stock within it, as data frames."""
 
 import json
 from dataclasses import dataclass
@@ -10,55 +10,73 @@ import pandas as pd
 from warehouse.database import Connection, identifier
 from warehouse.results import with_all_columns
 
-RANKING_ROWS = 200
+MAX_RANKED_CANDIDATES = 200
 
 
-def frame(connection: Connection, query: str, *parameters: object) -> pd.DataFrame:
+def query_frame(connection: Connection, query: str, *parameters: object) -> pd.DataFrame:
+    """Run a SQL query with its `?` parameters, and return the rows as a data frame."""
     return connection.execute(query, list(parameters)).df()
 
 
 @dataclass
 class Results:
+    """A reader of the `results` tables, limited to one analysis and optionally to one stock."""
+
     connection: Connection
     analysis: str
     stock: str | None = None
     species: str | None = None
 
-    def rows(self, table: str, **wanted: Any) -> pd.DataFrame:
-        """Rows of a results table. A list means any of its values, and None means NULL."""
-        wanted = {"analysis": self.analysis} | wanted
+    def read(self, table: str, **filters: Any) -> pd.DataFrame:
+        """Return the rows of `results.<table>` for this analysis and stock that match the filters.
+
+        Each keyword names a column. A list matches any of its values, and None matches NULL.
+        """
+        filters = {"analysis": self.analysis} | filters
         if self.stock is not None:
-            wanted = {"stock": self.stock, "species": self.species} | wanted
-        tests = [
+            filters = {"stock": self.stock, "species": self.species} | filters
+        conditions = [
             f"{identifier(name)} in (select unnest(?))"
             if isinstance(value, list)
             else f"{identifier(name)} is not distinct from ?"
-            for name, value in wanted.items()
+            for name, value in filters.items()
         ]
-        query = f"select * from {with_all_columns(table)} where {' and '.join(tests)}"
-        return frame(self.connection, query, *wanted.values())
+        query = f"select * from {with_all_columns(table)} where {' and '.join(conditions)}"
+        return query_frame(self.connection, query, *filters.values())
 
-    def estimate(self, term: str, **wanted: Any) -> pd.Series | None:
-        """One row of `results.estimates`; of the selected candidate unless another is named."""
-        found = self.rows("estimates", term=term, **(wanted or {"selected": True}))
+    def find_estimate(self, term: str, **filters: Any) -> pd.Series | None:
+        """Return the first row of `results.estimates` for `term`, or None if there is none.
+
+        Without filters, it looks only at the selected candidate.
+        """
+        found = self.read("estimates", term=term, **(filters or {"selected": True}))
         return found.iloc[0] if len(found) else None
 
     @cached_property
     def fits(self) -> pd.DataFrame:
-        return self.rows("fits")
+        """Return the rows of `results.fits` for this analysis and stock."""
+        return self.read("fits")
 
     @cached_property
     def options(self) -> dict[str, Any]:
+        """Return the model's options as they were stored with the fit. Each model has different keys."""
         return json.loads(self.fits["options"].iloc[0])
 
-    def ranking(self, *columns: str, **wanted: Any) -> pd.DataFrame:
-        """The leading candidates, with the columns that say something."""
-        rows = self.rows("candidates", **wanted).sort_values(["comparison", "delta"], kind="stable")
-        shown = ["candidate", *columns, "delta", "weight", "selected", "converged", "message"]
-        return rows[shown].head(RANKING_ROWS).dropna(axis="columns", how="all")
+    def rank_candidates(self, *columns: str, **filters: Any) -> pd.DataFrame:
+        """Return a table of the top candidate models, best first within each comparison.
 
-    def files(self) -> pd.DataFrame:
-        return frame(
+        `columns` adds columns of `results.candidates` to the standard ones. Empty columns are
+        dropped.
+        """
+        rows = self.read("candidates", **filters).sort_values(
+            ["comparison", "delta"], kind="stable"
+        )
+        shown = ["candidate", *columns, "delta", "weight", "selected", "converged", "message"]
+        return rows[shown].head(MAX_RANKED_CANDIDATES).dropna(axis="columns", how="all")
+
+    def list_files(self) -> pd.DataFrame:
+        """Return a table of the input files that these fits used."""
+        return query_frame(
             self.connection,
             """
             select distinct files.path, files.kind, files.n_rows, files.accepted_at, files.sha256
@@ -68,16 +86,22 @@ class Results:
         )
 
 
-def estimates_table(rows: pd.DataFrame, *labels: str) -> pd.DataFrame:
-    shown = [*labels, "term", "estimate", "std_error", "lower", "upper", "p_value", "flag"]
+def tabulate_estimates(rows: pd.DataFrame, *label_columns: str) -> pd.DataFrame:
+    """Return the columns of `results.estimates` to display, led by `label_columns`.
+
+    Empty columns are dropped.
+    """
+    shown = [*label_columns, "term", "estimate", "std_error", "lower", "upper", "p_value", "flag"]
     return rows[shown].dropna(axis="columns", how="all")
 
 
-def named(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows with `name`: the stock, with its species where two share a name."""
-    shared = rows.groupby("stock")["species"].transform("nunique") > 1
+def add_display_names(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows with a `name` column: the stock, plus its species if two stocks share a name."""
+    is_name_shared = rows.groupby("stock")["species"].transform("nunique") > 1
     names = [
-        f"{s} ({p})" if both else s
-        for s, p, both in zip(rows["stock"], rows["species"], shared, strict=True)
+        f"{stock} ({species})" if is_shared else stock
+        for stock, species, is_shared in zip(
+            rows["stock"], rows["species"], is_name_shared, strict=True
+        )
     ]
     return rows.assign(name=names)

@@ -1,4 +1,4 @@
-"""Numbers as they appear in sentences and tables."""
+"""Formats numbers and text for sentences and tables."""
 
 import html
 import math
@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reports.blocks import Text
+from reports.blocks import Text, TextStyle
 
-_LABELS = ("year", "chain", "draw", "source_row", "age")
+_LABEL_SUFFIXES = ("year", "chain", "draw", "source_row", "age")
 
 
-def figure(value: Any, digits: int = 3) -> str:
-    """Rounded to what an estimate can bear: 78,200 or 0.427."""
+def format_number(value: Any, digits: int = 3) -> str:
+    """Format a number to `digits` significant digits, as in 78,200 or 0.427. NaN gives "unknown"."""
     if pd.isna(value):
         return "unknown"
     if value == 0 or not 1e-4 <= abs(value) < 1e12:
@@ -23,7 +23,11 @@ def figure(value: Any, digits: int = 3) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def percent(share: Any) -> str:
+def format_percent(share: Any) -> str:
+    """Format a fraction as a whole percentage. NaN gives "unknown".
+
+    A fraction just short of 1 gives "over 99%", and one just above 0 gives "under 1%".
+    """
     if pd.isna(share):
         return "unknown"
     return (
@@ -31,21 +35,29 @@ def percent(share: Any) -> str:
     )
 
 
-def in_words(items: list[str]) -> str:
+def join_with_and(items: list[str]) -> str:
+    """Join the items as in a sentence: "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def analysis_title(analysis: str, model: str) -> str:
+def format_analysis_title(analysis: str, model: str) -> str:
+    """Return the analysis's name, followed by its model in brackets unless the two are the same."""
     return analysis if analysis == model else f"{analysis} ({model.replace('_', ' ')})"
 
 
-def is_label(column: str) -> bool:
-    """Whether a column's numbers are names, such as years, that take no thousands separator."""
-    return column.lower().replace(" ", "_").endswith(_LABELS)
+def is_label_column(column: str) -> bool:
+    """Return whether the column's name marks its numbers as labels, such as years or ages.
+
+    Labels are shown without a thousands separator.
+    """
+    return column.lower().replace(" ", "_").endswith(_LABEL_SUFFIXES)
 
 
-def rounded(rows: pd.DataFrame) -> pd.DataFrame:
-    """For show, as `cell` has them: each number to four figures, or whole where it has more."""
+def round_for_display(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return a copy with each float rounded to four significant digits, but never past the units.
+
+    This matches `format_cell`.
+    """
     shown = rows.copy(deep=False)
     for name in rows.select_dtypes("floating"):
         values = rows[name].to_numpy(float, na_value=np.nan)
@@ -56,18 +68,21 @@ def rounded(rows: pd.DataFrame) -> pd.DataFrame:
     return shown
 
 
-def cell(value: Any, column: str) -> str:
+def format_cell(value: Any, column: str) -> str:
+    """Format a value for a table cell. The name of its column tells a year from a quantity."""
     if not isinstance(value, str) and pd.isna(value) is True:
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):
-        if is_label(column) and float(value).is_integer():
+        if is_label_column(column) and float(value).is_integer():
             return str(int(value))
-        return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else figure(value, 4)
+        return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else format_number(value, 4)
     return str(value).removesuffix(" 00:00:00")
 
 
-def as_html(text: Text) -> str:
-    tag = {"title": "h1", "heading": "h2"}.get(text.style, "p")
+def render_text(text: Text) -> str:
+    """Return a text block as an HTML heading or paragraph, with its text escaped."""
+    tags: dict[str, str] = {TextStyle.TITLE: "h1", TextStyle.HEADING: "h2"}
+    tag = tags.get(text.style, "p")
     return f'<{tag} class="bl-{text.style}">{html.escape(text.text)}</{tag}>'

@@ -4,29 +4,32 @@ from collections import Counter
 
 import streamlit as st
 
-from reports.blocks import STYLE
+from reports.blocks import BLOCK_CSS, TextStyle
 from reports.page import draw, sections, source, summary
 from warehouse.errors import BroodlineError
 
-WATCH_SECONDS = 10
+POLL_SECONDS = 10
 
 
-@st.fragment(run_every=WATCH_SECONDS)
-def follow_releases() -> None:
-    if st.session_state["stamp"] != source.stamp():
+@st.fragment(run_every=POLL_SECONDS)
+def rerun_on_change() -> None:
+    """Redraw the page if a release was published, or a refresh ended, since it was drawn."""
+    if st.session_state["change_marker"] != source.read_change_marker():
         st.rerun()
 
 
 st.set_page_config(page_title="Broodline", layout="wide")
-st.html(f"<style>{STYLE} .block-container {{ padding-top: 4.5rem; max-width: 80rem; }}</style>")
-st.session_state.update(stamp=source.stamp(), drawn=Counter(), subject="")
-pages = sections.pages()
+st.html(f"<style>{BLOCK_CSS} .block-container {{ padding-top: 4.5rem; max-width: 80rem; }}</style>")
+st.session_state.update(
+    change_marker=source.read_change_marker(), key_counts=Counter(), download_prefix=""
+)
+pages = sections.build_pages()
 page = st.navigation(list(pages.values()), position="top")
 try:
-    if source.workspace().database.exists():
+    if source.get_workspace().database.exists():
         page.run()
     else:
         summary.show_unpublished()
 except BroodlineError as error:
-    draw.text(str(error), "problem")
-follow_releases()
+    draw.show_text(str(error), TextStyle.PROBLEM)
+rerun_on_change()

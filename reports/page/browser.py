@@ -1,8 +1,8 @@
-"""Every table, with its description, its first rows and queries to start from."""
+"""The Tables section, where any table of the release can be browsed."""
 
 import streamlit as st
 
-from reports.blocks import Table
+from reports.blocks import TableBlock, TextStyle
 from reports.cookbook import recipes
 from reports.page import draw, source
 from warehouse.database import identifier
@@ -10,43 +10,54 @@ from warehouse.database import identifier
 PREVIEW_ROWS = 2000
 
 
-def show() -> None:
-    draw.text("Tables", "title")
+def show_tables() -> None:
+    """Draw the Tables section: the chosen table's description, columns, first rows and example queries."""
+    draw.show_text("Tables", TextStyle.TITLE)
     tables = source.query(
         "select schema_name, table_name, schema_name || '.' || table_name as name, comment "
         "from duckdb_tables() where database_name = 'warehouse' "
         "order by schema_name not in ('marts', 'results'), name"
     ).set_index("name")
-    chosen = draw.choose("Table", [{"table": name} for name in tables.index], list(tables.index))
+    chosen = draw.choose_option(
+        "Table", options=[{"table": name} for name in tables.index], labels=list(tables.index)
+    )
     if not chosen:
         return
     name = chosen["table"]
     schema, table, description = tables.loc[name]
-    quoted = f"{identifier(schema)}.{identifier(table)}"
-    size = source.query(f"select count(*) from {quoted}").iloc[0, 0]
-    draw.text(f"A row is {description[:1].lower()}{description[1:]}", "finding")
+    sql_name = f"{identifier(schema)}.{identifier(table)}"
+    n_rows = source.query(f"select count(*) from {sql_name}").iloc[0, 0]
+    draw.show_text(f"A row is {description[:1].lower()}{description[1:]}", TextStyle.FINDING)
     columns = source.query(
         "select column_name, data_type, comment as description from duckdb_columns() "
         "where database_name = 'warehouse' and schema_name = ? and table_name = ?",
-        schema, table,
-    )  # fmt: skip
-    shown = (
-        f"The first {PREVIEW_ROWS:,} of {size:,} rows"
-        if size > PREVIEW_ROWS
-        else f"All {size:,} rows"
+        schema,
+        table,
     )
-    draw.draw([
-        Table("Columns", columns),
-        Table(f"{shown} of {name}", source.query(f"from {quoted} limit {PREVIEW_ROWS}")),
-    ])  # fmt: skip
-    draw.text("For a whole large table, run: broodline export --table " + name, "caption")
-    draw.text("Example queries", "heading")
-    draw.text(
-        "Run these with broodline sql, or in any DuckDB client on warehouse.duckdb.", "caption"
+    rows_title = (
+        f"The first {PREVIEW_ROWS:,} of {n_rows:,} rows"
+        if n_rows > PREVIEW_ROWS
+        else f"All {n_rows:,} rows"
+    )
+    draw.show_blocks(
+        [
+            TableBlock("Columns", columns),
+            TableBlock(
+                f"{rows_title} of {name}", source.query(f"from {sql_name} limit {PREVIEW_ROWS}")
+            ),
+        ]
+    )
+    draw.show_text(
+        "For a whole large table, run: broodline export --table " + name, TextStyle.CAPTION
+    )
+    draw.show_text("Example queries", TextStyle.HEADING)
+    draw.show_text(
+        "Run these with broodline sql, or in any DuckDB client on warehouse.duckdb.",
+        TextStyle.CAPTION,
     )
     examples = [recipe for recipe in recipes() if name in recipe.sql]
     for recipe in examples:
-        draw.label(recipe.question)
+        draw.show_label(recipe.question)
         st.code(recipe.sql, "sql")
     if not examples:
         st.code(f"select * from {name} limit 10", "sql")

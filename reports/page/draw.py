@@ -10,121 +10,158 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from reports.blocks import Block, Chart, Row, Table, Text
-from reports.spreadsheet import as_csv
-from reports.wording import as_html, is_label, rounded
+from reports.blocks import Block, Chart, Row, TableBlock, Text, TextStyle
+from reports.spreadsheet import encode_csv
+from reports.wording import is_label_column, render_text, round_for_display
 from warehouse.names import name_key
 from warehouse.wording import quoted, suggestion
 
 
-def text(words: str, style: Any = "plain") -> None:
-    st.html(as_html(Text(words, style)))
+def show_text(text: str, style: TextStyle = TextStyle.PLAIN) -> None:
+    """Draw plain text in the given style. Markdown and HTML in it are not interpreted."""
+    st.html(render_text(Text(text, style)))
 
 
-def label(words: str) -> None:
-    st.html(f'<p class="bl-label">{html.escape(words)}</p>')
+def show_label(text: str) -> None:
+    """Draw the bold title that goes above a chart, a table or a query."""
+    st.html(f'<p class="bl-label">{html.escape(text)}</p>')
 
 
-def _key(name: str) -> str:
-    """By name, so that a table which is open stays open when another stock is chosen."""
-    drawn = st.session_state["drawn"]
-    drawn[name] += 1
-    return f"{name} {drawn[name]}"
+def _make_widget_key(name: str) -> str:
+    """Return a unique widget key: the name, and how many times this run has used it.
+
+    Keys go by name and not by position, so that an open table stays open when another stock is
+    chosen.
+    """
+    key_counts = st.session_state["key_counts"]
+    key_counts[name] += 1
+    return f"{name} {key_counts[name]}"
 
 
-def _column(name: str, values: pd.Series) -> Any:
+def _configure_column(name: str, values: pd.Series) -> Any:
+    """Return Streamlit's heading and number or date format for a column."""
     heading = name.replace("_", " ")
     if values.dtype.kind in "iuf":
-        is_plain = is_label(name) and (values.dropna() % 1 == 0).all()
-        return st.column_config.NumberColumn(heading, format="%d" if is_plain else "%,.15g")
+        is_whole_label = is_label_column(name) and (values.dropna() % 1 == 0).all()
+        return st.column_config.NumberColumn(heading, format="%d" if is_whole_label else "%,.15g")
     if values.dtype.kind == "M" and (values.dropna().dt.normalize() == values.dropna()).all():
         return st.column_config.DateColumn(heading, format="YYYY-MM-DD")
     return heading
 
 
-def grid(
-    rows: pd.DataFrame, name: str, key: str | None = None,
-    special: dict[str, Any] | None = None, **how: Any,
-) -> Any:  # fmt: skip
-    """A table with its download button. `special` configures some of its columns."""
-    columns = {str(column): _column(str(column), values) for column, values in rows.items()}
-    columns |= special or {}
-    chosen = st.dataframe(
-        rounded(rows), hide_index=True, column_config=columns, placeholder="", **how
+def show_grid(
+    rows: pd.DataFrame,
+    name: str,
+    *,
+    key: str | None = None,
+    column_overrides: dict[str, Any] | None = None,
+    **dataframe_options: Any,
+) -> Any:
+    """Draw a table with a Download CSV button, and return what `st.dataframe` returns.
+
+    `name` goes into the download's file name, and `key` is the button's widget key.
+    `column_overrides` replaces the display settings of some columns.
+    """
+    columns = {
+        str(column): _configure_column(str(column), values) for column, values in rows.items()
+    }
+    columns |= column_overrides or {}
+    selection = st.dataframe(
+        round_for_display(rows),
+        hide_index=True,
+        column_config=columns,
+        placeholder="",
+        **dataframe_options,
     )
-    subject = f"{st.session_state['subject']} {name}"
-    file_name = re.sub(r"\W+", "_", subject.lower()).strip("_")[:120] + ".csv"
+    description = f"{st.session_state['download_prefix']} {name}"
+    file_name = re.sub(r"\W+", "_", description.lower()).strip("_")[:120] + ".csv"
     st.download_button(
-        "Download CSV", partial(as_csv, rows), file_name, "text/csv",
-        key=key or _key(name), on_click="ignore", type="tertiary",
-    )  # fmt: skip
-    return chosen
+        "Download CSV",
+        data=partial(encode_csv, rows),
+        file_name=file_name,
+        mime="text/csv",
+        key=key or _make_widget_key(name),
+        on_click="ignore",
+        type="tertiary",
+    )
+    return selection
 
 
-def _chart(chart: Chart) -> None:
-    label(chart.title)
+def _show_chart(chart: Chart) -> None:
+    show_label(chart.title)
     st.vega_lite_chart(spec=copy.copy(chart.spec), width="stretch")
 
 
 @st.fragment
-def _folded(table: Table, key: str) -> None:
-    """It is sent only once opened: a hidden table costs the browser as much as one in view."""
+def _show_folded_table(table: TableBlock, key: str) -> None:
+    """Draw a collapsed table, and send its rows to the browser only once it is opened.
+
+    A hidden table would cost the browser as much as a visible one.
+    """
     # An expander's label is Markdown, so only letters, digits and spaces go into it.
-    fold = st.expander(re.sub(r"[^\w ',()%]|_", " ", table.title), key=key, on_change="rerun")
-    if fold.open:
-        with fold:
-            grid(table.rows, table.title, f"{key} download")
+    expander = st.expander(re.sub(r"[^\w ',()%]|_", " ", table.title), key=key, on_change="rerun")
+    if expander.open:
+        with expander:
+            show_grid(table.rows, table.title, key=f"{key} download")
 
 
-def _table(table: Table) -> None:
+def _show_table(table: TableBlock) -> None:
     if table.is_folded:
-        _folded(table, _key(table.title))
+        _show_folded_table(table, _make_widget_key(table.title))
     else:
-        label(table.title)
-        grid(table.rows, table.title)
+        show_label(table.title)
+        show_grid(table.rows, table.title)
 
 
-def draw(blocks: Iterable[Block]) -> None:
+def show_blocks(blocks: Iterable[Block]) -> None:
+    """Draw the blocks on the page, in order."""
     for block in blocks:
         match block:
             case Text():
-                st.html(as_html(block))
-            case Table():
-                _table(block)
+                st.html(render_text(block))
+            case TableBlock():
+                _show_table(block)
             case Chart():
-                _chart(block)
-            case Row(charts, across):
-                for start in range(0, len(charts), across):
-                    for column, chart in zip(st.columns(across), charts[start:], strict=False):
+                _show_chart(block)
+            case Row(charts, n_columns):
+                for start in range(0, len(charts), n_columns):
+                    for column, chart in zip(st.columns(n_columns), charts[start:], strict=False):
                         with column:
-                            _chart(chart)
+                            _show_chart(chart)
 
 
-def choose(
-    title: str, options: Sequence[dict[str, str]], shown: Sequence[str]
+def choose_option(
+    title: str, *, options: Sequence[dict[str, str]], labels: Sequence[str]
 ) -> dict[str, str] | None:
-    """A list whose choice lives in the address, so that it can be bookmarked.
+    """Draw a drop-down list, and return the chosen option.
 
-    For an address that names none of them, nothing is chosen: another would be taken for it.
+    Each option is a set of URL query parameters, and has one of the `labels`. The choice is kept in
+    the URL, so that it can be bookmarked. If the URL matches no option, this shows a warning and
+    returns None, because a default could be mistaken for what was asked for.
     """
-    asked = {name: st.query_params[name] for name in options[0] if name in st.query_params}
-    matching = [i for i, option in enumerate(options) if asked.items() <= option.items()] or [
+    requested = {name: st.query_params[name] for name in options[0] if name in st.query_params}
+    matching = [i for i, option in enumerate(options) if requested.items() <= option.items()] or [
         i
         for i, option in enumerate(options)
-        if all(name_key(option[name]) == name_key(value) for name, value in asked.items())
+        if all(name_key(option[name]) == name_key(value) for name, value in requested.items())
     ]
     if not matching:
-        wanted = " ".join(asked.values())
-        text(f"{quoted(wanted)} is not in this release. {suggestion(wanted, shown)}", "caveat")
-    by_label = dict(zip(shown, options, strict=True))
+        requested_text = " ".join(requested.values())
+        show_text(
+            f"{quoted(requested_text)} is not in this release. {suggestion(requested_text, labels)}",
+            TextStyle.CAVEAT,
+        )
+    by_label = dict(zip(labels, options, strict=True))
     key = f"choice of {title}"
-    st.session_state[key] = shown[matching[0]] if matching else None
-    picked = st.selectbox(
-        title, shown, key=key,
+    st.session_state[key] = labels[matching[0]] if matching else None
+    chosen_label = st.selectbox(
+        title,
+        labels,
+        key=key,
         on_change=lambda: st.query_params.update(by_label.get(st.session_state[key], {})),
-    )  # fmt: skip
+    )
     if not matching:
         return None
-    st.query_params.update(by_label[picked])
-    st.session_state["subject"] = " ".join(by_label[picked].values())
-    return by_label[picked]
+    st.query_params.update(by_label[chosen_label])
+    st.session_state["download_prefix"] = " ".join(by_label[chosen_label].values())
+    return by_label[chosen_label]

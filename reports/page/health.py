@@ -1,17 +1,17 @@
-"""Data health: refusals, failed checks with their rows, files, and what has changed."""
+"""The Data health section: refused files, failed checks with their rows, and what has changed."""
 
 import json
 from collections.abc import Iterator
 
 import pandas as pd
 
-from reports.blocks import Table
+from reports.blocks import TableBlock, TextStyle
 from reports.page import draw, source
-from reports.results import frame
+from reports.results import query_frame
 from warehouse.database import Connection
 from warehouse.releases.runs import FailedCheck, RunStatus
 
-_FOLDED = {
+_RECORD_QUERIES = {
     "Notes from reading the files": "select path, is_warning, note from ops.file_notes order by 2 desc, 1",
     "Corrections": "select * from ops.corrections",
     "Checks that passed": "select check_name, table_name, severity from ops.checks where passed",
@@ -23,44 +23,49 @@ _FOLDED = {
 }
 
 
-def _records(connection: Connection) -> Iterator[Table]:
-    for title, query in _FOLDED.items():
-        if len(rows := frame(connection, query)):
-            yield Table(title, rows, is_folded=True)
+def _build_record_tables(connection: Connection) -> Iterator[TableBlock]:
+    """Yield a folded table for each of the release's records, such as revisions, that has any rows."""
+    for title, query in _RECORD_QUERIES.items():
+        if len(rows := query_frame(connection, query)):
+            yield TableBlock(title, rows, is_folded=True)
 
 
-def _check(check: FailedCheck, style: str) -> None:
-    draw.text(check.message, style)
+def _show_failed_check(check: FailedCheck, style: TextStyle) -> None:
+    """Draw a failed check's message, and a folded table of the rows that failed it."""
+    draw.show_text(check.message, style)
     rows = pd.DataFrame(json.loads(check.offending_rows))
-    first = f" (the first {len(rows)})" if len(rows) != check.n_failed else ""
-    draw.draw([Table(f"Rows flagged by {check.check_name}{first}", rows, is_folded=True)])
+    truncation_note = f" (the first {len(rows)})" if len(rows) != check.n_failed else ""
+    draw.show_blocks(
+        [TableBlock(f"Rows flagged by {check.check_name}{truncation_note}", rows, is_folded=True)]
+    )
 
 
-def show() -> None:
-    draw.text("Data health", "title")
-    now = source.health()
-    for alarm in now.alarms:
-        draw.text(alarm, "problem")
-    for run in now.runs[-1:]:
+def show_health() -> None:
+    """Draw the Data health section: alarms, problems, checks, input files and history."""
+    draw.show_text("Data health", TextStyle.TITLE)
+    health = source.read_health()
+    for alarm in health.alarms:
+        draw.show_text(alarm, TextStyle.PROBLEM)
+    for run in health.runs[-1:]:
         if run.status == RunStatus.FAILED:
-            draw.text("Why the last refresh failed", "heading")
+            draw.show_text("Why the last refresh failed", TextStyle.HEADING)
             for check in run.failed_checks:
-                _check(check, "problem")
+                _show_failed_check(check, TextStyle.PROBLEM)
             if not run.failed_checks:
-                draw.text(run.message, "problem")
-    if now.problems:
-        draw.text("Refused files and failed fits", "heading")
-    for problem in now.problems:
-        draw.text(problem, "problem")
+                draw.show_text(run.message, TextStyle.PROBLEM)
+    if health.problems:
+        draw.show_text("Refused files and failed fits", TextStyle.HEADING)
+    for problem in health.problems:
+        draw.show_text(problem, TextStyle.PROBLEM)
     checks = source.query("select * from ops.checks")
-    draw.text("Checks", "heading")
-    draw.text(f"{checks['passed'].sum()} of {len(checks)} checks passed on this release.")
+    draw.show_text("Checks", TextStyle.HEADING)
+    draw.show_text(f"{checks['passed'].sum()} of {len(checks)} checks passed on this release.")
     for check in checks[~checks["passed"]].to_dict("records"):
-        _check(FailedCheck.from_row(check), "caveat")
-    draw.text("Files", "heading")
+        _show_failed_check(FailedCheck.from_row(check), TextStyle.CAVEAT)
+    draw.show_text("Files", TextStyle.HEADING)
     files = source.query(
         "select path, kind, status, n_rows, accepted_at, message from ops.files "
         "where status != 'retired' order by in_use, kind, path"
     )
-    draw.grid(files, "files")
-    draw.draw(source.made(_records))
+    draw.show_grid(files, "files")
+    draw.show_blocks(source.cached_for_release(_build_record_tables))

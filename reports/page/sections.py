@@ -1,54 +1,72 @@
 """The page's sections and their addresses."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import streamlit as st
+from streamlit.navigation.page import StreamlitPage
 
+from reports.blocks import Block, TextStyle
 from reports.page import browser, draw, health, source, summary
 from reports.results import Results
 from reports.views import analysis, stock
-from reports.wording import analysis_title
+from reports.wording import format_analysis_title
 from warehouse.database import Connection
 
 
-def pages() -> dict[str, Any]:
-    listed = {
+def build_pages() -> dict[str, StreamlitPage]:
+    """Return the Streamlit page of each section, keyed by its URL path, in the order of the menu."""
+    sections = {
         "stock": st.Page(show_stock, title="Stocks", url_path="stock"),
         "analysis": st.Page(show_analysis, title="Analyses", url_path="analysis"),
-        "health": st.Page(health.show, title="Data health", url_path="health"),
-        "tables": st.Page(browser.show, title="Tables", url_path="tables"),
+        "health": st.Page(health.show_health, title="Data health", url_path="health"),
+        "tables": st.Page(browser.show_tables, title="Tables", url_path="tables"),
     }
-    home = st.Page(lambda: summary.show(listed), title="Summary", url_path="summary", default=True)
-    return {"summary": home, **listed}
+    home = st.Page(
+        lambda: summary.show_summary(sections), title="Summary", url_path="summary", default=True
+    )
+    return {"summary": home, **sections}
 
 
 def show_stock() -> None:
-    stocks = source.query(summary.OVERVIEW)[["stock", "species"]].to_dict("records")
+    """Draw the Stocks section: a list to choose a stock from, and the view of that stock."""
+    stocks = source.query(summary.OVERVIEW_SQL)[["stock", "species"]].to_dict("records")
     if not stocks:
-        draw.text("There are no stocks yet. Put files in the inbox, and refresh.", "finding")
+        draw.show_text(
+            "There are no stocks yet. Put files in the inbox, and refresh.", TextStyle.FINDING
+        )
         return
-    _alarms()
-    if chosen := draw.choose("Stock", stocks, [f"{s['stock']} ({s['species']})" for s in stocks]):
-        draw.draw(source.made(stock.blocks, chosen["stock"], chosen["species"]))
+    _show_alarms()
+    labels = [f"{row['stock']} ({row['species']})" for row in stocks]
+    if chosen := draw.choose_option("Stock", options=stocks, labels=labels):
+        draw.show_blocks(
+            source.cached_for_release(stock.blocks, chosen["stock"], chosen["species"])
+        )
 
 
-def _analysis_blocks(connection: Connection, name: str) -> Any:
+def _build_analysis_blocks(connection: Connection, name: str) -> Iterator[Block]:
     return analysis.analysis_blocks(Results(connection, name))
 
 
 def show_analysis() -> None:
-    listed = source.made(analysis.analyses)
-    if listed.empty:
-        draw.text("There are no analyses yet. Add one to broodline.toml, and refresh.", "finding")
+    """Draw the Analyses section: a list to choose an analysis from, and the view of that analysis."""
+    analyses = source.cached_for_release(analysis.analyses)
+    if analyses.empty:
+        draw.show_text(
+            "There are no analyses yet. Add one to broodline.toml, and refresh.", TextStyle.FINDING
+        )
         return
-    _alarms()
-    shown = [analysis_title(name, model) for name, model in listed.to_numpy()]
-    if chosen := draw.choose("Analysis", listed[["analysis"]].to_dict("records"), shown):
-        draw.text(chosen["analysis"], "title")
-        draw.draw(source.made(_analysis_blocks, chosen["analysis"]))
+    _show_alarms()
+    labels = [format_analysis_title(name, model) for name, model in analyses.to_numpy()]
+    options = analyses[["analysis"]].to_dict("records")
+    if chosen := draw.choose_option("Analysis", options=options, labels=labels):
+        draw.show_text(chosen["analysis"], TextStyle.TITLE)
+        draw.show_blocks(source.cached_for_release(_build_analysis_blocks, chosen["analysis"]))
 
 
-def _alarms() -> None:
-    """Someone who opens a bookmark never passes the summary."""
-    if alarms := source.health().alarms:
-        draw.text("\n".join(alarms), "problem")
+def _show_alarms() -> None:
+    """Draw any alarms, such as a failed refresh or a stale release.
+
+    They are repeated here because someone who opens a bookmark does not see the summary.
+    """
+    if alarms := source.read_health().alarms:
+        draw.show_text("\n".join(alarms), TextStyle.PROBLEM)

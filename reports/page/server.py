@@ -5,6 +5,7 @@ from pathlib import Path
 
 
 def serve(workspace: Path, host: str, port: int) -> None:
+    """Serve the workspace's page with Streamlit at this host and port, until the process is stopped."""
     from streamlit import net_util
     from streamlit.web import cli
 
@@ -19,7 +20,7 @@ def serve(workspace: Path, host: str, port: int) -> None:
         "browser.gatherUsageStats": "false",
         "client.toolbarMode": "minimal",
         "client.showErrorLinks": "false",
-        # Its own CSV button does not guard formulas; ours does.
+        # Streamlit's CSV button does not escape formulas, so the page has its own button.
         "client.disableDataExport": "true",
         "logger.hideWelcomeMessage": "true",
         "runner.magicEnabled": "false",

@@ -1,4 +1,4 @@
-"""The page's access to the workspace. Nothing stays open between requests."""
+"""Reads the workspace for the page, with a cache. No connection stays open between requests."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -7,49 +7,69 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from reports.results import frame
+from reports.results import query_frame
 from warehouse.releases.health import ReleaseHealth, release_health
 from warehouse.releases.published import connect_to_release
 from warehouse.releases.runs import RunStatus, recorded_runs
 from warehouse.workspace import Workspace
 
 
-def workspace() -> Workspace:
+def get_workspace() -> Workspace:
+    """Return the workspace that was named on the page's command line."""
     return Workspace.at(sys.argv[1])
 
 
-def health() -> ReleaseHealth:
-    return release_health(workspace())
+def read_health() -> ReleaseHealth:
+    """Return the published release, the recent refreshes, and their alarms and problems."""
+    return release_health(get_workspace())
 
 
-def _published() -> tuple[int, ...]:
+def _identify_release_file() -> tuple[int, ...]:
+    """Return the published database's modification time, inode and size, or () if there is none."""
     try:
-        about = workspace().database.stat()
+        stat = get_workspace().database.stat()
     except FileNotFoundError:
         return ()
-    return about.st_mtime_ns, about.st_ino, about.st_size
+    return stat.st_mtime_ns, stat.st_ino, stat.st_size
 
 
-def stamp() -> tuple[object, ...]:
-    """Changes when a release is published or a refresh ends, but not when one starts."""
+def read_change_marker() -> tuple[object, ...]:
+    """Return a value that changes when a release is published or a refresh ends.
+
+    It does not change when a refresh starts.
+    """
     ended = [
-        run.run_id for run in recorded_runs(workspace(), last=2) if run.status != RunStatus.RUNNING
+        run.run_id
+        for run in recorded_runs(get_workspace(), last=2)
+        if run.status != RunStatus.RUNNING
     ]
-    return _published(), ended[-1:]
+    return _identify_release_file(), ended[-1:]
 
 
-# Of several people who ask for one thing at once, the first makes it and the others wait.
+# If several people ask for the same result at once, it is computed once while the others wait.
 @st.cache_resource(max_entries=256, show_spinner=False)
-def _made(key: str, _make: Callable[..., Any], _arguments: tuple[object, ...]) -> Any:
-    with connect_to_release(workspace()) as connection:
-        made = _make(connection, *_arguments)
-        return list(made) if isinstance(made, Iterator) else made
+def _compute_cached(key: str, _compute: Callable[..., Any], _arguments: tuple[object, ...]) -> Any:
+    """Call `_compute` on the published release, and cache the result under `key`.
+
+    Streamlit leaves arguments that start with an underscore out of its cache key.
+    """
+    with connect_to_release(get_workspace()) as connection:
+        result = _compute(connection, *_arguments)
+        return list(result) if isinstance(result, Iterator) else result
 
 
-def made(make: Callable[..., Any], *arguments: object) -> Any:
-    """`make(connection, *arguments)` on one release, shared by everyone until the next."""
-    return _made(repr((_published(), make.__module__, make.__name__, arguments)), make, arguments)
+def cached_for_release(compute: Callable[..., Any], *arguments: object) -> Any:
+    """Return `compute(connection, *arguments)`, cached for all visitors until the next release.
+
+    The connection is to the published release. If `compute` yields, the result is a list.
+    """
+    return _compute_cached(
+        repr((_identify_release_file(), compute.__module__, compute.__name__, arguments)),
+        compute,
+        arguments,
+    )
 
 
 def query(sql: str, *parameters: object) -> pd.DataFrame:
-    return made(frame, sql, *parameters)
+    """Run a SQL query on the published release, and return its rows, cached until the next release."""
+    return cached_for_release(query_frame, sql, *parameters)

@@ -1,4 +1,6 @@
-"""What is shown of a stock and of each model, as blocks that the page and the reports both draw.
+"""The views of stocks and analyses, built as blocks that both the page and the HTML reports draw.
 
-A model's module has `for_analysis(results)`, `for_stock(results)`, or both.
+Each model has a module of the same name. Its `for_analysis(results)` yields the blocks for the
+whole analysis, and its `for_stock(results)` yields those for one stock's fit. It may have either or
+both.
 """

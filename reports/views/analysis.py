@@ -1,4 +1,4 @@
-"""What every analysis shows around its model's own view: its state, its caveats, its sources."""
+"""The parts of a view that all models share: findings, caveats, failed fits and sources."""
 
 import importlib
 import json
@@ -8,12 +8,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from reports.blocks import Block, Table, Text
-from reports.results import Results, frame, named
+from reports.blocks import Block, TableBlock, Text, TextStyle
+from reports.results import Results, add_display_names, query_frame
 from warehouse.database import Connection
+from warehouse.results import FitStatus
 from warehouse.wording import counted, listed
 
-CAVEATS_SHOWN = 6
+MAX_CAVEAT_KINDS = 6
 NO_FINDINGS = (
     "An earlier version of Broodline built this release, and stored no headline. Its figures "
     "follow. The next refresh adds the headline."
@@ -21,48 +22,62 @@ NO_FINDINGS = (
 
 
 def analyses(connection: Connection) -> pd.DataFrame:
-    return frame(
+    """Return the name and model of each analysis in the release, in the order that they were stored."""
+    return query_frame(
         connection, "select analysis, model from results.fits group by all order by min(rowid)"
     )
 
 
-def _model_view(results: Results, name: str) -> list[Block]:
+def _build_model_blocks(results: Results, function_name: str) -> list[Block]:
+    """Call the named function of the model's view module, and return its blocks, or [] if it has none."""
     module = importlib.import_module(f"reports.views.{results.fits['model'].iloc[0]}")
-    return list(getattr(module, name)(results)) if hasattr(module, name) else []
+    return list(getattr(module, function_name)(results)) if hasattr(module, function_name) else []
 
 
-def _findings(results: Results, **wanted: object) -> Iterator[Block]:
-    """The stored headlines. The views print these, and compose none of their own."""
-    stored = results.rows("verdicts", subject=["finding", "summary"], **wanted)
-    yield from (Text(detail, "finding") for detail in stored.sort_values("subject")["detail"])
-    if results.rows("verdicts", subject="finding").empty:
-        yield Text(NO_FINDINGS, "finding")
+def _build_finding_blocks(results: Results, **filters: object) -> Iterator[Block]:
+    """Yield the headlines that the fit stored, or a notice if an old release has none.
+
+    Views never compose headlines themselves.
+    """
+    stored = results.read("verdicts", subject=["finding", "summary"], **filters)
+    yield from (
+        Text(detail, TextStyle.FINDING) for detail in stored.sort_values("subject")["detail"]
+    )
+    if results.read("verdicts", subject="finding").empty:
+        yield Text(NO_FINDINGS, TextStyle.FINDING)
 
 
-def _effects(results: Results, **wanted: object) -> Iterator[Block]:
-    if len(effects := results.rows("verdicts", subject="effect", **wanted)):
+def _build_effect_blocks(results: Results, **filters: object) -> Iterator[Block]:
+    """Yield one paragraph with the stored verdict on each covariate, if there are any."""
+    if len(effects := results.read("verdicts", subject="effect", **filters)):
         yield Text("\n".join(effects["detail"]))
 
 
-def _not_fitted(fit: pd.Series) -> Text:
-    if fit["status"] == "failed":
-        return Text(f"This fit failed, so it has no current results. {fit['message']}", "problem")
-    return Text(f"Not fitted. {fit['message']}", "caveat")
+def _explain_missing_fit(fit: pd.Series) -> Text:
+    """Return a text block that says why a fit failed or was skipped."""
+    if fit["status"] == FitStatus.FAILED:
+        return Text(
+            f"This fit failed, so it has no current results. {fit['message']}", TextStyle.PROBLEM
+        )
+    return Text(f"Not fitted. {fit['message']}", TextStyle.CAVEAT)
 
 
-def _lines(message: object) -> list[str]:
+def _split_message(message: object) -> list[str]:
+    """Return the lines of a fit's message, or [] if the message is NULL."""
     return message.splitlines() if isinstance(message, str) else []
 
 
-def _diagnostics(results: Results) -> Iterator[Block]:
-    if len(rows := results.rows("diagnostics", term=None)):
+def _build_diagnostic_blocks(results: Results) -> Iterator[Block]:
+    """Yield a folded table of the tests of the residuals, if there are any."""
+    if len(rows := results.read("diagnostics", term=None)):
         shown = rows[["candidate", "statistic", "value"]]
-        yield Table("Tests of the residuals", shown, is_folded=True)
+        yield TableBlock("Tests of the residuals", shown, is_folded=True)
 
 
-def _sources(results: Results) -> Iterator[Block]:
-    yield Table("The files that this rests on", results.files(), is_folded=True)
-    settings = frame(
+def _build_source_blocks(results: Results) -> Iterator[Block]:
+    """Yield folded tables of the input files and the settings that the fits used."""
+    yield TableBlock("The files that this rests on", results.list_files(), is_folded=True)
+    settings = query_frame(
         results.connection,
         "select setting, value from settings.analyses where analysis = ?",
         results.analysis,
@@ -71,75 +86,91 @@ def _sources(results: Results) -> Iterator[Block]:
         (key, json.dumps(value, ensure_ascii=False)) for key, value in results.options.items()
     ]
     rows = pd.concat([pd.DataFrame(options, columns=["setting", "value"]), settings])
-    yield Table("The settings that this rests on", rows, is_folded=True)
+    yield TableBlock("The settings that this rests on", rows, is_folded=True)
 
 
-def stock_blocks(results: Results) -> Iterator[Block]:
-    """One stock's own fit."""
+def build_stock_fit_blocks(results: Results) -> Iterator[Block]:
+    """Yield the view of one stock's fit: findings, caveats, the model's charts, and sources.
+
+    For a fit that failed or was skipped, it yields the reason and any stored verdicts instead.
+    """
     fit = results.fits.iloc[0]
-    if fit["status"] != "ok":
-        yield _not_fitted(fit)
-        if details := results.rows("verdicts")["detail"].tolist():
+    if fit["status"] != FitStatus.OK:
+        yield _explain_missing_fit(fit)
+        if details := results.read("verdicts")["detail"].tolist():
             yield Text("\n".join(details))
         return
-    yield from _findings(results)
-    yield from (Text(line, "caveat") for line in _lines(fit["message"]))
-    yield from _effects(results)
-    yield from _model_view(results, "for_stock")
-    yield from _diagnostics(results)
-    yield Text(f"Fitted {fit['fitted_at']:%Y-%m-%d %H:%M} UTC, as fit {fit['fit_id']}.", "caption")
-    yield from _sources(results)
+    yield from _build_finding_blocks(results)
+    yield from (Text(line, TextStyle.CAVEAT) for line in _split_message(fit["message"]))
+    yield from _build_effect_blocks(results)
+    yield from _build_model_blocks(results, "for_stock")
+    yield from _build_diagnostic_blocks(results)
+    yield Text(
+        f"Fitted {fit['fitted_at']:%Y-%m-%d %H:%M} UTC, as fit {fit['fit_id']}.", TextStyle.CAPTION
+    )
+    yield from _build_source_blocks(results)
 
 
 def analysis_blocks(results: Results) -> Iterator[Block]:
+    """Yield the view of a whole analysis: findings, caveats, the model's charts, and sources.
+
+    An analysis whose only fit is of one stock gets the view of that fit.
+    """
     fits = results.fits
-    whole, own = fits[fits["stock"].isna()], fits[fits["stock"].notna()]
-    if whole.empty and len(own) == 1:
-        stock, species = own.iloc[0][["stock", "species"]]
-        yield from stock_blocks(Results(results.connection, results.analysis, stock, species))
+    joint_fits, stock_fits = fits[fits["stock"].isna()], fits[fits["stock"].notna()]
+    if joint_fits.empty and len(stock_fits) == 1:
+        stock, species = stock_fits.iloc[0][["stock", "species"]]
+        yield from build_stock_fit_blocks(
+            Results(results.connection, results.analysis, stock=stock, species=species)
+        )
         return
     caveats: list[Block] = []
-    for _, fit in whole.iterrows():
-        is_ok = fit["status"] == "ok"
+    for _, fit in joint_fits.iterrows():
+        is_ok = fit["status"] == FitStatus.OK
         caveats += (
-            [Text(line, "caveat") for line in _lines(fit["message"])]
+            [Text(line, TextStyle.CAVEAT) for line in _split_message(fit["message"])]
             if is_ok
-            else [_not_fitted(fit)]
+            else [_explain_missing_fit(fit)]
         )
-    caveats += _stock_caveats(named(own))
-    is_fitted = bool((fits["status"] == "ok").any())
+    caveats += _summarise_stock_caveats(add_display_names(stock_fits))
+    is_fitted = bool((fits["status"] == FitStatus.OK).any())
     if is_fitted:
-        yield from _findings(results, stock=None)
+        yield from _build_finding_blocks(results, stock=None)
     yield from caveats
     if is_fitted:
-        yield from _effects(results, stock=None)
-        yield from _model_view(results, "for_analysis")
-    if len(own):
-        shown = own[["stock", "species", "status", "message", "fitted_at"]]
-        yield Table("Each stock's fit", shown.sort_values("status"), is_folded=is_fitted)
-    yield from _sources(results)
+        yield from _build_effect_blocks(results, stock=None)
+        yield from _build_model_blocks(results, "for_analysis")
+    if len(stock_fits):
+        shown = stock_fits[["stock", "species", "status", "message", "fitted_at"]]
+        yield TableBlock("Each stock's fit", shown.sort_values("status"), is_folded=is_fitted)
+    yield from _build_source_blocks(results)
 
 
-def _stock_caveats(fits: pd.DataFrame) -> Iterator[Block]:
-    for status, style in (("failed", "problem"), ("skipped", "caveat")):
-        if len(some := fits[fits["status"] == status]):
-            names, why = some["name"].tolist(), some["message"].iloc[0]
-            text = f"{counted(len(some), 'stock')} {status}: {listed(names, 5)}.\n{names[0]}: {why}"
-            yield Text(text, style)  # type: ignore[arg-type]
-    # Warnings that differ only in their figures are one kind.
-    kinds = defaultdict(list)
-    for stock, message in fits.loc[fits["status"] == "ok", ["name", "message"]].to_numpy():
-        for line in _lines(message):
-            kinds[re.sub(r"[\d.,\s-]+", " ", line)].append((stock, line))
+def _summarise_stock_caveats(fits: pd.DataFrame) -> Iterator[Block]:
+    """Yield text that lists the failed and skipped stocks, and the other stocks' commonest warnings."""
+    for status, style in (
+        (FitStatus.FAILED, TextStyle.PROBLEM),
+        (FitStatus.SKIPPED, TextStyle.CAVEAT),
+    ):
+        if len(matching := fits[fits["status"] == status]):
+            names, reason = matching["name"].tolist(), matching["message"].iloc[0]
+            text = f"{counted(len(matching), 'stock')} {status}: {listed(names, 5)}.\n{names[0]}: {reason}"
+            yield Text(text, style)
+    # Warnings that differ only in their numbers count as the same kind.
+    warnings_by_kind = defaultdict(list)
+    for stock, message in fits.loc[fits["status"] == FitStatus.OK, ["name", "message"]].to_numpy():
+        for line in _split_message(message):
+            warnings_by_kind[re.sub(r"[\d.,\s-]+", " ", line)].append((stock, line))
+    commonest = sorted(warnings_by_kind.values(), key=len, reverse=True)[:MAX_CAVEAT_KINDS]
     lines = [
         f"{stock}{' and ' + counted(len(others), 'other') if others else ''}: {line}"
-        for (stock, line), *others in sorted(kinds.values(), key=len, reverse=True)[:CAVEATS_SHOWN]
+        for (stock, line), *others in commonest
     ]
     if lines:
-        yield Text("\n".join(lines), "caveat")
+        yield Text("\n".join(lines), TextStyle.CAVEAT)
 
 
 def finding(connection: Connection, analysis: str) -> str:
-    """The analysis's headline."""
+    """Return the text that opens the analysis's view: its headline, or why it was not fitted."""
     first = next(analysis_blocks(Results(connection, analysis)))
     return first.text if isinstance(first, Text) else ""

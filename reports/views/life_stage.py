@@ -1,116 +1,134 @@
-"""Freshwater and marine productivity: Figs. 2 to 7 and Table 1 of Manhard et al. (2017)."""
+"""The view of freshwater and marine productivity: Figs. 2 to 7 and Table 1 of Manhard et al. (2017)."""
 
 import json
 from collections.abc import Iterator
 
 import pandas as pd
 
-from reports.blocks import Block, Chart, Row, Table, Text
-from reports.charts import Axis, Plot, fitted_curve, forest
-from reports.results import Results, estimates_table, frame
-from reports.wording import figure
+from reports.blocks import Block, Chart, Row, TableBlock, Text, TextStyle
+from reports.charts import Axis, AxisKind, Plot, plot_fitted_curve, plot_forest
+from reports.results import Results, query_frame, tabulate_estimates
+from reports.wording import format_number
 
-_STAGES = {"freshwater": ("Spawners", "Juveniles"), "marine": ("Juveniles", "Adults")}
-_RATES = {
-    "freshwater": ("juveniles_per_spawner", Axis("Juveniles per spawner", "amount")),
-    "marine": ("marine_survival", Axis("Marine survival", "share")),
+_STAGE_AXIS_TITLES = {"freshwater": ("Spawners", "Juveniles"), "marine": ("Juveniles", "Adults")}
+_STAGE_RATES = {
+    "freshwater": ("juveniles_per_spawner", Axis("Juveniles per spawner", AxisKind.AMOUNT)),
+    "marine": ("marine_survival", Axis("Marine survival", AxisKind.SHARE)),
 }
-_SHARES = {
+_VARIANCE_SHARE_LABELS = {
     "variance_share_spawners": "Spawners",
     "variance_share_freshwater": "Freshwater survival",
     "variance_share_marine": "Marine survival",
 }
 
 
-def _drivers(results: Results) -> pd.DataFrame:
-    rows = results.rows("estimates", term="r_delta").sort_values("estimate", ascending=False)
+def _read_driver_effects(results: Results) -> pd.DataFrame:
+    """Return each driver's simulated effect on the number of adults, largest first."""
+    rows = results.read("estimates", term="r_delta").sort_values("estimate", ascending=False)
     return rows.assign(driver=rows["candidate"].str.removeprefix("recruitment: "))
 
 
 def for_stock(results: Results) -> Iterator[Block]:
-    chosen, drivers = results.rows("candidates", selected=True), _drivers(results)
-    specs = {label: json.loads(spec) for label, spec in chosen[["candidate", "spec"]].to_numpy()}
+    """Yield what drives one stock's adult numbers, then each life stage's fit, then seasonal averages."""
+    selected, drivers = results.read("candidates", selected=True), _read_driver_effects(results)
+    specs = {label: json.loads(spec) for label, spec in selected[["candidate", "spec"]].to_numpy()}
     if len(drivers):
-        shares = results.rows("estimates", term=list(_SHARES))
+        shares = results.read("estimates", term=list(_VARIANCE_SHARE_LABELS))
         charts = [
-            forest(
+            plot_forest(
                 "Where the variance of log adults comes from",
-                shares.assign(source=shares["term"].map(_SHARES)),
-                "source",
-                Axis("Share", "share"),
+                shares.assign(source=shares["term"].map(_VARIANCE_SHARE_LABELS)),
+                name_column="source",
+                x=Axis("Share", AxisKind.SHARE),
                 reference=None,
             )
         ]
-        effects = forest(
+        effects = plot_forest(
             "The paper's simulation, for the drivers that AIC chose",
             drivers.fillna({"flag": "supported, or spawners"}),
-            "driver",
-            Axis("Adults, worst level to best"),
+            name_column="driver",
+            x=Axis("Adults, worst level to best"),
             colour="flag" if drivers["flag"].notna().any() else None,
         )
         yield Row([*charts[: len(shares)], effects])
-        simulated = results.rows("estimates", candidate=drivers["candidate"].tolist())
-        yield Table("The simulation", estimates_table(simulated, "candidate"), is_folded=True)
+        simulated = results.read("estimates", candidate=drivers["candidate"].tolist())
+        yield TableBlock(
+            "The simulation", tabulate_estimates(simulated, "candidate"), is_folded=True
+        )
     for label, spec in specs.items():
-        yield from _stage(results, spec["stage"], label)
-    if charts := list(_seasons(results)):
-        yield Text("The seasons, averaged over all years", "heading")
+        yield from _build_stage_blocks(results, spec["stage"], label)
+    if charts := list(_plot_seasonal_averages(results)):
+        yield Text("The seasons, averaged over all years", TextStyle.HEADING)
         yield Row(charts)
 
 
-def _stage(results: Results, stage: str, best: str) -> Iterator[Block]:
-    yield Text(f"The {stage} stage", "heading")
-    x, y = (Axis(title, "log" if stage == "marine" else "amount") for title in _STAGES[stage])
-    whole = results.rows("curves", candidate=stage)
-    lines = results.rows("curves", candidate=[f"{stage} odd", f"{stage} even"])
-    charts = [fitted_curve("All broods", whole, x, y)]
-    quantity, rate = _RATES[stage]
-    if len(rates := results.rows("series", quantity=quantity)):
-        plot = Plot(Axis("Brood year", "year"), rate)
-        charts.append(plot.chart(f"{rate.title} by year", plot.bars(rates, "year", "observed")))
-    if len(lines):
-        lines["line"] = lines["candidate"].str.removeprefix(stage).str.strip() + " years"
-        charts.append(fitted_curve("By brood line", lines, x, y, colour="line"))
+def _build_stage_blocks(results: Results, stage: str, best_candidate: str) -> Iterator[Block]:
+    """Yield the curves, residuals and model selection tables of the freshwater or the marine stage."""
+    yield Text(f"The {stage} stage", TextStyle.HEADING)
+    x, y = (
+        Axis(title, AxisKind.LOG if stage == "marine" else AxisKind.AMOUNT)
+        for title in _STAGE_AXIS_TITLES[stage]
+    )
+    all_broods = results.read("curves", candidate=stage)
+    brood_lines = results.read("curves", candidate=[f"{stage} odd", f"{stage} even"])
+    charts = [plot_fitted_curve("All broods", all_broods, x=x, y=y)]
+    quantity, rate = _STAGE_RATES[stage]
+    if len(rates := results.read("series", quantity=quantity)):
+        plot = Plot(Axis("Brood year", AxisKind.YEAR), rate)
+        charts.append(
+            plot.build_chart(f"{rate.title} by year", plot.bars(rates, "year", "observed"))
+        )
+    if len(brood_lines):
+        brood_lines["line"] = (
+            brood_lines["candidate"].str.removeprefix(stage).str.strip() + " years"
+        )
+        charts.append(plot_fitted_curve("By brood line", brood_lines, x=x, y=y, colour="line"))
     charts += [
-        fitted_curve(
+        plot_fitted_curve(
             f"Residuals against {name}",
             rows,
-            Axis(str(name), "year" if name == "year" else "number"),
-            Axis("Residual, log scale"),
+            x=Axis(str(name), AxisKind.YEAR if name == "year" else AxisKind.NUMBER),
+            y=Axis("Residual, log scale"),
         )
-        for name, rows in results.rows("curves", candidate=best).groupby("x_name")
+        for name, rows in results.read("curves", candidate=best_candidate).groupby("x_name")
     ]
     yield Row(charts)
-    if (total := results.estimate("r_squared_with_abundance", candidate=best)) is not None:
+    if (
+        total := results.find_estimate("r_squared_with_abundance", candidate=best_candidate)
+    ) is not None:
         yield Text(
-            f"With abundance, {best} has an R-squared of {figure(total['estimate'], 2)}.", "caption"
+            f"With abundance, {best_candidate} has an R-squared of {format_number(total['estimate'], 2)}.",
+            TextStyle.CAPTION,
         )
-    yield from _screening(results, stage)
-    ranking = results.ranking("r_squared", "aic", "aicc", comparison=f"{stage} covariates")
-    yield Table(f"Selection in the {stage} stage, by AIC", ranking.drop(columns="converged"))
-    estimates = results.rows("estimates", candidate=[stage, best])
-    yield Table(
-        f"Estimates of the {stage} stage", estimates_table(estimates, "candidate"), is_folded=True
+    yield from _build_screening_tables(results, stage)
+    ranking = results.rank_candidates("r_squared", "aic", "aicc", comparison=f"{stage} covariates")
+    yield TableBlock(f"Selection in the {stage} stage, by AIC", ranking.drop(columns="converged"))
+    estimates = results.read("estimates", candidate=[stage, best_candidate])
+    yield TableBlock(
+        f"Estimates of the {stage} stage",
+        tabulate_estimates(estimates, "candidate"),
+        is_folded=True,
     )
 
 
-def _screening(results: Results, stage: str) -> Iterator[Block]:
-    """The paper's two tables: each covariate's spline, and the correlations among them."""
-    splines = results.rows("diagnostics", candidate=stage).dropna(subset="term")
+def _build_screening_tables(results: Results, stage: str) -> Iterator[Block]:
+    """Yield the paper's two tables for a stage's covariates: their spline fits, and their correlations."""
+    splines = results.read("diagnostics", candidate=stage).dropna(subset="term")
     if len(splines):
         table = splines.pivot(index="term", columns="statistic", values="value")
         if "is_curved" in table:
             table["enters_as"] = table.pop("is_curved").map({0: "line", 1: "quadratic"})
         table = table.rename(columns={"edf": "spline_degrees_of_freedom"})
-        yield Table(f"Screening in the {stage} stage", table.reset_index(names="covariate"))
-    if len(pairs := results.rows("correlations", quantity=f"{stage} covariates")):
+        yield TableBlock(f"Screening in the {stage} stage", table.reset_index(names="covariate"))
+    if len(pairs := results.read("correlations", quantity=f"{stage} covariates")):
         pairs["kept_apart"] = pairs["p_value"] < results.options["correlation_p"]
         shown = pairs[["first_name", "second_name", "estimate", "p_value", "kept_apart"]]
-        yield Table(f"Correlations of the {stage} covariates", shown)
+        yield TableBlock(f"Correlations of the {stage} covariates", shown)
 
 
-def _seasons(results: Results) -> Iterator[Chart]:
-    counts = frame(
+def _plot_seasonal_averages(results: Results) -> Iterator[Chart]:
+    """Yield charts of the stock's daily counts and weather by day of the year, averaged over years."""
+    counts = query_frame(
         results.connection,
         """
         with days as (from marts.daily_counts where stock = ? and species = ?)
@@ -118,15 +136,16 @@ def _seasons(results: Results) -> Iterator[Chart]:
         from days join (select life_stage, count(distinct year) as n_years from days group by all)
             using (life_stage)
         group by all order by all""",
-        results.stock, results.species,
-    )  # fmt: skip
+        results.stock,
+        results.species,
+    )
     if counts.empty:
         return
-    day = Axis("Date", "day")
+    day = Axis("Date", AxisKind.DAY)
     for stage, rows in counts.groupby("life_stage"):
-        plot = Plot(day, Axis("Fish a day", "amount"))
-        yield plot.chart(f"Run timing: {stage}", plot.line(rows, "day", "fish"), height=220)
-    weather = frame(
+        plot = Plot(day, Axis("Fish a day", AxisKind.AMOUNT))
+        yield plot.build_chart(f"Run timing: {stage}", plot.line(rows, "day", "fish"), height=220)
+    weather = query_frame(
         results.connection,
         """
         select series, coalesce(max(unit), 'value') as unit, dayofyear(date) as day, avg(value) as estimate,
@@ -142,7 +161,7 @@ def _seasons(results: Results) -> Iterator[Chart]:
         # Days without values stay as gaps in the line.
         rows = rows.set_index("day").reindex(range(1, 366)).rename_axis("day").reset_index()
         plot = Plot(day, Axis(str(unit)))
-        yield plot.chart(
+        yield plot.build_chart(
             f"{series}, with the middle 95% of years",
             plot.band(rows, "day"),
             plot.line(rows, "day"),
@@ -151,13 +170,14 @@ def _seasons(results: Results) -> Iterator[Chart]:
 
 
 def for_analysis(results: Results) -> Iterator[Block]:
-    shares = results.rows("estimates", term=list(_SHARES))
+    """Yield tables of each stock's shares of the variance in adults, and of its drivers' effects."""
+    shares = results.read("estimates", term=list(_VARIANCE_SHARE_LABELS))
     if len(shares):
-        yield Table(
-            "Shares of the variance of log adults", estimates_table(shares, "stock", "species")
+        yield TableBlock(
+            "Shares of the variance of log adults", tabulate_estimates(shares, "stock", "species")
         )
-    yield Table(
+    yield TableBlock(
         "The paper's simulation: each driver's effect, in adults",
-        estimates_table(_drivers(results), "stock", "species", "driver"),
+        tabulate_estimates(_read_driver_effects(results), "stock", "species", "driver"),
     )
-    yield Text("Each stock's page has its curves and selection tables.", "caption")
+    yield Text("Each stock's page has its curves and selection tables.", TextStyle.CAPTION)

@@ -1,4 +1,4 @@
-"""The page in headless Chromium."""
+"""Helpers that serve the page and open it in headless Chromium."""
 
 import shutil
 from contextlib import contextmanager
@@ -21,21 +21,23 @@ FLAGS = [
 
 
 @contextmanager
-def chromium():
+def launch_chromium():
+    """Yield a headless Chromium that can reach only 127.0.0.1."""
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
 
 
 @contextmanager
-def serving(folder, log):
+def serve_page(folder, log):
+    """Serve the workspace's page on a free local port, and yield its URL."""
     port = free_port()
     with started([*COMMAND, "page", "-w", folder, "--port", port], log):
         wait_for(lambda: answers(f"http://127.0.0.1:{port}/_stcore/health"))
         yield f"http://127.0.0.1:{port}"
 
 
-def settled(page):
-    """The text of the page, once its script has run without an error."""
+def wait_for_page_text(page):
+    """Wait for the page's script to end, assert that it raised no error, and return the page's text."""
     page.wait_for_selector(".bl-title, .bl-finding, [data-testid=stException]", timeout=60_000)
     page.wait_for_selector("[data-test-script-state=notRunning]", timeout=60_000)
     assert page.locator("[data-testid=stException]").all_inner_texts() == []

@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from reports.wording import figure
+from reports.wording import format_number
 from tests.flows.small import ODD_NAME
 from tests.support import broodline, frame
 
@@ -61,4 +61,4 @@ def test_a_report_of_a_whole_analysis(demo, tmp_path):
     ],
 )
 def test_figures_in_sentences(value, shown):
-    assert figure(value) == shown
+    assert format_number(value) == shown

@@ -4,15 +4,16 @@ import shutil
 
 import pytest
 
-from reports.blocks import Table, Text
-from reports.page.summary import OVERVIEW
+from reports.blocks import TableBlock, Text, TextStyle
+from reports.page.summary import OVERVIEW_SQL
 from reports.results import Results
 from reports.views import analysis, stock
 from warehouse.database import open_read_only, writing
 from warehouse.results import OUTPUTS
 
 
-def every_view(connection):
+def build_views(connection):
+    """Yield the name and the blocks of every analysis, and of four stocks."""
     for name in analysis.analyses(connection)["analysis"]:
         yield name, list(analysis.analysis_blocks(Results(connection, name)))
     for name, species in (
@@ -24,8 +25,13 @@ def every_view(connection):
         yield name, list(stock.blocks(connection, name, species))
 
 
-def findings(blocks):
-    texts = [block.text for block in blocks if isinstance(block, Text) and block.style == "finding"]
+def list_findings(blocks):
+    """Return each paragraph of the blocks that are styled as findings."""
+    texts = [
+        block.text
+        for block in blocks
+        if isinstance(block, Text) and block.style == TextStyle.FINDING
+    ]
     return [paragraph for text in texts for paragraph in text.split("\n\n")]
 
 
@@ -33,19 +39,21 @@ def findings(blocks):
 def views(demo):
     with open_read_only(demo / "warehouse.duckdb") as connection:
         stored = connection.sql("select detail from results.verdicts").df()["detail"]
-        return dict(every_view(connection)), set(stored)
+        return dict(build_views(connection)), set(stored)
 
 
 def test_every_headline_shown_is_a_stored_one(views):
     drawn, stored = views
     for name, blocks in drawn.items():
-        assert findings(blocks), name
-        assert set(findings(blocks)) <= stored, name
+        assert list_findings(blocks), name
+        assert set(list_findings(blocks)) <= stored, name
 
 
 def test_the_papers_tables_are_shown(views):
     def tables(name):
-        return {block.title: block.rows for block in views[0][name] if isinstance(block, Table)}
+        return {
+            block.title: block.rows for block in views[0][name] if isinstance(block, TableBlock)
+        }
 
     weir = tables("simulated_weir")
     assert len(weir["Screening in the marine stage"]) == 4
@@ -68,6 +76,6 @@ def test_a_release_without_headlines_or_brood_lines_is_still_drawn(demo, tmp_pat
             alter table results.verdicts drop column term""")
         for table in OUTPUTS:
             connection.execute(f"alter table results.{table} drop column brood_line")
-        for name, blocks in every_view(connection):
-            assert set(findings(blocks)) == {analysis.NO_FINDINGS}, name
-        assert connection.sql(OVERVIEW).df()["status"].count() == 7
+        for name, blocks in build_views(connection):
+            assert set(list_findings(blocks)) == {analysis.NO_FINDINGS}, name
+        assert connection.sql(OVERVIEW_SQL).df()["status"].count() == 7

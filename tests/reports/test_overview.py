@@ -1,6 +1,6 @@
 import shutil
 
-from reports.page.summary import OVERVIEW
+from reports.page.summary import OVERVIEW_SQL
 from warehouse.database import writing
 
 
@@ -17,5 +17,5 @@ def test_a_replay_or_an_early_period_does_not_stand_for_the_present(small, tmp_p
                 ('1', 'a_early', 's_msy', 100), ('2', 'b_all', 's_msy', 700),
                 ('3', 'a_replay', 'forecast', 50), ('3', 'a_replay', 'forecast_year', 2008),
                 ('4', 'next', 'forecast', 40), ('4', 'next', 'forecast_year', 2013)) as t(a, b, c, d)""")
-        row = connection.execute(OVERVIEW).df().set_index("stock").loc["Plain"]
+        row = connection.execute(OVERVIEW_SQL).df().set_index("stock").loc["Plain"]
     assert row[["status", "s_msy", "forecast", "forecast_year"]].tolist() == ["red", 700, 40, 2013]

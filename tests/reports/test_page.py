@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from tests.flows.small import ODD_NAME
 from tests.processes import wait_for
-from tests.reports.browsing import CHROMIUM, chromium, serving, settled
+from tests.reports.browsing import CHROMIUM, launch_chromium, serve_page, wait_for_page_text
 from tests.support import broodline, frame, write
 from warehouse.database import writing
 
@@ -20,42 +20,43 @@ expect.set_options(timeout=30_000)
 
 @pytest.fixture
 def page():
-    """Fails on any script error, and on any request beyond loopback."""
-    trouble = []
-    with chromium() as browser:
+    """Yield a browser page. The test fails on any script error, or any request beyond 127.0.0.1."""
+    errors = []
+    with launch_chromium() as browser:
         page = browser.new_page()
-        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("pageerror", lambda error: errors.append(error))
         page.on(
             "request",
             lambda r: (
-                r.url.startswith(("http://127.0.0.1", "data:", "blob:")) or trouble.append(r.url)
+                r.url.startswith(("http://127.0.0.1", "data:", "blob:")) or errors.append(r.url)
             ),
         )
         yield page
-    assert trouble == []
+    assert errors == []
 
 
 def choose(page, name):
+    """Choose a stock or an analysis from the drop-down list, and wait for its view."""
     option = page.get_by_role("option").filter(has_text=re.compile(f"^{name}( |$)")).first
 
-    def is_offered():
-        """Scrolling up to the list, or a redraw, closes it again."""
+    def try_to_choose():
+        """Open the list and click the option. Return None if a scroll or a redraw closed the list first."""
         page.get_by_role("combobox").click()
         page.get_by_role("combobox").fill(name)
         with suppress(PlaywrightTimeout):
             option.click(timeout=3000)
             return True
 
-    wait_for(is_offered, 40)
+    wait_for(try_to_choose, 40)
     expect(page.locator(".bl-title")).to_have_text(name)
-    settled(page)
+    wait_for_page_text(page)
     expect(page.locator(".bl-finding").first).to_be_visible()
 
 
 def test_every_view_of_the_demo(demo, page, tmp_path):
-    with serving(demo, tmp_path / "page.log") as url:
+    with serve_page(demo, tmp_path / "page.log") as url:
         page.goto(url)
-        assert "Simulated Alder River sockeye:" in settled(page)
+        assert "Simulated Alder River sockeye:" in wait_for_page_text(page)
         page.get_by_role("textbox").fill("cedar")
         page.keyboard.press("Enter")
         page.wait_for_url("**search=cedar")
@@ -63,11 +64,11 @@ def test_every_view_of_the_demo(demo, page, tmp_path):
         # For a moment the old table and the new are both there. The new one has one row.
         is_narrowed = "grids => grids.length == 1 && grids[0].offsetHeight < 100"
         wait_for(lambda: grid.evaluate_all(is_narrowed))
-        settled(page)
+        wait_for_page_text(page)
         grid.locator("canvas").first.wait_for()
         grid.click(position={"x": 60, "y": 52}, delay=100)
         expect(page.locator(".bl-title")).to_have_text("Simulated Cedar Creek")
-        settled(page)
+        wait_for_page_text(page)
         page.go_back()
         expect(page.get_by_role("textbox")).to_have_value("cedar")
         for title, words in (
@@ -77,7 +78,7 @@ def test_every_view_of_the_demo(demo, page, tmp_path):
         ):
             page.get_by_role("link", name=title, exact=True).first.click()
             expect(page.locator("[data-testid=stMain]")).to_contain_text(words)
-            settled(page)
+            wait_for_page_text(page)
         choose(page, "Simulated Birch Lake")
         assert "stock=Simulated+Birch+Lake" in page.url
         with page.expect_download() as download:
@@ -95,14 +96,20 @@ def test_every_view_of_the_demo(demo, page, tmp_path):
         for stock in ("Simulated Alder River", "Simulated Heron Hatchery"):
             choose(page, stock)
         page.goto(f"{url}/stock?stock=Simulated Gull Creek&species=pink")
-        assert "The marine stage" in settled(page)
+        assert "The marine stage" in wait_for_page_text(page)
         page.get_by_role("link", name="Analyses", exact=True).first.click()
         analyses = frame(demo, "select analysis from results.fits group by all order by min(rowid)")
         expect(page.locator(".bl-title")).to_have_text(analyses["analysis"][0])
         for name in analyses["analysis"][::-1]:
             choose(page, name)
+        page.goto(f"{url}/analysis?analysis=simulated_trends")
+        assert "Loadings on trend 1" in wait_for_page_text(page)
+        expect(page.locator(".bl-title")).to_have_text("simulated_trends")
         page.goto(f"{url}/stock?stock=uppermost fraser")
-        assert "The checks question its data:\nRecruits per spawner are below" in settled(page)
+        assert (
+            "The checks question its data:\nRecruits per spawner are below"
+            in wait_for_page_text(page)
+        )
         page.goto(f"{url}/stock?stock=Uppermost Frazer")
         expect(page.locator(".bl-caveat")).to_contain_text('Did you mean "Uppermost Fraser (pink)"')
         expect(page.locator(".bl-title")).to_have_count(0)
@@ -116,9 +123,9 @@ def test_an_empty_workspace_then_a_release_with_odd_names_and_a_failed_fit(small
         connection.execute(
             "update results.fits set status = 'failed', message = 'It *died*.' where stock = 'Plain'"
         )
-    with serving(folder, tmp_path / "page.log") as url:
+    with serve_page(folder, tmp_path / "page.log") as url:
         page.goto(f"{url}/stock?stock={quote(ODD_NAME)}")
-        assert "Nothing is published yet" in settled(page)
+        assert "Nothing is published yet" in wait_for_page_text(page)
         (tmp_path / "warehouse.duckdb").replace(folder / "warehouse.duckdb")
         expect(page.locator(".bl-title")).to_have_text(ODD_NAME)
         expect(page.locator(".bl-finding").first).to_contain_text(ODD_NAME)
@@ -127,21 +134,23 @@ def test_an_empty_workspace_then_a_release_with_odd_names_and_a_failed_fit(small
             == 0
         )
         page.goto(f"{url}/stock?stock=Plain")
-        assert "This fit failed, so it has no current results. It *died*." in settled(page)
+        assert "This fit failed, so it has no current results. It *died*." in wait_for_page_text(
+            page
+        )
 
 
 def test_a_failed_refresh_shows_on_a_bookmark_and_hides_no_standing_problem(moved, page, tmp_path):
     (record,) = moved.glob(".broodline/releases/*/release.json")
     record.write_text(json.dumps(json.loads(record.read_text()) | {"problems": ["Refused x.csv."]}))
     broodline("refresh", "-w", write(moved, {"broodline.toml": "oops"}), expect=1)
-    # As in a release from before that table.
+    # A release built by an earlier version does not have this table.
     with writing(moved / "warehouse.duckdb") as connection:
         connection.execute("drop table ops.flagged_stocks")
-    with serving(moved, tmp_path / "page.log") as url:
+    with serve_page(moved, tmp_path / "page.log") as url:
         page.goto(f"{url}/stock?stock=Plain")
-        assert "The last refresh published nothing" in settled(page)
+        assert "The last refresh published nothing" in wait_for_page_text(page)
         for address in ("", "health"):
             page.goto(f"{url}/{address}")
             assert {"is not valid TOML", "Refused x.csv."} == set(
-                re.findall(r"is not valid TOML|Refused x\.csv\.", settled(page))
+                re.findall(r"is not valid TOML|Refused x\.csv\.", wait_for_page_text(page))
             )
