@@ -1,4 +1,4 @@
-"""The demo workspace: figures printed in the papers, and a simulated river basin."""
+"""Writes the demo workspace, which holds figures printed in papers and several simulated rivers."""
 
 import shutil
 from pathlib import Path
@@ -10,12 +10,15 @@ from broodline.new_workspace import make_workspace
 from warehouse.workspace import Workspace
 
 HEADER = "# Broodline's demo."
+"""The start of the demo's settings file, by which an existing demo workspace is recognised."""
 SEED = 2026
 _HERE = Path(__file__).parent
+# Each module's position selects its stream of random numbers, so reordering changes the data.
 _MAKERS = (basin, weir, hatcheries, parr, dam, fraser)
 
 
 def write_demo(workspace: Workspace) -> None:
+    """Create a workspace with the demo's input files and settings. It does not refresh it."""
     make_workspace(workspace)
     shutil.copytree(
         _HERE / "printed", workspace.inbox, dirs_exist_ok=True, copy_function=shutil.copyfile

@@ -1,4 +1,6 @@
-"""A simulated basin of sockeye stocks that share an ocean."""
+"""Simulates a basin of sockeye stocks that share ocean conditions and a productivity trend."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -8,18 +10,44 @@ from models_py.interface import Array
 
 FIRST_YEAR, LAST_YEAR = 1980, 2024
 AGES = {"1.2": 4, "1.3": 5, "2.3": 6}
-# Region, ln_alpha, spawners at the peak of the curve, and response to the shared trend.
+
+
+@dataclass(frozen=True, kw_only=True)
+class StockParameters:
+    """The true values from which one stock is simulated."""
+
+    region: str
+    ln_alpha: float
+    peak_spawners: int
+    """The number of spawners at the peak of the Ricker curve."""
+    trend_loading: float
+    """How strongly the stock's productivity follows the shared trend."""
+
+
 STOCKS = {
-    "Simulated Alder River": ("Simulated North", 1.7, 60_000, 0.9),
-    "Simulated Birch Lake": ("Simulated North", 1.4, 22_000, 1.0),
-    "Simulated Cedar Creek": ("Simulated North", 1.2, 9_000, 0.7),
-    "Simulated Dogwood River": ("Simulated South", 1.8, 120_000, -0.3),
-    "Simulated Elder Lake": ("Simulated South", 1.5, 35_000, -0.6),
-    "Simulated Fir Creek": ("Simulated South", 1.3, 14_000, -0.5),
+    "Simulated Alder River": StockParameters(
+        region="Simulated North", ln_alpha=1.7, peak_spawners=60_000, trend_loading=0.9
+    ),
+    "Simulated Birch Lake": StockParameters(
+        region="Simulated North", ln_alpha=1.4, peak_spawners=22_000, trend_loading=1.0
+    ),
+    "Simulated Cedar Creek": StockParameters(
+        region="Simulated North", ln_alpha=1.2, peak_spawners=9_000, trend_loading=0.7
+    ),
+    "Simulated Dogwood River": StockParameters(
+        region="Simulated South", ln_alpha=1.8, peak_spawners=120_000, trend_loading=-0.3
+    ),
+    "Simulated Elder Lake": StockParameters(
+        region="Simulated South", ln_alpha=1.5, peak_spawners=35_000, trend_loading=-0.6
+    ),
+    "Simulated Fir Creek": StockParameters(
+        region="Simulated South", ln_alpha=1.3, peak_spawners=14_000, trend_loading=-0.5
+    ),
 }
 
 
-def _ocean(random: np.random.Generator, years: Array) -> pd.DataFrame:
+def _simulate_ocean_index(random: np.random.Generator, years: Array) -> pd.DataFrame:
+    """Return a monthly ocean index for the years, simulated as an AR(1) series."""
     index = np.zeros(12 * len(years))
     for month in range(1, len(index)):
         index[month] = 0.88 * index[month - 1] + random.normal(0, 0.5)
@@ -33,9 +61,15 @@ def _ocean(random: np.random.Generator, years: Array) -> pd.DataFrame:
     )
 
 
-def _stock(random: np.random.Generator, name: str, years: Array, luck: Array) -> pd.DataFrame:
-    """Ricker broods that return at three ages, fished harder when the run is large."""
-    _, ln_alpha, peak, _ = STOCKS[name]
+def _simulate_stock(
+    random: np.random.Generator, name: str, *, years: Array, log_deviations: Array
+) -> pd.DataFrame:
+    """Return one stock's simulated escapement, harvest and age sample for each year.
+
+    Broods follow a Ricker curve, with `log_deviations` added to their log productivity, and return
+    at three ages. Larger runs are fished harder.
+    """
+    ln_alpha, peak = STOCKS[name].ln_alpha, STOCKS[name].peak_spawners
     returns = np.zeros((len(years) + 6, len(AGES)))
     returns[:6] = peak * np.array([0.4, 0.8, 0.2])
     rows = []
@@ -43,7 +77,7 @@ def _stock(random: np.random.Generator, name: str, years: Array, luck: Array) ->
         run = returns[i].sum()
         rate = np.clip(0.3 + 0.12 * np.log(run / peak) + random.normal(0, 0.17), 0.03, 0.85)
         spawners = run * (1 - rate)
-        recruits = spawners * np.exp(ln_alpha - spawners / peak + luck[i])
+        recruits = spawners * np.exp(ln_alpha - spawners / peak + log_deviations[i])
         for column, share in enumerate(random.dirichlet([24, 45, 11])):
             returns[i + 4 + column, column] += recruits * share
         sample = dict(zip(AGES, random.multinomial(600, returns[i] / run), strict=True))
@@ -53,12 +87,15 @@ def _stock(random: np.random.Generator, name: str, years: Array, luck: Array) ->
     return pd.DataFrame(rows).assign(stock=name, species="sockeye")
 
 
-def _weir(random: np.random.Generator, runs: pd.DataFrame) -> pd.DataFrame:
-    """Twenty whole seasons, and one that is half over. High water closes the weir for two days in each."""
+def _simulate_weir_counts(random: np.random.Generator, runs: pd.DataFrame) -> pd.DataFrame:
+    """Return daily weir counts for the stock's last twenty runs, and for a season that is half over.
+
+    High water closes the weir for two days in each season.
+    """
     totals = runs.set_index("year")["escapement"].tail(20).to_dict()
     totals[LAST_YEAR + 1] = 0.8 * np.median(list(totals.values()))
     seasons = [
-        daily_counts(random, total, year, random.normal(190, 3), 10)
+        daily_counts(random, total=total, year=year, peak_day=random.normal(190, 3), sd_days=10)
         for year, total in totals.items()
     ]
     days = pd.concat(
@@ -70,34 +107,37 @@ def _weir(random: np.random.Generator, runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
+    """Simulate the basin, and return its input tables keyed by their paths in the inbox."""
     years = np.arange(FIRST_YEAR - 10, LAST_YEAR + 1)
-    ocean = _ocean(random, np.arange(years[0], LAST_YEAR + 3))
+    ocean = _simulate_ocean_index(random, np.arange(years[0], LAST_YEAR + 3))
     winter = ocean[ocean["month"] <= 3].groupby("year")["value"].mean().loc[years + 2].to_numpy()
     trend = random.normal(0, 0.16, len(years)).cumsum()
     trend -= np.linspace(trend[0], trend[-1], len(years))
     runs = pd.concat(
-        _stock(
+        _simulate_stock(
             random,
             name,
-            years,
-            -0.22 * winter + loading * trend + random.normal(0, 0.25, len(years)),
+            years=years,
+            log_deviations=-0.22 * winter
+            + stock.trend_loading * trend
+            + random.normal(0, 0.25, len(years)),
         )
-        for name, (*_, loading) in STOCKS.items()
+        for name, stock in STOCKS.items()
     ).query("year >= @FIRST_YEAR")
     stocks = pd.DataFrame(
         {
             "stock": name,
             "species": "sockeye",
-            "region": region,
+            "region": stock.region,
             "ocean_entry_lag": 2,
-            "goal_lower": round(0.45 * peak, -2),
-            "goal_upper": round(0.95 * peak, -2),
+            "goal_lower": round(0.45 * stock.peak_spawners, -2),
+            "goal_upper": round(0.95 * stock.peak_spawners, -2),
         }
-        for name, (region, _, peak, _) in STOCKS.items()
+        for name, stock in STOCKS.items()
     )
     key = ["stock", "species", "year"]
     return {
-        "weir_counts/simulated_alder_river.csv": _weir(
+        "weir_counts/simulated_alder_river.csv": _simulate_weir_counts(
             random, runs[runs["stock"] == next(iter(STOCKS))]
         ),
         "stocks/simulated_basin.csv": stocks,

@@ -1,13 +1,14 @@
 """Fraser River pink salmon, from Tables 1 and 3 of Pess et al. (2012). Nothing here is simulated.
 
-The paper prints no yearly harvest rates. Every year takes the one rate that its averages imply, and
-the early counts below Hell's Gate are Table 1's return after that harvest, less the fish above.
+The paper prints no yearly harvest rates. Every year is given the one rate that the paper's averages
+imply. The early counts below Hell's Gate are Table 1's return, minus that harvest and minus the
+fish counted above.
 """
 
 import numpy as np
 import pandas as pd
 
-# Year: the return to the river, and the count above Hell's Gate.
+# For each year: the return to the river, and the count above Hell's Gate.
 TABLE_1 = {
     1947: (12_290_000, 1_525),
     1949: (9_430_000, 1_225),
@@ -16,6 +17,7 @@ TABLE_1 = {
     1955: (8_820_000, 129_000),
 }
 STOCKS = ["Lower Fraser", "Canyon", "Thompson", "Seton-Anderson", "Uppermost Fraser"]
+# For each year: the escapement of each of STOCKS, in that order.
 TABLE_3 = {
     1957: (1_073_904, 12_660, 269_332, 60_820, 263),
     1959: (733_933, 28_862, 87_224, 16_153, 62),
@@ -39,6 +41,10 @@ HARVEST_RATE = round(1 - 1_565_375 / 6_840_375, 4)
 
 
 def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
+    """Return the paper's escapements as one table, keyed by its path in the inbox.
+
+    `random` is not used. It is there because all of the demo's modules are called in the same way.
+    """
     rows = [
         (stock, year, count)
         for year, counts in TABLE_3.items()

@@ -1,33 +1,38 @@
-"""Simulated coho hatcheries in the PSC format, whose survival follows the real June temperatures."""
+"""Simulates coho tag data in the PSC format, with survival that follows real June sea temperatures."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-OCEAN = Path(__file__).parent / "printed" / "environment" / "ryding_1999_ocean_conditions.csv"
+OCEAN_CONDITIONS_FILE = (
+    Path(__file__).parent / "printed" / "environment" / "ryding_1999_ocean_conditions.csv"
+)
 OPTIMUM_C = 13.45
 AGE_SHARES = {2: 0.08, 3: 0.90, 4: 0.02}
 REGIONS = {
     "Simulated Coast": ["Heron", "Iris", "Juniper"],
     "Simulated Estuary": ["Kelp", "Lupine", "Marten"],
 }
-FISH_A_RECORD = 40
+FISH_PER_RECORD = 40
 
 
 def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
-    june = pd.read_csv(OCEAN).query("series == 'june_sst'").set_index("year")["value"]
-    shared = random.normal(0, 0.08, len(june))
+    """Simulate tag releases and recoveries, and return the two tables keyed by their inbox paths."""
+    june_sst = (
+        pd.read_csv(OCEAN_CONDITIONS_FILE).query("series == 'june_sst'").set_index("year")["value"]
+    )
+    year_effects = random.normal(0, 0.08, len(june_sst))
     releases, recoveries = [], []
     hatcheries = [(region, name) for region, names in REGIONS.items() for name in names]
     for number, (region, name) in enumerate(hatcheries, 1):
-        hazard = (
+        log_hazard = (
             random.normal(1.2, 0.08)
-            + 0.17 * (june - OPTIMUM_C) ** 2
-            + shared
-            + random.normal(0, 0.06, len(june))
+            + 0.17 * (june_sst - OPTIMUM_C) ** 2
+            + year_effects
+            + random.normal(0, 0.06, len(june_sst))
         )
-        for year, survival in np.exp(-np.exp(hazard)).items():
+        for year, survival in np.exp(-np.exp(log_hazard)).items():
             code, released = f"0{number}{year}", int(random.integers(30_000, 80_000))
             releases.append(
                 {
@@ -46,17 +51,17 @@ def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
             )
             for age, share in AGE_SHARES.items():
                 fish = random.binomial(released, survival * share)
-                records = -(-fish // FISH_A_RECORD)
+                n_records = -(-fish // FISH_PER_RECORD)
                 recoveries += [
                     {
                         "run_year": year - 2 + age,
                         "tag_code": code,
                         "fishery": random.choice([10, 40, 50]),
-                        "estimated_number": round(fish / records, 2),
+                        "estimated_number": round(fish / n_records, 2),
                     }
-                    for _ in range(records)
+                    for _ in range(n_records)
                 ]
-    constant = {
+    constant_columns = {
         "record_code": "R",
         "reporting_agency": "SIMULATED",
         "species": 2,
@@ -66,6 +71,6 @@ def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     return {
         "cwt_releases/simulated_releases.csv": pd.DataFrame(releases),
         "cwt_recoveries/simulated_recoveries.csv": pd.DataFrame(recoveries).assign(
-            recovery_id=range(1, len(recoveries) + 1), **constant
+            recovery_id=range(1, len(recoveries) + 1), **constant_columns
         ),
     }
