@@ -1,1 +1,1 @@
-"""Great Expectations suites on the marts (`suites`), and their verdicts (`verdicts`)."""
+"""Data checks on the marts, with Great Expectations. `suites` declares them, and `verdicts` runs them."""

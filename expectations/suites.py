@@ -1,189 +1,469 @@
-"""The checks. Each suite runs on one query of the marts, in queries/<suite>.sql."""
+"""Declares the data checks. Each suite of checks runs on the rows of queries/<suite>.sql."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from enum import StrEnum, auto
 
 from great_expectations import expectations as gx
 
 
-@dataclass(frozen=True)
+class CheckSeverity(StrEnum):
+    """What a failed check does. A blocking one stops the release, and a warning does not."""
+
+    BLOCKING = auto()
+    WARNING = auto()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Check:
+    """One rule that the rows of a query must meet, and what to tell the user if they do not.
+
+    Attributes:
+        name: Its name in `ops.checks`.
+        severity: Whether a failure stops the release.
+        expectation: The rule, as a Great Expectations expectation.
+        problem: A sentence, without its full stop, that says what is wrong.
+        remedy: A sentence, without its full stop, that says what to do.
+        shown_columns: The columns of a failing row to show, after the suite's key.
+    """
+
     name: str
-    severity: Literal["blocking", "warning"]
-    expectation: Any
+    severity: CheckSeverity
+    expectation: gx.Expectation
     problem: str
     remedy: str
-    shows: str = ""
-    """The columns of an offending row to show, after the suite's key."""
+    shown_columns: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Suite:
+    """The checks that run on the rows of one query.
+
+    Attributes:
+        name: The query's file in queries/, without ".sql".
+        table: The mart that failures are reported against.
+        key: The columns that identify a row of the query.
+        checks: The checks, in the order that they are reported.
+    """
+
     name: str
     table: str
-    key: str
+    key: tuple[str, ...]
     checks: tuple[Check, ...]
 
 
-def _between(column: str, least: float | None = None, most: float | None = None) -> Any:
-    return gx.ExpectColumnValuesToBeBetween(column=column, min_value=least, max_value=most)
+def _expect_between(
+    column: str, *, minimum: float | None = None, maximum: float | None = None
+) -> gx.Expectation:
+    """Return an expectation that the column's values lie within inclusive bounds. NULL passes."""
+    return gx.ExpectColumnValuesToBeBetween(column=column, min_value=minimum, max_value=maximum)
 
 
-def _among(column: str, *values: object) -> Any:
+def _expect_one_of(column: str, *values: object) -> gx.Expectation:
     return gx.ExpectColumnValuesToBeInSet(column=column, value_set=list(values))
 
 
-def _null(column: str) -> Any:
+def _expect_null(column: str) -> gx.Expectation:
     return gx.ExpectColumnValuesToBeNull(column=column)
 
 
-_OUR_FAULT = "Report this as a fault in Broodline"
+_REPORT_A_BUG = "Report this as a fault in Broodline"
 
 
-def _keyed(table: str, key: str, *checks: Check) -> Suite:
-    unique = gx.ExpectCompoundColumnsToBeUnique(column_list=key.split())
-    first = Check(f"{table}_key", "blocking", unique, "Rows share a key", _OUR_FAULT)
-    return Suite(table, table, key, (first, *checks))
+def _build_suite_with_key_check(
+    *, table: str, key: tuple[str, ...], checks: tuple[Check, ...]
+) -> Suite:
+    """Return a suite for the table: a blocking check that its key is unique, then `checks`."""
+    key_check = Check(
+        name=f"{table}_key",
+        severity=CheckSeverity.BLOCKING,
+        expectation=gx.ExpectCompoundColumnsToBeUnique(column_list=list(key)),
+        problem="Two or more rows have the same key",
+        remedy=_REPORT_A_BUG,
+    )
+    return Suite(name=table, table=table, key=key, checks=(key_check, *checks))
 
 
 SUITES = (
-    _keyed(
-        "stocks", "stock species",
-        Check("stock_ages", "blocking", _between("age_span", 0),
-              "min_age is above max_age", "Correct them in the stocks files", "age_span"),
-        Check("similar_stock_names", "warning", _null("similar_to"),
-              "Two stocks have nearly the same name",
-              "If they are one stock, list the other spelling under [aliases]", "similar_to"),
+    _build_suite_with_key_check(
+        table="stocks",
+        key=("stock", "species"),
+        checks=(
+            Check(
+                name="stock_ages",
+                severity=CheckSeverity.BLOCKING,
+                expectation=_expect_between("age_span", minimum=0),
+                problem="min_age is above max_age",
+                remedy="Correct them in the stocks files",
+                shown_columns=("age_span",),
+            ),
+            Check(
+                name="similar_stock_names",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_null("similar_to"),
+                problem="Two stocks have nearly the same name",
+                remedy="If they are one stock, list the other spelling under [aliases]",
+                shown_columns=("similar_to",),
+            ),
+        ),
     ),
-    _keyed(
-        "annual_runs", "stock species year",
-        Check("run_range", "blocking", _between("least_fish", 0),
-              "An escapement, harvest or run comes out negative",
-              "Correct the run, which cannot be less than its escapement or harvest",
-              "escapement harvest run"),
-        Check("harvest_rate_range", "blocking", _between("harvest_rate", 0, 1),
-              "A harvest rate is outside 0 to 1", "Correct the harvest or the run",
-              "harvest run harvest_rate"),
-        Check("run_is_escapement_plus_harvest", "blocking", _between("imbalance", most=1),
-              "A run is not its escapement plus its harvest",
-              "Correct one of the three, or leave the run blank", "escapement harvest run"),
-        Check("harvest_rate_agrees", "warning", _between("rate_gap", most=0.011),
-              "A reported harvest rate differs from harvest over run, which was used",
-              "Correct one of them", "harvest_rate reported_harvest_rate"),
-        Check("escapement_jump", "warning", _between("jump", most=99.999),
-              "An escapement is a hundred times the one before, or a hundredth",
-              "Look for a slip in units or digits", "escapement year_before escapement_before"),
-        Check("escapement_gap", "warning", _between("years_missing", most=0),
-              "Years are missing before an escapement",
-              "Add them if they are known; broods that return in them stay incomplete",
-              "year_before"),
-        Check("escapement_repeated", "warning", _between("stocks_with_this_count", most=1),
-              "Different stocks have the very same large count",
-              "Look for a count copied from another stream", "escapement"),
-        Check("harvest_gap", "warning", _among("lacks_usual_harvest", False),
-              "A year has no harvest, though the stock's other years do, so its run is too low",
-              "Give the harvest, or 0 if there was none", "escapement"),
+    _build_suite_with_key_check(
+        table="annual_runs",
+        key=("stock", "species", "year"),
+        checks=(
+            Check(
+                name="run_range",
+                severity=CheckSeverity.BLOCKING,
+                expectation=_expect_between("least_fish", minimum=0),
+                problem="An escapement, harvest or run is negative",
+                remedy="Correct the run, which cannot be less than its escapement or harvest",
+                shown_columns=("escapement", "harvest", "run"),
+            ),
+            Check(
+                name="harvest_rate_range",
+                severity=CheckSeverity.BLOCKING,
+                expectation=_expect_between("harvest_rate", minimum=0, maximum=1),
+                problem="A harvest rate is outside 0 to 1",
+                remedy="Correct the harvest or the run",
+                shown_columns=("harvest", "run", "harvest_rate"),
+            ),
+            Check(
+                name="run_is_escapement_plus_harvest",
+                severity=CheckSeverity.BLOCKING,
+                expectation=_expect_between("imbalance", maximum=1),
+                problem="A run does not equal its escapement plus its harvest",
+                remedy="Correct one of the three, or leave the run blank",
+                shown_columns=("escapement", "harvest", "run"),
+            ),
+            Check(
+                name="harvest_rate_agrees",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("rate_gap", maximum=0.011),
+                problem="A reported harvest rate differs from harvest divided by run, which was used instead",
+                remedy="Correct the rate, the harvest or the run",
+                shown_columns=("harvest_rate", "reported_harvest_rate"),
+            ),
+            Check(
+                name="escapement_jump",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("jump", maximum=99.999),
+                problem="An escapement is at least 100 times larger or smaller than the previous one",
+                remedy="Look for a mistake in units or digits",
+                shown_columns=("escapement", "year_before", "escapement_before"),
+            ),
+            Check(
+                name="escapement_gap",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("years_missing", maximum=0),
+                problem="Years are missing before an escapement",
+                remedy="Add them if they are known; broods that return in those years stay incomplete",
+                shown_columns=("year_before",),
+            ),
+            Check(
+                name="escapement_repeated",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("stocks_with_this_count", maximum=1),
+                problem="Different stocks have exactly the same large count in one year",
+                remedy="Look for a count copied from another stream",
+                shown_columns=("escapement",),
+            ),
+            Check(
+                name="harvest_gap",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_one_of("lacks_usual_harvest", False),
+                problem="A year has no harvest, though the stock's other years do, so its run is too low",
+                remedy="Give the harvest, or 0 if there was none",
+                shown_columns=("escapement",),
+            ),
+        ),
     ),
-    _keyed(
-        "brood_years", "stock species brood_year",
-        Check("brood_range", "blocking", _between("least_fish", 0),
-              "Spawners or recruits are negative", "Correct the run", "spawners recruits"),
-        Check("incomplete_broods_have_no_recruits", "blocking", _among("is_consistent", True),
-              "A brood's recruits do not match its completeness", _OUR_FAULT,
-              "recruits is_complete"),
-        Check("fish_conserved_in_broods", "blocking", _between("fish_lost", most=1e-9),
-              "A brood's recruits are not the sum of its returns", _OUR_FAULT,
-              "recruits fish_at_age"),
-        Check("recruits_per_spawner", "warning", _between("recruits_per_spawner", 0.01, 100),
-              "Recruits per spawner are below 0.01 or above 100",
-              "Look for a slip in units or digits", "spawners recruits"),
-        Check("spawner_jump", "warning", _between("jump", most=99.999),
-              "Spawners are a hundred times those of the brood before, or a hundredth",
-              "Look for a slip in units or digits", "spawners jump"),
-        Check("brood_gap", "warning", _between("broods_missing", most=0),
-              "Broods are missing or incomplete before a complete one",
-              "Add what is known, or set `fill_ages` under [broods]", "broods_missing"),
+    _build_suite_with_key_check(
+        table="brood_years",
+        key=("stock", "species", "brood_year"),
+        checks=(
+            Check(
+                name="brood_range",
+                severity=CheckSeverity.BLOCKING,
+                expectation=_expect_between("least_fish", minimum=0),
+                problem="Spawners or recruits are negative",
+                remedy="Correct the run",
+                shown_columns=("spawners", "recruits"),
+            ),
+            Check(
+                name="incomplete_broods_have_no_recruits",
+                severity=CheckSeverity.BLOCKING,
+                expectation=_expect_one_of("is_consistent", True),
+                problem="An incomplete brood has recruits, or a complete brood has none",
+                remedy=_REPORT_A_BUG,
+                shown_columns=("recruits", "is_complete"),
+            ),
+            Check(
+                name="fish_conserved_in_broods",
+                severity=CheckSeverity.BLOCKING,
+                expectation=_expect_between("fish_lost", maximum=1e-9),
+                problem="A brood's recruits are not the sum of its returns",
+                remedy=_REPORT_A_BUG,
+                shown_columns=("recruits", "fish_at_age"),
+            ),
+            Check(
+                name="recruits_per_spawner",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("recruits_per_spawner", minimum=0.01, maximum=100),
+                problem="Recruits per spawner are below 0.01 or above 100",
+                remedy="Look for a mistake in units or digits",
+                shown_columns=("spawners", "recruits"),
+            ),
+            Check(
+                name="spawner_jump",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("jump", maximum=99.999),
+                problem="A brood's spawners are at least 100 times more or fewer than the previous brood's",
+                remedy="Look for a mistake in units or digits",
+                shown_columns=("spawners", "jump"),
+            ),
+            Check(
+                name="brood_gap",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("broods_missing", maximum=0),
+                problem="Broods are missing or incomplete before a complete one",
+                remedy="Add what is known, or set `fill_ages` under [broods]",
+                shown_columns=("broods_missing",),
+            ),
+        ),
     ),
-    Suite("returns_at_age", "returns_at_age", "stock species year", (
-        Check("fish_conserved_in_runs", "blocking", _between("fish_lost", most=1e-9),
-              "A run's ages do not add up to the run", _OUR_FAULT, "run fish_at_age"),
-        Check("ages_from_harvest_alone", "warning", _among("aged_by_harvest_alone", False),
-              "The harvest's ages stand for the whole run, though fisheries select by size",
-              "Add the escapement's ages if they exist"),
-    )),
-    _keyed(
-        "run_timing", "stock species life_stage year",
-        Check("weir_total_range", "blocking", _between("total", 0),
-              "A year's counts add up to less than zero", "Correct the negative days", "total"),
-        Check("season_cut_short", "warning", _among("is_short", False),
-              "Counting stopped early: a partial season enters no brood, and an earlier one may be too low",
-              "Add the rest of the season, or give that year's escapement", "last_date is_partial"),
-        Check("days_not_counted", "warning", _between("days_missed", most=0),
-              "Days within a season were not counted, so its total is too low",
-              "Set `fill_gaps` under [weirs] to estimate them", "days_missed"),
-        Check("mostly_filled", "warning", _between("filled_share", most=0.5),
-              "Over half of a year's total was filled in, not counted",
-              "Treat it as rough, or give that year's escapement", "filled_share"),
-        Check("adults_in_two_seasons", "warning", _between("longest_pause_days", most=30),
-              "A year's adults fall in two separate seasons",
-              "If some are juveniles, give their life stage under [[seasons]]",
-              "longest_pause_days resumed_on"),
+    Suite(
+        name="returns_at_age",
+        table="returns_at_age",
+        key=("stock", "species", "year"),
+        checks=(
+            Check(
+                name="fish_conserved_in_runs",
+                severity=CheckSeverity.BLOCKING,
+                expectation=_expect_between("fish_lost", maximum=1e-9),
+                problem="A run's fish by age do not add up to the run",
+                remedy=_REPORT_A_BUG,
+                shown_columns=("run", "fish_at_age"),
+            ),
+            Check(
+                name="ages_from_harvest_alone",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_one_of("aged_by_harvest_alone", False),
+                problem="The harvest's ages are used for the whole run, though fisheries select by size",
+                remedy="Add the escapement's ages if they exist",
+            ),
+        ),
     ),
-    Suite("annual_counts", "annual_counts", "stock species year life_stage", (
-        Check("counts_with_and_without_origin", "warning", _among("mixes_totals_and_parts", False),
-              "Counts with and without an origin were added together",
-              "If those without are totals, take them out; if not, call them unknown", "total"),
-    )),
-    Suite("environment", "environment", "series", (
-        Check("environment_key", "blocking", _between("n_repeated_dates", most=0),
-              "A series has two values for one period", "Keep one file's, or rename a series"),
-        Check("one_step_and_unit", "blocking", _between("n_conventions", most=1),
-              "Files give one series at different steps or in different units",
-              "Give them different series names", "steps units"),
-    )),
-    Suite("covariates", "covariates", "covariate stock species", (
-        Check("covariates_key", "blocking", _between("n_repeated_years", most=0),
-              "A covariate has two values for one brood", "Name each region once in its `series`"),
-        Check("covariate_empty", "warning", _null("why_empty"),
-              "A covariate has no value for any brood",
-              "See the reason on each row", "why_empty"),
-    )),
-    Suite("windows", "covariates", "covariate series_key year", (
-        Check("thin_covariate_window", "warning", _among("is_thin", False),
-              "A covariate's window is thin; below `min_coverage` the covariate is NULL",
-              "Fill in the series, or change `min_coverage`", "coverage is_null"),
-    )),
-    _keyed(
-        "cwt_returns", "stock species brood_year age",
-        Check("tag_range", "blocking", _between("least_fish", 0),
-              "Released or recovered fish are negative", _OUR_FAULT, "least_fish"),
+    _build_suite_with_key_check(
+        table="run_timing",
+        key=("stock", "species", "life_stage", "year"),
+        checks=(
+            Check(
+                name="weir_total_range",
+                severity=CheckSeverity.BLOCKING,
+                expectation=_expect_between("total", minimum=0),
+                problem="A year's counts add up to less than zero",
+                remedy="Correct the negative days",
+                shown_columns=("total",),
+            ),
+            Check(
+                name="season_cut_short",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_one_of("is_short", False),
+                problem=(
+                    "Counting stopped early: a partial season is left out of the broods, and an "
+                    "earlier season's total may be too low"
+                ),
+                remedy="Add the rest of the season, or give that year's escapement",
+                shown_columns=("last_date", "is_partial"),
+            ),
+            Check(
+                name="days_not_counted",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("days_missed", maximum=0),
+                problem="Days within a season were not counted, so its total is too low",
+                remedy="Set `fill_gaps` under [weirs] to estimate them",
+                shown_columns=("days_missed",),
+            ),
+            Check(
+                name="mostly_filled",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("filled_share", maximum=0.5),
+                problem="Over half of a year's total was filled in, not counted",
+                remedy="Treat the total as approximate, or give that year's escapement",
+                shown_columns=("filled_share",),
+            ),
+            Check(
+                name="adults_in_two_seasons",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("longest_pause_days", maximum=30),
+                problem="A year's adults fall in two separate seasons",
+                remedy="If some are juveniles, give their life stage under [[seasons]]",
+                shown_columns=("longest_pause_days", "resumed_on"),
+            ),
+        ),
     ),
-    Suite("cwt_broods", "cwt_broods", "stock species brood_year", (
-        Check("recovered_within_released", "blocking", _between("excess", most=0),
-              "More tagged fish were recovered than released",
-              "Correct the numbers, or add the brood's missing releases",
-              "released recovered_so_far"),
-        Check("mixed_ocean_entry", "warning", _between("ocean_entry_share", 0.999),
-              "A brood was released in more than one year, and takes that of most of its fish",
-              'To part them, set `group_by = ["release_stage"]` under [cwt]',
-              "ocean_entry_year ocean_entry_share"),
-    )),
-    Suite("cwt_tag_matches", "cwt_tag_matches", "tag_code", (
-        Check("recoveries_without_release", "warning",
-              _among("tag_match", "exact", "zeros restored"),
-              "Recoveries match no one release, and were left out",
-              "Load their releases if they are wanted", "tag_match n_recoveries"),
-        Check("tag_zeros_restored", "warning",
-              _among("tag_match", "exact", "no release", "ambiguous"),
-              "Tag codes were matched by restoring their leading zeros",
-              "Prefer files that no spreadsheet has saved", "release_code n_recoveries"),
-        Check("blank_estimates", "warning", _between("n_blank_estimates", most=0),
-              "Recoveries have no estimated number, and add nothing",
-              "Expect survival to be a little low for these codes", "n_blank_estimates"),
-    )),
-    Suite("cwt_run_years", "cwt_run_years", "species run_year", (
-        Check("run_year_gap", "warning", _between("n_recoveries", 1),
-              "A run year within the loaded span has no recoveries, so its ages count as zero",
-              "Load that year's recoveries"),
-    )),
-)  # fmt: skip
+    Suite(
+        name="annual_counts",
+        table="annual_counts",
+        key=("stock", "species", "year", "life_stage"),
+        checks=(
+            Check(
+                name="counts_with_and_without_origin",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_one_of("mixes_totals_and_parts", False),
+                problem="Counts with and without an origin were added together",
+                remedy=(
+                    "If the counts without an origin are totals, remove them; if not, set their "
+                    "origin to unknown"
+                ),
+                shown_columns=("total",),
+            ),
+        ),
+    ),
+    Suite(
+        name="environment",
+        table="environment",
+        key=("series",),
+        checks=(
+            Check(
+                name="environment_key",
+                severity=CheckSeverity.BLOCKING,
+                expectation=_expect_between("n_repeated_dates", maximum=0),
+                problem="A series has two values for one period",
+                remedy="Keep the values of only one file, or rename a series",
+            ),
+            Check(
+                name="one_step_and_unit",
+                severity=CheckSeverity.BLOCKING,
+                expectation=_expect_between("n_conventions", maximum=1),
+                problem="Files give one series at different time steps or in different units",
+                remedy="Give them different series names",
+                shown_columns=("steps", "units"),
+            ),
+        ),
+    ),
+    Suite(
+        name="covariates",
+        table="covariates",
+        key=("covariate", "stock", "species"),
+        checks=(
+            Check(
+                name="covariates_key",
+                severity=CheckSeverity.BLOCKING,
+                expectation=_expect_between("n_repeated_years", maximum=0),
+                problem="A covariate has two values for one brood",
+                remedy="Name each region once in its `series`",
+            ),
+            Check(
+                name="covariate_empty",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_null("why_empty"),
+                problem="A covariate has no value for any brood",
+                remedy="See the reason on each row",
+                shown_columns=("why_empty",),
+            ),
+        ),
+    ),
+    Suite(
+        name="windows",
+        table="covariates",
+        key=("covariate", "series_key", "year"),
+        checks=(
+            Check(
+                name="thin_covariate_window",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_one_of("is_thin", False),
+                problem="A covariate's window has missing values; below `min_coverage` the covariate is NULL",
+                remedy="Fill in the series, or change `min_coverage`",
+                shown_columns=("coverage", "is_null"),
+            ),
+        ),
+    ),
+    _build_suite_with_key_check(
+        table="cwt_returns",
+        key=("stock", "species", "brood_year", "age"),
+        checks=(
+            Check(
+                name="tag_range",
+                severity=CheckSeverity.BLOCKING,
+                expectation=_expect_between("least_fish", minimum=0),
+                problem="Released or recovered fish are negative",
+                remedy=_REPORT_A_BUG,
+                shown_columns=("least_fish",),
+            ),
+        ),
+    ),
+    Suite(
+        name="cwt_broods",
+        table="cwt_broods",
+        key=("stock", "species", "brood_year"),
+        checks=(
+            Check(
+                name="recovered_within_released",
+                severity=CheckSeverity.BLOCKING,
+                expectation=_expect_between("excess", maximum=0),
+                problem="More tagged fish were recovered than released",
+                remedy="Correct the numbers, or add the brood's missing releases",
+                shown_columns=("released", "recovered_so_far"),
+            ),
+            Check(
+                name="mixed_ocean_entry",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("ocean_entry_share", minimum=0.999),
+                problem=(
+                    "A brood was released in more than one year, so the year with the most fish "
+                    "is used as its ocean entry"
+                ),
+                remedy='To separate them, set `group_by = ["release_stage"]` under [cwt]',
+                shown_columns=("ocean_entry_year", "ocean_entry_share"),
+            ),
+        ),
+    ),
+    Suite(
+        name="cwt_tag_matches",
+        table="cwt_tag_matches",
+        key=("tag_code",),
+        checks=(
+            Check(
+                name="recoveries_without_release",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_one_of("tag_match", "exact", "zeros restored"),
+                problem="Recoveries match no release, or more than one, and were left out",
+                remedy="Load their releases if they are wanted",
+                shown_columns=("tag_match", "n_recoveries"),
+            ),
+            Check(
+                name="tag_zeros_restored",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_one_of("tag_match", "exact", "no release", "ambiguous"),
+                problem="Tag codes were matched by restoring their leading zeros",
+                remedy="Prefer files that no spreadsheet has saved",
+                shown_columns=("release_code", "n_recoveries"),
+            ),
+            Check(
+                name="blank_estimates",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("n_blank_estimates", maximum=0),
+                problem="Recoveries have no estimated number, so they count as zero fish",
+                remedy="Expect survival to be a little low for these codes",
+                shown_columns=("n_blank_estimates",),
+            ),
+        ),
+    ),
+    Suite(
+        name="cwt_run_years",
+        table="cwt_run_years",
+        key=("species", "run_year"),
+        checks=(
+            Check(
+                name="run_year_gap",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("n_recoveries", minimum=1),
+                problem=(
+                    "A run year between the first and last loaded has no recoveries, so returns "
+                    "in it count as zero"
+                ),
+                remedy="Load that year's recoveries",
+            ),
+        ),
+    ),
+)

@@ -1,8 +1,8 @@
-"""Runs the suites, and words what they find."""
+"""Runs the data checks, and writes a message for each one that fails."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,29 +14,41 @@ from great_expectations.data_context.types.base import (
     ProgressBarsConfig,
 )
 
-from expectations.suites import SUITES, Check, Suite
+from expectations.suites import SUITES, Check, CheckSeverity, Suite
 from warehouse.database import Connection
 from warehouse.wording import counted
 
-ROWS_KEPT = 100
+MAX_OFFENDING_ROWS = 100
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
+class FlaggedStock:
+    """A stock whose rows failed a check. It is a row of `ops.flagged_stocks`."""
+
+    check_name: str
+    stock: str
+    species: str
+    n_failed: int
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """A row of `ops.checks`."""
+    """The outcome of one check. All fields but `stocks` are columns of `ops.checks`."""
 
     check_name: str
     table_name: str
-    severity: str
+    severity: CheckSeverity
     passed: bool
     n_failed: int = 0
     message: str | None = None
     offending_rows: str = "[]"
-    stocks: Sequence[dict[str, Any]] = ()
-    """Its rows of `ops.flagged_stocks`."""
+    """The first MAX_OFFENDING_ROWS rows that failed, as a JSON array of objects."""
+    stocks: Sequence[FlaggedStock] = ()
 
 
 def check_marts(connection: Connection, suites: Sequence[Suite] = SUITES) -> list[Verdict]:
+    """Run the suites on the marts, and return one verdict per check. A query with no rows passes."""
     config = DataContextConfig(
         store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
         progress_bars=ProgressBarsConfig(globally=False),
@@ -48,7 +60,8 @@ def check_marts(connection: Connection, suites: Sequence[Suite] = SUITES) -> lis
     verdicts = []
     for suite in suites:
         query = (Path(__file__).parent / "queries" / f"{suite.name}.sql").read_text("utf-8")
-        # Data frames, because Great Expectations reports false failures through duckdb-engine.
+        # The checks run on data frames, because through duckdb-engine Great Expectations reports
+        # false failures.
         rows = connection.execute(query).df()
         results = {}
         if len(rows):
@@ -60,61 +73,103 @@ def check_marts(connection: Connection, suites: Sequence[Suite] = SUITES) -> lis
             )
             results = {result.expectation_config.notes: result for result in outcome.results}
         verdicts += [
-            _verdict(check, suite, rows, results[check.name] if len(rows) else None)
+            _build_verdict(
+                check, suite, rows=rows, result=results[check.name] if len(rows) else None
+            )
             for check in suite.checks
         ]
     return verdicts
 
 
 def reading_verdict(warnings: Sequence[str]) -> Verdict:
-    """What the readers warned of, set beside the other checks."""
-    about = ("reading_files", "ops.file_notes", "warning")
+    """Return the warnings from reading the input files as the verdict of a check, `reading_files`.
+
+    It passes if there are no warnings, and it never blocks a release.
+    """
+    verdict = Verdict(
+        check_name="reading_files",
+        table_name="ops.file_notes",
+        severity=CheckSeverity.WARNING,
+        passed=True,
+    )
     if not warnings:
-        return Verdict(*about, passed=True)
-    rows = json.dumps([{"warning": text} for text in warnings[:ROWS_KEPT]], ensure_ascii=False)
-    message = f"Reading the files gave {counted(len(warnings), 'warning')}: {warnings[0]}"
-    return Verdict(*about, False, len(warnings), message, rows)
+        return verdict
+    rows = [{"warning": text} for text in warnings[:MAX_OFFENDING_ROWS]]
+    return replace(
+        verdict,
+        passed=False,
+        n_failed=len(warnings),
+        message=f"Reading the files gave {counted(len(warnings), 'warning')}: {warnings[0]}",
+        offending_rows=json.dumps(rows, ensure_ascii=False),
+    )
 
 
-def _verdict(check: Check, suite: Suite, rows: pd.DataFrame, result: Any) -> Verdict:
-    about = (check.name, f"marts.{suite.table}", check.severity)
+def _build_verdict(check: Check, suite: Suite, *, rows: pd.DataFrame, result: Any) -> Verdict:
+    """Convert Great Expectations' result for one check into a verdict, with the rows that failed.
+
+    `result` is None if there were no rows to check. Raises RuntimeError if the check could not run.
+    """
+    verdict = Verdict(
+        check_name=check.name,
+        table_name=f"marts.{suite.table}",
+        severity=check.severity,
+        passed=True,
+    )
     if result is None or result.success:
-        return Verdict(*about, passed=True)
+        return verdict
     if "unexpected_index_list" not in result.result:
         raise RuntimeError(f"The check {check.name} could not run: {result.exception_info}")
-    key = suite.key.split()
-    offending = rows.loc[result.result["unexpected_index_list"], key + check.shows.split()]
+    key = list(suite.key)
+    offending = rows.loc[result.result["unexpected_index_list"], [*key, *check.shown_columns]]
     offending = offending.sort_values(key)
     for name in offending.select_dtypes("datetime"):
         offending[name] = offending[name].dt.strftime("%Y-%m-%d")
-    kept = offending.head(ROWS_KEPT).to_json(orient="records", force_ascii=False)
-    example = _example(json.loads(kept)[0], key)
+    rows_json = offending.head(MAX_OFFENDING_ROWS).to_json(orient="records", force_ascii=False)
+    example = _describe_row(json.loads(rows_json)[0], key)
     message = (
         f"{check.problem} ({counted(len(offending), 'row')}; the first: {example}). {check.remedy}."
     )
-    stocks = _by_stock(check, offending, key) if "stock" in key else []
-    return Verdict(*about, False, len(offending), message, kept, stocks)
+    return replace(
+        verdict,
+        passed=False,
+        n_failed=len(offending),
+        message=message,
+        offending_rows=rows_json,
+        stocks=_flag_stocks(check, offending, key) if "stock" in key else [],
+    )
 
 
-def _by_stock(check: Check, offending: pd.DataFrame, key: list[str]) -> list[dict[str, Any]]:
+def _flag_stocks(check: Check, offending: pd.DataFrame, key: list[str]) -> list[FlaggedStock]:
+    """Return one record per stock that has failing rows, with a message that quotes its last one."""
     groups = offending.groupby(["stock", "species"])
     latest = offending.assign(n_failed=groups["stock"].transform("size")).loc[groups.tail(1).index]
     flagged = []
     for row in json.loads(latest.to_json(orient="records")):
-        own = {name: row.pop(name) for name in ("stock", "species", "n_failed")}
-        count = f"{own['n_failed']:,} rows; the latest: " if own["n_failed"] > 1 else ""
-        message = f"{check.problem} ({count}{_example(row, key)})."
-        flagged.append(own | {"check_name": check.name, "message": message})
+        stock, species, n_failed = row.pop("stock"), row.pop("species"), row.pop("n_failed")
+        count = f"{n_failed:,} rows; the latest: " if n_failed > 1 else ""
+        message = f"{check.problem} ({count}{_describe_row(row, key)})."
+        flagged.append(
+            FlaggedStock(
+                check_name=check.name,
+                stock=stock,
+                species=species,
+                n_failed=n_failed,
+                message=message,
+            )
+        )
     return flagged
 
 
-def _example(row: dict[str, Any], key: list[str]) -> str:
+def _describe_row(row: Mapping[str, object], key: list[str]) -> str:
+    """Return a row as text, such as "2001, spawners 1". Key columns appear without their names."""
     return ", ".join(
-        _shown(value) if name in key else f"{name} {_shown(value)}" for name, value in row.items()
+        _format_value(value) if name in key else f"{name} {_format_value(value)}"
+        for name, value in row.items()
     )
 
 
-def _shown(value: object) -> str:
+def _format_value(value: object) -> str:
+    """Format a value for a message: a float to four digits or as a whole number, and None as "blank"."""
     if isinstance(value, float):
         return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
     return "blank" if value is None else str(value)

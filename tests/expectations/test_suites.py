@@ -1,4 +1,4 @@
-"""Every check has data that it must reject, and passes once that is gone."""
+"""Each check must reject its own bad rows, and sound marts must pass every blocking check."""
 
 import json
 
@@ -9,64 +9,65 @@ from expectations.suites import SUITES
 from expectations.verdicts import check_marts
 from warehouse.database import literal
 
-RUN = "insert into marts.annual_runs by name select 'Z' as stock, 'coho' as species, false as is_partial, "
-BROOD = "insert into marts.brood_years by name select 'Z' as stock, 'coho' as species, 'supplied' as source, "
-OF_Z = "by name select 'Z' as stock, 'coho' as species, "
+INSERT_RUN = "insert into marts.annual_runs by name select 'Z' as stock, 'coho' as species, false as is_partial, "
+INSERT_BROOD = "insert into marts.brood_years by name select 'Z' as stock, 'coho' as species, 'supplied' as source, "
+FOR_STOCK_Z = "by name select 'Z' as stock, 'coho' as species, "
 YEARS = "unnest([2000, 2001])"
 
 
-def twice(table):
+def insert_duplicate_rows(table):
     return f"insert into marts.{table} by name select 'Z' as stock, 'coho' as species from range(2)"
 
 
-BAD = {
-    "stocks_key": twice("stocks"),
-    "stock_ages": f"insert into marts.stocks {OF_Z} 5 as min_age, 4 as max_age",
+BAD_ROWS_SQL = {
+    "stocks_key": insert_duplicate_rows("stocks"),
+    "stock_ages": f"insert into marts.stocks {FOR_STOCK_Z} 5 as min_age, 4 as max_age",
     "similar_stock_names": "insert into marts.stocks by name select unnest(['Auke Cr.', 'Auke Creek']) as stock, "
     "'pink' as species",
-    "annual_runs_key": RUN + "2000 as year from range(2)",
-    "run_range": RUN + "2000 as year, 10 as escapement, -5 as harvest, 5 as run",
-    "harvest_rate_range": RUN + "2000 as year, 1.2 as harvest_rate",
-    "run_is_escapement_plus_harvest": RUN
+    "annual_runs_key": INSERT_RUN + "2000 as year from range(2)",
+    "run_range": INSERT_RUN + "2000 as year, 10 as escapement, -5 as harvest, 5 as run",
+    "harvest_rate_range": INSERT_RUN + "2000 as year, 1.2 as harvest_rate",
+    "run_is_escapement_plus_harvest": INSERT_RUN
     + "2000 as year, 10 as escapement, 5 as harvest, 20 as run",
-    "harvest_rate_agrees": RUN + "2000 as year, 0.5 as harvest_rate, 0.4 as reported_harvest_rate",
-    "escapement_jump": RUN + f"{YEARS} as year, unnest([10, 1000]) as escapement",
-    "escapement_gap": RUN + "unnest([2000, 2002]) as year, 10 as escapement",
+    "harvest_rate_agrees": INSERT_RUN
+    + "2000 as year, 0.5 as harvest_rate, 0.4 as reported_harvest_rate",
+    "escapement_jump": INSERT_RUN + f"{YEARS} as year, unnest([10, 1000]) as escapement",
+    "escapement_gap": INSERT_RUN + "unnest([2000, 2002]) as year, 10 as escapement",
     "escapement_repeated": "insert into marts.annual_runs by name select unnest(['Y', 'Z']) as stock, "
     "'coho' as species, 2000 as year, 91587 as escapement",
-    "harvest_gap": RUN
+    "harvest_gap": INSERT_RUN
     + f"{YEARS} as year, 5 as escapement, unnest([true, false]) as is_harvest_unknown",
-    "brood_years_key": BROOD + "2000 as brood_year from range(2)",
-    "brood_range": BROOD + "2000 as brood_year, -1 as spawners",
-    "incomplete_broods_have_no_recruits": BROOD
+    "brood_years_key": INSERT_BROOD + "2000 as brood_year from range(2)",
+    "brood_range": INSERT_BROOD + "2000 as brood_year, -1 as spawners",
+    "incomplete_broods_have_no_recruits": INSERT_BROOD
     + "2000 as brood_year, 5 as recruits, false as is_complete",
-    "fish_conserved_in_broods": f"insert into marts.brood_years {OF_Z} 2000 as brood_year, 5 as recruits, "
-    f"'built' as source; insert into marts.returns_at_age {OF_Z} 2000 as brood_year, 6 as fish",
-    "recruits_per_spawner": BROOD + "2000 as brood_year, 500 as recruits_per_spawner",
-    "spawner_jump": BROOD + f"{YEARS} as brood_year, unnest([5000, 50]) as spawners",
-    "brood_gap": BROOD + "unnest([2000, 2002]) as brood_year, true as is_complete",
-    "fish_conserved_in_runs": RUN
-    + f"2000 as year, 10 as run; insert into marts.returns_at_age {OF_Z} "
+    "fish_conserved_in_broods": f"insert into marts.brood_years {FOR_STOCK_Z} 2000 as brood_year, 5 as recruits, "
+    f"'built' as source; insert into marts.returns_at_age {FOR_STOCK_Z} 2000 as brood_year, 6 as fish",
+    "recruits_per_spawner": INSERT_BROOD + "2000 as brood_year, 500 as recruits_per_spawner",
+    "spawner_jump": INSERT_BROOD + f"{YEARS} as brood_year, unnest([5000, 50]) as spawners",
+    "brood_gap": INSERT_BROOD + "unnest([2000, 2002]) as brood_year, true as is_complete",
+    "fish_conserved_in_runs": INSERT_RUN
+    + f"2000 as year, 10 as run; insert into marts.returns_at_age {FOR_STOCK_Z} "
     "2000 as year, 9 as fish",
-    "ages_from_harvest_alone": f"insert into marts.returns_at_age {OF_Z} 'harvest' as age_source",
-    "run_timing_key": twice("run_timing"),
-    "weir_total_range": f"insert into marts.run_timing {OF_Z} -1 as total",
-    "season_cut_short": f"insert into marts.run_timing {OF_Z} true as is_partial, '2018-07-01' as last_date",
-    "days_not_counted": f"insert into marts.run_timing {OF_Z} 3 as days_missed",
-    "mostly_filled": f"insert into marts.run_timing {OF_Z} 0.6 as filled_share",
-    "adults_in_two_seasons": f"insert into marts.run_timing {OF_Z} 'adult' as life_stage, 2008 as year, "
-    f"200 as total; insert into marts.daily_counts {OF_Z} 'adult' as life_stage, 2008 as year, "
+    "ages_from_harvest_alone": f"insert into marts.returns_at_age {FOR_STOCK_Z} 'harvest' as age_source",
+    "run_timing_key": insert_duplicate_rows("run_timing"),
+    "weir_total_range": f"insert into marts.run_timing {FOR_STOCK_Z} -1 as total",
+    "season_cut_short": f"insert into marts.run_timing {FOR_STOCK_Z} true as is_partial, '2018-07-01' as last_date",
+    "days_not_counted": f"insert into marts.run_timing {FOR_STOCK_Z} 3 as days_missed",
+    "mostly_filled": f"insert into marts.run_timing {FOR_STOCK_Z} 0.6 as filled_share",
+    "adults_in_two_seasons": f"insert into marts.run_timing {FOR_STOCK_Z} 'adult' as life_stage, 2008 as year, "
+    f"200 as total; insert into marts.daily_counts {FOR_STOCK_Z} 'adult' as life_stage, 2008 as year, "
     "100 as count, unnest(['2008-04-20', '2008-08-20']) as date",
-    "counts_with_and_without_origin": f"insert into marts.annual_counts {OF_Z} unnest(['wild', null]) as origin",
+    "counts_with_and_without_origin": f"insert into marts.annual_counts {FOR_STOCK_Z} unnest(['wild', null]) as origin",
     "environment_key": "insert into marts.environment by name select '2000-01-01' as date from range(2)",
     "one_step_and_unit": "insert into marts.environment by name select unnest(['m', 'mm']) as unit",
-    "covariates_key": f"insert into marts.covariates {OF_Z} 2000 as brood_year from range(2)",
-    "covariate_empty": f"insert into marts.covariates {OF_Z} true as has_brood",
-    "thin_covariate_window": f"insert into marts.covariates {OF_Z} true as has_brood, 0.4 as coverage",
-    "cwt_returns_key": twice("cwt_returns"),
-    "tag_range": f"insert into marts.cwt_returns {OF_Z} -1 as recovered",
-    "recovered_within_released": f"insert into marts.cwt_broods {OF_Z} 10 as released, 11 as recovered_so_far",
-    "mixed_ocean_entry": f"insert into marts.cwt_broods {OF_Z} 0.6 as ocean_entry_share",
+    "covariates_key": f"insert into marts.covariates {FOR_STOCK_Z} 2000 as brood_year from range(2)",
+    "covariate_empty": f"insert into marts.covariates {FOR_STOCK_Z} true as has_brood",
+    "thin_covariate_window": f"insert into marts.covariates {FOR_STOCK_Z} true as has_brood, 0.4 as coverage",
+    "cwt_returns_key": insert_duplicate_rows("cwt_returns"),
+    "tag_range": f"insert into marts.cwt_returns {FOR_STOCK_Z} -1 as recovered",
+    "recovered_within_released": f"insert into marts.cwt_broods {FOR_STOCK_Z} 10 as released, 11 as recovered_so_far",
+    "mixed_ocean_entry": f"insert into marts.cwt_broods {FOR_STOCK_Z} 0.6 as ocean_entry_share",
     "recoveries_without_release": "insert into marts.cwt_tag_matches by name select 'no release' as tag_match",
     "tag_zeros_restored": "insert into marts.cwt_tag_matches by name select 'zeros restored' as tag_match",
     "blank_estimates": "insert into marts.cwt_tag_matches by name select 2 as n_blank_estimates",
@@ -76,6 +77,7 @@ BAD = {
 
 @pytest.fixture(scope="module")
 def connection(marts):
+    """Yield an in-memory database with the settings tables and an empty copy of each mart."""
     with duckdb.connect() as connection:
         connection.execute(f"attach {literal(marts / 'warehouse.duckdb')} as built (read_only)")
         connection.execute("create schema marts; create schema settings")
@@ -95,7 +97,7 @@ def connection(marts):
     ("suite", "name"), [pytest.param(s, c.name, id=c.name) for s in SUITES for c in s.checks]
 )
 def test_each_check_rejects_its_bad_rows(connection, suite, name):
-    connection.execute(f"begin; {BAD[name]}")
+    connection.execute(f"begin; {BAD_ROWS_SQL[name]}")
     try:
         verdict = next(v for v in check_marts(connection, [suite]) if v.check_name == name)
     finally:
@@ -115,8 +117,8 @@ def test_every_flagged_stock_is_named_however_many_rows_fail(connection):
     finally:
         connection.execute("rollback")
     stocks = next(v for v in verdicts if v.check_name == "recruits_per_spawner").stocks
-    assert len({row["stock"] for row in stocks}) == len(stocks) == 150
-    assert stocks[-1]["message"].endswith("(2 rows; the latest: 2001, spawners 1, recruits 501).")
+    assert len({flagged.stock for flagged in stocks}) == len(stocks) == 150
+    assert stocks[-1].message.endswith("(2 rows; the latest: 2001, spawners 1, recruits 501).")
 
 
 def test_sound_marts_pass_every_blocking_check(marts):
@@ -125,5 +127,5 @@ def test_sound_marts_pass_every_blocking_check(marts):
             f"attach {literal(marts / 'warehouse.duckdb')} as built (read_only); use built"
         )
         verdicts = check_marts(connection)
-    assert len(verdicts) == len(BAD)
+    assert len(verdicts) == len(BAD_ROWS_SQL)
     assert [v.message for v in verdicts if v.severity == "blocking" and not v.passed] == []
