@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum, auto
@@ -27,6 +28,14 @@ PALETTE = [
 ]
 LEGEND_CHARACTERS = 56
 """How many characters of a legend fit across a phone's screen."""
+AXIS_CHARACTERS = 54
+"""How many characters of axis labels and titles fit across a phone's screen."""
+MAX_NAME_CHARACTERS = 36
+"""About how many characters of a name an axis shows before it cuts the name short."""
+NUMBER_AXIS_CHARACTERS = 10
+"""The width of a y axis of numbers, with its title, in characters."""
+CHARACTER_WIDTH_PX = 7
+LINE_HEIGHT_PX = 16
 MAX_SMALL_MULTIPLES = 24
 """How many small charts a browser draws without slowing down."""
 
@@ -290,14 +299,32 @@ class Plot:
             if y_max and "y" in encoding:
                 encoding["y"]["scale"] = {"domain": [0, float(y_max)], "nice": False}
                 layer["mark"]["clip"] = True
+        y_axis_width = NUMBER_AXIS_CHARACTERS
         if self.y.kind == AxisKind.NAME:
             names = {r["y"] for layer in drawn for r in layer["data"]["values"] if "y" in r}
-            height = 60 + 22 * len(names) + 16 * legend_rows
+            height = 60 + 22 * len(names) + LINE_HEIGHT_PX * legend_rows
+            longest_name = max((len(str(name)) for name in names), default=0)
+            y_axis_width = min(longest_name, MAX_NAME_CHARACTERS)
         elif self.x.kind != AxisKind.NAME and {"x", "y"} <= set(drawn[0]["encoding"]):
             # Zooming needs the shift key, so that the wheel still scrolls the page.
             zoom = {"type": "interval", "zoom": "wheel![event.shiftKey]"}
             drawn[0]["params"] = [{"name": "zoom", "select": zoom, "bind": "scales"}]
+        # Vega centres an axis title on the plot area, and clips a title that is longer than that.
+        _wrap_axis_title(drawn, "y", max_characters=height // CHARACTER_WIDTH_PX)
+        n_lines = _wrap_axis_title(drawn, "x", max_characters=AXIS_CHARACTERS - y_axis_width)
+        height += LINE_HEIGHT_PX * (n_lines - 1)
         return Chart(title, {"layer": drawn, "height": height + 30 + 24 * legend_rows})
+
+
+def _wrap_axis_title(layers: list[VegaLite], channel: str, *, max_characters: int) -> int:
+    """Split a long title of the layers' x or y axis into lines, in place. Return how many it has."""
+    n_lines = 1
+    for layer in layers:
+        encoding = layer["encoding"].get(channel, {})
+        lines = textwrap.wrap(encoding.get("title") or "", max_characters)
+        if len(lines) > 1:
+            encoding["title"], n_lines = lines, len(lines)
+    return n_lines
 
 
 def _to_json_values(column: pd.Series, missing: str | None = None) -> list[Any]:

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reports.charts import Axis, AxisKind, Plot
+from reports.charts import Axis, AxisKind, Plot, plot_forest
 from reports.page import draw
 from reports.wording import format_percent, round_for_display
 
@@ -44,3 +44,12 @@ def test_a_tooltip_has_room_for_the_whole_count():
         rows, "year", "fish"
     )
     assert layer["encoding"]["tooltip"][-1]["format"] == ",.6~r"
+
+
+@pytest.mark.parametrize(("name", "is_wrapped"), [("Short", False), ("A long name " * 3, True)])
+def test_an_axis_title_wraps_where_long_names_leave_it_no_room_on_a_phone(name, is_wrapped):
+    title = "Standard deviation of log productivity"
+    rows = pd.DataFrame({"name": [name], "estimate": 1.0, "lower": 0.5, "upper": 2.0})
+    chart = plot_forest("Variation", rows, name_column="name", x=Axis(title))
+    expected = ["Standard deviation", "of log", "productivity"] if is_wrapped else title
+    assert [layer["encoding"]["x"]["title"] for layer in chart.spec["layer"]] == [expected] * 3
