@@ -5,7 +5,8 @@ broodline:
       type: duckdb
       path: "{{ env_var('BROODLINE_BUILD') }}"
       threads: 1
-      # dbt has a process of its own. Reopening the file for each model would take a third of its time.
+      # dbt runs in its own process, so it can keep the file open. Reopening it for each model
+      # would take a third of dbt's time.
       keep_open: true
       config_options:
         autoinstall_known_extensions: false

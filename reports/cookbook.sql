@@ -50,7 +50,7 @@ from marts.run_timing
 where not is_partial
 group by stock, species, life_stage;
 
--- Which covariates could be told from chance?
+-- Which covariates have an effect that chance does not explain?
 select
     analysis,
     stock,
@@ -61,7 +61,7 @@ from results.verdicts
 where subject = 'effect'
 order by verdict desc, analysis asc, stock asc, term asc;
 
--- Which files does a fit rest on?
+-- Which files does each fit use?
 select
     fits.analysis,
     fits.stock,

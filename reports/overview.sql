@@ -1,4 +1,6 @@
--- A row a stock, for the summary.
+-- One row per stock, for the table on the Summary page.
+
+-- The known spawners of each stock, with its last year.
 with spawners as (
     select
         stock,
@@ -10,6 +12,7 @@ with spawners as (
     where spawners is not null
 ),
 
+-- The latest spawners, and their yearly trend over the stock's last 12 years.
 recent as (
     select
         stock,
@@ -25,18 +28,18 @@ recent as (
     group by stock, species
 ),
 
--- Where several analyses cover a stock, the one that reaches the latest year speaks for it.
+-- If several analyses cover a stock, the one that reaches the latest year is used.
 verdicts as (
     select
         stock,
         species,
         first(fit_id order by year desc, analysis asc) filter (where subject = 'status') as fit_id,
         first(fit_id order by year desc, analysis asc) filter (where subject = 'long_term_ratio')
-            as counted_fit_id,
+            as ratio_fit_id,
         first(verdict order by year desc, analysis asc) filter (where subject = 'status') as status,
         first(verdict order by year desc, analysis asc) filter (where subject = 'goal') as goal
     from results.verdicts
-    -- Of pink salmon's lines the selected one speaks, since it is the one whose Smsy is shown.
+    -- For pink salmon, use the selected brood line, because that is the one whose Smsy is shown.
     where selected is not false
     group by stock, species
 ),
@@ -58,6 +61,7 @@ by_fit as (
     group by stock, species, analysis, fit_id
 ),
 
+-- Each line of a fit's message is one caveat.
 caveats as (
     select
         stock,
@@ -68,6 +72,7 @@ caveats as (
     group by stock, species
 ),
 
+-- The estimates to show, taken where possible from the same fit as the verdict.
 figures as (
     select
         stock,
@@ -75,9 +80,9 @@ figures as (
         first(by_fit.s_msy order by by_fit.fit_id is distinct from verdicts.fit_id, by_fit.analysis)
         filter (where by_fit.s_msy is not null) as s_msy,
         max(by_fit.p_status) filter (where by_fit.fit_id = verdicts.fit_id) as p_status,
-        max(by_fit.long_term_ratio) filter (where by_fit.fit_id = verdicts.counted_fit_id)
+        max(by_fit.long_term_ratio) filter (where by_fit.fit_id = verdicts.ratio_fit_id)
             as long_term_ratio,
-        max(by_fit.three_generation_change) filter (where by_fit.fit_id = verdicts.counted_fit_id)
+        max(by_fit.three_generation_change) filter (where by_fit.fit_id = verdicts.ratio_fit_id)
             as three_generation_change,
         first(by_fit.forecast order by by_fit.forecast_year desc nulls last, by_fit.analysis asc)
             as forecast,
@@ -108,7 +113,7 @@ left join recent using (stock, species)
 left join verdicts using (stock, species)
 left join figures using (stock, species)
 left join caveats using (stock, species)
--- The worst of the current stocks come first. One whose record ended long ago is no news.
+-- Stocks with the worst status come first, but those whose data ended long ago follow the rest.
 order by
     coalesce(verdicts.status, verdicts.goal) is null asc,
     recent.latest_year + 5

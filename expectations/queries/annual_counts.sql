@@ -1,3 +1,4 @@
+-- One row per stock, year and life stage, with whether only some of its counts have an origin.
 select
     stock,
     species,

@@ -1,3 +1,4 @@
+-- One row per stock and return year, with the quantities that the checks on runs test.
 with runs as (
     select
         *,

@@ -1,3 +1,4 @@
+-- One row per stock and brood year, with the quantities that the checks on broods test.
 with returned as (
     select
         stock,

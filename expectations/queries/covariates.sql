@@ -1,3 +1,4 @@
+-- One row per covariate and stock, with the reason if the covariate has no values at all.
 with by_stock as (
     select
         covariate,
@@ -18,7 +19,8 @@ select
     species,
     n_repeated_years,
     case
-        -- A covariate that serves some stocks is not meant for the others; a fit warns if it is.
+        -- A covariate with values for some stocks need not have any for the others. A fit that
+        -- uses it for those stocks gives its own warning.
         when n_broods = 0 or max(n_values) over (partition by covariate) > 0 then null
         when n_placed = 0 then 'its year of ocean entry is unknown: give ocean_entry_lag in stocks'
         when

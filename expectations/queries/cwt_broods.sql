@@ -1,3 +1,4 @@
+-- One row per tagged brood, with the excess of recovered fish over released fish.
 select
     stock,
     species,

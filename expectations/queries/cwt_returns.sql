@@ -1,3 +1,4 @@
+-- One row per tagged brood and age, with the smaller of its two counts.
 select
     stock,
     species,

@@ -1,3 +1,4 @@
+-- One row per series, with its repeated dates and how many time steps or units it has.
 select
     series_key,
     min(series) as series,

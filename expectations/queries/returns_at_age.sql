@@ -1,3 +1,4 @@
+-- One row per stock and return year, comparing the sum of its fish by age with its run.
 select
     stock,
     species,

@@ -1,3 +1,5 @@
+-- One row per stock, life stage and year, with whether counting stopped early, and the longest
+-- pause in the adults' run.
 with days as (
     select
         stock,
@@ -12,6 +14,7 @@ with days as (
     window season as (partition by stock, species, life_stage, year)
 ),
 
+-- The first and last 1% of the fish are ignored, so that a few stragglers do not make a pause.
 pauses as (
     select
         stock,

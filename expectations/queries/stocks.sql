@@ -1,4 +1,7 @@
-with plain as (
+-- One row per stock, with another stock whose name is nearly the same, if there is one.
+
+-- Names without case, accents or punctuation, and with "creek" and "river" abbreviated.
+with normalised as (
     select
         stock,
         species,
@@ -14,13 +17,14 @@ with plain as (
     from marts.stocks
 ),
 
-alike as (
+-- Pairs of names that are then equal, or one typing error apart.
+similar_names as (
     select
         one.stock,
         one.species,
         min(other.stock) as similar_to
-    from plain as one
-    inner join plain as other
+    from normalised as one
+    inner join normalised as other
         on
             one.species = other.species
             and one.marks = other.marks
@@ -39,7 +43,7 @@ alike as (
 select
     stock,
     species,
-    alike.similar_to,
+    similar_names.similar_to,
     stocks.max_age - stocks.min_age as age_span
 from marts.stocks as stocks
-left join alike using (stock, species)
+left join similar_names using (stock, species)

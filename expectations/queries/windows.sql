@@ -1,3 +1,5 @@
+-- One row per covariate, series and year, with whether the window is under 90% covered or has no
+-- value.
 select distinct
     covariate,
     series_key,

@@ -1,3 +1,4 @@
+-- The input of the cwt_survival model: one row per tagged brood and age.
 select
     stock,
     species,

@@ -1,3 +1,4 @@
+-- The input of the dfa model: one row per stock and brood year.
 select
     stock,
     species,

@@ -1,4 +1,6 @@
--- The files behind each stock's data and covariates.
+-- One row per stock, with the ids of the files that its data and covariates come from.
+
+-- The environmental series that each stock uses, through a covariate or directly.
 with series as (
     select distinct
         stock,
@@ -14,6 +16,7 @@ with series as (
     from marts.stocks
 ),
 
+-- The files of each series. A reconstructed series comes from the files of its model's inputs.
 series_files as (
     select distinct
         series_key,

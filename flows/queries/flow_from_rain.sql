@@ -1,3 +1,4 @@
+-- The input of the flow_from_rain model: one row per day, with its flow, rain and temperature.
 select
     date,
     max(value) filter (where series_key = getvariable('flow')) as flow,

@@ -1,4 +1,7 @@
--- Ages filled from the stock's mean are left out, since that mean knows later years.
+-- The input of the forecast model: one row per stock, return year and age. A year with no ages has
+-- one row.
+
+-- Ages filled from the stock's mean are left out, because that mean includes later years.
 with sampled as (
     select
         stock,
@@ -10,7 +13,8 @@ with sampled as (
     where not is_filled
 ),
 
--- A year whose ages were not sampled has its run rebuilt from a brood table by age.
+-- A year whose ages were not sampled has its run rebuilt from a brood table's recruits by age. A
+-- main age is one that holds over 1% of the stock's fish.
 supplied as (
     select
         stock,
@@ -24,7 +28,8 @@ supplied as (
     where source = 'supplied'
 ),
 
-whole_years as (
+-- Only years that have all the main ages can be rebuilt.
+complete_years as (
     select
         stock,
         species,
@@ -37,8 +42,8 @@ whole_years as (
 ),
 
 rebuilt as (
-    select whole_years.*
-    from whole_years
+    select complete_years.*
+    from complete_years
     anti join sampled using (stock, species, year)
 ),
 

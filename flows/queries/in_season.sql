@@ -1,4 +1,7 @@
--- Each forecast was made on the years before it. Of several analyses, the first by name serves.
+-- The input of the in_season model: one row per stock and day.
+
+-- Each year's preseason forecast, which used only earlier years. If several analyses forecast a
+-- stock, the first by name is used.
 with forecasts as (
     select
         stock,

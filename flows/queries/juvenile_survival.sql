@@ -1,3 +1,5 @@
+-- The input of the juvenile_survival model: one row per survey or annual count of juveniles, with
+-- the spawners of their brood. Annual counts leave out hatchery fish.
 with counts as (
     select
         stock,
@@ -23,7 +25,7 @@ with counts as (
     group by stock, species, year, life_stage
 ),
 
-dated as (
+with_brood_year as (
     select
         *,
         year - getvariable('juvenile_lag') as brood_year
@@ -31,10 +33,10 @@ dated as (
 )
 
 select
-    dated.*,
+    with_brood_year.*,
     broods.spawners,
     stocks.habitat_ha
-from dated
+from with_brood_year
 inner join marts.stocks as stocks using (stock, species)
 left join marts.brood_years as broods using (stock, species, brood_year)
 order by all

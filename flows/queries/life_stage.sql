@@ -1,11 +1,15 @@
--- The census, a row a brood. Fresh water leaves out hatchery fish. The sea leaves out hatchery and
--- marked fish too, but only where the brood's adults were told apart in that way: otherwise the
--- adults of those juveniles would be credited to the rest.
-with counted as (
+-- The input of the life_stage model: one row per stock and brood year. The freshwater stage leaves
+-- out hatchery fish. The marine stage leaves out hatchery and marked fish too, but only if the
+-- brood's adults were recorded by origin or by mark. Otherwise the adults from the excluded
+-- juveniles would be credited to the other juveniles.
+
+-- Annual counts of adults.
+with adult_counts as (
     select * from marts.annual_counts
     where life_stage = 'adult'
 ),
 
+-- All complete annual counts. In a year with no count of adults, the escapement is used.
 counts as (
     select
         stock,
@@ -25,7 +29,7 @@ counts as (
         'adult' as life_stage,
         runs.escapement as count
     from marts.annual_runs as runs
-    anti join counted using (stock, species, year)
+    anti join adult_counts using (stock, species, year)
 ),
 
 groups_of_fish as (
@@ -49,6 +53,7 @@ juveniles as (
     where life_stage = getvariable('juvenile_stage')
 ),
 
+-- The spawners of each brood, without hatchery fish.
 parents as (
     select
         stock,
@@ -87,7 +92,8 @@ aged_years as (
     group by stock, species, year, age_ranges.min_age, age_ranges.max_age
 ),
 
--- The share of each year's adults that belongs to each brood.
+-- The share of each year's adults that belongs to each brood. For a stock with no ages, all of them
+-- belong to the brood of `adult_lag` years before.
 brood_shares as (
     select
         stock,
@@ -127,7 +133,8 @@ brood_adults as (
     window same_year as (partition by stock, species, year)
 ),
 
-told_apart as (
+-- Whether a brood's adults were recorded by mark, and by origin, in every return year.
+recorded_by as (
     select
         stock,
         species,
@@ -141,22 +148,23 @@ told_apart as (
 adults_at_sea as (
     select
         brood_adults.*,
-        not (told_apart.by_mark and brood_adults.is_marked)
-        and not (told_apart.by_origin and brood_adults.is_hatchery) as is_kept
+        not (recorded_by.by_mark and brood_adults.is_marked)
+        and not (recorded_by.by_origin and brood_adults.is_hatchery) as is_kept
     from brood_adults
-    inner join told_apart using (stock, species, brood_year)
+    inner join recorded_by using (stock, species, brood_year)
 ),
 
+-- Each brood's adults. They are NULL unless every return year is known.
 returned as (
     select
         stock,
         species,
         brood_year,
         count(distinct year) = max(n_ages)
-        and bool_and(fish is not null or not is_kept) as is_whole,
-        case when is_whole then sum(if(is_kept, fish, 0) order by year, fish) end as adults,
+        and bool_and(fish is not null or not is_kept) as is_complete,
+        case when is_complete then sum(if(is_kept, fish, 0) order by year, fish) end as adults,
         case
-            when is_whole and bool_and(run_per_spawner is not null)
+            when is_complete and bool_and(run_per_spawner is not null)
                 then sum(if(is_kept, fish * run_per_spawner, 0) order by year, fish)
         end as adults_before_harvest
     from adults_at_sea
@@ -166,12 +174,13 @@ returned as (
 juveniles_at_sea as (
     select
         juveniles.*,
-        not (coalesce(told_apart.by_mark, true) and juveniles.is_marked)
-        and not (coalesce(told_apart.by_origin, true) and juveniles.is_hatchery) as is_kept
+        not (coalesce(recorded_by.by_mark, true) and juveniles.is_marked)
+        and not (coalesce(recorded_by.by_origin, true) and juveniles.is_hatchery) as is_kept
     from juveniles
-    left join told_apart using (stock, species, brood_year)
+    left join recorded_by using (stock, species, brood_year)
 ),
 
+-- Each brood's juveniles: those that leave fresh water, and those that count at sea.
 emigrants as (
     select
         stock,

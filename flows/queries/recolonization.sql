@@ -1,4 +1,7 @@
--- Every stock has a row for each year of the flow series too, whose long-run mean is needed.
+-- The input of the recolonization model: one row per stock and year. Every stock also has a row for
+-- each year of the flow series, because the model needs the long-run mean flow.
+
+-- The mean flow within the window in each year.
 with readings as (
     select
         year,
@@ -29,6 +32,7 @@ stocks as (
     from marts.annual_runs
 ),
 
+-- Keeps the years that have at least 90% as many values as the fullest year.
 flows as (
     select
         stocks.stock,

@@ -1,3 +1,4 @@
+-- The input of the stock_recruit model: one row per stock and brood year.
 with runs as (
     select
         *,
@@ -5,6 +6,7 @@ with runs as (
     from marts.annual_runs
 ),
 
+-- The generation time is the mean age of a stock's recruits.
 generations as (
     select
         stock,

@@ -2,7 +2,8 @@ with stocks as (
     select * from {{ ref('int_stocks') }}
 ),
 
-listed as (
+-- The youngest and oldest ages in each stock's age samples.
+sampled as (
     select
         stock_key,
         species,
@@ -16,16 +17,16 @@ listed as (
 select
     stocks.stock,
     stocks.species,
-    case when stocks.species = 'pink' then 2 else coalesce(stocks.min_age, listed.min_age) end
+    case when stocks.species = 'pink' then 2 else coalesce(stocks.min_age, sampled.min_age) end
         as min_age,
-    case when stocks.species = 'pink' then 2 else coalesce(stocks.max_age, listed.max_age) end
+    case when stocks.species = 'pink' then 2 else coalesce(stocks.max_age, sampled.max_age) end
         as max_age,
     stocks.species = 'pink'
-    or coalesce(stocks.min_age = stocks.max_age and listed.min_age is null, false) as has_one_age,
+    or coalesce(stocks.min_age = stocks.max_age and sampled.min_age is null, false) as has_one_age,
     exists(
         select 1
         from {{ source('settings', 'fills') }} as fills
         where fills.subject = 'ages' and coalesce(fills.stock_key = stocks.stock_key, true)
     ) as fills_ages
 from stocks
-left join listed using (stock_key, species)
+left join sampled using (stock_key, species)

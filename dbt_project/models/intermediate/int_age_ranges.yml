@@ -1,3 +1,3 @@
 models:
   - name: int_age_ranges
-    description: The ages that must be seen before one of a stock's broods is complete.
+    description: One row per stock, with the range of ages that must have returned before a brood is complete.

@@ -1,3 +1,3 @@
 models:
   - name: int_age_shares
-    description: A total age's share of one usable sample. A sample with a blank age is usable only if the rest make up the whole.
+    description: One row per total age in a usable age sample, with its share of the sample. A sample with a blank age is usable only if its other ages add up to 1 or 100.

@@ -1,8 +1,10 @@
+-- Equation numbers refer to Manhard et al. (2017).
 with definitions as (
     select * from {{ source('settings', 'covariates') }}
     where type != 'window'
 ),
 
+-- Daily counts from complete seasons only.
 days as (
     select counts.*
     from {{ ref('daily_counts') }} as counts
@@ -19,6 +21,7 @@ readings as (
     where step = 'day' and value is not null
 ),
 
+-- For each covariate, the daily count of the life stage whose timing it depends on.
 passages as (
     select
         definitions.covariate,
@@ -46,7 +49,7 @@ passages as (
     group by all
 ),
 
-running as (
+running_totals as (
     select
         *,
         sum(count) over (season order by date) as passed,
@@ -55,12 +58,13 @@ running as (
     window season as (partition by covariate, stock, species, year)
 ),
 
-marked as (
+-- Adds the first date on which the running total reached the covariate's quantile of the season.
+timed_days as (
     select
         *,
         min(date) filter (where total > 0 and passed >= quantile * total - 1e-9)
             over (partition by covariate, stock, species, year) as quantile_date
-    from running
+    from running_totals
 ),
 
 seasons as (
@@ -71,33 +75,36 @@ seasons as (
         species,
         year,
         quantile_date
-    from marked
+    from timed_days
     where quantile_date is not null
 ),
 
--- What a fish met on its passage day and the days after (eq. 5).
-exposed as (
+-- The series' mean over each day of passage and the days after it (eq. 5).
+daily_exposures as (
     select
-        marked.covariate,
-        marked.stock,
-        marked.species,
-        marked.year,
-        marked.date,
-        marked.count,
-        marked.min_coverage,
+        timed_days.covariate,
+        timed_days.stock,
+        timed_days.species,
+        timed_days.year,
+        timed_days.date,
+        timed_days.count,
+        timed_days.min_coverage,
         avg(readings.value order by readings.date) as value,
-        count(readings.value) / max(marked.days + 1) as coverage,
+        count(readings.value) / max(timed_days.days + 1) as coverage,
         avg(readings.is_reconstructed::integer) as reconstructed_share
-    from marked
+    from timed_days
     left join readings
         on
-            marked.series_key = readings.series_key
-            and readings.date between marked.date and marked.date + marked.days
-    where marked.type = 'exposure' and marked.date <= marked.quantile_date and marked.count > 0
+            timed_days.series_key = readings.series_key
+            and readings.date between timed_days.date and timed_days.date + timed_days.days
+    where
+        timed_days.type = 'exposure'
+        and timed_days.date <= timed_days.quantile_date
+        and timed_days.count > 0
     group by all
 ),
 
--- The mean over those fish (eq. 6).
+-- The mean exposure over those days, weighted by the fish that passed on each (eq. 6).
 exposures as (
     select
         covariate,
@@ -110,10 +117,11 @@ exposures as (
             when sum(count * coverage) / sum(count) >= max(min_coverage) - 1e-9
                 then weighted_avg(value, count)
         end as value
-    from exposed
+    from daily_exposures
     group by covariate, stock, species, year
 ),
 
+-- The fish of the other species that were counted up to `days` after the quantile date.
 overlaps_counted as (
     select
         seasons.covariate,

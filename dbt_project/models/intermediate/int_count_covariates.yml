@@ -1,13 +1,13 @@
 models:
   - name: int_count_covariates
-    description: "A covariate made from a stock's daily counts in one whole season: a run date, an exposure or an overlap."
+    description: "One row per covariate, stock and complete season, for covariates computed from daily counts: run dates, exposures and overlaps."
 
 unit_tests:
   - name: run_date_exposure_and_overlap
     description: >
-      Half the adults have passed by 2 August. The fish of the 1st meet 11 degrees on average, and
-      those of the 2nd 13. In 2002 half their days have no temperature. The fry are out by 1 May, and
-      two days later 5 coho smolts have been counted.
+      Half the adults have passed by 2 August. Those that pass on the 1st are exposed to a mean of
+      11 degrees, and those on the 2nd to 13. In 2002 half their days have no temperature. The fry
+      have left by 1 May, and two days later 5 coho smolts have been counted.
     model: int_count_covariates
     given:
       - input: source('settings', 'covariates')

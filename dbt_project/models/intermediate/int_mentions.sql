@@ -1,3 +1,4 @@
+-- The order of the kinds decides whose spelling of a stock is used: the lowest precedence wins.
 {% set kinds = [
     'stocks', 'escapement', 'brood_tables', 'annual_counts', 'weir_counts', 'ages',
     'juvenile_surveys', 'cwt_returns'

@@ -1,3 +1,3 @@
 models:
   - name: int_mentions
-    description: A file's mention of a stock, with its spelling there.
+    description: One row per stock and file that names it, with the stock's spelling in that file.

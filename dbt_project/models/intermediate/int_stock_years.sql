@@ -2,11 +2,11 @@ with stocks as (
     select * from {{ ref('int_stocks') }}
 ),
 
-tagged as (
+tagged_broods as (
     select * from {{ ref('cwt_broods') }}
 ),
 
-with_data as (
+broods_with_data as (
     select
         stock,
         species,
@@ -17,18 +17,19 @@ with_data as (
         stock,
         species,
         brood_year
-    from tagged
+    from tagged_broods
 ),
 
-ends as (
-    select brood_year from with_data
+-- The span covers every brood with data, and the brood years that the settings ask for.
+years_to_cover as (
+    select brood_year from broods_with_data
     union all
     select unnest([first_brood_year, last_brood_year]) from {{ source('settings', 'general') }}
 ),
 
 years as (
     select unnest(generate_series(min(brood_year), max(brood_year)))::integer as brood_year
-    from ends
+    from years_to_cover
 )
 
 select
@@ -37,13 +38,13 @@ select
     stocks.species,
     stocks.region,
     years.brood_year,
-    with_data.stock is not null as has_brood,
+    broods_with_data.stock is not null as has_brood,
     coalesce(
         years.brood_year + stocks.ocean_entry_lag,
-        tagged.ocean_entry_year,
+        tagged_broods.ocean_entry_year,
         case when stocks.species in ('pink', 'chum') then years.brood_year + 1 end
     ) as ocean_entry_year
 from stocks
 cross join years
-left join with_data using (stock, species, brood_year)
-left join tagged using (stock, species, brood_year)
+left join broods_with_data using (stock, species, brood_year)
+left join tagged_broods using (stock, species, brood_year)

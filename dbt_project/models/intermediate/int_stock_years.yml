@@ -1,3 +1,3 @@
 models:
   - name: int_stock_years
-    description: A stock in each brood year of the warehouse's span, with its year of ocean entry.
+    description: One row per stock and brood year in the span of the whole warehouse, with the year of ocean entry.

@@ -1,3 +1,4 @@
+-- One spelling per stock, from the kind of file with the lowest precedence.
 with names as (
     select
         stock_key,
@@ -7,7 +8,7 @@ with names as (
     group by stock_key, species
 ),
 
-given as (
+from_stocks_files as (
     select * from {{ ref('stg_stocks') }}
 ),
 
@@ -22,7 +23,8 @@ released_by_region as (
     group by all
 ),
 
-tagged as (
+-- The region in which most of a stock's tagged fish were released.
+tag_regions as (
     select
         stock_key,
         species,
@@ -34,14 +36,15 @@ tagged as (
 described as (
     select
         names.*,
-        given.* exclude (stock_key, species, region),
-        coalesce(given.region, tagged.region) as region
+        from_stocks_files.* exclude (stock_key, species, region),
+        coalesce(from_stocks_files.region, tag_regions.region) as region
     from names
-    left join given using (stock_key, species)
-    left join tagged using (stock_key, species)
+    left join from_stocks_files using (stock_key, species)
+    left join tag_regions using (stock_key, species)
 )
 
 select
     * exclude (region),
+    -- Regions that differ only in case get one spelling.
     min(region) over (partition by lower(region)) as region
 from described

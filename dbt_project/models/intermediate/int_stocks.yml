@@ -1,3 +1,3 @@
 models:
   - name: int_stocks
-    description: A stock, with one spelling and its defaults filled in.
+    description: One row per stock, with a single spelling and with defaults filled in.

@@ -1,3 +1,3 @@
 models:
   - name: int_tag_broods
-    description: A hatchery's tagged brood, from release records.
+    description: One row per hatchery stock and brood year, summed from the tag release records.

@@ -2,6 +2,7 @@ with releases as (
     select * from {{ ref('stg_cwt_releases') }}
 ),
 
+-- Each site takes the name on its latest release, or its code if it has no name.
 sites as (
     select
         site_code,
@@ -16,7 +17,8 @@ sites as (
     group by site_code, species
 ),
 
-named as (
+-- Sites that share a name get their code added to it.
+unique_sites as (
     select
         site_code,
         species,
@@ -31,8 +33,9 @@ select
     releases.* exclude (site_name),
     case
         when releases.is_kept and releases.brood_year is not null
-            then named.site_name || coalesce(' (' || releases.release_group || ')', '')
+            then unique_sites.site_name || coalesce(' (' || releases.release_group || ')', '')
     end as stock,
     lower(stock) as stock_key
 from releases
-left join named on releases.site_code = named.site_code and releases.species = named.species
+left join unique_sites
+    on releases.site_code = unique_sites.site_code and releases.species = unique_sites.species

@@ -1,3 +1,3 @@
 models:
   - name: int_tag_codes
-    description: A tag code released, with the stock that it belongs to. A stock is a location code and species, shown by its latest name.
+    description: One row per released tag code, with its stock. A stock is identified by location code and species, and is shown by its latest name.

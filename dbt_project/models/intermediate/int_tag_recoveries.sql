@@ -19,8 +19,8 @@ recoveries as (
     group by all
 ),
 
--- What a spreadsheet would leave of each released code.
-stripped as (
+-- Each numeric release code without its leading zeros, as a spreadsheet would save it.
+without_zeros as (
     select
         ltrim(tag_code, '0') as digits,
         count(*) as n_codes,
@@ -31,24 +31,25 @@ stripped as (
     group by all
 ),
 
+-- Matches each recovered code to a release: exactly, or else by restoring its leading zeros.
 matched as (
     select
         recoveries.*,
         case
-            when whole.tag_code is not null and not recoveries.zero_restored then 'exact'
-            when stripped.n_codes is null then 'no release'
-            when stripped.n_codes > 1 then 'ambiguous'
-            when recoveries.zero_restored or stripped.is_damaged then 'zeros restored'
+            when exact_releases.tag_code is not null and not recoveries.zero_restored then 'exact'
+            when without_zeros.n_codes is null then 'no release'
+            when without_zeros.n_codes > 1 then 'ambiguous'
+            when recoveries.zero_restored or without_zeros.is_damaged then 'zeros restored'
             when length(recoveries.tag_code) not in (6, 10) then 'zeros restored'
             else 'no release'
         end as tag_match,
         case tag_match
-            when 'exact' then whole.tag_code
-            when 'zeros restored' then stripped.tag_code
+            when 'exact' then exact_releases.tag_code
+            when 'zeros restored' then without_zeros.tag_code
         end as release_code
     from recoveries
-    left join releases as whole on recoveries.tag_code = whole.tag_code
-    left join stripped on ltrim(recoveries.tag_code, '0') = stripped.digits
+    left join releases as exact_releases on recoveries.tag_code = exact_releases.tag_code
+    left join without_zeros on ltrim(recoveries.tag_code, '0') = without_zeros.digits
 )
 
 select

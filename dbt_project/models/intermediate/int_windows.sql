@@ -16,8 +16,9 @@ series_years as (
     group by series_key
 ),
 
--- Counting from the first of the month lets a window open or close on 29 February in any year.
-dated as (
+-- The dates on which each window opens and closes in each year. Counting from the first of the
+-- month lets a window open or close on 29 February in any year.
+window_dates as (
     select
         definitions.*,
         series_years.step,
@@ -38,32 +39,34 @@ dated as (
     inner join series_years using (series_key)
 ),
 
+-- Each window's statistic, and the share of its days or months that have a value.
 summarised as (
     select
-        dated.covariate,
-        dated.series_key,
-        dated.year,
-        dated.min_coverage,
+        window_dates.covariate,
+        window_dates.series_key,
+        window_dates.year,
+        window_dates.min_coverage,
         avg(readings.is_reconstructed::integer) as reconstructed_share,
-        count(readings.value) / case dated.step
-            when 'day' then greatest(dated.closes - dated.opens + 1, 1)
-            when 'month' then date_diff('month', dated.opens, dated.closes) + 1
+        count(readings.value) / case window_dates.step
+            when 'day' then greatest(window_dates.closes - window_dates.opens + 1, 1)
+            when 'month' then date_diff('month', window_dates.opens, window_dates.closes) + 1
             else 1
         end as coverage,
-        case dated.statistic
+        case window_dates.statistic
             when 'mean' then avg(readings.value order by readings.date)
             when 'sum' then sum(readings.value order by readings.date)
             when 'min' then min(readings.value)
             when 'max' then max(readings.value)
         end as value
-    from dated
+    from window_dates
     inner join readings
         on
-            dated.series_key = readings.series_key
-            and readings.date between dated.opens and dated.closes
+            window_dates.series_key = readings.series_key
+            and readings.date between window_dates.opens and window_dates.closes
     group by
-        dated.covariate, dated.series_key, dated.year, dated.min_coverage, dated.step, dated.opens,
-        dated.closes, dated.statistic
+        window_dates.covariate, window_dates.series_key, window_dates.year,
+        window_dates.min_coverage, window_dates.step, window_dates.opens, window_dates.closes,
+        window_dates.statistic
 )
 
 select

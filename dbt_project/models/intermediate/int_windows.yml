@@ -1,6 +1,6 @@
 models:
   - name: int_windows
-    description: A covariate's window over one series in one year.
+    description: One row per covariate, series and year, with the series summarised over the covariate's window of dates.
 
 unit_tests:
   - name: a_winter_belongs_to_the_year_it_ends_in

@@ -6,7 +6,7 @@ timing as (
     select * from {{ ref('run_timing') }}
 ),
 
-given as (
+reported as (
     select
         *,
         'annual_counts' as source
@@ -21,6 +21,7 @@ counted_days as (
     where count is not null
 ),
 
+-- The origin to give a season's filled days: unknown if its counted days have origins, else NULL.
 origins as (
     select
         stock_key,
@@ -32,6 +33,7 @@ origins as (
     group by all
 ),
 
+-- The counted days and the filled days together.
 days as (
     select * from counted_days
     union all by name
@@ -44,7 +46,7 @@ days as (
     where daily.filled is not null
 ),
 
-summed as (
+summed_days as (
     select
         stock_key,
         species,
@@ -58,25 +60,26 @@ summed as (
     group by all
 ),
 
-years_given as (
+reported_years as (
     select distinct
         stock_key,
         species,
         year,
         life_stage
-    from given
+    from reported
     where count is not null
 ),
 
--- One source serves a whole life stage and year, so that no fish is counted twice.
+-- Each life stage and year takes all its counts from one source, so that no fish is counted twice.
+-- Annual counts are preferred to summed daily counts.
 chosen as (
-    select given.*
-    from given
-    semi join years_given using (stock_key, species, year, life_stage)
+    select reported.*
+    from reported
+    semi join reported_years using (stock_key, species, year, life_stage)
     union all by name
-    select summed.*
-    from summed
-    anti join years_given using (stock_key, species, year, life_stage)
+    select summed_days.*
+    from summed_days
+    anti join reported_years using (stock_key, species, year, life_stage)
 )
 
 select

@@ -1,6 +1,6 @@
 models:
   - name: annual_counts
-    description: "A stock's life stage, origin and mark in a year: as given, else summed from daily counts."
+    description: The count of one stock, life stage, origin and mark in one year. It is the annual count if a file gives one, and otherwise the sum of the daily counts.
     columns:
       - name: stock
         description: The stock, as the user spells it.
@@ -13,10 +13,10 @@ models:
       - name: origin
         description: "`wild`, `hatchery`, `unknown`, or NULL where not given."
       - name: marked
-        description: Whether the fish bore a mark.
+        description: Whether the fish were marked.
       - name: count
         description: Fish counted.
       - name: source
-        description: "`annual_counts` or `weir_counts`."
+        description: "The input kind that the count comes from: `annual_counts` or `weir_counts`."
       - name: is_partial
-        description: The daily counts do not yet cover the season.
+        description: Whether the count is summed from daily counts that do not yet cover the whole season.

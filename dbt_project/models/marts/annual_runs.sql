@@ -2,7 +2,8 @@ with stocks as (
     select * from {{ ref('int_stocks') }}
 ),
 
-given as (
+-- The escapement files. A missing escapement is derived from the run and the harvest or its rate.
+reported_runs as (
     select
         stocks.stock,
         reported.* exclude (stock_key, escapement),
@@ -15,7 +16,8 @@ given as (
     inner join stocks using (stock_key, species)
 ),
 
-counted as (
+-- Adults counted each year. The total is NULL if any part of it is unknown.
+adult_counts as (
     select
         stock,
         species,
@@ -28,39 +30,42 @@ counted as (
     group by stock, species, year
 ),
 
-escaped as (
+-- A reported escapement is preferred to a count of adults.
+with_escapement as (
     select
         stock,
         species,
         year,
-        given.harvest,
-        given.run,
-        given.harvest_rate,
-        given.cv,
-        coalesce(given.escapement, counted.adults) as escapement,
+        reported_runs.harvest,
+        reported_runs.run,
+        reported_runs.harvest_rate,
+        reported_runs.cv,
+        coalesce(reported_runs.escapement, adult_counts.adults) as escapement,
         case
-            when given.escapement is not null then 'escapement'
-            when counted.adults is not null then counted.source
+            when reported_runs.escapement is not null then 'escapement'
+            when adult_counts.adults is not null then adult_counts.source
         end as escapement_source,
-        given.escapement is null and coalesce(counted.is_partial, false) as is_partial
-    from given
-    full join counted using (stock, species, year)
+        reported_runs.escapement is null and coalesce(adult_counts.is_partial, false) as is_partial
+    from reported_runs
+    full join adult_counts using (stock, species, year)
 ),
 
-harvested as (
+-- Derives a missing harvest from the run, or else from the harvest rate.
+with_harvest as (
     select
         * replace (
             coalesce(
                 harvest,
-                -- A run a rounding error below the escapement means no harvest.
+                -- A run that is up to one fish below the escapement was rounded: no harvest.
                 case when run - escapement between -1 and 0 then 0 else run - escapement end,
                 escapement * harvest_rate / nullif(1 - harvest_rate, 0)
             ) as harvest
         )
-    from escaped
+    from with_escapement
 ),
 
-totalled as (
+-- Derives a missing run. If nothing is known of the harvest, the run is the escapement.
+with_run as (
     select
         * replace (
             case
@@ -69,7 +74,7 @@ totalled as (
                 else escapement + harvest
             end as run
         )
-    from harvested
+    from with_harvest
 )
 
 select
@@ -85,5 +90,5 @@ select
     harvest is null as is_harvest_unknown,
     is_partial,
     escapement_source
-from totalled
+from with_run
 order by stock, species, year

@@ -1,6 +1,6 @@
 models:
   - name: annual_runs
-    description: A stock's return year.
+    description: The escapement, harvest and run of one stock in one return year.
     columns:
       - name: stock
         description: The stock, as the user spells it.
@@ -17,12 +17,12 @@ models:
       - name: harvest_rate
         description: Harvest as a share of the run.
       - name: reported_harvest_rate
-        description: The rate as a file gives it.
+        description: The harvest rate as given in the input file.
       - name: cv
         description: The escapement's coefficient of variation.
       - name: is_harvest_unknown
-        description: No harvest, run or rate is known, so the run may be too low.
+        description: Whether the harvest is unknown, because no harvest, run or harvest rate was given. The run may then be too low.
       - name: is_partial
-        description: The escapement is a weir count that does not yet cover the season. It enters no brood.
+        description: Whether the escapement is a weir count that does not yet cover the whole season. Such a year is left out of the broods.
       - name: escapement_source
         description: The input kind that gave the escapement.

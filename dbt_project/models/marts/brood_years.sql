@@ -14,6 +14,7 @@ returns as (
     select * from {{ ref('returns_at_age') }}
 ),
 
+-- Broods from brood tables, as the user supplied them.
 supplied as (
     select
         stocks.stock,
@@ -41,6 +42,7 @@ first_years as (
     group by stock, species
 ),
 
+-- Every year with a run, and every brood with returns since the stock's first run.
 broods as (
     select
         stock,
@@ -68,7 +70,8 @@ aged_years as (
     group by stock, species, year
 ),
 
-seen as (
+-- A brood is complete if ages are known for every year in which it could have returned.
+completeness as (
     select
         broods.*,
         coalesce(count(aged_years.year) = max(ranges.max_age - ranges.min_age) + 1, false)
@@ -85,19 +88,24 @@ seen as (
     group by all
 ),
 
+-- Broods built from runs and ages.
 built as (
     select
-        seen.*,
+        completeness.*,
         case when not runs.is_partial then runs.escapement end as spawners,
-        case when seen.is_complete then coalesce(returned.fish, 0) end as recruits,
+        case when completeness.is_complete then coalesce(returned.fish, 0) end as recruits,
         returned.fish as returned_so_far,
         'built' as source
-    from seen
+    from completeness
     left join returned using (stock, species, brood_year)
     left join runs
-        on seen.stock = runs.stock and seen.species = runs.species and seen.brood_year = runs.year
+        on
+            completeness.stock = runs.stock
+            and completeness.species = runs.species
+            and completeness.brood_year = runs.year
 ),
 
+-- A supplied brood replaces the built brood of the same year.
 combined as (
     select
         *,

@@ -1,6 +1,6 @@
 models:
   - name: brood_years
-    description: "A stock's brood year: its spawners, and its recruits once every age has returned."
+    description: One brood year of one stock, with its spawners and, once every age has returned, its recruits.
     columns:
       - name: stock
         description: The stock, as the user spells it.
@@ -9,21 +9,21 @@ models:
       - name: brood_year
         description: The year in which the parents spawned.
       - name: spawners
-        description: "The parents: that year's escapement."
+        description: The escapement in the brood year.
       - name: recruits
-        description: Adults of all ages from the brood; NULL until it is complete.
+        description: Adults of all ages that the brood produced; NULL until the brood is complete.
       - name: recruits_per_spawner
-        description: Recruits over spawners.
+        description: Recruits divided by spawners.
       - name: is_complete
-        description: Every age from the stock's youngest to its oldest has been seen.
+        description: Whether returns are known for every age from the stock's youngest to its oldest.
       - name: returned_so_far
-        description: Fish of a built brood seen so far. It is not a count of recruits.
+        description: Fish that have returned so far, for a brood built from runs and ages. Do not use it as recruits.
       - name: has_filled_ages
-        description: One of its return years has the stock's mean ages.
+        description: Whether any of the brood's return years had no age sample, and uses the stock's mean ages.
       - name: is_harvest_unknown
-        description: One of its return years has no known harvest, so recruits may be too low.
+        description: Whether the harvest is unknown in any of the brood's return years. Recruits may then be too low.
       - name: source
-        description: "`supplied` from a brood table, or `built` from runs and ages."
+        description: "Where the row comes from: `supplied` in a brood table, or `built` from runs and ages."
 
 unit_tests:
   - name: returns_shift_back_by_their_age

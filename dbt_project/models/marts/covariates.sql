@@ -14,7 +14,8 @@ lags as (
     from definitions
 ),
 
-wanted as (
+-- For each covariate, stock and brood year: the series and the year to take the value from.
+lookups as (
     select
         lags.covariate,
         stock_years.*,
@@ -32,17 +33,18 @@ wanted as (
 )
 
 select
-    wanted.covariate,
-    wanted.stock,
-    wanted.species,
-    wanted.brood_year,
-    coalesce(windows.value, counted.value) as value,
-    coalesce(windows.coverage, counted.coverage, 0) as coverage,
-    coalesce(windows.reconstructed_share, counted.reconstructed_share, 0) as reconstructed_share,
-    wanted.year,
-    wanted.series_key,
-    wanted.has_brood
-from wanted
+    lookups.covariate,
+    lookups.stock,
+    lookups.species,
+    lookups.brood_year,
+    coalesce(windows.value, from_counts.value) as value,
+    coalesce(windows.coverage, from_counts.coverage, 0) as coverage,
+    coalesce(windows.reconstructed_share, from_counts.reconstructed_share, 0)
+        as reconstructed_share,
+    lookups.year,
+    lookups.series_key,
+    lookups.has_brood
+from lookups
 left join {{ ref('int_windows') }} as windows using (covariate, series_key, year)
-left join {{ ref('int_count_covariates') }} as counted using (covariate, stock, species, year)
-order by wanted.covariate, wanted.stock, wanted.species, wanted.brood_year
+left join {{ ref('int_count_covariates') }} as from_counts using (covariate, stock, species, year)
+order by lookups.covariate, lookups.stock, lookups.species, lookups.brood_year

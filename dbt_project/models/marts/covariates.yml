@@ -1,6 +1,6 @@
 models:
   - name: covariates
-    description: A covariate for a stock's brood year.
+    description: The value of one covariate for one stock and brood year.
     columns:
       - name: covariate
         description: The covariate, as named in the settings.
@@ -11,17 +11,17 @@ models:
       - name: brood_year
         description: The year in which the parents spawned.
       - name: value
-        description: The covariate, in its series' unit; NULL where coverage is below `min_coverage`.
+        description: The covariate's value, in the unit of its series; NULL where coverage is below `min_coverage`.
       - name: coverage
         description: The share of the window's days or months that have a value.
       - name: reconstructed_share
-        description: The share of its values that a model estimated from the weather.
+        description: The share of the window's values that a model estimated from the weather.
       - name: year
         description: The year in which the window closes, or the fish were counted; NULL where the year of ocean entry is unknown.
       - name: series_key
-        description: The series that it comes from; NULL where it needs none, or none is named for the stock's region.
+        description: The series that the value comes from; NULL if the covariate needs no series, or if none is named for the stock's region.
       - name: has_brood
-        description: The stock has this brood in `brood_years` or `cwt_broods`.
+        description: Whether the stock has this brood in `brood_years` or `cwt_broods`.
 
 unit_tests:
   - name: lags_count_from_the_brood_year_or_from_ocean_entry

@@ -1,6 +1,6 @@
 models:
   - name: cwt_broods
-    description: A tagged brood, over all ages.
+    description: One tagged brood of one stock, with its recoveries summed over all ages.
     columns:
       - name: stock
         description: The stock, as the user spells it.
@@ -13,10 +13,10 @@ models:
       - name: recovered_so_far
         description: Estimated tagged fish recovered, at any age.
       - name: is_complete
-        description: Every age in range is known.
+        description: Whether recoveries are known for every age in the brood's age range.
       - name: recovery_rate
-        description: Recovered over released; NULL until the brood is complete.
+        description: Fish recovered divided by fish released; NULL until the brood is complete.
       - name: ocean_entry_year
-        description: The year in which most of its fish were released.
+        description: The year in which most of the brood's fish were released.
       - name: ocean_entry_share
-        description: The share of its fish released in that year.
+        description: The share of the brood's fish that were released in that year.

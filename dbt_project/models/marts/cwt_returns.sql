@@ -6,6 +6,7 @@ run_years as (
     select * from {{ ref('cwt_run_years') }}
 ),
 
+-- Returns that the user supplied already summed. A NULL age means the total of all ages.
 supplied as (
     select
         stock_key,
@@ -19,6 +20,7 @@ supplied as (
     group by all
 ),
 
+-- Returns summed from RMIS recovery records.
 recoveries as (
     select
         stock_key,
@@ -47,6 +49,8 @@ supplied_broods as (
     group by stock_key, species, brood_year
 ),
 
+-- A supplied brood replaces the one built from RMIS records. Built broods get a default age range
+-- for their species.
 all_broods as (
     select * from supplied_broods
     union all by name
@@ -63,6 +67,7 @@ all_broods as (
     anti join supplied_broods using (stock_key, species, brood_year)
 ),
 
+-- An age range in the stocks file overrides the default.
 broods as (
     select
         all_broods.*,
@@ -85,6 +90,7 @@ observed as (
     from recoveries
 ),
 
+-- Every age in a brood's range, and any other age at which fish were recovered.
 ages as (
     select
         stock_key,
@@ -104,18 +110,19 @@ ages as (
     from observed
 ),
 
-valued as (
+returns_by_age as (
     select
         broods.stock,
         broods.species,
         broods.brood_year,
         ages.age,
         broods.released,
-        -- No recovery means none only in a run year that has been loaded.
-        case when broods.source = 'built' and run_years.run_year is not null then 0 end as if_none,
-        coalesce(observed.recovered, if_none) as recovered,
-        coalesce(observed.recovered_catch, if_none) as recovered_catch,
-        coalesce(observed.recovered_escapement, if_none) as recovered_escapement,
+        -- An age with no recoveries counts as zero only if its run year has been loaded.
+        case when broods.source = 'built' and run_years.run_year is not null then 0 end
+            as default_recovered,
+        coalesce(observed.recovered, default_recovered) as recovered,
+        coalesce(observed.recovered_catch, default_recovered) as recovered_catch,
+        coalesce(observed.recovered_escapement, default_recovered) as recovered_escapement,
         broods.is_total or ages.age between broods.min_age and broods.max_age as in_age_range,
         broods.source
     from broods
@@ -132,9 +139,9 @@ valued as (
 )
 
 select
-    * exclude (if_none),
+    * exclude (default_recovered),
     released is not null
     and bool_and(recovered is not null or not in_age_range)
         over (partition by stock, species, brood_year) as is_complete
-from valued
+from returns_by_age
 order by stock, species, brood_year, age

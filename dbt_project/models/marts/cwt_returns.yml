@@ -1,6 +1,6 @@
 models:
   - name: cwt_returns
-    description: A tagged brood at one age. A supplied brood wins over one built from RMIS records.
+    description: The recoveries of one tagged brood at one age. A brood that the user supplied replaces one built from RMIS records.
     columns:
       - name: stock
         description: The hatchery, or the stock location of wild fish.
@@ -9,18 +9,18 @@ models:
       - name: brood_year
         description: The year in which the parents spawned.
       - name: age
-        description: The run year less the brood year; NULL for a supplied total of all ages.
+        description: The run year minus the brood year; NULL for a supplied total of all ages.
       - name: released
-        description: Tagged fish released in the whole brood. It repeats on each age, so do not add it up.
+        description: Tagged fish released in the whole brood. It is repeated for each age, so do not add it up.
       - name: recovered
         description: Estimated tagged fish recovered at this age; NULL where that is not yet known.
       - name: recovered_catch
-        description: The part recovered in fisheries.
+        description: The part of `recovered` that was caught in fisheries.
       - name: recovered_escapement
-        description: The part recovered at hatcheries and on spawning grounds (fisheries 50 to 59).
+        description: The part of `recovered` that was found at hatcheries and on spawning grounds (fisheries 50 to 59).
       - name: in_age_range
-        description: The age is one that completeness and fits count.
+        description: Whether the age is in the brood's age range. Only those ages count towards completeness and in fits.
       - name: source
-        description: "`built` from RMIS records, or `supplied`."
+        description: "Where the row comes from: `built` from RMIS records, or `supplied` by the user."
       - name: is_complete
-        description: Every age in range is known.
+        description: Whether recoveries are known for every age in the brood's age range.

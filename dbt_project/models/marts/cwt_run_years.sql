@@ -8,6 +8,7 @@ with years as (
     group by species, run_year
 ),
 
+-- Every year from a species' first run year to its last, so that gaps show as zero.
 spans as (
     select
         species,

@@ -1,6 +1,6 @@
 models:
   - name: cwt_run_years
-    description: A run year within the span of recoveries loaded for a species.
+    description: One run year of one species, from the first year with recoveries loaded to the last.
     columns:
       - name: species
         description: The species, in lower case.

@@ -6,6 +6,7 @@ general as (
     select * from {{ source('settings', 'general') }}
 ),
 
+-- The days that the files list, summed over origins and marks.
 listed as (
     select
         stock_key,
@@ -19,6 +20,7 @@ listed as (
     group by all
 ),
 
+-- Every day from a season's first listed day to its last.
 calendar as (
     select
         stock_key,
@@ -30,6 +32,7 @@ calendar as (
     group by stock_key, species, life_stage, year
 ),
 
+-- A day that is not listed had no fish or was not counted, as the `absent_days` setting says.
 days as (
     select
         calendar.*,
@@ -43,7 +46,7 @@ days as (
     left join listed using (stock_key, species, life_stage, year, date)
 ),
 
--- The level at each edge of a gap is the mean of the two counted days there.
+-- The level at each edge of a gap is the mean of the two counted days on that side.
 edges as (
     select
         *,
@@ -55,6 +58,7 @@ edges as (
     window season as (partition by stock_key, species, life_stage, year order by date)
 ),
 
+-- For each day, the nearest counted day before it and after it, with their levels.
 gaps as (
     select
         *,
@@ -67,6 +71,7 @@ gaps as (
     window season as (partition by stock_key, species, life_stage, year order by date)
 ),
 
+-- Fills short gaps with a straight line between those levels, for stocks whose settings ask for it.
 interpolated as (
     select
         gaps.*,

@@ -1,6 +1,6 @@
 models:
   - name: daily_counts
-    description: A stock's life stage on one day, over all origins and marks.
+    description: The count of one stock and life stage on one day, summed over all origins and marks.
     columns:
       - name: stock
         description: The stock, as the user spells it.
@@ -13,19 +13,19 @@ models:
       - name: date
         description: The day.
       - name: count
-        description: "Net fish that passed: counted, else filled. NULL is a day not counted; a day with no row had no fish."
+        description: "Net fish that passed: `counted` if known, and otherwise `filled`. NULL means that the day was not counted. A day with no row had no fish."
       - name: counted
         description: The count as the files give it; NULL where the day was not counted.
       - name: filled
-        description: The estimate for a day not counted, where the settings ask for one.
+        description: The estimated count for a day that was not counted, if the settings ask for one.
       - name: fill_method
-        description: "How it was filled: `interpolated`, between the counted days either side."
+        description: "How the day was filled: `interpolated` between the counted days on each side."
       - name: known_on
-        description: The last day whose count this row rests on.
+        description: The date of the latest count that this row's value depends on.
 
 unit_tests:
   - name: a_short_gap_is_filled_and_a_long_one_is_not
-    description: The 3rd and 4th lie between levels of 15 and 45. The absent 6th had no fish.
+    description: 3 and 4 July are filled between levels of 15 and 45. 6 July has no row, so it had no fish.
     model: daily_counts
     given:
       - input: ref('int_stocks')

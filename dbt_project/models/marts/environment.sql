@@ -2,7 +2,8 @@ with readings as (
     select * from {{ ref('stg_environment') }}
 ),
 
--- Services such as ERDDAP stamp monthly and yearly values with a date.
+-- Infers each series' time step from its dates if the files do not give one. Services such as
+-- ERDDAP label monthly and yearly values with a full date.
 series_steps as (
     select
         series_key,

@@ -5,9 +5,9 @@ models:
       - name: series
         description: The series' name.
       - name: series_key
-        description: The name without case or stray spaces.
+        description: The series' name in lower case, without extra spaces.
       - name: step
-        description: "`day`, `month` or `year`."
+        description: "The series' time step: `day`, `month` or `year`."
       - name: date
         description: The day, or the first day of the month or year.
       - name: year
@@ -17,6 +17,6 @@ models:
       - name: unit
         description: The unit, where known. Flow, temperature and rain are metric.
       - name: is_reconstructed
-        description: The value is a model's estimate from the weather, not a measurement.
+        description: Whether the value is a model's estimate from the weather, and not a measurement.
       - name: is_extrapolated
-        description: The value is reconstructed for a day beyond anything gauged, so it is a bounded guess.
+        description: Whether the value was reconstructed for conditions outside the gauged range. It is then only a bounded guess.

@@ -1,6 +1,6 @@
 models:
   - name: juvenile_surveys
-    description: Juveniles counted at one site.
+    description: One survey of juveniles at one site.
     columns:
       - name: stock
         description: The stock, as the user spells it.

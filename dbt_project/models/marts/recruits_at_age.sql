@@ -2,6 +2,7 @@ with stocks as (
     select * from {{ ref('int_stocks') }}
 ),
 
+-- Brood tables store their recruits by age as text: `age:fish` pairs separated by spaces.
 pairs as (
     select
         stock_key,
@@ -23,6 +24,7 @@ supplied as (
     inner join stocks using (stock_key, species)
 ),
 
+-- A supplied brood's ages replace those built from runs and ages.
 combined as (
     select * from supplied
     union all by name

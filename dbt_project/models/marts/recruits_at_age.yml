@@ -1,6 +1,6 @@
 models:
   - name: recruits_at_age
-    description: "A brood's fish at one total age, where known: from a brood table's own age columns, else from runs and ages."
+    description: The recruits of one brood at one total age, where known. They come from a brood table's age columns if it has them, and otherwise from runs and ages.
     columns:
       - name: stock
         description: The stock, as the user spells it.
@@ -13,6 +13,6 @@ models:
       - name: fish
         description: Fish of that age from the brood.
       - name: source
-        description: "`supplied` from a brood table, or `built` from runs and ages."
+        description: "Where the row comes from: `supplied` in a brood table, or `built` from runs and ages."
       - name: year
-        description: The year in which they returned.
+        description: The year in which the fish returned.

@@ -24,7 +24,8 @@ samples as (
     group by stock, species, year
 ),
 
-methods as (
+-- Chooses which samples give each year's ages. A sample of the whole run is preferred.
+age_sources as (
     select
         runs.*,
         case
@@ -38,28 +39,29 @@ methods as (
     inner join samples using (stock, species, year)
 ),
 
+-- Age shares in sampled years. Escapement and harvest samples are weighted by their fish.
 sampled as (
     select
         stock,
         species,
         year,
         shares.age,
-        methods.age_source,
+        age_sources.age_source,
         sum(
             shares.share * case
-                when methods.age_source = shares.component then 1
+                when age_sources.age_source = shares.component then 1
                 when shares.component = 'escapement'
-                    then methods.escapement / (methods.escapement + methods.harvest)
-                else methods.harvest / (methods.escapement + methods.harvest)
+                    then age_sources.escapement / (age_sources.escapement + age_sources.harvest)
+                else age_sources.harvest / (age_sources.escapement + age_sources.harvest)
             end
         ) as share
-    from methods
+    from age_sources
     inner join shares using (stock, species, year)
-    where contains(methods.age_source, shares.component)
+    where contains(age_sources.age_source, shares.component)
     group by all
 ),
 
--- An age that a sample does not list was not found in it.
+-- Each stock's mean age shares. An age that a sample does not list counts as zero in it.
 mean_shares as (
     select
         stock,
@@ -83,7 +85,9 @@ unsampled as (
     anti join samples using (stock, species, year)
 ),
 
-aged as (
+-- A year with no sample gets ages only if the stock has one age, if the run was zero, or if the
+-- settings ask for the stock's mean ages.
+all_shares as (
     select * from sampled
     union all by name
     select
@@ -112,13 +116,13 @@ select
     stock,
     species,
     year,
-    aged.age,
-    year - aged.age as brood_year,
-    aged.share,
-    runs.run * aged.share as fish,
-    aged.age_source,
-    aged.age_source = 'stock mean' as is_filled,
+    all_shares.age,
+    year - all_shares.age as brood_year,
+    all_shares.share,
+    runs.run * all_shares.share as fish,
+    all_shares.age_source,
+    all_shares.age_source = 'stock mean' as is_filled,
     runs.is_harvest_unknown
-from aged
+from all_shares
 inner join runs using (stock, species, year)
-order by stock, species, year, aged.age
+order by stock, species, year, all_shares.age

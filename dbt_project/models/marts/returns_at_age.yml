@@ -1,6 +1,6 @@
 models:
   - name: returns_at_age
-    description: The fish of one total age in a stock's run. A year whose ages are unknown has no rows.
+    description: The fish of one total age in one year's run of a stock. A year whose ages are unknown has no rows.
     columns:
       - name: stock
         description: The stock, as the user spells it.
@@ -11,14 +11,14 @@ models:
       - name: age
         description: The total age.
       - name: brood_year
-        description: The return year less the age.
+        description: The return year minus the age.
       - name: share
         description: The age's share of the year's run.
       - name: fish
         description: Fish of that age in the run.
       - name: age_source
-        description: What was sampled (`run`, `escapement and harvest`, or `escapement` or `harvest` standing for the whole run), else `one age`, `no run` or `stock mean`.
+        description: Where the ages come from. With a sample, it is `run`, `escapement and harvest`, or `escapement` or `harvest` used for the whole run. Without one, it is `one age`, `no run` or `stock mean`.
       - name: is_filled
-        description: The year was not sampled, and has the stock's mean ages.
+        description: Whether the year had no age sample, and uses the stock's mean ages.
       - name: is_harvest_unknown
-        description: The run is the escapement alone.
+        description: Whether the harvest is unknown, so that the run is the escapement alone.

@@ -1,4 +1,4 @@
-with bounded as (
+with with_season_dates as (
     select
         *,
         min(date) filter (where count is not null) over season as opens,
@@ -7,6 +7,7 @@ with bounded as (
     window season as (partition by stock, species, life_stage, year)
 ),
 
+-- Days between a season's first and last counts that have no count.
 missed as (
     select
         stock,
@@ -14,7 +15,7 @@ missed as (
         life_stage,
         year,
         count(*)::integer as n_days
-    from bounded
+    from with_season_dates
     where count is null and date between opens and closes
     group by all
 ),
@@ -48,7 +49,8 @@ seasons as (
     group by stock, species, life_stage, year
 ),
 
-compared as (
+-- Compares each season with the earlier ones, to find the day by which 95% has usually passed.
+with_usual_end as (
     select
         *,
         year = max(year) over run as is_latest,
@@ -61,18 +63,23 @@ compared as (
 )
 
 select
-    compared.* exclude (is_latest, n_earlier, usual_end),
-    compared.filled_share > 0.5 as is_mostly_filled,
+    with_usual_end.* exclude (is_latest, n_earlier, usual_end),
+    with_usual_end.filled_share > 0.5 as is_mostly_filled,
     coalesce(missed.n_days, 0) as days_missed,
-    compared.is_latest and (
-        general.built_on - compared.last_date between -1 and 7
-        or (compared.n_earlier >= 3 and dayofyear(compared.last_date) < compared.usual_end)
+    -- The latest season is partial if it was counted in the last week, or stopped before its usual
+    -- end. With too few seasons to know that end, it is partial for 30 days after its last count.
+    with_usual_end.is_latest and (
+        general.built_on - with_usual_end.last_date between -1 and 7
         or (
-            compared.n_earlier < 3 and compared.year = year(general.built_on)
-            and general.built_on - compared.last_date between -1 and 30
+            with_usual_end.n_earlier >= 3
+            and dayofyear(with_usual_end.last_date) < with_usual_end.usual_end
+        )
+        or (
+            with_usual_end.n_earlier < 3 and with_usual_end.year = year(general.built_on)
+            and general.built_on - with_usual_end.last_date between -1 and 30
         )
     ) as is_partial
-from compared
+from with_usual_end
 cross join {{ source('settings', 'general') }} as general
 left join missed using (stock, species, life_stage, year)
 order by all

@@ -1,6 +1,6 @@
 models:
   - name: run_timing
-    description: A stock's life stage in a year, from its daily counts.
+    description: The timing of one stock and life stage in one year, from its daily counts.
     columns:
       - name: stock
         description: The stock, as the user spells it.
@@ -17,15 +17,15 @@ models:
       - name: first_date
         description: The first day with a count.
       - name: date_05
-        description: The first day on which the running total reached 5% of the year's.
+        description: The first day on which the running total reached 5% of the year's total.
       - name: median_date
-        description: The first day on which the running total reached half of the year's.
+        description: The first day on which the running total reached half of the year's total.
       - name: date_95
-        description: The first day on which the running total reached 95% of the year's.
+        description: The first day on which the running total reached 95% of the year's total.
       - name: last_date
         description: The last day with a count.
       - name: is_partial
-        description: The latest year, where counting is still going on or stopped before 95% has usually passed.
+        description: "Whether this is the latest season and it is unfinished: counting is still going on, or stopped before the date by which 95% has usually passed."
       - name: days_filled
         description: Days that were not counted, and were filled.
       - name: days_missed
@@ -33,4 +33,4 @@ models:
       - name: filled_share
         description: The share of the total that was filled.
       - name: is_mostly_filled
-        description: Over half of the total was filled.
+        description: Whether over half of the total was filled.

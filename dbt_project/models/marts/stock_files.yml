@@ -1,6 +1,6 @@
 models:
   - name: stock_files
-    description: A file that holds rows of a stock.
+    description: One stock and one input file that has rows for it.
     columns:
       - name: stock
         description: The stock, as the user spells it.

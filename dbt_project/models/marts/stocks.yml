@@ -1,21 +1,21 @@
 models:
   - name: stocks
-    description: A stock that any file names.
+    description: One stock that is named in any input file.
     columns:
       - name: stock
         description: The stock, as the user spells it.
       - name: species
         description: The species, in lower case.
       - name: region
-        description: The region from the stocks file, else the RMIS region of most of its tagged fish.
+        description: The region in the stocks file, or else the RMIS region where most of the stock's tagged fish were released.
       - name: habitat_ha
         description: Rearing habitat, in hectares.
       - name: ocean_entry_lag
-        description: Years from the brood year to ocean entry, as given.
+        description: Years from the brood year to ocean entry, as given in the stocks file.
       - name: min_age
-        description: The youngest total age at return, as given.
+        description: The youngest total age at return, as given in the stocks file.
       - name: max_age
-        description: The oldest total age at return, as given.
+        description: The oldest total age at return, as given in the stocks file.
       - name: goal_lower
         description: The lower end of the escapement goal.
       - name: goal_upper

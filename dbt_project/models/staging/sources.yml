@@ -1,4 +1,4 @@
-# Python creates these tables and stores their descriptions: see warehouse/kinds.py.
+# Python creates these tables and stores their descriptions: see warehouse/kinds/.
 sources:
   - name: raw
     tables:

@@ -1,3 +1,3 @@
 models:
   - name: stg_annual_counts
-    description: A year's count. Files that share a key agree, so one's value fills another's blank.
+    description: One row per stock, year, life stage, origin and mark. Files that have the same row agree on its values, so a value in one fills a blank in another.

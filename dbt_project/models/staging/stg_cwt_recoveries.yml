@@ -1,3 +1,3 @@
 models:
   - name: stg_cwt_recoveries
-    description: A recovery, and whether it counts as a returning fish.
+    description: One row per tag recovery, with whether it counts as a returning fish.

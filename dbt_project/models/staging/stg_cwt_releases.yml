@@ -1,3 +1,3 @@
 models:
   - name: stg_cwt_releases
-    description: A tag code's release.
+    description: One row per released tag code.

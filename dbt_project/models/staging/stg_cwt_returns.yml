@@ -1,3 +1,3 @@
 models:
   - name: stg_cwt_returns
-    description: A supplied tag return. Files that share a key agree, so one's value fills another's blank.
+    description: One row per stock, brood year and age in the supplied tag returns. Files that have the same row agree on its values, so a value in one fills a blank in another.

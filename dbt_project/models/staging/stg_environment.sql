@@ -4,7 +4,7 @@ select
     min(series) as series,
     max(value) as value,
     max(unit) as unit,
-    -- NULL for a dated value, whose step shows only in the series as a whole.
+    -- NULL for a value with a full date. Its step is inferred later, from the whole series.
     max(case when month is not null then 'month' when year is not null then 'year' end) as step,
     false as is_reconstructed,
     false as is_extrapolated

@@ -1,3 +1,3 @@
 models:
   - name: stg_environment
-    description: A series' value.
+    description: One row per series and period, measured or reconstructed.

@@ -1,3 +1,3 @@
 models:
   - name: stg_juvenile_surveys
-    description: A survey. Files that share a key agree, so one's value fills another's blank.
+    description: One row per survey of a site. Files that have the same row agree on its values, so a value in one fills a blank in another.
