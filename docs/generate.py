@@ -135,9 +135,9 @@ def notices() -> Iterator[str]:
 
 
 def cookbook() -> Iterator[str]:
-    from reports.cookbook import recipes
+    from reports.cookbook import load_recipes
 
-    for recipe in recipes():
+    for recipe in load_recipes():
         yield f"## {recipe.question}\n\n```sql\n{recipe.sql};\n```\n"
 
 

@@ -81,7 +81,7 @@ def check_marts(connection: Connection, suites: Sequence[Suite] = SUITES) -> lis
     return verdicts
 
 
-def reading_verdict(warnings: Sequence[str]) -> Verdict:
+def build_reading_verdict(warnings: Sequence[str]) -> Verdict:
     """Return the warnings from reading the input files as the verdict of a check, `reading_files`.
 
     It passes if there are no warnings, and it never blocks a release.

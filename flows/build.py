@@ -96,13 +96,13 @@ class Build:
 
     def check(self) -> None:
         """Check the marts with Great Expectations, and raise if a blocking check fails."""
-        from expectations.verdicts import check_marts, reading_verdict
+        from expectations.verdicts import build_reading_verdict, check_marts
 
         self.progress.step("Checking the tables")
         with writing(self.database) as connection:
             connection.execute("drop schema staging cascade; drop schema intermediate cascade")
             verdicts = check_marts(connection)
-            of_reading = reading_verdict(list(map(str, self.loading_warnings)))
+            of_reading = build_reading_verdict(list(map(str, self.loading_warnings)))
             rows = [asdict(one) | {"run_id": self.run.run_id} for one in (of_reading, *verdicts)]
             ops.FLAGGED_STOCKS.write(connection, [one for row in rows for one in row["stocks"]])
             ops.CHECKS.write(connection, rows)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum, auto
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
@@ -30,7 +30,7 @@ class Text:
     """A block that shows a paragraph or a heading."""
 
     text: str
-    style: TextStyle | Literal["title", "caption"] = TextStyle.PLAIN
+    style: TextStyle = TextStyle.PLAIN
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,6 @@ class TableBlock:
     title: str
     rows: pd.DataFrame
     is_folded: bool = False
-
-
-Table = TableBlock
 
 
 @dataclass(frozen=True)

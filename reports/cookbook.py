@@ -12,7 +12,7 @@ class Recipe:
     sql: str
 
 
-def recipes() -> list[Recipe]:
+def load_recipes() -> list[Recipe]:
     """Return the example queries of cookbook.sql, each with the question in the comment above it."""
     text = Path(__file__).with_suffix(".sql").read_text(encoding="utf-8")
     pairs = (part.strip().removeprefix("-- ").partition("\n") for part in text.split(";\n"))

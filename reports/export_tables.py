@@ -24,7 +24,9 @@ _NULLABLE_DTYPES = {
 }
 
 
-def chosen(connection: Connection, names: list[str], filters: dict[str, str]) -> dict[str, str]:
+def build_export_queries(
+    connection: Connection, names: list[str], filters: dict[str, str]
+) -> dict[str, str]:
     """Return the SQL query that exports each requested table, keyed by "schema.table".
 
     `names` lists tables or whole schemas; if it is empty, `marts` and `results` are exported.

@@ -8,7 +8,7 @@ from pathlib import Path
 from broodline.commands.status import print_summary
 from broodline.demo import HEADER, write_demo
 from flows.refresh import refresh
-from reports.views.analysis import analyses, finding
+from reports.views.analysis import list_analyses, read_headline
 from warehouse.errors import BroodlineError
 from warehouse.releases.published import connect_to_release
 from warehouse.workspace import Workspace
@@ -25,9 +25,9 @@ def run_demo(workspace: Workspace) -> int:
     print_summary(run)
     if run.status != "failed":
         with connect_to_release(workspace) as connection:
-            for name, model in analyses(connection).to_numpy():
+            for name, model in list_analyses(connection).to_numpy():
                 lead = textwrap.fill(
-                    finding(connection, name), 96, initial_indent="  ", subsequent_indent="  "
+                    read_headline(connection, name), 96, initial_indent="  ", subsequent_indent="  "
                 )
                 print(f"\n{name} ({model})\n{lead}")
         command = sys.argv[0] if Path(sys.argv[0]).name.startswith("broodline") else "broodline"

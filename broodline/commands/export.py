@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from reports import export_tables, html_report
-from reports.blocks import Text
+from reports.blocks import Text, TextStyle
 from reports.results import Results
 from reports.views import analysis as analysis_view
 from reports.views import stock as stock_view
@@ -55,11 +55,11 @@ def export(
         elif format == "xlsx":
             written = [
                 export_tables.write_workbook(
-                    connection, export_tables.chosen(connection, tables, wanted), path
+                    connection, export_tables.build_export_queries(connection, tables, wanted), path
                 )
             ]
         else:
-            queries = export_tables.chosen(connection, tables, wanted)
+            queries = export_tables.build_export_queries(connection, tables, wanted)
             if is_file and len(queries) > 1:
                 raise BroodlineError(
                     f"One {format} file holds one table. Name it with --table, or give a folder."
@@ -95,7 +95,7 @@ def _resolve_names(
             )
         wanted = dict(zip(("stock", "species"), found[0], strict=True))
     if analysis:
-        names = analysis_view.analyses(connection)["analysis"].tolist()
+        names = analysis_view.list_analyses(connection)["analysis"].tolist()
         if analysis not in names:
             raise BroodlineError(
                 f"There is no analysis {quoted(analysis)}. {suggestion(analysis, names)}"
@@ -106,15 +106,18 @@ def _resolve_names(
 
 def _write_report(connection: Connection, wanted: dict[str, str], path: Path) -> Path:
     if "stock" in wanted:
-        blocks = list(stock_view.blocks(connection, wanted["stock"], wanted["species"]))
+        blocks = list(stock_view.build_stock_blocks(connection, wanted["stock"], wanted["species"]))
     elif "analysis" in wanted:
         name = wanted["analysis"]
-        blocks = [Text(name, "title"), *analysis_view.analysis_blocks(Results(connection, name))]
+        blocks = [
+            Text(name, TextStyle.TITLE),
+            *analysis_view.build_analysis_blocks(Results(connection, name)),
+        ]
     else:
         raise BroodlineError(
             "A report is of one stock or one analysis. Give --stock or --analysis."
         )
     ((release,),) = connection.execute("select max(run_id) from ops.checks").fetchall()
     return html_report.write_report(
-        [*blocks, Text(f"From Broodline's release {release}.", "caption")], path
+        [*blocks, Text(f"From Broodline's release {release}.", TextStyle.CAPTION)], path
     )

@@ -14,7 +14,7 @@ HEADER = "# Broodline's demo."
 SEED = 2026
 _HERE = Path(__file__).parent
 # Each module's position selects its stream of random numbers, so reordering changes the data.
-_MAKERS = (basin, weir, hatcheries, parr, dam, fraser)
+_SIMULATORS = (basin, weir, hatcheries, parr, dam, fraser)
 
 
 def write_demo(workspace: Workspace) -> None:
@@ -23,7 +23,9 @@ def write_demo(workspace: Workspace) -> None:
     shutil.copytree(
         _HERE / "printed", workspace.inbox, dirs_exist_ok=True, copy_function=shutil.copyfile
     )
-    for stream, maker in enumerate(_MAKERS):
-        for name, rows in maker.files(np.random.default_rng([SEED, stream])).items():
+    for stream, simulator in enumerate(_SIMULATORS):
+        for name, rows in simulator.build_input_tables(
+            np.random.default_rng([SEED, stream])
+        ).items():
             rows.to_csv(workspace.inbox / name, index=False)
     shutil.copyfile(_HERE / "settings.toml", workspace.settings_file)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from broodline.demo.weir import daily_counts
+from broodline.demo.weir import simulate_daily_counts
 from models_py.interface import Array
 
 FIRST_YEAR, LAST_YEAR = 1980, 2024
@@ -95,7 +95,9 @@ def _simulate_weir_counts(random: np.random.Generator, runs: pd.DataFrame) -> pd
     totals = runs.set_index("year")["escapement"].tail(20).to_dict()
     totals[LAST_YEAR + 1] = 0.8 * np.median(list(totals.values()))
     seasons = [
-        daily_counts(random, total=total, year=year, peak_day=random.normal(190, 3), sd_days=10)
+        simulate_daily_counts(
+            random, total=total, year=year, peak_day=random.normal(190, 3), sd_days=10
+        )
         for year, total in totals.items()
     ]
     days = pd.concat(
@@ -106,7 +108,7 @@ def _simulate_weir_counts(random: np.random.Generator, runs: pd.DataFrame) -> pd
     )
 
 
-def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
+def build_input_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     """Simulate the basin, and return its input tables keyed by their paths in the inbox."""
     years = np.arange(FIRST_YEAR - 10, LAST_YEAR + 1)
     ocean = _simulate_ocean_index(random, np.arange(years[0], LAST_YEAR + 3))

@@ -36,7 +36,7 @@ YEARS, STRAYING, DECAY, FLOW_EFFECT = np.arange(1965, 2025, 2), 0.06, 0.02, 0.00
 YEAR_ERROR, PROCESS_ERROR, COUNT_ERROR = 0.4, 0.2, 0.2
 
 
-def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
+def build_input_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     """Simulate the river's escapements and flows, and return the tables keyed by their inbox paths."""
     km, alpha, capacity, attractiveness, spawners = np.array(list(POPULATIONS.values())).T
     dispersal = attractiveness * np.exp(-DECAY * np.abs(km[:, None] - km))

@@ -40,7 +40,7 @@ TABLE_3 = {
 HARVEST_RATE = round(1 - 1_565_375 / 6_840_375, 4)
 
 
-def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
+def build_input_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     """Return the paper's escapements as one table, keyed by its path in the inbox.
 
     `random` is not used. It is there because all of the demo's modules are called in the same way.

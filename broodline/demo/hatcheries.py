@@ -17,7 +17,7 @@ REGIONS = {
 FISH_PER_RECORD = 40
 
 
-def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
+def build_input_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     """Simulate tag releases and recoveries, and return the two tables keyed by their inbox paths."""
     june_sst = (
         pd.read_csv(OCEAN_CONDITIONS_FILE).query("series == 'june_sst'").set_index("year")["value"]

@@ -7,7 +7,7 @@ NAMES = ["Nettle", "Osprey", "Pika", "Quartz", "Raven", "Sedge"]
 YEARS, N_SITES = np.arange(2009, 2024), 5
 
 
-def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
+def build_input_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     """Simulate the stocks, escapements and parr surveys, and return the tables keyed by inbox path."""
     stocks = pd.DataFrame(
         {

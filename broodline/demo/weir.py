@@ -12,7 +12,7 @@ STOCK = "Simulated Gull Creek"
 FIRST_YEAR, LAST_YEAR, LAST_GAUGED_YEAR = 1994, 2024, 2003
 
 
-def daily_counts(
+def simulate_daily_counts(
     random: np.random.Generator, total: float, year: int, peak_day: float, sd_days: float
 ) -> pd.DataFrame:
     """Spread `total` fish at random over the days of a season, and return each date and count.
@@ -56,7 +56,7 @@ def _average_window(series: pd.Series, year: int, *, first: str, last: str) -> f
     return series.truncate(f"{year}-{first}", f"{year}-{last}").mean()
 
 
-def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
+def build_input_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     """Simulate the weir counts and the weather, and return the two tables keyed by their inbox paths."""
     weather, counts = _simulate_weather(random), []
     adults = {FIRST_YEAR: 8000.0, FIRST_YEAR + 1: 5000.0}
@@ -64,7 +64,9 @@ def files(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     def add_season(
         species: str, stage: str, *, total: float, year: int, peak_day: float, sd_days: float
     ) -> None:
-        rows = daily_counts(random, total=total, year=year, peak_day=peak_day, sd_days=sd_days)
+        rows = simulate_daily_counts(
+            random, total=total, year=year, peak_day=peak_day, sd_days=sd_days
+        )
         counts.append(rows.assign(stock=STOCK, species=species, life_stage=stage))
 
     for year in range(FIRST_YEAR, LAST_YEAR + 1):

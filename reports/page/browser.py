@@ -3,7 +3,7 @@
 import streamlit as st
 
 from reports.blocks import TableBlock, TextStyle
-from reports.cookbook import recipes
+from reports.cookbook import load_recipes
 from reports.page import draw, source
 from warehouse.database import identifier
 
@@ -55,7 +55,7 @@ def show_tables() -> None:
         "Run these with broodline sql, or in any DuckDB client on warehouse.duckdb.",
         TextStyle.CAPTION,
     )
-    examples = [recipe for recipe in recipes() if name in recipe.sql]
+    examples = [recipe for recipe in load_recipes() if name in recipe.sql]
     for recipe in examples:
         draw.show_label(recipe.question)
         st.code(recipe.sql, "sql")

@@ -39,17 +39,17 @@ def show_stock() -> None:
     labels = [f"{row['stock']} ({row['species']})" for row in stocks]
     if chosen := draw.choose_option("Stock", options=stocks, labels=labels):
         draw.show_blocks(
-            source.cached_for_release(stock.blocks, chosen["stock"], chosen["species"])
+            source.cached_for_release(stock.build_stock_blocks, chosen["stock"], chosen["species"])
         )
 
 
 def _build_analysis_blocks(connection: Connection, name: str) -> Iterator[Block]:
-    return analysis.analysis_blocks(Results(connection, name))
+    return analysis.build_analysis_blocks(Results(connection, name))
 
 
 def show_analysis() -> None:
     """Draw the Analyses section: a list to choose an analysis from, and the view of that analysis."""
-    analyses = source.cached_for_release(analysis.analyses)
+    analyses = source.cached_for_release(analysis.list_analyses)
     if analyses.empty:
         draw.show_text(
             "There are no analyses yet. Add one to broodline.toml, and refresh.", TextStyle.FINDING

@@ -21,7 +21,7 @@ NO_FINDINGS = (
 )
 
 
-def analyses(connection: Connection) -> pd.DataFrame:
+def list_analyses(connection: Connection) -> pd.DataFrame:
     """Return the name and model of each analysis in the release, in the order that they were stored."""
     return query_frame(
         connection, "select analysis, model from results.fits group by all order by min(rowid)"
@@ -111,7 +111,7 @@ def build_stock_fit_blocks(results: Results) -> Iterator[Block]:
     yield from _build_source_blocks(results)
 
 
-def analysis_blocks(results: Results) -> Iterator[Block]:
+def build_analysis_blocks(results: Results) -> Iterator[Block]:
     """Yield the view of a whole analysis: findings, caveats, the model's charts, and sources.
 
     An analysis whose only fit is of one stock gets the view of that fit.
@@ -170,7 +170,7 @@ def _summarise_stock_caveats(fits: pd.DataFrame) -> Iterator[Block]:
         yield Text("\n".join(lines), TextStyle.CAVEAT)
 
 
-def finding(connection: Connection, analysis: str) -> str:
+def read_headline(connection: Connection, analysis: str) -> str:
     """Return the text that opens the analysis's view: its headline, or why it was not fitted."""
-    first = next(analysis_blocks(Results(connection, analysis)))
+    first = next(build_analysis_blocks(Results(connection, analysis)))
     return first.text if isinstance(first, Text) else ""

@@ -117,11 +117,11 @@ def _build_curve_blocks(results: Results, terms: pd.DataFrame) -> Iterator[Block
     yield Row(
         [
             plot.build_chart(
-                "A line a stock, in its typical year",
+                "One line per stock, in its typical year",
                 plot.thin_lines(typical, "x", "estimate", per="name"),
             ),
             plot.build_chart(
-                "A line a year, for the typical stock",
+                "One line per year, for the typical stock",
                 plot.thin_lines(curves[curves["stock"].isna()], "x", "estimate", per="year"),
             ),
         ]

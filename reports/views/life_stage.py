@@ -143,7 +143,7 @@ def _plot_seasonal_averages(results: Results) -> Iterator[Chart]:
         return
     day = Axis("Date", AxisKind.DAY)
     for stage, rows in counts.groupby("life_stage"):
-        plot = Plot(day, Axis("Fish a day", AxisKind.AMOUNT))
+        plot = Plot(day, Axis("Fish per day", AxisKind.AMOUNT))
         yield plot.build_chart(f"Run timing: {stage}", plot.line(rows, "day", "fish"), height=220)
     weather = query_frame(
         results.connection,

@@ -23,7 +23,7 @@ def read_stock_mart(connection: Connection, table: str, stock: str, species: str
     return query_frame(connection, query, stock, species)
 
 
-def blocks(connection: Connection, stock: str, species: str) -> Iterator[Block]:
+def build_stock_blocks(connection: Connection, stock: str, species: str) -> Iterator[Block]:
     """Yield the whole view of one stock: findings and caveats, its data, each fit, and its files."""
 
     def read_mart(table: str) -> pd.DataFrame:

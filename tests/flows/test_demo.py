@@ -5,7 +5,7 @@ import pytest
 
 from broodline.demo.hatcheries import OPTIMUM_C
 from models_py import MODELS
-from reports.cookbook import recipes
+from reports.cookbook import load_recipes
 from tests.support import fenced, frame
 
 
@@ -40,7 +40,7 @@ def test_every_table_and_column_is_described(demo):
         assert rows[rows["comment"].isna()].to_dict("records") == []
 
 
-@pytest.mark.parametrize("recipe", recipes(), ids=lambda recipe: recipe.question)
+@pytest.mark.parametrize("recipe", load_recipes(), ids=lambda recipe: recipe.question)
 def test_each_cookbook_query_answers_on_the_demo(demo, recipe):
     assert len(frame(demo, recipe.sql))
 

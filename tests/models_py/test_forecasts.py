@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from broodline.demo.weir import daily_counts
+from broodline.demo.weir import simulate_daily_counts
 from models_py import forecast, in_season
 from models_py.in_season.projection import StudentT, project_total
 from models_py.interface import Skipped
@@ -99,7 +99,9 @@ def seasons(seed, n_years=25, timing_sd=3):
     random = np.random.default_rng(seed)
     return pd.concat(
         [
-            daily_counts(random, random.lognormal(10, 0.5), year, random.normal(190, timing_sd), 10)
+            simulate_daily_counts(
+                random, random.lognormal(10, 0.5), year, random.normal(190, timing_sd), 10
+            )
             for year in range(2000, 2000 + n_years)
         ],
         ignore_index=True,

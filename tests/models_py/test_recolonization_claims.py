@@ -34,7 +34,7 @@ def demo_settings(analysis):
 
 
 def demo_fraser():
-    (data,) = printed_fraser.files(None).values()
+    (data,) = printed_fraser.build_input_tables(None).values()
     return data, demo_settings("fraser_constant_harvest")
 
 
@@ -65,7 +65,9 @@ def test_sinks_are_not_called_self_sustaining_and_sources_are():
 @pytest.mark.slow
 def test_the_demos_dam_agrees_with_what_was_planted_or_cannot_tell():
     assert min(dam.COUNT_ERROR, dam.PROCESS_ERROR) >= 0.2
-    counts, flows = dam.files(np.random.default_rng([demo.SEED, demo._MAKERS.index(dam)])).values()
+    counts, flows = dam.build_input_tables(
+        np.random.default_rng([demo.SEED, demo._SIMULATORS.index(dam)])
+    ).values()
     data = counts.merge(flows.set_axis(["year", "flow"], axis="columns"))
     result = fit(data, None, Options(**demo_settings("simulated_dam_removal"), bootstraps=50))
     for when in ("before", "after"):

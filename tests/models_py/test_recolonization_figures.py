@@ -13,7 +13,7 @@ import pytest
 
 from models_py.recolonization import Options, fit
 from models_py.recolonization.report import summarise_refits
-from reports.blocks import Row, Table, Text
+from reports.blocks import Row, TableBlock, Text
 from reports.results import Results
 from reports.views.recolonization import for_analysis
 from tests.simulations.recolonization import MAINSTEM, SINK, SOURCE, Scenario, simulate
@@ -317,7 +317,9 @@ def view_of(result, without=()):
 
 def matrices(blocks):
     return [
-        b for b in blocks if isinstance(b, Table) and b.title.startswith("The matrix of straying")
+        b
+        for b in blocks
+        if isinstance(b, TableBlock) and b.title.startswith("The matrix of straying")
     ]
 
 

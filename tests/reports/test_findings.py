@@ -14,15 +14,15 @@ from warehouse.results import OUTPUTS
 
 def build_views(connection):
     """Yield the name and the blocks of every analysis, and of four stocks."""
-    for name in analysis.analyses(connection)["analysis"]:
-        yield name, list(analysis.analysis_blocks(Results(connection, name)))
+    for name in analysis.list_analyses(connection)["analysis"]:
+        yield name, list(analysis.build_analysis_blocks(Results(connection, name)))
     for name, species in (
         ("Auke Creek", "pink"),
         ("Simulated Alder River", "sockeye"),
         ("Simulated Gull Creek", "pink"),
         ("Simulated Heron Hatchery", "coho"),
     ):
-        yield name, list(stock.blocks(connection, name, species))
+        yield name, list(stock.build_stock_blocks(connection, name, species))
 
 
 def list_findings(blocks):

@@ -1,4 +1,3 @@
-import json
 import re
 import shutil
 from contextlib import suppress
@@ -13,6 +12,8 @@ from tests.processes import wait_for
 from tests.reports.browsing import CHROMIUM, launch_chromium, serve_page, wait_for_page_text
 from tests.support import broodline, frame, write
 from warehouse.database import writing
+from warehouse.notices import Code, Notice, Severity
+from warehouse.releases.store import Release
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 expect.set_options(timeout=30_000)
@@ -141,7 +142,9 @@ def test_an_empty_workspace_then_a_release_with_odd_names_and_a_failed_fit(small
 
 def test_a_failed_refresh_shows_on_a_bookmark_and_hides_no_standing_problem(moved, page, tmp_path):
     (record,) = moved.glob(".broodline/releases/*/release.json")
-    record.write_text(json.dumps(json.loads(record.read_text()) | {"problems": ["Refused x.csv."]}))
+    release = Release.read(record.parent)
+    release.notices.append(Notice(Code.NO_DATA, "x.csv", severity=Severity.REFUSAL))
+    release.write(record.parent)
     broodline("refresh", "-w", write(moved, {"broodline.toml": "oops"}), expect=1)
     # A release built by an earlier version does not have this table.
     with writing(moved / "warehouse.duckdb") as connection:
