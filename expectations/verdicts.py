@@ -118,7 +118,7 @@ def _build_verdict(check: Check, suite: Suite, *, rows: pd.DataFrame, result: An
     if result is None or result.success:
         return verdict
     if "unexpected_index_list" not in result.result:
-        raise RuntimeError(f"The check {check.name} could not run: {result.exception_info}")
+        raise RuntimeError(f"The check {check.name} could not run: {_describe_exception(result)}")
     key = list(suite.key)
     offending = rows.loc[result.result["unexpected_index_list"], [*key, *check.shown_columns]]
     offending = offending.sort_values(key)
@@ -173,3 +173,10 @@ def _format_value(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
     return "blank" if value is None else str(value)
+
+
+def _describe_exception(result: Any) -> str:
+    """Return the messages of the exceptions in an expectation's result, without their tracebacks."""
+    info = result.exception_info
+    per_metric = [info] if "exception_message" in info else info.values()
+    return " ".join(dict.fromkeys(str(one["exception_message"]) for one in per_metric))

@@ -125,6 +125,24 @@ def with_defaults(data: pd.DataFrame, **defaults: object) -> pd.DataFrame:
     )
 
 
+def check_arguments(covariates: object, options: object) -> None:
+    """Raise TypeError or ValueError for the usual slips in calling a model's `fit`.
+
+    These are options in the place of the covariates, options that are no `Options`, and a frame of
+    covariates that is not in long form although the options name some.
+    """
+    if covariates is not None and not isinstance(covariates, pd.DataFrame):
+        raise TypeError(
+            "The second argument is `covariates`, a data frame. Pass options as `options=Options(...)`."
+        )
+    if options is not None and not isinstance(options, BaseOptions):
+        raise TypeError("`options` must be the model's `Options`, as in `options=Options(seed=2)`.")
+    if covariates is None or covariates.empty or not (options and options.covariate_names()):
+        return
+    if not {"covariate", "brood_year", "value"} <= set(covariates):
+        raise ValueError("`covariates` needs the columns covariate, brood_year and value.")
+
+
 def require_columns(data: pd.DataFrame, *names: str) -> None:
     """Raise ValueError unless `data` has all these columns."""
     if lacking := [name for name in names if name not in data]:

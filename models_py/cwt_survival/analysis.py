@@ -10,7 +10,7 @@ from models_py.cwt_survival.effects import Hatchery, build_hatchery_series, judg
 from models_py.cwt_survival.options import Options
 from models_py.cwt_survival.pooled import DOUBTED
 from models_py.effects import report_effects, summarise_effect_verdicts
-from models_py.interface import Skipped, look_up_covariate
+from models_py.interface import Skipped, check_arguments, look_up_covariate
 from models_py.result import Result
 from models_py.wording import format_count, format_number, get_stock_name, join_sentences
 
@@ -39,6 +39,7 @@ def fit(
         ValueError: A required column is missing, a row is repeated, a number recovered is negative,
             or a covariate value is repeated or infinite.
     """
+    check_arguments(covariates, options)
     options, result = options or Options(), Result()
     broods = select_tagged_broods(data, options, result)
     covariates = add_covariate_moments(data, covariates, options)

@@ -24,6 +24,7 @@ from models_py.interface import (
     Map,
     Skipped,
     Spread,
+    check_arguments,
     look_up_covariate,
     require_columns,
     split_by_stock,
@@ -85,6 +86,7 @@ def fit_pooled(
         ValueError: A required column is missing, a row is repeated, a number recovered is negative,
             or a covariate value is repeated or infinite.
     """
+    check_arguments(covariates, options)
     options = options or Options()
     require_columns(data, "stock")
     data = with_defaults(data, species="", region=None)

@@ -14,7 +14,7 @@ from models_py.dfa.panel import Panel, build_panel
 from models_py.dfa.ranking import find_best, score_solutions
 from models_py.dfa.report import LeaderJob, report_leader
 from models_py.dfa.search import build_structures, list_subsets, search
-from models_py.interface import Map, Skipped, Spread
+from models_py.interface import Map, Skipped, Spread, check_arguments
 from models_py.result import Result
 
 
@@ -45,6 +45,7 @@ def fit(
         ValueError: A required column is missing, a row is repeated, a covariate value is repeated
             or infinite, or the search is larger than `max_candidates`.
     """
+    check_arguments(covariates, options)
     spread = Spread(spread)
     options, result = options or Options(), Result()
     panel = build_panel(data, covariates, options, result)

@@ -9,7 +9,15 @@ from scipy import special
 
 from models_py.flow_from_rain.box_cox import MAX_FLOW_MULTIPLE, fit_box_cox
 from models_py.flow_from_rain.headline import compose_headline
-from models_py.interface import Array, BaseOptions, Map, Skipped, Spread, require_columns
+from models_py.interface import (
+    Array,
+    BaseOptions,
+    Map,
+    Skipped,
+    Spread,
+    check_arguments,
+    require_columns,
+)
 from models_py.result import Result, Rows
 from models_py.statistics import (
     regress_with_statsmodels,
@@ -75,6 +83,7 @@ def fit(
         Skipped: A series is entirely blank, or no season has enough gauged days.
         ValueError: `date`, `flow` or `rain` is missing, or a date is repeated.
     """
+    check_arguments(covariates, options)
     require_columns(data, "date", "flow", "rain")
     if options and options.temperature_lags:
         require_columns(data, "temperature")

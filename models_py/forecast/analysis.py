@@ -14,7 +14,7 @@ from models_py.forecast.history import FIRST_RUNS, History, build_history
 from models_py.forecast.methods import Forecast
 from models_py.forecast.options import Options
 from models_py.hindcast import Skill, report_skill, report_skill_verdict
-from models_py.interface import Array, Skipped
+from models_py.interface import Array, Skipped, check_arguments
 from models_py.result import Result, Rows
 from models_py.wording import get_stock_name, join_sentences
 
@@ -101,6 +101,7 @@ def fit(
         ValueError: A required column is missing, or a year and age, or a covariate's brood year, is
             repeated.
     """
+    check_arguments(covariates, options)
     options, result = options or Options(), Result()
     history = build_history(data, covariates, options.covariates)
     target, candidates = _choose_target_year(history, options), _list_candidates(history, options)

@@ -13,7 +13,7 @@ from models_py.in_season.report import (
     report_projection,
 )
 from models_py.in_season.seasons import Seasons, build_seasons, day_index
-from models_py.interface import Skipped, require_columns, with_defaults
+from models_py.interface import Skipped, check_arguments, require_columns, with_defaults
 from models_py.result import Result
 from models_py.wording import format_count, join_with_and
 
@@ -42,6 +42,7 @@ def fit(
         Skipped: Nothing has been counted, or too few earlier seasons were counted completely.
         ValueError: A required column is missing.
     """
+    check_arguments(covariates, options)
     options, result = options or Options(), Result()
     require_columns(data, "date", "count")
     data = data.reset_index(drop=True)

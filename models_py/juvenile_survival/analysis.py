@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from models_py.interface import Map, Spread
+from models_py.interface import Map, Spread, check_arguments
 from models_py.juvenile_survival.derived import report_best, report_term
 from models_py.juvenile_survival.observations import prepare_counts
 from models_py.juvenile_survival.options import Options
@@ -56,6 +56,7 @@ def fit(
             life stages and `juvenile_stage` is not set.
         ValueError: A required column is missing.
     """
+    check_arguments(covariates, options)
     spread = Spread(spread)
     options, result = options or Options(), Result()
     observations = prepare_counts(data, options, result)

@@ -14,6 +14,7 @@ from models_py.effects import (
 from models_py.interface import (
     Array,
     Skipped,
+    check_arguments,
     count_brood_lines,
     look_up_covariate,
     require_columns,
@@ -64,6 +65,7 @@ def fit(
         ValueError: A required column is missing, a brood year is repeated, a count is infinite, or
             a covariate value is repeated or infinite.
     """
+    check_arguments(covariates, options)
     options, result = options or Options(), Result()
     require_columns(data, "brood_year", "spawners", "juveniles", "adults")
     require_one_row(data, "brood_year")

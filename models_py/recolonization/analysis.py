@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from models_py.interface import Array, Map, Skipped, Spread
+from models_py.interface import Array, Map, Skipped, Spread, check_arguments
 from models_py.recolonization.flow import report_flow_verdict
 from models_py.recolonization.headline import compose_headline
 from models_py.recolonization.observed import report_observed
@@ -72,6 +72,7 @@ def fit(
         Skipped: The populations have no counts, too few counts, or counts of several species.
         ValueError: A required column is missing, or a stock and year is repeated.
     """
+    check_arguments(covariates, options)
     spread = Spread(spread)
     result, observations = Result(), select_observations(data, options)
     try:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models_py.effects import report_effects, summarise_effect_verdicts
-from models_py.interface import Skipped
+from models_py.interface import Skipped, check_arguments
 from models_py.result import Result, Rows
 from models_py.statistics import varies
 from models_py.stock_recruit.assessment import Assessment, Productivity, report_assessment
@@ -63,6 +63,7 @@ def fit(
         ValueError: A required column is missing, a brood year is repeated, or a covariate value is
             repeated or infinite.
     """
+    check_arguments(covariates, options)
     options, result, data = options or Options(), Result(), tidy_rows(data)
     lines = split_counts_by_line(data, options)
     try:

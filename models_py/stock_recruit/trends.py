@@ -107,14 +107,18 @@ def report_trends(rows: Rows, counts: SpawnerCounts, *, with_estimates: bool = T
     for measure in found:
         detail = f"{subject}: {measure.clause}."
         if measure.value is not None:
-            detail = f"{subject} in the last generation are {measure.clause} ({measure.colour})."
+            detail = f"{subject} in the last generation are {_describe(measure)}."
             if with_estimates:
                 rows.estimate(measure.name, measure.value)
         rows.verdict(measure.name, measure.colour, detail, year=counts.last_year)
-    known = [
-        f"{measure.clause} ({measure.colour})" for measure in found if measure.value is not None
-    ]
+    known = [_describe(measure) for measure in found if measure.value is not None]
     if not known:
         return ""
     period = f"the generation to {counts.last_year}" if counts.generation > 1 else counts.last_year
     return f"{subject} in {period} are {join_with_and(known[-1:] + known[:-1])}."
+
+
+def _describe(measure: TrendMeasure) -> str:
+    """Return a measure's clause with its colour, and why a mere number of fish is not green."""
+    is_few = measure.name == "absolute_abundance" and measure.colour != "green"
+    return f"{measure.clause} ({measure.colour}{' for so few fish' * is_few})"

@@ -55,7 +55,7 @@ def test_a_session_refreshes_queries_and_fits_and_leaves_its_own_settings_alone(
 def test_a_failed_refresh_is_returned_and_one_that_cannot_start_is_raised(moved, tmp_path):
     run = broodline.refresh(write(moved, {"broodline.toml": "oops"}))
     assert (run.status, run.exit_code) == ("failed", 1)
-    assert "is not valid TOML" in run.message
+    assert str(run).startswith("Failed: broodline.toml is not valid TOML")
     with Workspace.at(moved).locked(), pytest.raises(broodline.BroodlineError, match="is held by"):
         broodline.refresh(moved)
     for call in (broodline.refresh, broodline.connect):

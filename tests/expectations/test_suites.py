@@ -1,13 +1,15 @@
 """Each check must reject its own bad rows, and sound marts must pass every blocking check."""
 
 import json
+from dataclasses import replace
 
 import duckdb
 import pytest
+from great_expectations import expectations as gx
 
 from expectations.suites import SUITES
 from expectations.verdicts import check_marts
-from warehouse.database import literal
+from warehouse.database import literal, open_read_only
 
 INSERT_RUN = "insert into marts.annual_runs by name select 'Z' as stock, 'coho' as species, false as is_partial, "
 INSERT_BROOD = "insert into marts.brood_years by name select 'Z' as stock, 'coho' as species, 'supplied' as source, "
@@ -129,3 +131,15 @@ def test_sound_marts_pass_every_blocking_check(marts):
         verdicts = check_marts(connection)
     assert len(verdicts) == len(BAD_ROWS_SQL)
     assert [v.message for v in verdicts if v.severity == "blocking" and not v.passed] == []
+
+
+def test_a_check_on_a_column_that_its_query_lacks_says_so_briefly(marts):
+    lacking = gx.ExpectColumnValuesToBeNull(column="depth")
+    suite = replace(SUITES[0], checks=(replace(SUITES[0].checks[0], expectation=lacking),))
+    with (
+        open_read_only(marts / "warehouse.duckdb") as connection,
+        pytest.raises(RuntimeError) as raised,
+    ):
+        check_marts(connection, [suite])
+    assert '"depth"' in str(raised.value)
+    assert len(str(raised.value)) < 200

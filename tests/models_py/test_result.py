@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import pytest
 
+from broodline import models
 from models_py import cwt_survival, dfa, stock_recruit
 from models_py.result import TABLES
 from tests.simulations import panels, stocks, tags
@@ -51,3 +53,19 @@ def test_a_result_prints_its_headline_sizes_and_warnings(result):
 def test_an_executors_map_gives_the_same_result(fit, inputs):
     with ThreadPoolExecutor(1) as executor:
         assert fit(*inputs, spread=executor.map).tables == fit(*inputs).tables
+
+
+@pytest.mark.parametrize("name", dir(models))
+def test_options_in_the_wrong_place_or_form_are_an_error_and_not_ignored(name):
+    model, data = getattr(models, name), pd.DataFrame()
+    with pytest.raises(TypeError, match="The second argument is `covariates`"):
+        model.fit(data, model.Options.model_construct(), None)
+    with pytest.raises(TypeError, match="must be the model's `Options`"):
+        model.fit(data, None, {"seed": 2})
+
+
+def test_covariates_in_wide_form_are_explained():
+    broods, _ = stocks.stock_and_covariates(1, 0)
+    wide = pd.DataFrame({"brood_year": broods["brood_year"], "sst": 1.0})
+    with pytest.raises(ValueError, match="needs the columns covariate, brood_year and value"):
+        stock_recruit.fit(broods, wide, stock_recruit.Options(covariates="sst"))

@@ -22,15 +22,21 @@ def test_a_template_loads_without_a_notice(kind, tmp_path):
 
 def test_a_new_column_is_read_and_compared_within_and_between_files(tmp_path, monkeypatch):
     kind = KINDS["escapement"]
-    columns = (*kind.columns, Column("redds", "number", "Nests counted."))
+    columns = (*kind.columns, Column("invented", "number", "Not a real column."))
     monkeypatch.setitem(KINDS, "escapement", replace(kind, columns=columns))
-    head = "stock,species,year,escapement,redds\n"
+    head = "stock,species,year,escapement,invented\n"
     one, other = "A,coho,2000,5,2\n", "A,coho,2000,5,3\n"
-    with pytest.raises(Refusal, match="its redds is 2, not 3"):
+    with pytest.raises(Refusal, match="its invented is 2, not 3"):
         read(tmp_path, head + one + other, "escapement")
     files = {"inbox/escapement/a.csv": head + one, "inbox/escapement/b.csv": head + other}
     (refused,) = load(write(tmp_path, files))[0].refused
-    assert "has redds 3 here, but 2 in" in refused.notice.text
+    assert "has invented 3 here, but 2 in" in refused.notice.text
+
+
+@pytest.mark.parametrize("kind", KINDS.values(), ids=list(KINDS))
+def test_no_column_is_declared_twice(kind):
+    names = [column.name for column in kind.columns + kind.derived]
+    assert sorted(names) == sorted(set(names))
 
 
 def test_agencies_name_only_kinds_that_exist():

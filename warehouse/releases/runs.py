@@ -84,6 +84,11 @@ class Run:
         """Whether it was a refresh that left the published release up to date."""
         return self.status in (RunStatus.PUBLISHED, RunStatus.UNCHANGED)
 
+    def __str__(self) -> str:
+        """Return the status and the message, then one line per problem and warning."""
+        lines = [f"{self.status.capitalize()}: {self.message}", *self.problems]
+        return "\n".join(lines + [f"Warning: {text}" for text in self.warnings])
+
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {"problems": self.problems, "warnings": self.warnings}
 
