@@ -107,7 +107,11 @@ def _judge_effect(
     name: str,
     random: np.random.Generator,
 ) -> Effect:
-    """Estimate the size and shape of one covariate's effect, given the other supported ones."""
+    """Return the conclusion on the covariate `name`, allowing for the other supported covariates.
+
+    Its largest plausible effect is NaN if no slope can be estimated. It gets a claim only if
+    `answers` supports it.
+    """
     answer = answers[name]
     may_curve = any(form.is_curved for form in question.forms if form.covariate == name)
     for other in answers.values():
@@ -143,7 +147,10 @@ def _judge_effect(
 
 
 def _describe_directions(slopes: Sequence[np.ndarray]) -> str:
-    """Return a clause that counts the stocks which, taken alone, show a rise or a fall."""
+    """Return a clause such as ": it rises in 3 and falls in 1 of 8 stocks", or "" if no sign is clear.
+
+    `slopes` has each stock's draws of its slope.
+    """
     signs = Counter(map(credible_sign, slopes))
     shown = [f"{verb} in {signs[sign]}" for sign, verb in _VERBS.items() if signs[sign]]
     return f": it {join_with_and(shown)} of {format_count(len(slopes), 'stock')}" if shown else ""
@@ -187,7 +194,11 @@ def _describe_shape(
 
 
 def report_effects(rows: Rows, offered: Sequence[str], effects: Sequence[Effect]) -> str:
-    """Add an `effect` verdict for each offered covariate, and return sentences for the headline."""
+    """Add an `effect` verdict for each offered covariate, and diagnostics for each that was tested.
+
+    Returns sentences for the headline: the supported claims, or else that no effect was found or
+    could be tested. Returns "" if no covariate was offered.
+    """
     for name in offered:
         matching = [effect for effect in effects if effect.covariate == name]
         verdict = (
@@ -214,7 +225,10 @@ def report_effects(rows: Rows, offered: Sequence[str], effects: Sequence[Effect]
 
 
 def _describe_largest_effect(effect: Effect) -> str:
-    """Return a sentence on how large an effect could have gone undetected."""
+    """Return a sentence on how large an effect could have gone undetected.
+
+    If that is tenfold or more, or unknown, the sentence says only that the data are too few.
+    """
     if not effect.largest_plausible < np.log(10):
         return "The data are too few to rule out even a very large one."
     return (
@@ -260,6 +274,7 @@ def summarise_effect_verdicts(verdicts: pd.DataFrame, *, is_checked_jointly: boo
 
     `verdicts` holds the verdicts of an analysis's fits, which are one per stock. With
     `is_checked_jointly` they already allow for the number of stocks, so chance is not mentioned.
+    Returns "" if there are no `effect` verdicts, and only says so if none is supported.
     """
     effects = verdicts[verdicts["subject"] == "effect"]
     if effects.empty:

@@ -37,8 +37,8 @@ def report_skill(
 ) -> Skill | None:
     """Score past forecasts against `naive` ones, add the scores as estimates, and return them.
 
-    Only the years that have an observation and both forecasts are scored. Returns None if there
-    are no such years.
+    Only the years that have an observation and both forecasts are scored. Returns None if there are
+    no such years. `interval_80` has the `lower` and `upper` ends of the forecasts' 80% intervals.
     """
     both = np.isfinite(observed + forecasts + naive)
     if not both.any():
@@ -63,7 +63,8 @@ def report_skill(
 def report_skill_verdict(rows: Rows, record: Skill | None, naive_name: str) -> str:
     """Add the `record` verdict, which compares past errors with those of the naive forecast.
 
-    Returns the verdict's sentences, or an empty string if the skill is unknown.
+    Returns the verdict's sentences, which call that forecast `naive_name`. If the skill is unknown,
+    it adds nothing and returns "".
     """
     if record is None or not np.isfinite(record.skill + record.mape):
         return ""

@@ -182,7 +182,8 @@ def name_brood_line(year: int, step: int) -> str | None:
 def split_by_stock(covariates: pd.DataFrame) -> Callable[[Any, Any], pd.DataFrame]:
     """Return a function that selects the covariate rows for a given stock and species.
 
-    A row that names no stock, or no species, applies to all of them.
+    A row that names no stock, or no species, applies to all of them. If no species is given, the
+    rows of every species are selected.
     """
     groups = dict(list(covariates.groupby("stock"))) if "stock" in covariates else {}
     common = covariates[covariates["stock"].isna()] if "stock" in covariates else covariates

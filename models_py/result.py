@@ -78,7 +78,8 @@ class Result(Mapping[str, pd.DataFrame]):
     def add(self, table: str, **columns: Any) -> None:
         """Append rows to a table, given as one keyword argument per column.
 
-        A single value is repeated to the length of the sequences. NaN and infinity become None.
+        A single value is repeated to the length of the sequences. NaN and infinity become None. A
+        column that only the old rows or only the new ones have is None in the others.
         """
         lists = {name: _plain(value) for name, value in columns.items()}
         sizes = {len(value) for value in lists.values() if isinstance(value, list)} or {1}

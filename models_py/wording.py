@@ -26,7 +26,7 @@ def format_years(years: Sequence[int] | Array) -> str:
 
 
 def format_chance(chance: float) -> str:
-    """Format a probability as a percentage, from "under 1%" to "over 99%".
+    """Format a probability as a whole percentage, or as "under 1%" or "over 99%" beyond those.
 
     Random draws cannot show that anything is certain.
     """
@@ -34,7 +34,10 @@ def format_chance(chance: float) -> str:
 
 
 def format_number(value: float, digits: int = 3) -> str:
-    """Format a finite number to `digits` significant digits: "78,200" or "0.427"."""
+    """Format a finite number to `digits` significant digits: "78,200" or "0.427".
+
+    Trailing decimal zeros are dropped. Sizes below 1e-4, or from 1e12, get an exponent.
+    """
     if value == 0 or not 1e-4 <= abs(value) < 1e12:
         return f"{value:.{digits}g}"
     places = digits - 1 - math.floor(math.log10(abs(value)))
@@ -43,7 +46,10 @@ def format_number(value: float, digits: int = 3) -> str:
 
 
 def format_percent(share: float) -> str:
-    """Format a share as a whole percentage, without rounding it to 0% or 100%."""
+    """Format a share as a whole percentage: 0.62 gives "62%".
+
+    A share between 0 and 1 that would round to 0% or 100% gives "under 1%" or "over 99%" instead.
+    """
     if 0.995 <= share < 1:
         return "over 99%"
     return "under 1%" if 0 < share < 0.005 else f"{share:z,.0%}"

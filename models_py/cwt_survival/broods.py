@@ -64,7 +64,9 @@ def add_covariate_moments(
 def select_tagged_broods(data: pd.DataFrame, options: Options, result: Result) -> TaggedBroods:
     """Return the complete broods that released fish, and warn of those left out.
 
-    Raises Skipped if they cannot support a fit.
+    An age with no recoveries is dropped with a warning. The ages are summed if `by_age` is false or
+    any row is a brood's total. Raises Skipped if the broods cannot support a fit, and ValueError
+    for a missing column, a repeated row or a negative number recovered.
     """
     require_columns(data, "brood_year", "released", "recovered")
     data = with_defaults(data, age=np.nan, in_age_range=True, ocean_entry_year=np.nan, species="")

@@ -132,9 +132,10 @@ def fit_constant(broods: TaggedBroods, options: Options) -> Candidate:
 def fit_candidates(
     broods: TaggedBroods, covariates: pd.DataFrame, options: Options, result: Result
 ) -> Iterator[Candidate]:
-    """Fit and yield the constant model, each covariate's regressions, and the regime shift.
+    """Fit and yield the constant model, each covariate's and pair's regressions, and the regime shift.
 
-    A covariate that is constant, or known for too few broods, is left out with a warning.
+    A covariate that is constant, or known for too few broods, is left out with a warning in
+    `result`. The regime shift is left out silently if either regime has too few broods.
     """
 
     def fit_formula(

@@ -35,8 +35,10 @@ def group_candidates(
 ) -> list[CandidateGroup]:
     """Group the candidates by the broods that they use. The first must be the constant model.
 
-    The deciding group has the broods common to the covariates. A candidate with more is refitted
-    there, or else one missing year would take a covariate out of the contest.
+    Each group has a constant model, and the regime shift has a group of its own. The deciding group
+    has the broods common to the covariates. A candidate with more is refitted there, or else one
+    missing year would take a covariate out of the contest. `result` gets a warning of any covariate
+    that has too few broods to join that group.
     """
     groups: dict[str, CandidateGroup] = {}
 
@@ -71,7 +73,10 @@ def group_candidates(
 
 
 def _find_common_broods(contenders: Sequence[Candidate], options: Options, result: Result) -> Array:
-    """Return the brood years that all contenders share, after dropping any that would leave too few."""
+    """Return the brood years that all contenders share, after dropping any that would leave too few.
+
+    The contenders with the fewest broods are dropped first, with a warning in `result`.
+    """
     if not contenders:
         return np.array([], int)
     kept = sorted(contenders, key=lambda candidate: -len(candidate.broods.years))
@@ -103,9 +108,10 @@ def _qaicc(group: Sequence[Candidate]) -> list[float]:
 
 
 def report_comparison(result: Result, comparison: CandidateGroup, peaked: Collection[str]) -> None:
-    """Rank one group by QAICc, and add its candidates with their estimates.
+    """Rank one group by QAICc, and add its candidates with their estimates and curves.
 
-    `peaked` names the covariates for which the data show a peak.
+    The best is selected only if the group is the deciding one. A candidate without a fit is added
+    as not converged, with a warning. `peaked` names the covariates for which the data show a peak.
     """
     criteria = _qaicc(list(comparison.candidates.values()))
     ranking = rank(criteria)

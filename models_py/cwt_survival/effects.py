@@ -92,7 +92,9 @@ def _year_effects(
 ) -> tuple[Array, Array]:
     """Return each year's weighted mean after removing each hatchery's level, and the residuals.
 
-    Otherwise a good hatchery that began to report would look like a run of good years.
+    Otherwise a good hatchery that began to report would look like a run of good years. `hatchery`
+    and `year` give each value's hatchery and year as positions. A year with no known value gets
+    NaN.
     """
     known, effects = np.isfinite(values), np.full(year.max() + 1, np.nan)
     if not known.any():
@@ -119,9 +121,9 @@ def judge_covariates(
 ) -> list[Effect]:
     """Test against chance every form and pair of the `usable` covariates that the options list.
 
-    Returns one effect per covariate. `hatchery_series` are the separate hatcheries' series. They
-    reveal an effect that differs among hatcheries, and so cancels in the pooled `series`. `doubted`
-    covariates need far stronger evidence: see `Question`.
+    Returns one effect per covariate that could be tested. `hatchery_series` are the separate
+    hatcheries' series. They reveal an effect that differs among hatcheries, and so cancels in the
+    pooled `series`. `doubted` covariates need far stronger evidence: see `Question`.
     """
     forms = [
         Form(name, is_curved=form == "quadratic")

@@ -47,7 +47,8 @@ def fit_by_fisher_scoring(
 ) -> Array:
     """Fit the regression to every row of `recovered` and `released` at once.
 
-    Returns one row of coefficients per row of counts, which is NaN if it did not converge.
+    Returns one row of coefficients per row of counts, which is NaN if it did not converge. `share`
+    is the share of survivors that is recovered, and `start` has the starting coefficients.
     """
     beta = np.tile(start, (len(recovered), 1))
     products = (design[:, :, None] * design[:, None, :]).reshape(len(design), -1)
@@ -179,7 +180,8 @@ def refit_for_report(
 ) -> tuple[SurvivalFit, dict[str, float]]:
     """Refit the regression as a statsmodels GLM of the broods' totals.
 
-    Returns the fit with the GLM's coefficients, and the tests of its residuals.
+    Returns the fit with the GLM's coefficients, and the tests of its residuals. There are no tests
+    if the broods are too few or the fit is exact.
     """
     from statsmodels.genmod import families
     from statsmodels.genmod.generalized_linear_model import GLM

@@ -64,10 +64,10 @@ class Options(BaseOptions):
 
     @property
     def response_name(self) -> str:
-        """What sentences call the response.
+        """What sentences call the response: "survival" if `recovered_share` is a number below 1.
 
-        Unless the share of survivors that is recovered is known, the data give only its product
-        with survival.
+        Otherwise it is "the recovery rate": unless the share of survivors that is recovered is
+        known, the data give only its product with survival.
         """
         return "the recovery rate" if self.recovered_share in (1, "estimate") else "survival"
 

@@ -99,9 +99,10 @@ def prepare_covariates(
 ) -> pd.DataFrame:
     """Return the covariates with what each hatchery's fit needs to know of the other hatcheries.
 
-    That is a common mean and sd, and the pooled test's verdicts. Each hatchery's test has a 5%
-    chance of a false finding, so among several there would often be one. Its fit therefore doubts
-    any covariate that the pooled test tried and did not support.
+    That is a common `mean` and `sd`, and `is_doubted`, for which it fits every hatchery and runs
+    the pooled test. Each hatchery's test has a 5% chance of a false finding, so among several there
+    would often be one. Its fit therefore doubts any covariate that the pooled test tried and did
+    not support.
     """
     covariates = add_covariate_moments(data, covariates, options)
     members = _fit_hatcheries(with_defaults(data, species="", region=None), covariates, options)
@@ -111,7 +112,10 @@ def prepare_covariates(
 
 
 def _pool_hatcheries(job: PoolingJob) -> Result:
-    """Fit every hatchery, and return the pooled estimates and verdicts."""
+    """Fit every hatchery, and return the pooled estimates and verdicts.
+
+    Raises Skipped if no covariate or regime shift could be fitted at two hatcheries or more.
+    """
     data, covariates, options = job.data, job.covariates, job.options
     result, members = Result(), _fit_hatcheries(data, covariates, options)
     if not members:
@@ -199,7 +203,11 @@ def _report_finding(
 def _fit_hatcheries(
     data: pd.DataFrame, covariates: pd.DataFrame, options: Options
 ) -> dict[SurvivalFormula, list[HatcheryFit]]:
-    """Fit every hatchery, and return the fits of each formula that succeeded at two or more."""
+    """Fit every hatchery, and return the fits of each formula that succeeded at two or more.
+
+    The constant model is left out, and so, without a warning, is a hatchery whose broods cannot
+    support a fit.
+    """
     members: dict[SurvivalFormula, list[HatcheryFit]] = {}
     select_covariates = split_by_stock(covariates)
     for (stock, species), rows in data.groupby(["stock", "species"]):
@@ -259,7 +267,11 @@ def _report_group(
     resampled: Array,
     options: Options,
 ) -> None:
-    """Add the pooled estimates of each of the formula's coefficients, for one group of hatcheries."""
+    """Add the pooled estimates of each of the formula's coefficients, for one group of hatcheries.
+
+    `resampled` has the coefficients refitted to resampled years, as hatchery by resample by
+    coefficient. The mean optimum of a quadratic is added too.
+    """
     rows.estimate("n_hatcheries", float(len(group)))
     for position, term in enumerate(formula.terms, 1):
         estimates = np.array([m.fit.coefficients[position] for m in group])
@@ -292,7 +304,8 @@ def _report_mean_optimum(
     """Add the mean of the hatcheries' optima, as in the paper, if there are at least two.
 
     The hatcheries' errors are correlated, so its interval also spans that of the pooled yearly
-    series.
+    series. It has no interval unless that series is dome-shaped, and is flagged unless that series
+    shows a peak.
     """
     turns = (m.candidate.turning_point() for m in group)
     optima = np.array([turn.estimate for turn in turns if turn and turn.is_optimum])

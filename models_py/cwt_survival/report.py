@@ -24,7 +24,10 @@ def _survival_at(design: Array, fit: SurvivalFit) -> Columns:
 
 
 def report_estimates(rows: Rows, candidate: Candidate, fit: SurvivalFit, *, has_peak: bool) -> None:
-    """Add a candidate's baseline survival, coefficients, age shares and any turning point."""
+    """Add a candidate's baseline survival, coefficients, scale, shares and any turning point.
+
+    The turning point is also added as `optimum` if it is one. Both are flagged unless `has_peak`.
+    """
     rows.estimate("baseline_survival", **_survival_at(np.eye(1, len(fit.coefficients)), fit))
     rows.estimate(
         candidate.formula.terms,
@@ -45,7 +48,7 @@ def report_estimates(rows: Rows, candidate: Candidate, fit: SurvivalFit, *, has_
 
 
 def report_survival(rows: Rows, candidate: Candidate, fit: SurvivalFit, *, selected: bool) -> None:
-    """Add the survival curve of a single covariate, and the fitted series if `selected`."""
+    """Add the fitted series if `selected`, and the survival curve if there is exactly one covariate."""
     formula, broods, z = candidate.formula, candidate.broods, candidate.z
     observed = broods.totals / broods.released / fit.share
     if selected:

@@ -113,9 +113,10 @@ def fit(
 
 
 def _choose_trends(panel: Panel, options: Options, result: Result) -> list[int]:
-    """Return the numbers of trends to try: zero, and those asked for that the stocks allow.
+    """Return the numbers of trends to try: zero, and those asked for that are fewer than the stocks.
 
-    Without zero, the best number of trends would win by default.
+    Without zero, the best number of trends would win by default. Warns in `result` if some of those
+    asked for are dropped, and raises Skipped if all are.
     """
     n = len(panel.stocks)
     trends = sorted(m for m in options.trends if m < n)
@@ -130,7 +131,8 @@ def _choose_trends(panel: Panel, options: Options, result: Result) -> list[int]:
 def _choose_errors(panel: Panel, options: Options, result: Result) -> list[str]:
     """Return the error structures to try, without any that these regions make equal to another.
 
-    A duplicate would count twice in the Akaike weights.
+    A duplicate would count twice in the Akaike weights. `result` gets a warning of each one
+    dropped, and another if stocks without a region have to form a group.
     """
     contains, kept = build_structures(tuple(panel.regions)).nested_pairs, list[str]()
     asked = sorted(
@@ -151,7 +153,11 @@ def _choose_errors(panel: Panel, options: Options, result: Result) -> list[str]:
 
 
 def _describe_problem(solution: Solution, panel: Panel) -> str | None:
-    """Return a warning if a variance has collapsed or the fit has not converged, or else None."""
+    """Return a sentence on the fit's first problem, or None if it has none.
+
+    The tests are, in order: a stock's error variance has collapsed to zero, the errors' covariance
+    matrix is singular, and the optimiser did not converge.
+    """
     errors = build_structures(tuple(panel.regions)).by_name[solution.spec.errors]
     r = unpack(solution.spec, errors, solution.theta)[2]
     if (collapsed := np.diag(r) < COLLAPSED_VARIANCE).any():

@@ -57,7 +57,11 @@ def report_findings(job: FindingsJob) -> Result:
 
 
 def _report_sharing(rows: Rows, sharing: Sharing | None) -> str:
-    """Add the `sharing` verdict with its estimates, and return its sentences."""
+    """Add the `sharing` verdict with its estimates, and return its sentences.
+
+    If `sharing` is None, the verdict is "not supported" for too few common years, and has no
+    estimates.
+    """
     if not sharing:
         detail = "The stocks have too few years in common to tell whether they vary together."
         rows.verdict("sharing", Support.NOT_SUPPORTED, detail)

@@ -44,7 +44,10 @@ class ForecastJob:
 
 
 def one_step_ahead(solution: Solution, panel: Panel) -> Array:
-    """Return the Kalman filter's forecast of each stock in each year, from the years before it."""
+    """Return the Kalman filter's forecast of each stock in each year, from the years before it.
+
+    The forecasts are z-scored, as `panel.y` is, and are stock by year.
+    """
     z, d, r = unpack(
         solution.spec, ErrorStructure(solution.spec.errors, panel.regions), solution.theta
     )
@@ -66,15 +69,16 @@ def one_step_ahead(solution: Solution, panel: Panel) -> Array:
 
 
 def _last_values(panel: Panel) -> Array:
-    """Return, for each stock and year, the stock's latest earlier value in the same brood line."""
+    """Return, for each stock and year, its latest earlier z-score in the same brood line, or NaN."""
     line = np.arange(len(panel.years)) % panel.step
     return pd.DataFrame(panel.y.T).groupby(line).ffill().shift(panel.step).to_numpy().T
 
 
 def _report_rmse(rows: Rows, panel: Panel, prefix: str, errors: dict[str, Array]) -> None:
-    """Add each method's RMSE per stock, in standard deviations, given its squared `errors`.
+    """Add each method's RMSE per stock, in standard deviations, as the term `<prefix>_<method>`.
 
-    Only the years that every method forecasts are scored.
+    `errors` has each method's squared errors, as stock by year. Only the years that every method
+    forecasts are scored, and a stock with none gets no row.
     """
     scored = np.isfinite(np.sum(list(errors.values()), axis=0))
     some = scored.any(axis=1)
@@ -85,7 +89,11 @@ def _report_rmse(rows: Rows, panel: Panel, prefix: str, errors: dict[str, Array]
 
 
 def _random_squares(errors: Array, scale: Array | float, random: np.random.Generator) -> Array:
-    """Return the mean squared error of random forecasts, drawn from a normal about the series' mean."""
+    """Return the mean squared error of random forecasts, drawn from a normal about the series' mean.
+
+    `errors` are the observations minus that mean, and `scale` is the normal's standard deviation.
+    The result has one value per observation.
+    """
     draws = random.standard_normal(RANDOM_DRAWS)
     return errors**2 - 2 * errors * scale * draws.mean() + scale**2 * np.mean(draws**2)
 
@@ -180,6 +188,7 @@ def report_honest_forecasts(
     """Add forecasts of the last years and their errors, each made from the earlier years alone.
 
     The model is chosen once, on the years before the first forecast, and is refitted for each year.
+    If there are too few years, it only warns. With `forecast_years` at 0, it does nothing.
     """
     n_years = len(panel.years)
     origins = range(max(n_years - options.forecast_years, MIN_PAST_YEARS), n_years)

@@ -4,7 +4,7 @@ Given the data, the trends have a block-tridiagonal precision matrix. One pass f
 give the likelihood and the smoothed moments, and Fisher's identity turns those into the gradient.
 Years are the last axis throughout, so that the inner loops are long and regular.
 
-`theta` holds Z by row, then D by row, then the error parameters that errors.py describes.
+`theta` holds Z by row, then D by row, then the error parameters that error_structures.py describes.
 """
 
 import math
@@ -70,7 +70,11 @@ def invert(matrix: Array, n: int) -> float:
 
 @compiled
 def smooth(information: Array, score: Array, step: int) -> tuple[Array, Array, float]:
-    """Return the trends' smoothed means and variances, and their part of the deviance."""
+    """Return the trends' smoothed means and variances, and their part of the deviance.
+
+    `information` is each year's Z' R^-1 Z, and `score` its Z' R^-1 (y - D d). The means and
+    variances end with `step` extra years of zeros.
+    """
     m, n_years = score.shape
     inverse, carried = np.empty((n_years, m, m)), np.empty((n_years, m))
     block, deviance = np.empty((m, m)), step * m * math.log(FIRST_VARIANCE)
@@ -111,11 +115,10 @@ def smooth(information: Array, score: Array, step: int) -> tuple[Array, Array, f
 
 @compiled
 def grouped_precision(phi: Array, problem: Problem) -> tuple[Array, Array, float]:
-    """Return the inverse of a grouped R as `weight` and `share`, and its log determinant over all
-    years.
+    """Return a grouped R's inverse, as `weight` and `share`, and its log determinant over all years.
 
-    A group's R is a I + c 11', whose inverse over k stocks is (I - share 11') / a. The weight is 1
-    / a.
+    A group's R is a I + c 11', whose inverse over k stocks is (I - share 11') / a. The weight, 1/a,
+    is per group, and the share is group by year.
     """
     n_groups, n_years = problem.n_seen.shape
     weight, share, log_det = np.empty(n_groups), np.zeros((n_groups, n_years)), 0.0
@@ -170,7 +173,10 @@ def dense_precision(phi: Array, seen: Array) -> tuple[Array, float]:
 def apply_precision(
     values: Array, problem: Problem, weight: Array, share: Array, precision: Array
 ) -> Array:
-    """Multiply each stock-by-year layer of `values` by each year's inverse of R."""
+    """Return each stock-by-year layer of `values` multiplied by each year's inverse of R.
+
+    That inverse is `precision` for an unconstrained R, and otherwise `weight` and `share`.
+    """
     layers, n, n_years = values.shape
     seen, group, result = problem.seen, problem.group, np.zeros(values.shape)
     sums = np.zeros((layers, len(weight), n_years))
@@ -322,7 +328,11 @@ def evaluate(theta: Array, problem: Problem, gradient: Array) -> tuple[float, Ar
 def lbfgs_direction(
     gradient: Array, steps: Array, changes: Array, scale: Array, count: int
 ) -> Array:
-    """Return the L-BFGS search direction, from the latest steps and changes of gradient."""
+    """Return the L-BFGS search direction, from the latest steps and changes of gradient.
+
+    `count` is how many of those have been stored so far, and `scale` is each parameter's rough
+    variance.
+    """
     size, kept = len(gradient), min(count, LBFGS_MEMORY)
     direction, alpha, curvature = gradient.copy(), np.empty(LBFGS_MEMORY), np.empty(LBFGS_MEMORY)
     factor = 1.0
@@ -357,8 +367,9 @@ def lbfgs(
 ) -> tuple[float, Array, bool]:
     """Maximise the log-likelihood by L-BFGS, until the remaining gain looks below `tolerance`.
 
-    Returns the log-likelihood, the parameters and whether it converged. No step lowers the
-    likelihood. SciPy's L-BFGS costs several times the likelihood itself on each step.
+    Returns the log-likelihood, the parameters and whether it converged within `max_steps`. `scale`
+    is each parameter's rough variance. No step lowers the likelihood. SciPy's L-BFGS costs several
+    times the likelihood itself on each step.
     """
     size = len(start)
     theta, trial = start.copy(), start.copy()

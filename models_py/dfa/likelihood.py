@@ -89,7 +89,11 @@ class Likelihood:
         return len(self.scale) - self.spec.trends * (self.spec.trends - 1) // 2
 
     def pack(self, z: Array, d: Array, r: Array, minimum: float = 0.0) -> Array:
-        """Return the parameter vector for loadings `z`, effects `d` and error covariance `r`."""
+        """Return the parameter vector for loadings `z`, effects `d` and error covariance `r`.
+
+        `r` becomes the nearest R with this error structure, and `minimum` lifts its variances off
+        zero.
+        """
         return np.concatenate([z.ravel(), d.ravel(), self.errors.parameters(r, minimum)])
 
     def unpack(self, theta: Array) -> tuple[Array, Array, Array]:

@@ -47,13 +47,13 @@ class Panel:
 
     @cached_property
     def lines(self) -> list[str | None]:
-        """Each year's brood line, where all the stocks are pink salmon."""
+        """Each year's brood line, "odd" or "even", if all the stocks are pink salmon, and otherwise None."""
         return [name_brood_line(year, count_brood_lines(self.stocks)) for year in self.years]
 
     def baseline_design(self, stock: int) -> Array:
         """Return the design of a stock's baseline: an intercept, and spawners for Ricker residuals.
 
-        Pink salmon get separate columns for each line.
+        Pink salmon get separate columns for each line, if both lines have enough fitted broods.
         """
         design = with_intercept(self.spawners[stock])[:, : 1 + self.removes_density]
         fitted = self.years[: self.n_fitted][np.isfinite(self.ln_rs[stock, : self.n_fitted])]
@@ -88,7 +88,10 @@ class Panel:
         return (self.ln_rs - self.baseline) / self.scale
 
     def d(self, names: tuple[str, ...]) -> Array:
-        """Return these covariates z-scored, as covariate by stock by year."""
+        """Return these covariates z-scored, as covariate by stock by year.
+
+        One that is constant over a stock's fitted years is zero for that stock.
+        """
         values = np.array([self.covariates[name] for name in names]).reshape(-1, *self.ln_rs.shape)
         past = values[..., : self.n_fitted]
         std_devs = past.std(axis=2, ddof=1, keepdims=True)
@@ -129,7 +132,8 @@ def build_panel(
 ) -> Panel:
     """Arrange the usable stocks and covariates as a panel, and warn of what is left out.
 
-    Raises Skipped if fewer than two stocks are usable.
+    A brood with no spawners or no recruits counts as missing. It also warns of years with under
+    three stocks. Raises Skipped if fewer than two stocks are usable.
     """
     require_columns(data, "stock", "brood_year", "spawners", "recruits")
     data = with_defaults(data, species="", region=None)
@@ -179,9 +183,11 @@ def build_panel(
 
 
 def _choose_years(known: Array, stocks: pd.DataFrame, result: Result) -> tuple[Array, int]:
-    """Return the panel's years, and the number of columns between steps of a trend.
+    """Return the years from the first to the last `known`, and the columns between steps of a trend.
 
-    Pink salmon's odd and even lines are separate random walks.
+    The step is 2 only if all stocks are pink salmon and both lines occur, since the lines are
+    separate random walks. A lone line gets every other year, and a step of 1. Warns in `result` if
+    pinks are mixed with other species, because their lines then share a trend.
     """
     first, last, n_lines = int(known.min()), int(known.max()), count_brood_lines(stocks)
     if n_lines == 1 and (stocks["species"] == "pink").any():
@@ -215,9 +221,9 @@ def _align_covariates(
     options: Options,
     result: Result,
 ) -> dict[str, Array]:
-    """Return each covariate as a stock-by-year array.
+    """Return each usable covariate that the options name, as a stock-by-year array.
 
-    One with gaps or no variation is set aside.
+    One that has a gap, or is constant, for any stock is left out with a warning in `result`.
     """
     by_stock = [covariates] * len(stocks)
     if covariates is not None:

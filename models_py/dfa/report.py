@@ -42,7 +42,11 @@ def _basis_without_rotations(z: Array, size: int) -> Array:
 
 
 def report_estimates(rows: Rows, solution: Solution, panel: Panel) -> None:
-    """Add each stock's loadings (triangular and varimax), covariate effects and error variance."""
+    """Add each stock's loadings (triangular and varimax), covariate effects and error variance.
+
+    It also adds any covariances or correlations of the errors, and warns if the selected model has
+    no intervals.
+    """
     model = Likelihood.from_panel(solution.spec, panel)
     z, size = model.unpack(solution.theta)[0], len(solution.theta)
     by_stock = rows.about(**{name: panel.stocks[name] for name in panel.stocks})

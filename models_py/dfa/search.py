@@ -79,9 +79,11 @@ def search(
     spread: Spread,
     known: Sequence[Solution] = (),
 ) -> list[Solution]:
-    """Fit every combination of covariate set, number of trends and error structure.
+    """Fit every combination of covariate set, number of trends and error structure; return a fit of each.
 
-    `sets` must be in order of size. `known` are earlier fits on this panel to start from.
+    `sets` must be in order of size. `starts` is the number of random starts per model, which is
+    multiplied for sets of under two covariates. `known` are earlier fits on this panel to start
+    from, and are not returned.
     """
     found: list[Solution] = []
     past = np.s_[..., : panel.n_fitted]
@@ -136,7 +138,10 @@ class _CovariateSetSearch:
         self.best: dict[Spec, Solution] = {}
 
     def run(self) -> list[Solution]:
-        """Fit each model from random starts, then from richer models, then from any better nested one."""
+        """Fit each model from random starts, then from richer models, then from any better nested one.
+
+        Returns the best fit of each.
+        """
         for spec, model in self.models.items():
             # Without trends the model is a regression, which has one peak.
             fresh = [self._draw_start(model) for _ in range(self.job.starts if spec.trends else 1)]
@@ -195,7 +200,8 @@ class _CovariateSetSearch:
     def _start_from_neighbour(self, neighbour: Solution, model: Likelihood, perturb: bool) -> Array:
         """Return a neighbouring model's fit as starting parameters for this model.
 
-        Without `perturb`, a nested model's fit keeps its likelihood.
+        `perturb` lifts the variances off zero, and gives any new trend small random loadings.
+        Without it, a nested model's fit keeps its likelihood.
         """
         z, d, r = unpack(neighbour.spec, self.errors[neighbour.spec.errors], neighbour.theta)
         extra = model.spec.trends - neighbour.spec.trends
@@ -208,7 +214,10 @@ class _CovariateSetSearch:
         return model.pack(z, effects, r, MIN_START_VARIANCE * perturb)
 
     def _improve_from(self, model: Likelihood, starts: list[Array]) -> None:
-        """Optimise roughly from each start, refine the promising results, and keep the best."""
+        """Optimise roughly from each start, refine the promising results, and keep the best.
+
+        `self.best` is updated only if that beats the model's best fit so far.
+        """
         rough = sorted(
             (model.maximise(start, *ROUGH) for start in starts), key=lambda s: -s.log_likelihood
         )
@@ -225,9 +234,10 @@ class _CovariateSetSearch:
                     self.best[model.spec] = finished
 
     def _flag_singular(self, solution: Solution) -> Solution:
-        """Return the solution, marked as not converged if its unconstrained R has become singular.
+        """Return the solution, marked as not converged if its likelihood has no maximum.
 
-        With few complete years, such a likelihood has no maximum.
+        That is when an unconstrained R has become singular, and too few years have data for every
+        stock.
         """
         errors = self.errors[solution.spec.errors]
         if errors.is_dense:

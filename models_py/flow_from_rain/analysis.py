@@ -81,7 +81,7 @@ def fit(
 
     Raises:
         Skipped: A series is entirely blank, or no season has enough gauged days.
-        ValueError: `date`, `flow` or `rain` is missing, or a date is repeated.
+        ValueError: A required column is missing, or a date is repeated.
     """
     check_arguments(covariates, options)
     require_columns(data, "date", "flow", "rain")
@@ -91,7 +91,11 @@ def fit(
 
 
 def _fit_seasons(job: SeasonsJob) -> Result:
-    """Fit each season in turn. A day that is in several seasons belongs to the first."""
+    """Fit each season in turn, and return the result with its headline.
+
+    A day that is in several seasons belongs to the first, and one with incomplete weather to none.
+    Raises Skipped if a series is entirely blank, or if no season can be fitted.
+    """
     data, options = job.data, job.options
     for name in ("flow", "rain", *["temperature"] * bool(options.temperature_lags)):
         if data[name].isna().all():
@@ -141,7 +145,11 @@ def _report_finding(result: Result, seasons: list[str]) -> None:
 
 
 def _fit_season(name: str, weather: pd.DataFrame, flow: pd.Series, result: Result) -> None:
-    """Fit one season, and add its estimates, its skill and its predictions for ungauged days."""
+    """Fit one season, and add its estimates, its skill and its predictions for ungauged days.
+
+    Days with zero flow are left out of the fit, with a warning. If the gauged days are too few, or
+    their flow is constant, it only warns.
+    """
     design = with_intercept(weather)
     observed = flow.to_numpy(float)
     years = flow.index.year.to_numpy()
@@ -202,7 +210,10 @@ def _fit_season(name: str, weather: pd.DataFrame, flow: pd.Series, result: Resul
 
 
 def _predict_years_left_out(design: Array, observed: Array, years: Array) -> Array:
-    """Predict each gauged day's flow from a fit to the other years, or NaN if those are too few."""
+    """Predict each gauged day's flow from a fit to the other years, or NaN if those are too few.
+
+    A day whose flow is blank or zero gets NaN too.
+    """
     gauged, predicted = observed > 0, np.full(len(observed), np.nan)
     for year in np.unique(years[gauged]):
         others, in_year = gauged & (years != year), gauged & (years == year)
@@ -214,7 +225,11 @@ def _predict_years_left_out(design: Array, observed: Array, years: Array) -> Arr
 
 
 def _report_skill(rows: Rows, season: str, observed: Array, left_out: Array) -> None:
-    """Add the RMSE and Nash-Sutcliffe efficiency in years left out, and warn if skill is poor."""
+    """Add the RMSE and Nash-Sutcliffe efficiency in years left out, and warn if skill is poor.
+
+    `left_out` has each day's prediction from the other years. If too few days have one, it only
+    warns.
+    """
     tested = np.isfinite(left_out)
     if tested.sum() < MIN_TESTED_DAYS or not varies(observed[tested]):
         rows.result.warn(f"{season}: too few gauged years to test on years left out.")
@@ -227,7 +242,10 @@ def _report_skill(rows: Rows, season: str, observed: Array, left_out: Array) -> 
 
 
 def _format_dates(dates: pd.DatetimeIndex) -> str:
-    """Format ordered dates as ranges: "2009-07-01 to 2009-07-03, 2011-10-12"."""
+    """Format ordered dates as ranges: "2009-07-01 to 2009-07-03, 2011-10-12".
+
+    After `MAX_SPANS_NAMED` ranges, the remaining days are only counted.
+    """
     starts = np.flatnonzero(np.diff(dates.to_numpy()) > np.timedelta64(1, "D")) + 1
     spans = np.split(dates.strftime("%Y-%m-%d").to_numpy(), starts)
     names = [f"{span[0]} to {span[-1]}" if len(span) > 1 else span[0] for span in spans]

@@ -17,6 +17,8 @@ def compose_headline(
     """Return the headline: each season's skill, and how many days were filled.
 
     `skills` has each fitted season's efficiency in years left out, or None if it is untested.
+    `unfitted` names the other seasons, and `n_extrapolated` counts the filled days that lie beyond
+    anything gauged.
     """
     tested = {season: skill for season, skill in skills.items() if skill is not None}
     shares = {season: skill for season, skill in tested.items() if skill >= MIN_SKILL}

@@ -59,7 +59,11 @@ def _list_candidates(history: History, options: Options) -> list[CandidateMethod
 
 
 def _choose_target_year(history: History, options: Options) -> int:
-    """Return the year to forecast. Raises Skipped if too few runs, or no recent one, precede it."""
+    """Return the year to forecast: `options.year`, or else the year after the last known run.
+
+    For pink salmon, that default is a year later if its line has no known run in its last two
+    generations. Raises Skipped if too few runs, or no recent one, precede the year.
+    """
     known = history.years[np.isfinite(history.run)]
     target = options.year or int(known[-1]) + 1
     # Many pink salmon rivers have only odd years, or only even ones.
@@ -201,7 +205,10 @@ def fit(
 def _report_ages(
     rows: Rows, forecasts: list[Forecast | None], weights: Array, total: float
 ) -> None:
-    """Add the forecast by age, by splitting `total` in the methods' weighted mean proportions."""
+    """Add the forecast by age, by splitting `total` in the methods' weighted mean proportions.
+
+    It adds nothing unless the methods give at least two ages.
+    """
     shares: dict[int, float] = {}
     for one, weight in zip(forecasts, weights, strict=True):
         if one and one.total > 0 and weight > 0:

@@ -37,7 +37,9 @@ class Combination:
 def combine_forecasts(forecasts: Array, runs: Array, window: int, offset: float) -> Combination:
     """Combine the methods' forecasts, given as year by method, into a weighted geometric mean.
 
-    A method's weight is the inverse of its mean squared log error in earlier years.
+    A method's weight is the inverse of the mean square of its last `window` earlier log errors. One
+    with too few errors has no weight or rank; if that is true of all, they are weighted equally.
+    `offset` is added before taking logs.
     """
     errors = log_errors(forecasts, runs[:, None], offset)
     weights, ranks = np.zeros(forecasts.shape), np.full(forecasts.shape, np.nan)
@@ -60,7 +62,11 @@ def combine_forecasts(forecasts: Array, runs: Array, window: int, offset: float)
 def compute_intervals(
     forecasts: Array, runs: Array, window: int, level: float, offset: float
 ) -> dict[str, Array]:
-    """Return each forecast's `lower` and `upper` ends, from a t distribution on earlier log errors."""
+    """Return each forecast's `lower` and `upper` ends, from a t distribution on earlier log errors.
+
+    It uses the last `window` of them, and gives NaN if there are too few. `level` is a share, such
+    as 0.8, and `offset` is added before taking logs.
+    """
     errors = log_errors(forecasts, runs, offset)
     sizes = [recent_error(errors[:t], window) for t in range(len(runs))]
     half_width = np.array([size * t_quantile(max(count, 1), level) for size, count in sizes])

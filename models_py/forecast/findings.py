@@ -30,7 +30,7 @@ def describe_forecast(name: str, year: int, forecast: float, lower: float, upper
 def report_covariates(rows: Rows, past: History, options: Options) -> str:
     """Test each covariate on the Ricker curve of the complete broods, and add its verdict.
 
-    Returns sentences for the headline.
+    Returns sentences for the headline, or "" if the options name no covariate.
     """
     effects = []
     recruits = past.brood_returns().sum(axis=1)
@@ -48,7 +48,10 @@ def report_covariates(rows: Rows, past: History, options: Options) -> str:
 
 
 def summarise_stocks(verdicts: pd.DataFrame) -> str:
-    """Return the headline for many stocks: how often the forecast beat repeating the last run."""
+    """Return the headline for many stocks: how often the forecast beat repeating the last run.
+
+    It also gives each covariate's support.
+    """
     records = verdicts.loc[verdicts["subject"] == "record", "verdict"]
     return join_sentences(
         [

@@ -106,7 +106,8 @@ def build_history(data: pd.DataFrame, covariates: pd.DataFrame | None, names: li
 def _choose_offset(run: Array) -> float:
     """Return the amount to add before taking logs: a small share of the mean of the first runs.
 
-    Those runs precede any that is forecast. If they are all zero, the first run above zero is used.
+    Those runs precede any that is forecast. If they are all zero, it is that share of the first run
+    above zero, or of 1 if there is none.
     """
     known = run[np.isfinite(run)]
     return OFFSET_SHARE * float(known[:FIRST_RUNS].mean() or next(iter(known[known > 0]), 1))

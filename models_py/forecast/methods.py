@@ -51,20 +51,21 @@ def _average_recent_runs(past: History, count: int) -> Forecast | None:
 
 
 def forecast_last_run(past: History) -> Forecast | None:
-    """Forecast a repeat of the latest run of the same brood line."""
+    """Forecast a repeat of the latest known run of the same brood line, or return None if there is none."""
     return _average_recent_runs(past, 1)
 
 
 def forecast_recent_mean(past: History, years: int) -> Forecast | None:
-    """Forecast the mean of the last `years` runs of the same brood line."""
+    """Forecast the mean of the last `years` known runs of the same brood line, or return None if none."""
     return _average_recent_runs(past, years)
 
 
 def forecast_from_siblings(past: History, years: int, *, drifts: bool) -> Forecast | None:
     """Forecast each age by a log-log regression on the same brood's return one year younger.
 
-    An age that cannot be regressed gets its mean over the last `years`. With `drifts`, the
-    intercept follows a random walk. Returns None if no age can be regressed.
+    An age that is rare or cannot be regressed gets its mean over the last `years`. With `drifts`,
+    the intercept follows a random walk. Returns None if the latest year's ages are unknown, or if
+    no age can be regressed.
     """
     if len(past.ages) < 2 or not np.isfinite(past.at_age[-1]).all():
         return None
@@ -97,7 +98,9 @@ def forecast_from_siblings(past: History, years: int, *, drifts: bool) -> Foreca
 def forecast_from_ricker(past: History, covariate: str | None = None) -> Forecast | None:
     """Forecast each age as its brood's Ricker recruits, times the share that usually returns then.
 
-    Returns None if there are too few complete broods, or a returning brood's spawners are unknown.
+    Recruits per spawner are capped at the highest seen. A brood whose `covariate` is not yet
+    observed gets its mean. Returns None if there are too few complete broods, the terms cannot be
+    told apart, or a returning brood's spawners are unknown.
     """
     n = len(past.years)
     if not len(past.ages) or n <= past.ages[-1] + MIN_PAIRS:

@@ -11,8 +11,9 @@ EDGE_DAYS, QUIET_SHARE = 3, 0.01
 def explain_incomplete(daily: Array, is_counted: Array, others: Array) -> str | None:
     """Return why a season's count is incomplete, or None if it missed little of the run.
 
-    The reason is "gaps", "started late" or "ended early". It is judged by the share of the `others`
-    seasons' fish that passed on the days that this one missed.
+    The reason is "gaps", "started late" or "ended early". It is judged by the share of the other
+    seasons' fish that passed on the days that this one missed. `daily` has this season's counts,
+    and `others` theirs, as season by day. With no other season, it returns None.
     """
     if not len(others):
         return None

@@ -26,7 +26,11 @@ class SeasonVerdict(StrEnum):
 
 
 def _choose_prior(seasons: Seasons, position: int, options: Options) -> tuple[StudentT, str]:
-    """Return the prior for a season's log total, and a phrase that names its source."""
+    """Return the prior for a season's log total, and a phrase that names its source.
+
+    `options.forecast`, if set, gives the prior of the current season only. Any other is from
+    `Seasons.prior`.
+    """
     if options.forecast and position == len(seasons.years) - 1:
         scale = float(np.sqrt(np.log1p(options.forecast_cv**2)))
         return StudentT(float(np.log(options.forecast)), scale, 30), "your forecast"
@@ -46,7 +50,8 @@ def report_projection(
 ) -> tuple[SeasonVerdict, str]:
     """Add this season's projected total and its chance of meeting `goal`, which may be NaN.
 
-    Returns the verdict, and the sentences that state it.
+    The goal applies only to counts of adults. Warns if the projection needs a far later run than
+    any seen. Returns the verdict, and the sentences that state it.
     """
     now = len(seasons.years) - 1
     projection = _project_season(seasons, now, day, options)
@@ -81,8 +86,9 @@ def report_projection(
 
 
 def report_hindcasts(rows: Rows, seasons: Seasons, day: int, options: Options) -> None:
-    """Add each past season's projection on this day, and the skill of those projections.
+    """Add past seasons' projections on this day, their skill, and the `record` verdict.
 
+    Only a season with `min_years` earlier ones is projected; if there is none, nothing is added.
     Skill is measured against the mean of the seasons before each one.
     """
     past = range(options.min_years, len(seasons.years) - 1)
@@ -111,7 +117,10 @@ def report_hindcasts(rows: Rows, seasons: Seasons, day: int, options: Options) -
 
 
 def report_curves(rows: Rows, seasons: Seasons, today: int, options: Options) -> None:
-    """Add curves of the running total beside past years', and of each day's projection so far."""
+    """Add curves of the running total beside past years', and of each day's projection so far.
+
+    Projections start on the day by which `min_share` of the run has usually passed.
+    """
     now, rows = len(seasons.years) - 1, rows.about(x_name="day_of_year")
     past = seasons.passed[:now][-options.timing_years :]
     moving = np.flatnonzero(np.diff(np.vstack([past, seasons.passed[now]]).sum(axis=0), prepend=0))

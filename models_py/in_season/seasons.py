@@ -67,7 +67,7 @@ class Seasons:
 
 
 def build_seasons(data: pd.DataFrame, as_of: dt.date) -> Seasons:
-    """Return the seasons as they were known on `as_of`, without the incomplete earlier ones.
+    """Return the seasons as they were known on `as_of`, without earlier ones that are incomplete or empty.
 
     A filled day counts only once the later days that filled it have been seen.
     """

@@ -115,6 +115,7 @@ def fit(
 def sample_configurations(jobs: list[SamplingJob], spread: Spread) -> list[ChainSummary]:
     """Sample each configuration in rounds, until it converges or reaches `max_draws`.
 
+    Returns a summary of each. One with too many divergences starts again, once, with smaller steps.
     The budget is in draws and not in seconds, so that a seed always gives the same result.
     """
     summaries: dict[Configuration, ChainSummary] = {}
@@ -149,7 +150,11 @@ def sample_configurations(jobs: list[SamplingJob], spread: Spread) -> list[Chain
 
 
 def _next_round(summary: ChainSummary) -> SamplingJob | None:
-    """Return the job that continues an unconverged configuration, or None if there is no more to do."""
+    """Return a configuration's next round, or None if it has converged or has used up `max_draws`.
+
+    The first time that too many draws diverge, the next round takes smaller steps, whatever the
+    budget.
+    """
     job = summary.job
     if summary.converged:
         return None
@@ -188,7 +193,11 @@ def _describe_convergence(summary: ChainSummary) -> str | None:
 
 
 def _report_terms(rows: Rows, summary: ChainSummary) -> None:
-    """Add a configuration's terms and diagnostics, and flag those near a bound of their prior."""
+    """Add a configuration's terms and diagnostics, and flag the terms near a bound of their prior.
+
+    In the selected configuration, such a term also gets a warning. If the chains have not
+    converged, every term has the flag "not converged" instead.
+    """
     options, bounds = summary.job.options, summary.job.posterior().bounds
     for term, draws in summary.terms.items():
         flag = None if summary.converged else "not converged"

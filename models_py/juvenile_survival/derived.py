@@ -17,7 +17,10 @@ CURVE_POINTS = 25
 def report_term(
     rows: Rows, term: str, draws: Array, chains: int, kept: int, flag: str | None = None
 ) -> None:
-    """Add a term's median with its 95% and 68% intervals, and up to `kept` draws per chain."""
+    """Add a term's median with its 95% and 68% intervals, and up to `kept` draws per chain.
+
+    The 68% interval is added as `<term>_68`. `draws` holds the `chains` one after another.
+    """
     rows.estimate(term, std_error=draws.std(), flag=flag, **summarise_draws(draws.ravel()))
     rows.estimate(f"{term}_68", flag=flag, **summarise_draws(draws.ravel(), 0.68))
     for chain, chain_draws in enumerate(draws.reshape(chains, -1), 1):
@@ -200,8 +203,10 @@ def _report_predictive_check(
     noise: dict[str, Array],
     random: np.random.Generator,
 ) -> None:
-    """Add a posterior predictive check of the counts' variation and share of zeros, and warn if it
-    fails.
+    """Add a posterior predictive check of the counts, and warn if it fails.
+
+    It checks the spread of the log counts and, for surveys, the share of zeros. `expected` is draw
+    by count, and `noise` has the draws of the noise parameters by name.
     """
     observed = model.data.count
     if model.data.are_totals:

@@ -20,8 +20,8 @@ COUNTING_ERROR = (
 
 
 def _format_with_interval(share: Mapping[str, float]) -> str:
-    estimate, lower, upper = (format_percent(share[end]) for end in ("estimate", "lower", "upper"))
     """Format a share as a percentage with its 95% interval."""
+    estimate, lower, upper = (format_percent(share[end]) for end in ("estimate", "lower", "upper"))
     return f"{estimate} (95% interval {lower} to {upper})"
 
 
@@ -43,9 +43,11 @@ def _explain_missing_synchrony(summary: ChainSummary) -> str | None:
 
 
 def compose_headline(summary: ChainSummary, portfolio_draws: Array, sharing_p_value: float) -> str:
-    """Return the headline for the selected configuration.
+    """Return the selected configuration's headline, on synchrony and the portfolio effect.
 
-    It gives no figure that the data cannot support.
+    It gives no figure that the data cannot support. If synchrony has no estimate, or an interval is
+    too wide, it says why the fit cannot tell. If `sharing_p_value` is not significant, it gives
+    only bounds.
     """
     if reason := _explain_missing_synchrony(summary):
         return f"{CANNOT_TELL}: {reason}"

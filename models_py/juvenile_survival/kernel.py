@@ -167,7 +167,8 @@ def total_terms(r: Array, counts: Array, sigma: float) -> tuple[Array, Array, Ar
 def likelihood(levels: Array, noise: Array, model: Density) -> tuple[Array, Array, Array]:
     """Return each count's log-likelihood term, and the gradients of their sum.
 
-    The gradients are for each cell's ln alpha and ln beta, and for the `noise` parameters.
+    The gradients are for each cell's ln alpha and ln beta, and for the `noise` parameters. `levels`
+    has those two logs as rows, with a column per cell.
     """
     n_cells = len(model.spawners)
     juveniles, slopes = np.empty(n_cells), np.zeros((2, n_cells))

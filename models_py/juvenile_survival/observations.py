@@ -120,7 +120,10 @@ def prepare_counts(data: pd.DataFrame, options: Options, result: Result) -> Juve
 
 
 def _check_overlap(data: pd.DataFrame, noun: str, result: Result) -> None:
-    """Raise Skipped if too few stocks share years or all counts are zero, and warn of thin coverage."""
+    """Raise Skipped if too few stocks share years or all counts are zero, and warn of thin coverage.
+
+    `noun` is what the messages call the counts: "surveys" or "totals".
+    """
     cells = data[["stock", "species", "year"]].drop_duplicates()
     years_per_stock, stocks_per_year = (
         cells.groupby(["stock", "species"]).size(),
@@ -149,9 +152,9 @@ def _check_overlap(data: pd.DataFrame, noun: str, result: Result) -> None:
 
 
 def _select_life_stage(totals: pd.DataFrame, options: Options) -> pd.DataFrame:
-    """Return the totals of one life stage.
+    """Return the totals of the life stage `juvenile_stage`, or all if it is unset or no row has a stage.
 
-    Raises Skipped if there are several and none is chosen.
+    Raises Skipped if there are several stages and none is chosen.
     """
     stages = sorted(totals["life_stage"].dropna().unique())
     if options.juvenile_stage and stages:

@@ -95,7 +95,11 @@ def _build_effects(data: JuvenileCounts, configuration: Configuration) -> list[R
 
 
 def expected_juveniles(curve: str, spawners: Array, ln_alpha: Array, ln_beta: Array) -> Array:
-    """Return the juveniles that the named curve gives for these spawners and parameters."""
+    """Return the juveniles that the named curve gives for these spawners and parameters.
+
+    The curve is "ricker", "beverton_holt" or "none". The last is a straight line, as is a
+    Beverton-Holt with alpha up to 1.
+    """
     alpha, crowding = np.exp(ln_alpha), spawners * np.exp(-ln_beta)
     if curve == "beverton_holt":
         return spawners * alpha / (1 + np.maximum(alpha - 1, 0) * crowding)
@@ -114,7 +118,8 @@ def log_slopes(curve: str, spawners: Array, ln_alpha: Array, ln_beta: Array) -> 
 def level_priors(data: JuvenileCounts, curve: str, priors: Priors) -> Array:
     """Return the prior mean and sd of ln alpha and of ln beta, as two rows.
 
-    Where spawners are not per hectare, the defaults' units do not apply, so the data set the means.
+    Those given in `priors` override the defaults. Where spawners are not per hectare, the defaults'
+    units do not apply, so the data set the default means.
     """
     alpha, beta = 7.0, 3.0 if curve == "ricker" else 8.0
     if not data.per_hectare:
@@ -206,7 +211,7 @@ class Posterior:
         return levels
 
     def expected_in_cells(self, positions: Array) -> Array:
-        """Return the expected juveniles per hectare, as draw by cell."""
+        """Return the expected juveniles as draw by cell: per hectare, or per stock if spawners are not."""
         curve, levels = self.configuration.curve, self._cell_levels(positions)
         return expected_juveniles(curve, self.data.density, *levels)
 
@@ -219,7 +224,7 @@ class Posterior:
         """Return how much of a change in ln alpha reaches the log count, for each draw.
 
         This is the root mean square over the cells. Near its capacity, a Beverton-Holt curve hardly
-        responds to alpha.
+        responds to alpha. For any other curve it is 1.
         """
         if self.configuration.curve != "beverton_holt":
             return np.ones(len(positions))

@@ -143,9 +143,10 @@ def summarise_stocks(verdicts: pd.DataFrame) -> str:
 
 
 def _choose_adults_column(data: pd.DataFrame, options: Options, result: Result) -> str:
-    """Return the column to use as adults: the run if enough harvest is known, else the weir count.
+    """Return "adults_before_harvest" if at least `min_broods` broods have it, and otherwise "adults".
 
-    A mix of runs and escapements would look like a trend.
+    A mix of runs and escapements would look like a trend. Warns in `result` if only some broods
+    have it.
     """
     at_sea = data.dropna(subset=["unmarked_juveniles", "adults"])
     known = at_sea["adults_before_harvest"].notna()
@@ -207,7 +208,9 @@ def _build_stage(
 ) -> Stage | None:
     """Return a stage from its broods with counts above zero, or None if it cannot be fitted.
 
-    The columns of `census` are the brood year, the fish entering and the fish leaving.
+    The columns of `census` are the brood year, the fish entering and the fish leaving. Warns in
+    `result` of broods with a zero, and of why there is no stage: too few broods, or constant
+    counts. Raises ValueError for an infinite count.
     """
     years, entering, leaving = census.dropna().to_numpy(float).T
     stage = Stage(name, years.astype(int), entering, leaving)
@@ -234,9 +237,10 @@ def _build_stage(
 def _read_covariate(
     name: str, stage: Stage, covariates: pd.DataFrame | None, options: Options, result: Result
 ) -> Array:
-    """Return a covariate's values for the stage's broods.
+    """Return a covariate's values for the stage's broods, with NaN where unknown.
 
-    At sea, `year` is the year of emigration.
+    At sea, the built-in `year` is the year of emigration. Warns in `result` if a marine covariate
+    was observed before the juveniles went to sea.
     """
     values = look_up_covariate(covariates, name, stage.years)
     if name == "year" and np.array_equal(values, stage.years):

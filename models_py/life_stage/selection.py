@@ -93,7 +93,12 @@ class SelectedModel:
 def select_covariates(
     result: Result, stage: Stage, covariates: dict[str, Array], options: Options
 ) -> SelectedModel:
-    """Rank every allowed subset of a stage's covariates by AIC, add them all, and return the best."""
+    """Rank every allowed subset of a stage's covariates by AIC, add them all, and return the best.
+
+    The subsets are regressions of the stage's residuals, on the broods that have every usable
+    covariate. The best is returned refitted together with abundance. It may have no covariates, or
+    correlated ones if they fit far better.
+    """
     known, values = _find_common_broods(result, stage, covariates, options)
     residuals = stage.fit.residuals[known]
     screening = result.about(candidate=stage.name, selected=False, converged=True)
@@ -133,7 +138,8 @@ def _find_common_broods(
 ) -> tuple[Array, dict[str, Array]]:
     """Return a mask of the broods that have every usable covariate, and the values for them.
 
-    A covariate that is constant, or would leave too few broods, is set aside with a warning.
+    A covariate that is constant, or would leave too few broods, is set aside with a warning. It
+    also warns of the broods that a gap leaves out.
     """
     usable = dict(covariates)
     while True:
@@ -189,9 +195,10 @@ def _list_formulas(
 def _fit_formulas(
     values: dict[str, Array], curved: set[str], residuals: Array, options: Options
 ) -> tuple[list[FittedFormula], FittedFormula | None]:
-    """Fit every formula.
+    """Fit every formula that has enough broods and a design of full rank.
 
-    Return those without correlated covariates, and the best of the rest by AIC.
+    Returns those without correlated covariates, and the best of the rest by AIC, or None if there
+    is no other.
     """
     correlated = {
         (a, b)
@@ -213,7 +220,8 @@ def _admit_barred_model(
 ) -> bool:
     """Return whether a model with correlated covariates fits so well that it joins the ranking.
 
-    If it is better by a notable but smaller margin, it is added as an unranked candidate.
+    It must beat `best_aic` by `DECISIVE_GAIN`. If it does so by only `NOTABLE_GAIN`, it is added to
+    `result` as an unranked candidate. Either case adds a warning.
     """
     formula, fit = barred
     gain = best_aic - fit.scores()["aic"]

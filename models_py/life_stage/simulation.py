@@ -33,7 +33,8 @@ def predict_adults(
 ) -> Array:
     """Return the median adults, as draw by level, with one driver at each of these levels.
 
-    Everything else is held at its mean.
+    Every other driver is held at its mean. `stages` is freshwater and then marine, and
+    `coefficients` has draws of each one's joint fit.
     """
     fish = levels if driver.stage is None else np.full(len(levels), stages[0].stage.entering.mean())
     for chosen, drawn in zip(stages, coefficients, strict=True):

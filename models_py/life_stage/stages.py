@@ -84,7 +84,8 @@ class Stage:
 def report_stage(result: Result, stage: Stage, *, has_lines: bool) -> None:
     """Add a stage's abundance model, series and diagnostics.
 
-    With `has_lines`, fit each line too.
+    With `has_lines`, the odd and even years also get a model each, if both occur and that line has
+    enough broods.
     """
     rows = _report_model(result, stage, None)
     rows.add("series", quantity="residual", year=stage.years, estimate=stage.fit.residuals)
@@ -102,7 +103,11 @@ def report_stage(result: Result, stage: Stage, *, has_lines: bool) -> None:
 
 
 def _report_model(result: Result, stage: Stage, line: str | None) -> Rows:
-    """Add the abundance model as a candidate, with its estimates and curve. Return its writer."""
+    """Add the abundance model as a candidate, with its estimates and curve. Return its writer.
+
+    `line` is "odd" or "even", or None for all broods. In fresh water it adds the capacity, or warns
+    if all broods together show none.
+    """
     label, fit = f"{stage.name} {line}" if line else stage.name, stage.fit
     spec = {"stage": stage.name, "step": "abundance", "line": line}
     rows = result.candidate(label, spec, comparison=label, brood_line=line, **fit.scores())

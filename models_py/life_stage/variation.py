@@ -19,8 +19,8 @@ from models_py.wording import format_percent, join_with_and
 
 DRAWS = 4000
 MIN_SHARE_OF_DRAWS = 0.95
-UNDETERMINED = "undetermined"
 """A source is named as the main one if it is the largest in this share of the draws."""
+UNDETERMINED = "undetermined"
 SOURCES = {
     "spawners": "the number of spawners",
     "freshwater": "freshwater survival",
@@ -41,7 +41,8 @@ def _variance_shares(expected: Array, creek_sigma: Array, slope: Array, sea_sigm
 def report_variation(rows: Rows, freshwater: Stage, marine: Stage, options: Options) -> str:
     """Add each source's share of the variance of log adults, and the `variation` verdict.
 
-    Returns the verdict's sentence, for the headline.
+    The verdict names the largest source, or is "undetermined" if it is the largest in too few of
+    the draws. Returns the verdict's sentence, for the headline.
     """
     design = with_intercept(np.log(freshwater.entering), freshwater.entering)
     creek, sea = regress(design, np.log(freshwater.leaving)), marine.fit

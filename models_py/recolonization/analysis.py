@@ -107,9 +107,10 @@ def fit(
 def _report_without_fit(
     observations: RiverObservations, options: Options, skipped: Skipped
 ) -> Result:
-    """Return the verdicts alone if a population has died out, and otherwise raise `skipped`.
+    """Return a result without estimates if a population has died out, and otherwise raise `skipped`.
 
-    That a population has died out is a finding, even where nothing can be fitted.
+    That a population has died out is a finding, even where nothing can be fitted. The result has
+    the verdicts, the headline, and a warning of why there is no fit.
     """
     died_out = find_died_out(observations, options.generation)
     if not died_out:
@@ -129,7 +130,8 @@ def _report_candidates(
     """Rank and add the candidates. Return the selected one's writer, and those to consult.
 
     The verdicts consult the selected candidate, which comes first; any close to the best; and the
-    best with dispersal. Only these are bootstrapped.
+    best with dispersal. Only these are bootstrapped. Warns if AIC and AICc prefer different
+    candidates.
     """
     options, n_counts = optima[0].projection.options, len(optima[0].projection.river.counts)
     scored = [
@@ -192,7 +194,11 @@ def _bootstrap(optimum: Optimum, options: Options, spread: Spread) -> Array:
 def _fit_candidates(
     river: River, options: Options, result: Result, spread: Spread
 ) -> list[Optimum]:
-    """Fit every candidate that the counts can support, simplest first. Raises Skipped if none."""
+    """Fit every candidate that the counts can support, simplest first. Raises Skipped if none.
+
+    Those with too many parameters are named in a warning in `result`. Dispersal is tried only with
+    several populations, and flow only if the river has it.
+    """
     possible = (
         (False, True),
         (False, True)[: 1 + (len(river.names) > 1)],

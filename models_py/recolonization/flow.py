@@ -11,7 +11,11 @@ from models_py.statistics.chance import Form, Question, ResponseSeries
 
 
 def report_flow_verdict(rows: Rows, river: River | None, options: Options) -> str:
-    """Add the `effect` verdict of the flow series, and return its sentence for the headline."""
+    """Add the `effect` verdict of the flow series, and return its sentence for the headline.
+
+    Without a `flow_series`, it adds nothing and returns "". If `river` is None, the verdict is that
+    flow could not be tested.
+    """
     if not options.flow_series:
         return ""
     effects = _judge_flow(river, options.flow_series, options) if river else []
@@ -22,7 +26,7 @@ def _judge_flow(river: River, name: str, options: Options) -> list[Effect]:
     """Test the effect of flow on growth against chance. The list is empty if it cannot be tested.
 
     The response is growth above the barrier minus growth below, which cancels the shared year
-    effects.
+    effects. If only one side has counts, it is that side's growth.
     """
     if river.flow is None:
         return []

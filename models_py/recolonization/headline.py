@@ -32,7 +32,11 @@ _SENTENCES = {
 
 
 def compose_headline(verdicts: dict[str, Verdict], *, has_intervals: bool, is_alone: bool) -> str:
-    """Return the headline, with one sentence for each group of populations that share a verdict."""
+    """Return the headline, with one sentence for each group of populations that share a verdict.
+
+    Without `has_intervals` it begins by asking for bootstraps. With `is_alone` it ends by saying
+    that a single population's strays cannot be modelled.
+    """
     sentences = [] if has_intervals else [NO_BOOTSTRAPS]
     for group, (one, several) in _SENTENCES.items():
         if names := [stock for stock, each in verdicts.items() if _headline_group(each) == group]:

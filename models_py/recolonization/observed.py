@@ -26,7 +26,11 @@ def report_observed(rows: Rows, river: River, options: Options) -> None:
 
 
 def _compare_with_history(rows: Rows, river: River, options: Options) -> None:
-    """Add recent spawners beside the historical ones, and the share of each above the barrier."""
+    """Add the share of recent spawners that is above the barrier.
+
+    If the options give `historical` numbers, it adds their share too, and each beside its recent
+    spawners.
+    """
     # The fitted years end with the last count above zero, but later zeros are recent counts too.
     last = river.observed.filter(items=river.spelled.values()).dropna(how="all").index.max()
     counts = river.observed[river.observed.index > last - RECENT_GENERATIONS * options.generation]

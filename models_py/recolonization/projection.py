@@ -120,7 +120,8 @@ class Projection:
     def _movement_matrix(self, x: Array) -> tuple[Array, Array]:
         """Return the share of each home's fish that spawn at each destination (eq. 2).
 
-        Also returns its derivatives with respect to straying, decay and attraction.
+        Also returns its derivatives with respect to straying, decay and attraction. Without
+        dispersal, the matrix is the identity and the derivatives are empty.
         """
         n, options = len(self.river.names), self.options
         if not self.effects.dispersal:
@@ -156,7 +157,10 @@ class Projection:
         return Trajectories(spawners, survivors, moves, slopes if with_slopes else None)
 
     def log_counts(self, x: Array, *, with_slopes: bool = False) -> tuple[Array, Array]:
-        """Return the log of each predicted count, and its derivatives if `with_slopes` is true."""
+        """Return the log predicted counts, as parameter set by count, and their derivatives.
+
+        Without `with_slopes`, the derivatives are an empty array.
+        """
         river, paths = self.river, self.project(x, with_slopes=with_slopes)
         fish = (paths.spawners[:, river.count_year] * river.count_members).sum(axis=2)
         if paths.slopes is None:

@@ -99,15 +99,18 @@ def combine_replacement(
 ) -> Replacement:
     """Combine the consulted models' figures for one population's replacement after harvest.
 
-    A candidate has no process error, so it cannot see a population recover from bad years. It can
-    draw any steady population as a level line, and then allows for 1 or less whatever the truth.
-    So its lower end gives way to the state-space model's, unless it rules replacement out. Where only
-    the candidates with dispersal are in doubt, the cause is strays and not a level line, and the
-    state-space model must be `MIN_CHANCE_DESPITE_STRAYS`.
+    `candidates` has the selected one first. Its estimate is kept, unless the adjusted intervals all
+    lie above it; the state-space model's then takes its place.
 
-    Where the interval does not lie above 1, the state-space model's lower end is moved out to
-    `far_lower`. Its prior expects some limit on numbers, which pulls that end too high for a
-    population just short of replacement.
+    A candidate has no process error, so it cannot see a population recover from bad years. It can
+    draw any steady population as a level line, and then allows for 1 or less whatever the truth. So
+    if the state-space model's interval lies above 1, such a lower end gives way to that model's,
+    unless a candidate rules replacement out. Where only the candidates with dispersal are in doubt,
+    the cause is strays and not a level line, and the state-space model's `chance_of_replacement`
+    must exceed `MIN_CHANCE_DESPITE_STRAYS`.
+
+    Otherwise, the state-space model's lower end is moved out to `far_lower`. Its prior expects some
+    limit on numbers, which pulls that end too high for a population just short of replacement.
     """
     estimate, rates = next(iter(candidates.values())).estimate, candidates.values()
     doubters = [rate for rate in rates if rate.lower <= 1]

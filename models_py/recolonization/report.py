@@ -19,8 +19,9 @@ def summarise_refits(values: Array) -> Columns:
 
 
 def arrivals(paths: Trajectories, routes: Array) -> Array:
-    """Return the spawners that came by these home-to-destination routes, as parameter set by year
-    by destination.
+    """Return the spawners that came by these routes, as parameter set by year by destination.
+
+    `routes` is home by destination, with 1 for each route that counts.
     """
     return paths.survivors @ (paths.moves * routes)
 
@@ -84,9 +85,10 @@ def report_estimates(rows: Rows, optimum: Optimum, refits: Array) -> None:
 def report_flow(
     rows: Rows, optimum: Optimum, refits: Array, posterior: Draws | None, *, with_curves: bool
 ) -> None:
-    """Add the effect of flow, and optionally its curves on each side of the barrier.
+    """Add the effect per unit of flow and, if `with_curves`, its curve on each side of the barrier.
 
-    The bootstrap has no process error, so the interval also spans the state-space model's.
+    There is an interval only with bootstrap `refits`. The bootstrap has no process error, so the
+    interval also spans that of any `posterior` from the state-space model.
     """
     model, at = optimum.projection, optimum.projection.at["flow"].start
     effect = summarise_refits(np.vstack([optimum.x, refits])[:, at])
@@ -111,7 +113,8 @@ def report_flow(
 def report_straying_matrix(rows: Rows, optimum: Optimum, refits: Array) -> None:
     """Add the paper's p[i, j]: the share of each population's strays that go to each destination.
 
-    A row's `stock` is the strays' home, and its `region` is their destination.
+    A row's `stock` is the strays' home, and its `region` is their destination. The shares are
+    flagged as arbitrary if the fit has no strays.
     """
     model, x = optimum.projection, np.vstack([optimum.x, refits])
     names, probabilities = model.river.names, model.stray_probabilities(x)

@@ -189,9 +189,10 @@ def build_river(selected: RiverObservations, options: Options, result: Result) -
 def _select_fittable(
     observed: pd.DataFrame, spelled: dict[str, str], options: Options, result: Result
 ) -> list[str]:
-    """Return the populations with enough counts above zero, and warn of the others.
+    """Return the populations with enough counts above zero, by their names in the options.
 
-    Raises Skipped if there are none.
+    Counts of a total that includes a population count towards it. Warns of those left out, and of
+    any population or total with no count of its own. Raises Skipped if none is kept.
     """
 
     def n_counts(name: str) -> int:
@@ -226,7 +227,8 @@ def _list_counts(
 ) -> pd.DataFrame:
     """Return the counts that enter the likelihood, as rows of stock, year and count.
 
-    Zeros are left out, as is a total in a year when all its parts were counted.
+    `groups` gives the populations in each stock or total. Zeros are left out with a warning in
+    `result`. A total is left out in a year when all its parts have counts above zero.
     """
     rows = []
     for stock, members in groups.items():
@@ -255,6 +257,8 @@ def _harvest_rates(data: pd.DataFrame, listed: list[str], years: Array, result: 
     """Return each year's harvest rate: the median over the listed stocks, with gaps filled.
 
     Another stock may be of another river, so its rate is used only where the listed ones have none.
+    A gap gets the other years' mean, or 0 if no rate is known. Warns in `result` of rates that are
+    borrowed, filled, differ among stocks or never change.
     """
     rated = data[data["harvest_rate"].notna() & data["year"].isin(years)]
     is_listed = rated["stock"].isin(listed)
@@ -289,7 +293,11 @@ def _harvest_rates(data: pd.DataFrame, listed: list[str], years: Array, result: 
 def _flow_anomalies(
     data: pd.DataFrame, years: Array, options: Options, result: Result
 ) -> Array | None:
-    """Return each year's flow minus the long-run mean, or None with a warning if it is unusable."""
+    """Return each year's flow minus the long-run mean, or None with a warning if it is unusable.
+
+    It is unusable if no `flow_series` is named, if it is constant, or if over a quarter of the
+    years lack it. Fewer gaps are filled with 0, also with a warning.
+    """
     if not options.flow_series:
         result.warn("No flow_series is named, so the candidates with flow were skipped.")
         return None

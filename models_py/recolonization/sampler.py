@@ -56,7 +56,10 @@ def sample(posterior: SamplingTarget, random: np.random.Generator, sweeps: int) 
 
 
 def _next_power_increment(log_likelihood: Array, max_rise: float) -> float:
-    """Return the largest rise in the likelihood's power, up to `max_rise`, that keeps enough particles."""
+    """Return the largest rise in the likelihood's power, up to `max_rise`, that keeps enough particles.
+
+    If none does, it returns the smallest rise tried.
+    """
     rises = max_rise * 0.8 ** np.arange(80)
     weights = np.exp(rises[:, None] * (log_likelihood - log_likelihood.max()))
     kept = weights.mean(axis=1) ** 2 / (weights**2).mean(axis=1)
@@ -71,9 +74,10 @@ def _sweep(
     power: float,
     random: np.random.Generator,
 ) -> None:
-    """Move each block once, in place, by differential evolution.
+    """Try one move of each block by differential evolution, updating `x` and `log_likelihood` in place.
 
-    A particle's step is a multiple of the difference between two of the other half's particles.
+    A particle's step is a multiple of the difference between two of the other half's particles. It
+    is accepted by the Metropolis rule, with the likelihood raised to `power`.
     """
     log_prior, half = posterior.log_prior(x), len(x) // 2
     for block in posterior.blocks:

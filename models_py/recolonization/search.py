@@ -51,10 +51,10 @@ def levenberg_marquardt(
 ) -> tuple[Array, Array, Array]:
     """Minimise the squared errors from `targets` within the bounds, from every start at once.
 
-    No start ever gets worse.
-
-    SciPy's solver takes one start at a time, and would spend its time in Python's loop over years.
-    Returns the parameters, their sums of squares, and which rows settled.
+    `targets` are log counts, shared or in one row per start. Returns the parameters, their sums of
+    squares, and which rows settled within `steps`, meaning that their relative gains fell below
+    `tolerance`. No start ever gets worse. SciPy's solver takes one start at a time, and would spend
+    its time in Python's loop over years.
     """
     lower, upper = projection.lower, projection.upper
     x = np.clip(starts, lower, upper)
@@ -201,7 +201,8 @@ def _redraw_one_population(projection: Projection, x: Array, random: np.random.G
 def _exponential_starts(projection: Projection, x: Array) -> Array:
     """Return starts that copy `x`, but each with one population on the exponential trend of its counts.
 
-    That peak is narrow, since any error in alpha compounds, and random starts often miss it.
+    That peak is narrow, since any error in alpha compounds, and random starts often miss it. A
+    population needs counts of its own in two generations to get a start.
     """
     river, at = projection.river, projection.at
     n, starts = len(river.names), []

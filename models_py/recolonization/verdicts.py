@@ -92,7 +92,8 @@ def judge_fitted(
 ) -> dict[Timing, dict[str, Verdict]]:
     """Add each fitted population's replacement, and return its verdicts before and after harvest.
 
-    The verdicts are by timing and then by stock. There are none without intervals.
+    The verdicts are by timing and then by stock. `posterior` has the state-space model's draws of
+    replacement before harvest. If it is None, there are no intervals and no verdicts.
     """
     river = consulted[0].optimum.projection.river
     factors = {Timing.BEFORE: 1 / river.mean_survival, Timing.AFTER: 1.0}
@@ -118,8 +119,9 @@ def judge_fitted(
 def decide_verdict(rate: Replacement, evidence: Evidence) -> Verdict:
     """Return whether a population is self-sustaining, a sink or undetermined, with the reason.
 
-    Without dispersal, a sink can look like a population at its capacity. So `rate` spans all the
-    models.
+    It is a sink if `rate`'s interval lies below 1. It is self-sustaining if that lies above 1, no
+    zeros contradict the fit, and it is alone or a candidate with dispersal was fitted. Without
+    dispersal, a sink can look like a population at its capacity. So `rate` spans all the models.
     """
     unknown, unit = "may or may not replace itself", "of its own fish return per spawner"
     ends = f"{rate.lower:.2f} to {rate.upper:.2f}"
@@ -151,7 +153,11 @@ def decide_verdict(rate: Replacement, evidence: Evidence) -> Verdict:
 
 
 def _describe_disagreement(rate: Replacement) -> str:
-    """Return a sentence naming the models that disagree with the selected candidate, or "" if none."""
+    """Return a sentence, with a leading space, naming the models that disagree with the selected one.
+
+    Returns "" if none does, or unless the selected candidate's interval lies wholly above or below
+    1. A model whose interval includes 1 counts as disagreeing.
+    """
     sides = {name: (lower > 1) - 1 * (upper < 1) for name, (lower, upper) in rate.intervals.items()}
     selected = next(iter(sides.values()))
     against = [name for name, side in sides.items() if side != selected]

@@ -13,9 +13,9 @@ TOO_MANY_TO_MISS = 10
 
 
 def known_counts(observed: pd.DataFrame, stock: str, totals: dict[str, list[str]]) -> pd.Series:
-    """Return a population's counts by year.
+    """Return a population's counts by year, without the years that have none.
 
-    A total of zero counts as zero for each of its members.
+    Where it has no count of its own, a total of zero that includes it counts as zero.
     """
     counts = observed.reindex(columns=[stock])[stock]
     sums = observed.reindex(columns=[name for name, parts in totals.items() if stock in parts])
@@ -32,7 +32,11 @@ def zeros_after_fish(counts: pd.Series, generation: int) -> list[int]:
 
 
 def final_zeros(counts: pd.Series, generation: int) -> list[int]:
-    """Return the years of zeros that show a population to have died out, or none if it has not."""
+    """Return the years of zeros that show a population to have died out, or [] if it has not.
+
+    They come after its last fish, in cycle lines that once had fish, and must cover
+    `EMPTY_GENERATIONS` generations. If it never had fish, all its zeros count.
+    """
     if (counts > 0).any():
         last_seen = counts.index[counts > 0].max()
         years = [year for year in zeros_after_fish(counts, generation) if year > last_seen]
@@ -45,9 +49,9 @@ def final_zeros(counts: pd.Series, generation: int) -> list[int]:
 def contradicting_zeros(river: River, stock: str, fitted: Array, generation: int) -> list[int]:
     """Return the years whose count is zero although the fit has too many spawners to miss.
 
-    `fitted` has the spawners in each of the river's years.
-
-    A fit ends with the last count above zero, so a later zero is compared with its line's last year.
+    Only zeros that follow fish in their cycle line count. `fitted` has the spawners in each of the
+    river's years. A fit ends with the last count above zero, so a later zero is compared with its
+    line's last year.
     """
     years = []
     for year in zeros_after_fish(known_counts(river.observed, stock, river.totals), generation):

@@ -75,7 +75,8 @@ class ResponseSeries:
     def regression(self, rows: Array, *columns: Array) -> NoisyRegression | None:
         """Set up the regression on the baseline and `columns`, for the years in the mask `rows`.
 
-        Returns None if that would leave too few degrees of freedom.
+        Columns that depend on earlier ones are dropped. Returns None if too few degrees of freedom
+        are left.
         """
         design = drop_dependent_columns(np.column_stack([self.baseline, *columns])[rows])
         if rows.sum() - design.shape[1] < MIN_DEGREES:
@@ -273,7 +274,8 @@ def _likelihood_ratios(
 ) -> dict[Form, Array]:
     """Return each form's likelihood ratio statistic for each column of `responses`.
 
-    A form is compared with the model without it, on the years where it is known.
+    A form is compared with the model without it, on the years where it is known. One that adds
+    nothing to that model, or has too few years, gets no entry.
     """
     values, ratios = series.standardised(), {}
     groups: dict[tuple[bytes, str | None], list[Form]] = {}

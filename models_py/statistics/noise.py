@@ -89,7 +89,10 @@ class NoisyRegression:
         return np.einsum("kys,kys->ks", residuals, residuals)
 
     def deviances(self, squares: Array) -> Array:
-        """Return minus twice the log posterior of each kind of noise, up to a constant."""
+        """Return minus twice the log posterior of each kind of noise, up to a constant.
+
+        `squares` and the result are both kind of noise by series.
+        """
         return self.degrees * np.log(np.maximum(squares, 1e-200)) + self.penalty[:, None]
 
     def weights(self, values: Array) -> Array:
@@ -106,12 +109,10 @@ class NoisyRegression:
         return rows / np.maximum(rows.std(axis=1, keepdims=True), 1e-300)
 
     def surrogates(self, values: Array, innovations: Array, quantiles: Array) -> Array:
-        """Return surrogate series, as year by surrogate, with the kinds of noise that `values`
-        could have.
+        """Return series of pure noise, as year by surrogate, of the kinds that `values` could have.
 
-        Each is built from one column of `innovations`.
-
-        `quantiles` are uniform draws that pick each surrogate's kind from the posterior.
+        Each is built from one column of `innovations`. `quantiles` are uniform draws that pick each
+        surrogate's kind from the posterior.
         """
         kinds = np.searchsorted(self.weights(values).cumsum()[:-1], quantiles)
         noise = np.empty(innovations.shape)

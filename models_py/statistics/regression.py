@@ -56,7 +56,10 @@ class Regression:
         return predictor_std_error(design, self.covariance)
 
     def draw(self, random: np.random.Generator, size: int) -> tuple[Array, Array]:
-        """Draw the coefficients and sigma from their exact posterior under flat priors."""
+        """Draw the coefficients and sigma from their exact posterior under flat priors.
+
+        Returns the coefficients as draw by coefficient, and one sigma per draw.
+        """
         sigma = self.sigma * np.sqrt(self.degrees / random.chisquare(self.degrees, size))
         return self.coefficients + sigma[:, None] * _normal_draws(
             self.unscaled_covariance, random, size

@@ -43,7 +43,7 @@ def regress_with_statsmodels(design: Array, response: Array) -> Regression:
 
 
 def residual_statistics(residuals: Array) -> dict[str, float]:
-    """Return tests of the residuals' independence and normality, or nothing for an exact fit.
+    """Return tests of the residuals' independence and normality by name, or {} for an exact fit.
 
     Neighbouring residuals are taken to be one time step apart.
     """
@@ -62,9 +62,10 @@ def residual_statistics(residuals: Array) -> dict[str, float]:
 
 
 def report_residual_diagnostics(rows: Rows, design: Array, response: Array) -> None:
-    """Add tests of a regression's residuals to `results.diagnostics`.
+    """Regress `response` on `design`, and add tests of the residuals to `results.diagnostics`.
 
-    The rows must be in time order. A regression that fits exactly, or has too few rows, gets none.
+    The rows must be in time order. A regression that fits exactly, has too few rows, or has a
+    column of zeros gets none.
     """
     from statsmodels.stats.diagnostic import het_breuschpagan
     from statsmodels.stats.outliers_influence import OLSInfluence

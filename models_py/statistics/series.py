@@ -24,7 +24,10 @@ def standardise(values: Array) -> Array:
 
 
 def correlate(one: Array, other: Array) -> tuple[float, float, int]:
-    """Return Pearson's r, its P value and the number of pairs in which both values are known."""
+    """Return Pearson's r, its P value and the number of pairs in which both values are known.
+
+    The first two are NaN if there are under three pairs, or if either series is constant in them.
+    """
     both = np.isfinite(one) & np.isfinite(other)
     n = int(both.sum())
     if n < 3 or not (varies(one[both]) and varies(other[both])):

@@ -72,7 +72,10 @@ def credible_sign(draws: Array, probability: float = TWO_SIDED_QUANTILE) -> int:
 def has_interaction(
     series: ResponseSeries, first: str, second: str, random: np.random.Generator
 ) -> bool:
-    """Return whether two covariates' product has a significant effect, beside their main effects."""
+    """Return whether two covariates' product has a significant effect, beside their main effects.
+
+    It is False if that effect cannot be estimated.
+    """
     values = series.standardised()
     a, b = values[first], values[second]
     draws = _draw(

@@ -41,9 +41,10 @@ class Sharing:
 def measure_sharing(
     series: Sequence[ResponseSeries], step: int, random: np.random.Generator
 ) -> Sharing | None:
-    """Test whether the series vary together by more than independent series would.
+    """Test whether the series vary together, about their baselines, more than independent ones would.
 
-    Neighbouring years are `step` apart. Returns None if too few years have two series.
+    Neighbouring years are `step` apart. A series too short to fit is left out. Returns None if too
+    few years have two series.
     """
     fits = [(one, one.baseline_fit) for one in series]
     usable = [(one, fit) for one, fit in fits if fit]

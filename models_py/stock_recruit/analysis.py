@@ -59,7 +59,8 @@ def fit(
         goals from percentiles of its escapements instead.
 
     Raises:
-        Skipped: The data support neither a curve nor a percentile goal.
+        Skipped: The data support neither a curve nor a percentile goal. Its `result` may still have
+            verdicts on trends.
         ValueError: A required column is missing, a brood year is repeated, or a covariate value is
             repeated or infinite.
     """
@@ -127,7 +128,8 @@ def _assess_whole_stock(
 ) -> Assessment:
     """Add the candidates of a stock that is not split into pink lines, and return its assessment.
 
-    A stock with a four-year cycle is assessed by the Larkin curve of its dominant line.
+    A stock with a four-year cycle is assessed by the Larkin curve of its dominant line. If that
+    curve cannot be fitted, it warns and uses the chosen curve of `forms`, as for any other stock.
     """
     is_asked = "larkin" in options.forms
     may_cycle = is_asked or options.cyclic is not None or not options.forms_compete
@@ -163,8 +165,9 @@ def _assess_each_line(
 ) -> list[Assessment]:
     """Add the candidates of pink salmon that have both lines, and return their assessments.
 
-    The first assessment is the selected one. The pooled curve is used only if neither line has
-    enough broods.
+    The first assessment is the selected one. A line with too few broods gets a warning and no
+    curve. If both have too few, the pooled curve assesses the first line alone, and gives it no
+    status if the lines differ too much in size.
     """
     line_fits = {}
     for counts in lines:
@@ -198,7 +201,10 @@ def _assess_each_line(
 
 
 def _count_latest_failures(data: pd.DataFrame, assessment: Assessment) -> int:
-    """Count the broods after the last fitted one that had spawners but no recruits."""
+    """Count the broods after the last fitted one that had spawners but zero recruits.
+
+    For pink salmon, only the assessed line counts.
+    """
     years, spawners, recruits = (
         data[name].to_numpy() for name in ("brood_year", "spawners", "recruits")
     )
@@ -220,7 +226,8 @@ def _report_without_curve(
 ) -> Result:
     """Return a result with percentile goals and trends, for a stock that has no curve.
 
-    Raises Skipped, with the reason `why`, if there is no percentile goal either.
+    Raises Skipped, with the reason `why`, if there is no percentile goal either. With enough
+    counts, that exception's `result` still has the trend verdicts.
     """
     result = Result()
     goals = []
@@ -270,7 +277,10 @@ def _warn_of_inputs(data: pd.DataFrame, broods: SpawnerRecruitBroods, result: Re
 
 
 def summarise_stocks(verdicts: pd.DataFrame) -> str:
-    """Return the headline for many stocks: how many have each status, and each covariate's support."""
+    """Return the headline for many stocks: how many have each status, and each covariate's support.
+
+    It also counts those whose latest broods could not replace themselves.
+    """
     latest = verdicts[verdicts["selected"].eq(True)]
     colours = latest.loc[latest["subject"] == "status", "verdict"].value_counts()
     colours_in_order = Colour.RED, Colour.AMBER, Colour.GREEN

@@ -28,7 +28,11 @@ class Ar1Likelihood:
         self.earlier = np.roll(self.columns, 1, axis=0)
 
     def whitened(self, phis: Array) -> tuple[Array, Array]:
-        """Return the design and response with independent errors, and the summed log scaling, per phi."""
+        """Return the design and response with independent errors, and the summed log scaling, per phi.
+
+        The first is phi by brood by column, where the columns are the intercept, minus spawners and
+        ln(R/S).
+        """
         carried = (self.is_linked * phis[:, None] ** self.steps)[..., None]
         scale = np.sqrt((1 - carried**2) / (1 - phis[:, None, None] ** 2))
         return (self.columns - carried * self.earlier) / scale, np.log(scale).sum(axis=(1, 2))

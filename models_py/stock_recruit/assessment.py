@@ -72,9 +72,10 @@ class Assessment:
 
 
 def report_assessment(assessment: Assessment, options: Options, subject: str) -> list[str]:
-    """Add the goals, status and productivity verdicts, and return sentences for the headline.
+    """Add the goals, status, productivity verdict and warnings, and return sentences for the headline.
 
-    `subject` is what those sentences call the stock or line.
+    `subject` is what those sentences call the stock or line. If there is no status, the first says
+    why. Any of the others may be "".
     """
     if not explain_missing_points(assessment.curve):
         report_yield_profiles(assessment.rows, assessment.curve, options)
@@ -117,7 +118,10 @@ def _assess_status(assessment: Assessment, options: Options) -> Status | str:
 
 
 def _describe_benchmarks(curve: Curve, options: Options) -> str:
-    """Return a sentence that states Smsy and Umsy, or why the curve does not determine them."""
+    """Return a sentence that states Smsy and Umsy, or why the curve does not determine them.
+
+    Returns "" if the fit has a problem, or has density dependence but cannot replace itself.
+    """
     name = _NAMES[curve.form]
     if explain_missing_points(curve):
         is_unlimited = not curve.problem and curve["beta"] <= 0
@@ -144,8 +148,8 @@ def _describe_benchmarks(curve: Curve, options: Options) -> str:
 def _report_productivity(assessment: Assessment) -> str:
     """Add the `productivity` verdict from the drifting Ricker, if there is one.
 
-    Returns its sentence if productivity has fallen or is below replacement, and otherwise an empty
-    string.
+    If that fit has a problem, the only verdict added is "below replacement". Returns the verdict's
+    sentences if productivity has fallen or is below replacement, and otherwise "".
     """
     if not (drifting := assessment.drifting):
         return ""
@@ -182,7 +186,11 @@ def _report_productivity(assessment: Assessment) -> str:
 
 
 def _warn_of_rivals(assessment: Assessment, status: Status, options: Options) -> None:
-    """Warn if a rival curve would give the stock a different status."""
+    """Warn if a rival curve would give the stock a different status.
+
+    There is no warning if the stock very probably cannot replace itself, or if green was withheld
+    for its latest brood.
+    """
     assert assessment.counts.recent is not None
     others = [
         f"{rival_status.colour} by {rival.form}"

@@ -47,7 +47,11 @@ class SpawnerRecruitBroods:
 
 
 def tidy_rows(data: pd.DataFrame) -> pd.DataFrame:
-    """Return the rows in order of year, with every optional column and no nullable pandas types."""
+    """Return the rows in order of year, with every optional column and no nullable pandas types.
+
+    Other columns are dropped, and the species is put in lower case. Raises Skipped if there are no
+    rows, and ValueError for a missing column or a repeated year.
+    """
     require_columns(data, "brood_year", "spawners", "recruits")
     require_one_row(data, "brood_year")
     if data.empty:

@@ -42,7 +42,12 @@ class FormComparison:
 
 
 def compare_forms(broods: SpawnerRecruitBroods, options: Options) -> FormComparison:
-    """Fit and rank the forms that the options list, and choose the one that sets the benchmarks."""
+    """Fit and rank the forms that the options list, and choose the one that sets the benchmarks.
+
+    The plain Ricker is always fitted, and with few broods it is the only one. The best AICc is
+    chosen if `options.forms_compete`. Otherwise the AR(1) Ricker is, or the plain one if that has
+    no sound fit.
+    """
     wanted = {"ricker", *(options.forms if len(broods.years) >= MIN_BROODS_FOR_ALL_FORMS else ())}
     curves = [
         fit(broods, options.random(stream))
@@ -62,9 +67,10 @@ def compare_forms(broods: SpawnerRecruitBroods, options: Options) -> FormCompari
 def report_comparison(
     result: Result, comparison: FormComparison, *, line: str | None, suffix: str, is_selected: bool
 ) -> Rows:
-    """Add each form as a candidate, with `suffix` after its label.
+    """Add each form as a candidate, with its estimates and fit, and return the chosen one's writer.
 
-    Return the chosen one's writer.
+    `suffix` follows each label, and `line` is the rows' `brood_line`. The chosen form is marked as
+    selected only if `is_selected`.
     """
     for position, curve in enumerate(comparison.curves):
         rows = result.candidate(

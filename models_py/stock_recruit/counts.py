@@ -34,7 +34,10 @@ class SpawnerCounts:
 
     @property
     def recent(self) -> float | None:
-        """The last generation's geometric mean. None if under half of its years were counted."""
+        """The last generation's geometric mean. None if under half of its years were counted.
+
+        It is 0 if any of its counts is zero.
+        """
         counts = self.spawners[self.in_last_generation]
         if 2 * len(counts) < self.generation:
             return None

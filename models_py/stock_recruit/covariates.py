@@ -17,7 +17,11 @@ from models_py.wording import format_count
 def report_covariates(
     result: Result, broods: SpawnerRecruitBroods, covariates: pd.DataFrame | None, options: Options
 ) -> str:
-    """Add each covariate's candidates and verdict, and return sentences for the headline."""
+    """Add each covariate's candidates and verdict, and return sentences for the headline.
+
+    One that is constant, or known for too few broods, gets a warning instead of candidates. Returns
+    "" if the options name no covariate.
+    """
     tried = {}
     for name in options.covariates:
         values = look_up_covariate(covariates, name, broods.years)

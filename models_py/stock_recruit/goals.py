@@ -19,7 +19,8 @@ MIN_YEARS = 10
 def compute_yield_shares(curve: Curve, spawners: Array, *, corrected: bool) -> Array:
     """Return the yield at these spawners as a share of the maximum yield, as draw by spawners.
 
-    Each draw is compared with its own maximum. A draw that has no maximum gets 0.
+    Each draw is compared with its own maximum. A draw that has no maximum gets 0. With `corrected`,
+    yields are from mean recruits instead of median recruits.
     """
     draws = curve.draws
     ln_alpha = (draws.ln_alpha + corrected * draws.variance / 2)[:, None]
@@ -34,7 +35,11 @@ def compute_yield_shares(curve: Curve, spawners: Array, *, corrected: bool) -> A
 
 
 def report_yield_profiles(rows: Rows, curve: Curve, options: Options) -> None:
-    """Add the chance of 90%, 80% and 70% of maximum yield by spawners, and the goal ranges."""
+    """Add the chance of 90%, 80% and 70% of maximum yield by spawners, and the goal ranges.
+
+    A goal range spans the spawners at which that chance reaches `goal_probability`, and is left out
+    if there are none.
+    """
     s_msy = float(curve.reference_points(corrected=options.corrected).estimates["s_msy"])
     spawners = np.linspace(0, 3 * s_msy, PROFILE_POINTS)
     shares = compute_yield_shares(curve, spawners, corrected=options.corrected)
@@ -68,7 +73,9 @@ def report_percentile_goals(
 ) -> list[PercentileGoal]:
     """Add escapement goals from percentiles of the counts, where there are enough, and return them.
 
-    Pink salmon get one per line. The line counted last comes first, and is the one selected.
+    Pink salmon get one per line, with a warning for a line that has too few counts although the
+    stock has enough. The line counted last comes first. With `selected`, the first goal is the
+    selected one.
     """
     counted, minimum = data.dropna(subset="spawners"), max(MIN_YEARS, options.min_broods)
     step = count_brood_lines(data)
@@ -94,7 +101,10 @@ def report_percentile_goals(
 def _report_percentiles(
     result: Result, line: str | None, data: pd.DataFrame, options: Options, *, selected: bool
 ) -> PercentileGoal:
-    """Add one percentile goal, by the three tiers of Clark and others (2014) as ADF&G uses them."""
+    """Add one percentile goal, by the three tiers of Clark and others (2014) as ADF&G uses them.
+
+    Returns the goal. Warns if the counts vary less than fourfold, or if harvest averages over 40%.
+    """
     counts = data["spawners"].to_numpy(float)
     contrast = counts.max() / counts.min() if counts.min() else np.inf
     is_precise = options.precise_counts

@@ -78,7 +78,10 @@ def measure_dominance(counts: SpawnerCounts) -> tuple[float, float]:
 
 
 def describe_shift(counts: SpawnerCounts, dominant: int) -> str:
-    """Return a sentence if another line has been larger over the last three cycles, or else ""."""
+    """Return a sentence if another line has been larger over the last three cycles, or else "".
+
+    `dominant` is the dominant line's year modulo 4.
+    """
     recent = counts.years > counts.last_year - 3 * CYCLE
     sizes = pd.Series(counts.logs[recent]).groupby(counts.years[recent] % CYCLE).mean()
     if (largest := int(sizes.idxmax())) == dominant:

@@ -15,7 +15,8 @@ from models_py.interface import Array
 def _scale_and_bound(points: dict[str, Array], ln_alpha: Any, beta: Any) -> dict[str, Array]:
     """Scale reference points computed for beta = 1, and make the undefined ones zero or infinite.
 
-    Every number of spawners scales as 1 / beta.
+    Every number of spawners scales as 1 / beta, and is infinite unless beta is positive. Where
+    ln_alpha is not positive, every point but `s_max` is zero instead.
     """
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return {

@@ -24,7 +24,10 @@ def explain_missing_points(curve: Curve) -> str | None:
 
 
 def report_estimates(rows: Rows, curve: Curve, terms: dict[str, Columns] | None = None) -> None:
-    """Add the curve's parameters, or `terms` in their place, and then its reference points."""
+    """Add the curve's parameters, or `terms` in their place, and then any reference points that it has.
+
+    Each point is added for median recruits, and with the suffix `_corrected` for mean recruits.
+    """
     for term, columns in (terms or curve.terms).items():
         rows.estimate(term, **columns)
     if explain_missing_points(curve):
@@ -39,7 +42,10 @@ def report_estimates(rows: Rows, curve: Curve, terms: dict[str, Columns] | None 
 
 
 def report_fit(rows: Rows, curve: Curve, broods: SpawnerRecruitBroods) -> None:
-    """Add each brood's fitted recruits and residual, and the median curve with its interval."""
+    """Add each brood's fitted recruits and residual, and the median curve with its interval.
+
+    A drifting Ricker also gets each brood's ln_alpha.
+    """
     median = broods.spawners * np.exp(curve.fitted)
     interval_factor = np.exp(Z95 * np.sqrt(curve.variance))
     rows.add(

@@ -101,9 +101,10 @@ def assess_status(
 ) -> Status | None:
     """Return the chance of each colour, given recent `spawners` and the curve's benchmarks.
 
-    Returns None if the curve gives no benchmarks and the stock may be able to replace itself.
-
-    A draw without density dependence has no benchmarks, and is left out unless it fails.
+    `drifting`, the drifting Ricker, can make the stock red by a lasting failure to replace itself,
+    or move green to amber by a recent one. If the curve has a problem or no density dependence, the
+    status has only the chance of red, or is None if the stock may be able to replace itself. A draw
+    without density dependence has no benchmarks, and is left out unless it fails.
     """
     fails = _fails_to_replace(curve, corrected=corrected)
     failing_now = _chance_of_lasting_failure(drifting, corrected=corrected) if drifting else 0
@@ -154,7 +155,10 @@ def report_status(rows: Rows, counts: SpawnerCounts, status: Status) -> None:
 
 
 def report_recent_spawners(rows: Rows, counts: SpawnerCounts) -> None:
-    """Add the last generation's mean spawners, and warn if it is unknown or includes a zero."""
+    """Add the last generation's geometric mean spawners, and warn if it includes a zero.
+
+    If too little of that generation was counted, it only warns.
+    """
     recent = counts.spawners[counts.in_last_generation]
     if counts.recent is None:
         rows.result.warn(
@@ -173,7 +177,8 @@ def report_recent_spawners(rows: Rows, counts: SpawnerCounts) -> None:
 def report_goal(rows: Rows, data: pd.DataFrame, counts: SpawnerCounts) -> str:
     """Add the `goal` verdict, which compares recent spawners with the stock's escapement goal.
 
-    Returns a sentence for the headline, which is empty if there is no goal or no recent count.
+    Returns a sentence for the headline. If there is no goal, or too little of the last generation
+    was counted, it adds nothing and returns "".
     """
     lower, upper, mean = data["goal_lower"].iloc[0], data["goal_upper"].iloc[0], counts.recent
     if mean is None or (np.isnan(lower) and np.isnan(upper)):

@@ -101,7 +101,11 @@ def _three_generation_change(counts: SpawnerCounts) -> float | None:
 
 
 def report_trends(rows: Rows, counts: SpawnerCounts, *, with_estimates: bool = True) -> str:
-    """Add a verdict for each measure, and return them as one sentence for the headline."""
+    """Add a verdict for each measure, and return the known ones as one sentence for the headline.
+
+    With `with_estimates`, their values are added as estimates too. If too little of the last
+    generation was counted, it adds nothing and returns "".
+    """
     found = compute_measures(counts)
     subject = f"Spawners of the {counts.line} line" if counts.line else "Spawners"
     for measure in found:
@@ -119,6 +123,9 @@ def report_trends(rows: Rows, counts: SpawnerCounts, *, with_estimates: bool = T
 
 
 def _describe(measure: TrendMeasure) -> str:
-    """Return a measure's clause with its colour, and why a mere number of fish is not green."""
+    """Return a measure's clause with its colour in brackets.
+
+    An absolute abundance that is not green gets "for so few fish" after its colour.
+    """
     is_few = measure.name == "absolute_abundance" and measure.colour != "green"
     return f"{measure.clause} ({measure.colour}{' for so few fish' * is_few})"
