@@ -51,6 +51,7 @@ _workspace_before_command: list[Path] = []
 
 
 def _print_version(is_asked: bool) -> None:
+    """Print the version and exit, if `is_asked`."""
     if is_asked:
         print(f"broodline {VERSION}")
         raise typer.Exit

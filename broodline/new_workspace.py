@@ -10,7 +10,10 @@ STARTING_SETTINGS = Path(__file__).with_name("starting_settings.toml")
 
 
 def make_workspace(workspace: Workspace) -> None:
-    """Write the starting settings, and an inbox folder and a template for each input kind."""
+    """Write the starting settings, and an inbox folder and a template for each input kind.
+
+    Existing templates are kept. Raises `BroodlineError` if the folder already has a settings file.
+    """
     if workspace.settings_file.exists():
         raise BroodlineError(f"{workspace.root} is already a workspace. Nothing was changed.")
     # Templates stay out of the inbox, where their example rows would be taken for data.

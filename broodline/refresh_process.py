@@ -13,6 +13,10 @@ from warehouse.workspace import Workspace
 
 
 def main(folder: str, *flags: str) -> None:
+    """Refresh the workspace, and print the run, or {"error": message}, as one line of JSON.
+
+    `flags` may hold --offline and --force. All other output goes to standard error.
+    """
     switch_off_telemetry()
     from flows.refresh import refresh
 

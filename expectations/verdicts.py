@@ -48,7 +48,10 @@ class Verdict:
 
 
 def check_marts(connection: Connection, suites: Sequence[Suite] = SUITES) -> list[Verdict]:
-    """Run the suites on the marts, and return one verdict per check. A query with no rows passes."""
+    """Run the suites on the marts, and return one verdict per check. A query with no rows passes.
+
+    A failed check is only reported, even a blocking one. Raises RuntimeError if a check could not run.
+    """
     config = DataContextConfig(
         store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
         progress_bars=ProgressBarsConfig(globally=False),

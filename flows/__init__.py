@@ -1,1 +1,1 @@
-"""The Prefect flows, the schedule and the `broodline` command: wiring only."""
+"""The refresh, its Prefect flows, the schedule and the alerts: wiring only."""

@@ -28,7 +28,10 @@ class Event(StrEnum):
 
 
 def send_run_alerts(workspace: Workspace, run: Run) -> list[Notice]:
-    """Alert if the run failed, or has what [alerts] asks to hear of. Return the delivery errors."""
+    """Alert if the run failed, or has what `on` under [alerts] asks for. Return the delivery errors.
+
+    "failure" asks for nothing more, "problems" for problems and stale sources, and "warnings" for all.
+    """
     if run.status == RunStatus.FAILED:
         return send_alert(workspace, Event.FAILED, [run.message, *run.problems], run)
     on = _alert_settings(workspace).on
@@ -64,7 +67,10 @@ def send_alert(
 
 
 def _alert_settings(workspace: Workspace) -> Alerts:
-    """Return [alerts]. If the settings are broken, which needs an alert, use the last release's."""
+    """Return [alerts]. If the settings are broken, which needs an alert, use the last release's.
+
+    If those cannot be read either, return the defaults, which send nothing.
+    """
     current = current_release(workspace)
     for folder in (workspace.root, *([current.release.folder(workspace)] if current else [])):
         try:
@@ -76,6 +82,7 @@ def _alert_settings(workspace: Workspace) -> Alerts:
 
 
 def _post(alerts: Alerts, report: Mapping[str, object], workspace: Workspace) -> str | None:
+    """Post the report to the webhook as JSON. Return why that failed, or None if it was delivered."""
     import httpx
 
     # A webhook's address is its secret, so no message holds it.
@@ -88,6 +95,10 @@ def _post(alerts: Alerts, report: Mapping[str, object], workspace: Workspace) ->
 
 
 def _run_command(alerts: Alerts, report: Mapping[str, object], workspace: Workspace) -> str | None:
+    """Run the alert's command in the workspace, with the report as JSON on its standard input.
+
+    Returns why that failed, or None if it succeeded.
+    """
     # No shell is involved, and the report goes in on standard input, so its text cannot be run.
     command = [expand_variables(word, "alerts.command") for word in alerts.command]
     try:

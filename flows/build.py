@@ -64,7 +64,10 @@ class Build:
         self.fitter = Fitter(workspace, workers, fitting.timeout_seconds, progress.count)
 
     def load(self) -> None:
-        """Fill the raw tables from the files, and the `settings` schema from the settings."""
+        """Fill the raw tables from the files, and the `settings` schema from the settings.
+
+        Refused files are added to the run's notices, and do not stop the build.
+        """
         self.progress.step(f"Loading {counted(len({f.label for f in self.inputs.files}), 'file')}")
         previous = self.inputs.previous
         loader = Loader(self.workspace, self.settings, accepted=previous.files if previous else [])
@@ -80,7 +83,7 @@ class Build:
         self.run.notices += [refused.notice for refused in self.loaded.refused]
 
     def reconstruct(self) -> None:
-        """Make each series of [flow_models]."""
+        """Add each series of [flow_models] to `raw.reconstructed`, and its fit to `jobs`."""
         for name, model in self.settings.flow_models.items():
             self.progress.step(f"Reconstructing {name}")
             with writing(self.database) as connection:
@@ -95,7 +98,11 @@ class Build:
         self.run_dbt(lambda: importlib.import_module("expectations.verdicts"))
 
     def check(self) -> None:
-        """Check the marts with Great Expectations, and raise if a blocking check fails."""
+        """Check the marts with Great Expectations, and raise `BroodlineError` if a blocking check fails.
+
+        Drops dbt's staging and intermediate schemas, writes the verdicts to `ops`, and adds the failed
+        checks and the warnings from loading to the run.
+        """
         from expectations.verdicts import build_reading_verdict, check_marts
 
         self.progress.step("Checking the tables")
@@ -118,7 +125,11 @@ class Build:
             )
 
     def plan(self, analysis: ValidatedAnalysis) -> list[FitJob]:
-        """Add the analysis's jobs, and return those that the cache cannot answer."""
+        """Add the analysis's jobs to `jobs`, and return those that are neither cached nor skipped.
+
+        If its inputs cannot be prepared, one failed job stands for the analysis. The fits of any models
+        that it depends on are first written to `results`.
+        """
         with writing(self.database) as connection:
             if needs := analysis.model.depends_on:
                 needed = [job.fit for job in self.jobs if job.fit.model in needs]
@@ -137,7 +148,11 @@ class Build:
         return pending
 
     def store(self) -> Release:
-        """Write the results and the history, and keep the finished database as a release."""
+        """Write the results and the history, and keep the finished database as a release.
+
+        Sets the run's message and changes, and adds notices of failed fits. It does not publish the
+        release.
+        """
         self.progress.step("Publishing")
         fits = [job.fit for job in self.jobs]
         self.run.notices += _fit_notices(fits)

@@ -52,6 +52,7 @@ def child_process(
 
 
 def _end_with_parent() -> None:
+    """Wait until standard input closes, then kill this process's descendants and exit."""
     while os.read(0, 1024):
         pass
     import psutil

@@ -24,8 +24,9 @@ def prestart_dbt(
 ) -> Iterator[DbtRunner]:
     """Start dbt in a process of its own, and yield the function that lets it run.
 
-    The process does its slow imports at once, and opens the database only when that function is
-    called. When it ends, it frees its memory and its lock on the file.
+    The process does its slow imports at once, and opens the database only when that function is called.
+    When it ends, it frees its memory and its lock on the file. That function waits for dbt, and raises
+    `BroodlineError` if it fails. `scratch` holds dbt's log and cache.
     """
     env = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")} | {
         "BROODLINE_BUILD": str(database),
@@ -54,12 +55,14 @@ def prestart_dbt(
 
 
 def _failure(log: Path) -> BroodlineError:
+    """Return the error for a failed dbt run, quoting the end of its log."""
     output = re.sub(r"(?m)^\d\d:\d\d:\d\d +", "", log.read_text("utf-8", errors="replace"))
     reason = output.rpartition("Completed with")[2].strip()[-1500:]
     return BroodlineError(f"dbt could not build the tables. Its log is {log}.\n{reason}")
 
 
 def _run_on_signal(signal: Path, command: Sequence[str]) -> None:
+    """Import dbt, wait until the file `signal` exists, and then run the dbt command."""
     cli = importlib.import_module("dbt.cli.main").cli
     for name in ("dbt.adapters.duckdb", "dbt.task.run"):
         importlib.import_module(name)

@@ -40,7 +40,10 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 
 
 def switch_off_telemetry() -> None:
-    """Switch off telemetry, threads and any proxy for loopback. Call it before importing the tools."""
+    """Set environment variables: no telemetry, one numerical thread, and no proxy for 127.0.0.1.
+
+    Call it before importing the tools.
+    """
     os.environ.update(NO_TELEMETRY | ONE_THREAD)
     for name in ("no_proxy", "NO_PROXY"):
         others = os.environ.get(name) or os.environ.get(name.swapcase(), "")

@@ -15,6 +15,7 @@ FITS_PER_TASK = 200
 
 
 def _run_task(name: str, step: Callable[[], Any]) -> Any:
+    """Run `step` as a Prefect task with this name, and return its result."""
     # Steps share the build rather than return data, which Prefect would search and serialise.
     kept = []
 
@@ -32,7 +33,10 @@ def _run_task(name: str, step: Callable[[], Any]) -> Any:
 
 
 def build_release(build: Build) -> Release:
-    """Run the build's steps as the tasks of one Prefect flow, and return the finished release."""
+    """Run the build's steps as the tasks of one Prefect flow, and return the finished release.
+
+    The workers are closed even if a step fails. The release is kept, but not yet published.
+    """
     built = []
 
     @flow(name="broodline-refresh", flow_run_name=build.run.run_id, persist_result=False)

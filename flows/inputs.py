@@ -34,7 +34,11 @@ class Inputs:
     """Failed downloads and stale sources. They concern this refresh, and are no part of a release."""
 
     def full_fingerprint(self, release: Release) -> str:
-        """Hash the files, settings, code and date. While it is unchanged, `release` needs no rebuild."""
+        """Hash the files, settings, code, libraries and date. Until it changes, `release` is up to date.
+
+        The date counts by its year. It counts by its day if the release has recent counts or future
+        dates.
+        """
         root, today, days = Path(__file__).parent.parent, dt.date.today(), _COUNTS_SETTLE_DAYS
         if release.last_count_date:
             days = min(days, (today - dt.date.fromisoformat(release.last_count_date)).days)
@@ -48,7 +52,7 @@ class Inputs:
         )
 
     def user_fingerprint(self) -> str:
-        """Hash the files and settings alone. A rollback holds until this changes.
+        """Hash the files, and the settings that affect a release. A rollback holds until this changes.
 
         It is stored, so an upgrade must not change it for the same files and settings.
         """
@@ -80,7 +84,7 @@ def gather_inputs(
 
 
 def inputs_from_archive(workspace: Workspace, release: Release, settings: bytes) -> Inputs:
-    """Return the files and settings of a release, as the archive holds them."""
+    """Return inputs that point to the archived copies of a release's files, with these settings."""
     files = [
         InputFile(
             label=version.label,

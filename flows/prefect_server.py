@@ -48,7 +48,7 @@ class Server:
 
 
 def answers(url: str) -> bool:
-    """Return whether a server responds at this address."""
+    """Return whether a request to this address succeeds within 5 seconds, or is denied with 401 or 403."""
     try:
         with urllib.request.urlopen(url, timeout=5):
             return True
@@ -67,7 +67,8 @@ def free_port() -> int:
 def point_prefect_at(workspace: Workspace, url: str, *, keep_credentials: bool = False) -> None:
     """Set the environment so that Prefect uses this server, and no other set-up on the machine.
 
-    Call it before Prefect is imported.
+    Call it before Prefect is imported. Other PREFECT_ variables are deleted, except those on telemetry
+    and, with `keep_credentials`, the keys.
     """
     kept: tuple[str, ...] = ("ANALYTICS", "TELEMETRY", "PROMOTIONAL", "PREFECT__")
     kept += ("API_KEY", "API_AUTH_STRING") if keep_credentials else ()
@@ -89,7 +90,12 @@ def point_prefect_at(workspace: Workspace, url: str, *, keep_credentials: bool =
 def server_for(
     workspace: Workspace, settings: Settings, *, scheduling: bool = False
 ) -> Iterator[Server]:
-    """Yield the Prefect server in the settings, else that of a running `serve`, else a new one."""
+    """Yield the Prefect server in the settings, else that of a running `serve`, else a new one.
+
+    Also points this process's environment at it. A new server stops when the block ends, and may not
+    answer until `wait` returns. `scheduling` is for `serve` itself, and lets refreshes find its new
+    server.
+    """
     address_file = workspace.folder("prefect") / "serving"
     if settings.prefect.api_url:
         url = expand_variables(settings.prefect.api_url, "prefect.api_url").rstrip("/")
@@ -121,7 +127,11 @@ def _served_at(address_file: Path) -> str:
 
 @contextmanager
 def _local_server(workspace: Workspace, *, scheduling: bool) -> Iterator[Server]:
-    """Start a server on loopback and yield it at once, so that other work can go on until `wait`."""
+    """Start a server on loopback and yield it at once, so that other work can go on until `wait`.
+
+    It stops when the block ends. Prefect's database is first deleted if it is damaged or too large, or
+    if its last use did not end cleanly.
+    """
     name = "serve" if scheduling else "refresh"
     home = workspace.folder("prefect", name)
     healthy = home / f"healthy-{version('prefect')}"
@@ -178,6 +188,7 @@ def _create_tables() -> None:
 
 
 def _serve(port: int, *, scheduling: bool) -> None:
+    """Run Prefect's server on this loopback port until stopped. It runs schedules if `scheduling`."""
     import uvicorn
     from prefect.server.api.server import create_app
 

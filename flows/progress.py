@@ -14,6 +14,7 @@ class Progress:
         self.is_live = sys.stderr.isatty()
 
     def step(self, text: str) -> None:
+        """Print a line for a new step, with the seconds since the start."""
         self.clear()
         self.shown = time.monotonic()
         print(
@@ -21,6 +22,7 @@ class Progress:
         )
 
     def count(self, done: int, total: int) -> None:
+        """Show "`done` of `total`", at most every 0.2 seconds on a terminal and every 15 seconds in a log."""
         # A log gets a line now and then; a terminal gets one that is rewritten.
         if time.monotonic() - self.shown > (0.2 if self.is_live else 15):
             self.clear()
@@ -29,5 +31,6 @@ class Progress:
             print(f"         {done:,} of {total:,}", end=end, file=sys.stderr, flush=True)
 
     def clear(self) -> None:
+        """Erase the running count, if the output is a terminal."""
         if self.is_live:
             print("\r" + " " * 40 + "\r", end="", file=sys.stderr, flush=True)

@@ -27,9 +27,11 @@ def refresh(
     force: bool = False,
     inputs: Inputs | None = None,
 ) -> Run:
-    """Bring the published release up to date. A failure is returned as a run, not raised.
+    """Bring the published release up to date, send any alerts, and return the record of the run.
 
-    `inputs` replaces the workspace's own files and settings, for a rebuild from the archive.
+    A failure is returned as a run. `BroodlineError` is raised only if the folder is not a workspace or
+    is locked. `force` builds even if nothing has changed. `inputs` replaces the workspace's own files
+    and settings, for a rebuild from the archive.
     """
     environment.switch_off_telemetry()
     run, progress = Run(), Progress()
@@ -62,6 +64,10 @@ def _build_and_publish(
     *,
     force: bool,
 ) -> None:
+    """Build a release unless the current one is up to date and `force` is off. Then publish, and prune.
+
+    Fills in and saves `run`. An unchanged release is published again, to update its record of runs.
+    """
     if current and not force and _is_up_to_date(workspace, current, inputs):
         run.status = RunStatus.UNCHANGED
         run.message = "Nothing has changed" + (
@@ -84,6 +90,10 @@ def _build_and_publish(
 
 
 def _is_up_to_date(workspace: Workspace, current: CurrentRelease, inputs: Inputs) -> bool:
+    """Return whether the release is undamaged and its inputs are unchanged.
+
+    After a rollback, only the user's files and settings count, and not the code or the date.
+    """
     wanted = (
         inputs.user_fingerprint()
         if current.rolled_back
@@ -93,6 +103,10 @@ def _is_up_to_date(workspace: Workspace, current: CurrentRelease, inputs: Inputs
 
 
 def _build(workspace: Workspace, inputs: Inputs, run: Run, progress: Progress) -> CurrentRelease:
+    """Build and keep a new release, with Prefect and dbt running, and return it unpublished.
+
+    If a fit failed, the result has no fingerprint of its inputs, so that the next refresh builds again.
+    """
     environment.collect_garbage_rarely()
     with (
         guarded_folder(workspace, "compiled") as compiled,
@@ -131,12 +145,17 @@ def _build(workspace: Workspace, inputs: Inputs, run: Run, progress: Progress) -
 
 
 def _send_last_events() -> None:
+    """Wait up to 10 seconds for Prefect to send its queued events to the server."""
     from prefect.events.worker import EventsWorker
 
     EventsWorker.drain_all(timeout=10)
 
 
 def _record_failure(workspace: Workspace, run: Run, error: Exception) -> None:
+    """Mark the run as failed with the error's message, save it, and delete the unfinished build.
+
+    The traceback of an unexpected error goes to last-failure.log. A failure to write either is ignored.
+    """
     run.status, run.exit_code, run.finished_at, run.changes = RunStatus.FAILED, 1, now(), []
     current = current_release(workspace)
     run.release = current.release.id if current else None

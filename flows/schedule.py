@@ -26,7 +26,10 @@ POLL_SECONDS = 3
 
 @flow(name="broodline-nightly", persist_result=False)
 def nightly(folder: str) -> None:
-    """Run a refresh in a new process, so that each night starts from the code and settings on disk."""
+    """Run a refresh in a new process, so that each night starts from the code and settings on disk.
+
+    It first waits for any refresh that is running. Raises RuntimeError unless the exit code is 0 or 3.
+    """
     while Workspace.at(folder).is_busy():
         time.sleep(POLL_SECONDS)
     with child_process("broodline", ["refresh", "--workspace", folder]) as process:
@@ -35,7 +38,7 @@ def nightly(folder: str) -> None:
 
 
 def is_overdue(workspace: Workspace, schedule: Schedule, now: dt.datetime) -> bool:
-    """Return whether a scheduled run has been missed, or there has never been one."""
+    """Return whether a scheduled time has passed since the last finished run began, or none has finished."""
     ended = [run for run in recorded_runs(workspace, last=20) if run.finished_at]
     if not ended:
         return True
@@ -46,7 +49,10 @@ def is_overdue(workspace: Workspace, schedule: Schedule, now: dt.datetime) -> bo
 
 
 def run_on_schedule(workspace: Workspace) -> None:
-    """Deploy the nightly flow to Prefect and run it whenever it is due, until stopped."""
+    """Deploy the nightly flow to Prefect and run it whenever it is due, until stopped.
+
+    It replaces the workspace's earlier deployment, and starts one run at once if one is overdue.
+    """
     from flows.schedule import nightly  # By its importable name, which Prefect stores.
 
     schedule = load_settings(workspace).schedule or Schedule()

@@ -143,7 +143,9 @@ class Plot:
     ) -> VegaLite:
         """Return a Vega-Lite layer that draws the rows with `mark`, with its data and tooltip.
 
-        `fields` maps each channel (x, y, x2 or y2) to a column. See `LayerOptions` for the rest.
+        `fields` maps each channel (x, y, x2 or y2) to a column. See `LayerOptions` for the rest. Rows
+        with a value that a log axis cannot show are left out. So are rows with a missing value, except
+        that a line keeps a missing y as a gap.
         """
         axes = {channel: self.x if channel[0] == "x" else self.y for channel in fields}
         columns = {channel: _to_json_values(rows[column]) for channel, column in fields.items()}
@@ -260,7 +262,10 @@ class Plot:
     def reference_line(
         self, *, x: float | None = None, y: float | None = None, label: str | None = None
     ) -> VegaLite:
-        """Return a layer with one dashed line: vertical at `x`, or horizontal at `y`."""
+        """Return a layer with one dashed line: vertical at `x`, or horizontal at `y`.
+
+        If the value is None or NaN, the layer has no data.
+        """
         channel, value = ("x", x) if y is None else ("y", y)
         mark = {"type": "rule", "strokeDash": [5, 4], "strokeWidth": 1.5, "color": "#333333"}
         rows = pd.DataFrame({"at": [value]}, dtype=float)
@@ -336,7 +341,7 @@ def _to_json_values(column: pd.Series, missing: str | None = None) -> list[Any]:
 
 
 def _choose_number_format(values: list[Any]) -> str:
-    """Return a d3 number format with at least four significant digits.
+    """Return a d3 number format with 4 to 15 significant digits.
 
     It has as many as the largest value has before its decimal point, so that no count is rounded.
     """
@@ -380,7 +385,7 @@ def plot_forest(
 
 
 def arrange_small_multiples(charts: list[Chart]) -> Iterator[Block]:
-    """Yield the stocks' charts in three columns, and a caption if there are too many to show all."""
+    """Yield the first MAX_SMALL_MULTIPLES charts in three columns, and a caption if any are left out."""
     yield Row(charts[:MAX_SMALL_MULTIPLES], n_columns=3)
     if charts[MAX_SMALL_MULTIPLES:]:
         yield Text(

@@ -61,7 +61,7 @@ def build_export_queries(
 def write_table(connection: Connection, query: str, path: Path) -> Path:
     """Write the query's rows to `path`, as Parquet if it ends in .parquet and otherwise as CSV.
 
-    Returns the path.
+    Returns the path. In CSV, text that looks like a formula gets a leading apostrophe.
     """
     batches: Any = connection.sql(query).to_arrow_reader(100_000)
     with replacing(path) as draft, draft.open("wb") as file:
@@ -113,7 +113,10 @@ def write_workbook(connection: Connection, queries: dict[str, str], path: Path) 
 def _write_cell(
     sheet: Any, row: int, column: int, value: Any, date_formats: dict[type, Any]
 ) -> None:
-    """Write a value to a worksheet cell as its own type, never as a formula. None leaves it empty."""
+    """Write a value to a worksheet cell as its own type, never as a formula. None leaves it empty.
+
+    Infinities, NaN, dates up to 1900 and values of other types are written as text.
+    """
     if isinstance(value, bool):
         sheet.write_boolean(row, column, value)
     elif isinstance(value, int | float) and math.isfinite(value):

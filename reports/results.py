@@ -63,10 +63,10 @@ class Results:
         return json.loads(self.fits["options"].iloc[0])
 
     def rank_candidates(self, *columns: str, **filters: Any) -> pd.DataFrame:
-        """Return a table of the top candidate models, best first within each comparison.
+        """Return the first MAX_RANKED_CANDIDATES candidates, by comparison and then best first.
 
-        `columns` adds columns of `results.candidates` to the standard ones. Empty columns are
-        dropped.
+        `columns` adds columns of `results.candidates` to the standard ones, and `filters` are as for
+        `read`. Empty columns are dropped.
         """
         rows = self.read("candidates", **filters).sort_values(
             ["comparison", "delta"], kind="stable"

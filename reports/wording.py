@@ -13,7 +13,10 @@ _LABEL_SUFFIXES = ("year", "chain", "draw", "source_row", "age")
 
 
 def format_number(value: Any, digits: int = 3) -> str:
-    """Format a number to `digits` significant digits, as in 78,200 or 0.427. NaN gives "unknown"."""
+    """Format a number to `digits` significant digits, as in 78,200 or 0.427. NaN gives "unknown".
+
+    Trailing zeros are dropped. Numbers below 0.0001, or from 1e12 up, use an exponent.
+    """
     if pd.isna(value):
         return "unknown"
     if value == 0 or not 1e-4 <= abs(value) < 1e12:
@@ -69,7 +72,11 @@ def round_for_display(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def format_cell(value: Any, column: str) -> str:
-    """Format a value for a table cell. The name of its column tells a year from a quantity."""
+    """Format a value for a table cell. The name of its column tells a year from a quantity.
+
+    A missing value gives "", and a boolean "yes" or "no". A quantity is rounded to four significant
+    digits, but never past the units.
+    """
     if not isinstance(value, str) and pd.isna(value) is True:
         return ""
     if isinstance(value, bool):

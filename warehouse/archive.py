@@ -33,11 +33,12 @@ class FileVersion:
 
     @property
     def source_key(self) -> str:
-        """What successive versions of a file have in common."""
+        """The text that identifies the file across its versions: its kind, label and occurrence."""
         return source_key(self.kind, self.label, self.occurrence)
 
     @property
     def file_id(self) -> str:
+        """A short hash of the source key, the content and the read options. It identifies this version."""
         return fingerprint.of_values(self.source_key, self.sha256, self.options)[:12]
 
     def archived_path(self, workspace: Workspace) -> Path:
@@ -62,7 +63,11 @@ def source_key(kind: str | None, label: str, occurrence: int) -> str:
 
 
 def archive_file(workspace: Workspace, version: FileVersion, path: Path) -> None:
-    """Copy the file into the archive, unless an undamaged copy is already there."""
+    """Copy the file into the archive, unless an undamaged copy is already there.
+
+    Raises a `Refusal` if what it copies is not this version's content. A copy that has only ever come
+    from a download is marked as such, so that it can be pruned later.
+    """
     kept = version.archived_path(workspace)
     download_mark = kept.with_suffix(".download")
     if not version.is_download:

@@ -32,6 +32,7 @@ class Cache:
         return entry["value"] if isinstance(entry, dict) and entry.get("key") == key else None
 
     def put(self, key: str, value: Any) -> None:
+        """Store a JSON value under this key, replacing any earlier one."""
         packed = gzip.compress(json.dumps({"key": key, "value": value}).encode(), compresslevel=1)
         with replacing(self.path(key), durable=False) as draft:
             draft.write_bytes(packed)

@@ -34,7 +34,11 @@ def identifier(name: str) -> str:
 
 @contextmanager
 def writing(path: Path) -> Iterator[Connection]:
-    """Open or create a database that only this refresh uses, in a format that DuckDB 1.x reads."""
+    """Yield a connection to a database that only this refresh uses, creating the file if need be.
+
+    The file is in a format that DuckDB 1.x reads. It is checkpointed if the block ends without an
+    error.
+    """
     config = _OFFLINE | {"storage_compatibility_version": "v1.0.0", "memory_limit": BUILD_MEMORY}
     with duckdb.connect(path, config=config) as connection:
         connection.execute("set enable_progress_bar = false; set timezone = 'UTC'")
@@ -47,7 +51,8 @@ def open_read_only(path: Path, *, is_sandboxed: bool = True) -> Connection:
     """Open a database file for reading. Close the connection, or use it in a `with` block.
 
     A sandboxed connection can touch no other file and no network. The file is attached, because
-    connecting to its path would return the old file for as long as any thread held it open.
+    connecting to its path would return the old file for as long as any thread held it open. Raises
+    `BroodlineError` if the file is missing or cannot be opened.
     """
     if not path.exists():
         raise BroodlineError(f"Nothing is published in {path.parent} yet. Run `broodline refresh`.")
@@ -67,7 +72,7 @@ def open_read_only(path: Path, *, is_sandboxed: bool = True) -> Connection:
 
 
 def require_read_only(sql: str) -> None:
-    """Raise unless every statement is a query, such as SELECT or EXPLAIN."""
+    """Raise unless there is at least one statement, and each is a query such as SELECT or EXPLAIN."""
     statements = duckdb.extract_statements(sql)
     queries = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
     # PIVOT comes as two statements, the first of which has no text of its own.

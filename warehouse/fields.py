@@ -18,16 +18,19 @@ class Section(BaseModel):
 
 
 def _as_list(value: Any) -> Any:
+    """Wrap a single value in a list. A list, a tuple or None is unchanged."""
     return value if isinstance(value, list | tuple) or value is None else [value]
 
 
 def _as_text(value: Any) -> Any:
+    """Return a boolean, number or date as text. Any other value is unchanged."""
     if isinstance(value, bool):
         return str(value).lower()
     return str(value) if isinstance(value, int | float | dt.date) else value
 
 
 def _month_day(text: str) -> str:
+    """Return a month and day such as "3-1" as "03-01", or raise ValueError."""
     match = re.fullmatch(r"(\d\d?)-(\d\d?)", text)
     try:
         day = dt.date(2000, int(match[1]), int(match[2])) if match else None
@@ -39,6 +42,7 @@ def _month_day(text: str) -> str:
 
 
 def _species(text: str) -> str:
+    """Return the name under which a species is stored, or raise ValueError."""
     try:
         return species_name(text)
     except ValueError as error:
@@ -46,6 +50,7 @@ def _species(text: str) -> str:
 
 
 def _encoding(name: str) -> str:
+    """Return Python's standard name for a text encoding, or raise ValueError."""
     try:
         "".encode(name)
     except (LookupError, ValueError):
@@ -54,12 +59,14 @@ def _encoding(name: str) -> str:
 
 
 def _web_address(text: str) -> str:
+    """Return the text if it starts with http://, https:// or a ${VARIABLE}, or raise ValueError."""
     if not re.match(r"https?://[^/\s]|\$\{", text):
         raise ValueError("an address starts with https:// or http://.")
     return text
 
 
 def _ordered(years: tuple[int, int]) -> tuple[int, int]:
+    """Return the two years, or raise ValueError if the first is after the last."""
     if years[0] > years[1]:
         raise ValueError("the first year is after the last. Write [first, last].")
     return years

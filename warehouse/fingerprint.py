@@ -21,7 +21,7 @@ def of_values(*values: object) -> str:
 
 @cache
 def of_code(*paths: Path) -> str:
-    """Return a hash of the Python, SQL and dbt source in these files and folders."""
+    """Return a hash of the .py, .sql and .yml files at or under these paths, read once per process."""
     found = [f for path in paths for f in (sorted(path.rglob("*")) if path.is_dir() else [path])]
     files = [file for file in found if file.suffix in (".py", ".sql", ".yml")]
     return of_values([file.read_text(encoding="utf-8") for file in files])

@@ -17,7 +17,10 @@ def name_key(text: str) -> str:
 
 
 def heading_key(text: str) -> str:
-    """Return a heading's letters and digits alone, in lower case: `Brood Yr.` gives `broodyr`."""
+    """Return a heading's letters and digits alone, in lower case: `Brood Yr.` gives `broodyr`.
+
+    A point between digits is kept.
+    """
     plain = unicodedata.normalize("NFKD", text).casefold()
     # The point in an age such as 1.3 is all that tells it from 13.
     return re.sub(r"[^\w.]|_|(?<!\d)\.|\.(?!\d)", "", plain)

@@ -137,6 +137,7 @@ class Notice:
 
     @property
     def is_problem(self) -> bool:
+        """Whether it is a refusal or a failure."""
         return self.severity in (Severity.REFUSAL, Severity.FAILURE)
 
     def at(self, **place: Any) -> Self:
@@ -160,6 +161,7 @@ class Notice:
 
 
 def _as_sentences(*texts: str) -> str:
+    """Join the texts that are not empty, adding a full stop to each that ends in neither "." nor "?"."""
     return " ".join(text if text.endswith((".", "?")) else f"{text}." for text in texts if text)
 
 
@@ -175,7 +177,7 @@ def stored_notices(record: Mapping[str, Any]) -> list[Notice]:
 
 
 def problem_texts(notices: Iterable[Notice]) -> list[str]:
-    """Return the messages of the refusals and failures."""
+    """Return the messages of the refusals and failures. A refusal's message starts with "Refused"."""
     return [
         f"Refused {notice}" if notice.severity == Severity.REFUSAL else str(notice)
         for notice in notices

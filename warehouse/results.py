@@ -224,7 +224,10 @@ class Fit:
 
 
 def with_all_columns(name: str, catalog: str = "") -> str:
-    """Return SQL for a results table, with NULL in the columns that an earlier release did not have."""
+    """Return SQL for a results table, with NULL in the columns that an earlier release did not have.
+
+    `catalog` names an attached database to read it from.
+    """
     table = f"{catalog}{'.' if catalog else ''}results.{identifier(name)}"
     declared = OUTPUTS[name].columns if name in OUTPUTS else {}
     added = ", ".join(f"null::varchar as {c}" for c in ("brood_line", "term") if c in declared)
@@ -240,7 +243,7 @@ def by_analysis(fits: Sequence[Fit]) -> dict[str, list[Fit]]:
 
 
 def check_names(tables: Mapping[str, Columns], declared: Mapping[str, SqlTable] = OUTPUTS) -> None:
-    """Raise a ValueError that names any table or column which is not declared."""
+    """Raise a ValueError that names the first table or column which is not declared, if there is one."""
     for name, columns in tables.items():
         if name not in declared:
             raise ValueError(
@@ -257,7 +260,7 @@ def check_names(tables: Mapping[str, Columns], declared: Mapping[str, SqlTable] 
 def store_fits(
     connection: Connection, fits: Sequence[Fit], files: Mapping[str, Sequence[str]]
 ) -> None:
-    """Write the fits, and for each fit's id the files that it rests on."""
+    """Replace all the `results` tables with these fits. `files` maps a fit's id to its files' ids."""
     FITS.write(connection, map(vars, fits))
     FIT_FILES.write(
         connection, ({"fit_id": fit, "file_id": file} for fit, ids in files.items() for file in ids)
@@ -269,7 +272,7 @@ def store_fits(
 
 
 def store_summaries(connection: Connection, headlines: Mapping[str, str]) -> None:
-    """Add each analysis's headline. It rests on many fits, so it has no `fit_id`."""
+    """Add each analysis's headline to `results.verdicts`. It rests on many fits, so it has no `fit_id`."""
     columns = {"analysis": list(headlines), "detail": list(headlines.values())}
     OUTPUTS["verdicts"].insert(connection, columns | {"subject": ["summary"] * len(headlines)})
 

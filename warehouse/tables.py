@@ -72,6 +72,7 @@ def flag(description: str) -> SqlColumn:
 
 
 def moment(description: str) -> SqlColumn:
+    """Declare a timestamp column, adding "In UTC." to its description."""
     return SqlColumn("timestamp", f"{description} In UTC.")
 
 

@@ -5,12 +5,15 @@ from collections.abc import Iterable
 
 
 def printable(text: str) -> str:
-    """Return the text with control characters escaped, so that a terminal does not act on them."""
+    """Return the text with control characters escaped, so that a terminal does not act on them.
+
+    Line feeds are kept.
+    """
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
 def quoted(text: object, limit: int = 60) -> str:
-    """Return a user's text in quotes, cut to a length that suits a message."""
+    """Return a user's text in double quotes, on one line, cut to `limit` characters and safe to print."""
     shown = str(text).replace("\n", " ")
     return '"' + printable(shown if len(shown) <= limit else shown[:limit] + "...") + '"'
 

@@ -25,6 +25,7 @@ class Workspace:
 
     @classmethod
     def at(cls, folder: str | os.PathLike[str]) -> "Workspace":
+        """Return the workspace at a folder's absolute path, without checking that it is one."""
         return cls(Path(folder).expanduser().resolve())
 
     @property
@@ -66,7 +67,10 @@ class Workspace:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """Lock the workspace, and clear what a killed refresh left. The lock ends with its process."""
+        """Lock the workspace, and clear what a killed refresh left. The lock ends with its process.
+
+        Raises `BroodlineError` if another process holds the lock, or the folder is not a workspace.
+        """
         from filelock import FileLock, Timeout
 
         self.require()
@@ -100,6 +104,7 @@ class Workspace:
             return True
 
     def _clear_leftovers(self) -> None:
+        """Delete the build folder and any half-written drafts."""
         shutil.rmtree(self.state / "build", ignore_errors=True)
         for draft in (*self.root.glob(".*.draft"), *self.state.rglob(".*.draft")):
             draft.unlink(missing_ok=True)
@@ -111,13 +116,18 @@ def now() -> str:
 
 
 def days_since(moment: str) -> float:
+    """Return the days, with their fraction, since a date or time in UTC that is given as ISO text."""
     then = dt.datetime.fromisoformat(moment).replace(tzinfo=dt.UTC)
     return (dt.datetime.now(dt.UTC) - then) / dt.timedelta(days=1)
 
 
 @contextmanager
 def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
-    """Yield a draft that takes the place of `path` in one step, once it is safely on disk."""
+    """Yield the path of a draft, which replaces `path` in one step when the block ends.
+
+    If the block raises, the draft is deleted and `path` is untouched. With `durable`, the draft is
+    flushed to disk first.
+    """
     draft = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}.draft")
     try:
         yield draft

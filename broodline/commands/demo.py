@@ -15,7 +15,10 @@ from warehouse.workspace import Workspace
 
 
 def run_demo(workspace: Workspace) -> int:
-    """Make the demo workspace if need be, refresh it, print its headlines, and return the exit code."""
+    """Make the demo workspace if need be, refresh it, print its headlines, and return the exit code.
+
+    Raises `BroodlineError` if the folder holds something other than an earlier demo.
+    """
     settings = workspace.settings_file
     if not (settings.exists() and settings.read_bytes().startswith(HEADER.encode())):
         if workspace.root.exists() and any(workspace.root.iterdir()):

@@ -28,7 +28,13 @@ def export(
     analysis: str | None,
     release: str | None,
 ) -> None:
-    """Write tables or a report from a release, and print the paths that were written."""
+    """Write tables or a report from a release, and print the paths that were written.
+
+    `output` is a file or a folder; by default, exports in the workspace. Without `format`, the file's
+    suffix decides. A folder gets an HTML report if a stock or analysis is named without `tables`, and
+    otherwise CSV. Raises `BroodlineError` for an unknown name or an unsuitable output, such as one in
+    the inbox.
+    """
     output = output or workspace.root / "exports"
     suffix = output.suffix.lower().lstrip(".")
     is_file = suffix in ("xlsx", "html", "csv", "parquet")
@@ -76,7 +82,11 @@ def export(
 def _resolve_names(
     connection: Connection, stock: str | None, species: str | None, analysis: str | None
 ) -> dict[str, str]:
-    """Return the stock, species and analysis that were asked for, as the warehouse spells them."""
+    """Return the stock, species and analysis that were asked for, as the warehouse spells them.
+
+    A stock brings its species with it. Raises `BroodlineError` for an unknown stock or analysis, and
+    for a stock whose name several species share.
+    """
     wanted = {"species": known_species(species) or name_key(species)} if species else {}
     if stock:
         stocks = connection.execute("select stock, species from marts.stocks").fetchall()
@@ -105,6 +115,10 @@ def _resolve_names(
 
 
 def _write_report(connection: Connection, wanted: dict[str, str], path: Path) -> Path:
+    """Write the HTML report of the stock in `wanted`, or else of its analysis, and return the path.
+
+    Raises `BroodlineError` if it has neither.
+    """
     if "stock" in wanted:
         blocks = list(stock_view.build_stock_blocks(connection, wanted["stock"], wanted["species"]))
     elif "analysis" in wanted:

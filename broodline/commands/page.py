@@ -20,6 +20,7 @@ def require_free_port(host: str, port: int) -> None:
 
 
 def run_page(workspace: Workspace, host: str, port: int) -> None:
+    """Print the page's address and serve it until stopped. Raise if the workspace or port cannot be used."""
     workspace.require()
     require_free_port(host, port)
     print(f"The page is at http://{host}:{port}. Press Ctrl+C to stop it.", file=sys.stderr)

@@ -22,7 +22,11 @@ from warehouse.workspace import Workspace
 def read_rows(
     file: Path, kind: str, options: Mapping[str, Any], workspace: Workspace | None
 ) -> tuple[pd.DataFrame, list[Notice]]:
-    """Return a file's rows and notices. `options` add to any entry for it in the workspace."""
+    """Return a file's rows and notices. `options` add to any entry for it in the workspace.
+
+    They override the entry's keys, but tables such as `values` are merged. Raises a `Refusal` if the
+    file cannot be loaded, and a `SettingsError` for an invalid option.
+    """
     stated, rules = _workspace_options(file, kind, workspace)
     for key, value in options.items():
         is_table = isinstance(value, Mapping) and isinstance(stated.get(key), dict)
@@ -40,8 +44,8 @@ def print_rows(
 ) -> None:
     """Print a file's rows as CSV, and its notices on standard error.
 
-    `tables` has the NAME=VALUE flags for `values`, `columns` and `keep`, and `options` those for
-    any other key.
+    `tables` has the NAME=VALUE flags for `values`, `columns` and `keep`, and `options` those for any
+    other key. They add to the workspace's settings for the file, if `workspace` has any settings.
     """
     stated, rules = _workspace_options(
         file, kind, workspace if workspace.settings_file.exists() else None
@@ -67,6 +71,7 @@ def print_rows(
 def _read(
     file: Path, stated: Mapping[str, Any], rules: RowRules
 ) -> tuple[pd.DataFrame, list[Notice]]:
+    """Check the stated options, read the file, and return its rows in the kind's columns, and its notices."""
     options = validate(ReadOptions, stated, origin="The options")
     reading = read_source(file, options, rules, name=str(file))
     return reading.rows[KINDS[options.kind].names], reading.notices
@@ -87,6 +92,7 @@ def _workspace_options(
 
 
 def _split_pair(pair: str) -> tuple[str, str]:
+    """Split NAME=VALUE at its first equals sign, or raise `BroodlineError` if it has none."""
     name, equals, value = pair.partition("=")
     if not equals:
         raise BroodlineError(f"{quoted(pair)} needs an equals sign, as in stock=Karluk.")
@@ -94,6 +100,7 @@ def _split_pair(pair: str) -> tuple[str, str]:
 
 
 def _toml_or_text(value: str) -> Any:
+    """Return the text as a TOML value, such as a number or a list, or unchanged if it is not one."""
     try:
         return tomllib.loads(f"value = {value}")["value"]
     except tomllib.TOMLDecodeError:

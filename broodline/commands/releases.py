@@ -14,7 +14,11 @@ from warehouse.workspace import SETTINGS_FILE, Workspace, now
 
 
 def roll_back(workspace: Workspace, name: str) -> None:
-    """Publish an earlier release again, and record the inputs for which it should stay."""
+    """Publish an earlier release again, so that it stays until a file or setting changes.
+
+    Records the rollback as a run, and prints a message. Raises `BroodlineError` if the release is
+    unknown or damaged, or the workspace is locked.
+    """
     with workspace.locked():
         release = find_release(workspace, name)
         if not release.is_whole(workspace):
@@ -42,7 +46,12 @@ def roll_back(workspace: Workspace, name: str) -> None:
 
 
 def rebuild(workspace: Workspace, name: str | None, into: Path | None) -> Run:
-    """Build again from the archive alone, here or as a new workspace with its inbox restored."""
+    """Build and publish a release again from the archive alone, and return the run.
+
+    `name` chooses the release; by default it is the last one built. With `into`, which must be new or
+    empty, this makes a workspace there, with the input files that were inside the old one. The
+    release's settings are used, and are written to broodline.toml only if that is missing.
+    """
     archive = workspace.state / "archive"
     folder = find_release(workspace, name).folder(workspace) if name else archive / "latest"
     if not (release := Release.read(folder)) or not (folder / SETTINGS_FILE).is_file():

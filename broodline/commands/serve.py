@@ -21,7 +21,11 @@ STALE_CHECK_SECONDS = 86_400
 
 
 def serve(workspace: Workspace, host: str, port: int) -> None:
-    """Serve the page and refresh on the schedule, until interrupted or until a part stops."""
+    """Serve the page and refresh on the schedule, until interrupted or until a part stops.
+
+    A changed schedule is picked up without a restart. Raises `BroodlineError` if a part stops, if the
+    port is taken, or if the workspace is already being served.
+    """
     settings = load_settings(workspace)
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         try:
@@ -63,7 +67,11 @@ def _schedule(workspace: Workspace, otherwise: Schedule | None) -> Schedule | No
 def _watch(
     workspace: Workspace, schedule: Schedule | None, children: "dict[str, Popen[bytes]]"
 ) -> None:
-    """Watch the child processes, and return once the schedule has changed and no refresh is running."""
+    """Watch the child processes, and return once the schedule has changed and no refresh is running.
+
+    If a child stops, this sends an alert and raises `BroodlineError`. Once a day it alerts if the
+    release is stale.
+    """
     checked = time.monotonic()
     while _schedule(workspace, schedule) == schedule or workspace.is_busy():
         for name, process in children.items():

@@ -18,7 +18,10 @@ from warehouse.workspace import Workspace
 
 
 def print_query(workspace: Workspace, query: str, format: str, release: str | None = None) -> None:
-    """Run a read-only query on a release, and print its rows as a table, CSV or JSON."""
+    """Run a read-only query on a release, and print its rows as a table, CSV or JSON.
+
+    Raises `BroodlineError` if the SQL fails or is not a query.
+    """
     with connect_to_release(workspace, release) as connection:
         try:
             require_read_only(query)
@@ -43,6 +46,7 @@ def _print_csv(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
 
 
 def _json_value(value: Any) -> Any:
+    """Return a value as JSON can hold it, at any depth: decimals as floats, and NaN or infinity as None."""
     if isinstance(value, list | tuple):
         return [_json_value(item) for item in value]
     if isinstance(value, dict):
@@ -53,6 +57,7 @@ def _json_value(value: Any) -> Any:
 
 
 def _print_json(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
+    """Print the rows as a JSON array of objects. A repeated column name gets a suffix, such as "_1"."""
     keys = [f"{n}_{names[:i].count(n)}" if n in names[:i] else n for i, n in enumerate(names)]
     print("[", end="")
     for position, row in enumerate(rows):
@@ -64,6 +69,7 @@ def _print_json(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
 
 
 def _cell_text(value: Any) -> str:
+    """Return a value as one line of text for a table, with a float rounded and None as ""."""
     if isinstance(value, float):
         return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
     if isinstance(value, bool):
@@ -72,6 +78,7 @@ def _cell_text(value: Any) -> str:
 
 
 def _print_table(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
+    """Print the rows in aligned columns, and their count on standard error if it is 0 or over 20."""
     values = list(rows)
     lines = [list(map(printable, names)), *([_cell_text(value) for value in row] for row in values)]
     widths = [max(len(line[i]) for line in lines) for i in range(len(names))]

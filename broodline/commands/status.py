@@ -17,6 +17,7 @@ SUMMARY_LINES = 6
 
 
 def _section(title: str, items: list[str], most: int | None = None) -> Iterator[str]:
+    """Yield a title and the items as a list, cut short after `most`. Yield nothing if there are no items."""
     if items:
         yield f"{title}:"
         yield from (f"  - {item}" for item in items[:most])
@@ -25,7 +26,7 @@ def _section(title: str, items: list[str], most: int | None = None) -> Iterator[
 
 
 def _describe_run(run: Run, most: int | None = None) -> Iterator[str]:
-    """Yield the lines that sum up a run. `most` limits the warnings and changes that are listed."""
+    """Yield the lines that sum up a run. `most` limits the warnings listed, and twice that the changes."""
     yield from _section("Changes", run.changes, most and 2 * most)
     yield from _section(counted(len(run.warnings), "warning"), run.warnings, most)
     yield from _section(counted(len(run.problems), "problem"), run.problems)
@@ -41,6 +42,7 @@ def _describe_run(run: Run, most: int | None = None) -> Iterator[str]:
 
 
 def print_summary(run: Run) -> None:
+    """Print a run's first changes and warnings, all its problems and its outcome, on standard error."""
     print(printable("\n".join(_describe_run(run, SUMMARY_LINES))), file=sys.stderr)
 
 

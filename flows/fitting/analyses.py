@@ -23,11 +23,15 @@ class ValidatedAnalysis:
 
 
 def import_model(name: str) -> Model:
+    """Import the package of this name in `models_py`, and return its `MODEL`."""
     return importlib.import_module(f"models_py.{name}").MODEL
 
 
 def validate_analyses(settings: Settings) -> list[ValidatedAnalysis]:
-    """Return the analyses in the order in which to fit them, or raise a `SettingsError`."""
+    """Check each analysis's model, options and covariates, and return the analyses in the order to fit them.
+
+    Those that depend on other models come last. Raises a `SettingsError` for the first invalid one.
+    """
     analyses = []
     for name, analysis in settings.analyses.items():
         place = f"{SETTINGS_FILE}, analyses.{name}"

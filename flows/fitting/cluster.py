@@ -30,6 +30,10 @@ def _hash_of_models() -> str:
 def _on_worker(
     piece: list[Any], function: Callable[[Any], Any], seconds: float, code: str
 ) -> list[Any]:
+    """On a Dask worker, run a list of one piece in a local process, and return its outcome in a list.
+
+    The outcome is `Stopped` if `code`, the sender's hash of the models, differs from this machine's.
+    """
     from distributed import get_worker
 
     if code != _hash_of_models():
@@ -57,6 +61,7 @@ class ClusterWorkers:
         self.error: Stopped | None = None
 
     def _connect(self) -> None:
+        """Connect to the cluster and set `client`, or set `error` if it cannot be reached."""
         from prefect_dask.task_runners import DaskTaskRunner
 
         try:
@@ -70,6 +75,11 @@ class ClusterWorkers:
     def run(
         self, function: Callable[[Any], Any], pieces: Sequence[Any], seconds: float
     ) -> Iterator[tuple[int, Any]]:
+        """Yield each piece's position and its outcome or exception, as it ends. Each may take `seconds`.
+
+        If the cluster cannot be reached, or has no workers for too long, the remaining pieces get
+        `Stopped`.
+        """
         if not (self.client or self.error):
             self._connect()
         waiting = dict.fromkeys(range(len(pieces)))

@@ -34,7 +34,10 @@ class Fitter:
         self.cache = Cache(self.workspace, "fits")
 
     def reuse(self, job: FitJob) -> bool:
-        """Fill in the job's fit from the cache, and return whether it was there."""
+        """Fill in the job's fit from the cache, and return whether it was there.
+
+        A job that is already marked as skipped and is not there is cached now, and gives False.
+        """
         if cached := self.cache.get(job.fit.fit_id):
             vars(job.fit).update(cached, status=FitStatus(cached["status"]))
         elif job.fit.status == FitStatus.SKIPPED:
@@ -42,9 +45,10 @@ class Fitter:
         return bool(cached)
 
     def fit(self, jobs: Sequence[FitJob], done_before: int = 0, total: int = 0) -> None:
-        """Run the jobs, caching each as it ends so that a refresh that is killed loses little.
+        """Run the jobs and fill in each one's `fit`. A model's error fails its fit, and is not raised.
 
-        `done_before` and `total` place these jobs within a larger batch, for the progress shown.
+        Other fits are cached as they end, so that a refresh that is killed loses little. `done_before`
+        and `total` place these jobs within a larger batch, for the progress shown.
         """
         per_stock = [job for job in jobs if job.fit.stock is not None]
         pieces = [StockWork(j.fit.model, j.data, j.covariates, j.options) for j in per_stock]
@@ -57,6 +61,10 @@ class Fitter:
                 self._record(job, self._fit_jointly(job))
 
     def _fit_jointly(self, job: FitJob) -> Result | Exception:
+        """Run a joint fit in this process, and return its result or the exception that it raised.
+
+        The model may send pieces to the workers. The time limit is enforced only on those pieces.
+        """
         deadline = time.monotonic() + self.timeout_seconds
 
         def map_on_workers(function: Callable[[Any], Any], pieces: Sequence[Any]) -> list[Any]:
@@ -79,7 +87,11 @@ class Fitter:
             return error
 
     def _record(self, job: FitJob, outcome: Result | Exception) -> None:
-        """Put the outcome into the job's fit, and cache it unless it is a failure."""
+        """Put the outcome into the job's fit, and cache it unless it is a failure.
+
+        A result with an unknown table or column is a failure. A failure's traceback goes to
+        last-failed-fit.log.
+        """
         fit = job.fit
         fit.fitted_at = now()
         if not isinstance(outcome, Result | Skipped):

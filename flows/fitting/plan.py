@@ -19,7 +19,10 @@ STOCK = ["stock", "species"]
 
 
 def plan_jobs(connection: Connection, analysis: ValidatedAnalysis) -> list[FitJob]:
-    """Return the analysis's jobs. Those that have no data come already marked as skipped."""
+    """Return the analysis's jobs: one per stock, one joint job, or both, as its model supports.
+
+    Those that have no data come already marked as skipped.
+    """
     settings, model = analysis.settings, analysis.model
     stocks = _chosen_stocks(connection, settings)
     all_years = run_query(connection, settings.model, analysis.options.model_dump()).df()
@@ -66,7 +69,7 @@ def failed_job(analysis: ValidatedAnalysis, error: Exception) -> FitJob:
 
 
 def run_query(connection: Connection, name: str, variables: Mapping[str, object]) -> Connection:
-    """Run a file of flows/queries, after setting each variable that it reads."""
+    """Run a file of flows/queries, after setting each variable that it reads. Return the result to fetch."""
     query = (QUERIES / f"{name}.sql").read_text(encoding="utf-8")
     for variable in set(re.findall(r"getvariable\('(\w+)'\)", query)):
         connection.execute(f"set variable {variable} = ?", [variables[variable]])
@@ -74,6 +77,7 @@ def run_query(connection: Connection, name: str, variables: Mapping[str, object]
 
 
 def _chosen_stocks(connection: Connection, settings: Analysis) -> pd.DataFrame:
+    """Return the stock, species and region of each stock that passes the analysis's filters."""
     stocks = connection.execute("select stock, species, region from marts.stocks").df()
     filters = {"stock": settings.stocks, "species": settings.species, "region": settings.regions}
     for column, wanted in filters.items():
@@ -85,10 +89,12 @@ def _chosen_stocks(connection: Connection, settings: Analysis) -> pd.DataFrame:
 
 
 def _years(rows: pd.DataFrame) -> pd.Series:
+    """Return the `brood_year` column, or `year` if there is none."""
     return rows["brood_year" if "brood_year" in rows else "year"]
 
 
 def _within_years(rows: pd.DataFrame, settings: Analysis) -> pd.DataFrame:
+    """Return the rows that are within `brood_years` or have no year; all the rows if it is not set."""
     if settings.brood_years is None:
         return rows
     years = _years(rows)
@@ -104,6 +110,7 @@ def _within_span(covariates: pd.DataFrame, data: pd.DataFrame) -> pd.DataFrame:
 def _covariates(
     connection: Connection, analysis: ValidatedAnalysis, stocks: pd.DataFrame
 ) -> pd.DataFrame:
+    """Return the known values of the analysis's covariates for these stocks, within any `brood_years`."""
     rows = connection.execute(
         "select covariate, stock, species, brood_year, year, value from marts.covariates "
         "where covariate in (select unnest(?::varchar[])) and value is not null order by all",
@@ -133,6 +140,7 @@ class _JobBuilder:
         stock: str | None = None,
         species: str | None = None,
     ) -> FitJob:
+        """Return a pending job for one stock or, without `stock`, a joint job for all those in `data`."""
         members = (
             data[STOCK].drop_duplicates().itertuples(index=False, name=None) if len(data) else ()
         )
@@ -148,6 +156,7 @@ class _JobBuilder:
         )
 
     def skipped(self, reason: str, stock: str | None = None, species: str | None = None) -> FitJob:
+        """Return a job that is already marked as skipped, with `reason` as its message."""
         # The reason stands in for the data, so that another reason gives another `fit_id`.
         job = self.job(pd.DataFrame(columns=[reason]), None, stock, species)
         job.fit.status, job.fit.message = FitStatus.SKIPPED, reason

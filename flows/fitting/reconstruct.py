@@ -20,7 +20,8 @@ def reconstruct_series(
 ) -> tuple[FitJob, bool]:
     """Add one series to `raw.reconstructed`, and return its fit job and whether that was cached.
 
-    If the model cannot be fitted, the series has only the gauged days.
+    The series has the gauged flow, and the model's flow on other days. If the model cannot be fitted,
+    it has only the gauged days. Raises a `SettingsError` if a file already holds a series of this name.
     """
     key = name_key(name)
     if connection.execute("from raw.environment where series_key = ? limit 1", [key]).fetchall():

@@ -11,7 +11,8 @@ from warehouse.results import Fit, FitStatus, by_analysis, gather_rows
 def summarise_analyses(fits: Sequence[Fit]) -> dict[str, str]:
     """Return each analysis's headline, as its model draws it from the verdicts of its stocks.
 
-    An analysis with a single fit has none, since that fit's own headline serves.
+    An analysis with a single fit has none, since that fit's own headline serves. Nor has one in which
+    no stock was fitted, or whose model writes no summary.
     """
     headlines = {}
     for analysis, group in by_analysis(fits).items():

@@ -23,7 +23,10 @@ class Workers(Protocol):
     def run(
         self, function: Callable[[Any], Any], pieces: Sequence[Any], seconds: float
     ) -> Iterator[tuple[int, Any]]:
-        """Yield each piece's position and its outcome or exception, as it ends."""
+        """Call `function` on each piece, and yield its position and its outcome or exception as it ends.
+
+        A piece that takes over `seconds`, or whose worker dies, gets a `Stopped` exception.
+        """
 
     def close(self) -> None: ...
 
@@ -37,6 +40,7 @@ def worker_died_error() -> Stopped:
 
 
 def _start_worker() -> None:
+    """Set up a worker process so that it ignores Ctrl+C, and exits when its parent does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     collect_garbage_rarely()
     parent = multiprocessing.parent_process()
@@ -58,6 +62,7 @@ class LocalWorkers:
         self.pool: ProcessPool | None = None
 
     def start(self) -> ProcessPool:
+        """Return the pool, starting it if it is not running."""
         # Spawned, as on Windows, so that no worker inherits a lock or an open database.
         self.pool = self.pool or ProcessPool(
             self.count, initializer=_start_worker, context=multiprocessing.get_context("spawn")
@@ -67,6 +72,11 @@ class LocalWorkers:
     def run(
         self, function: Callable[[Any], Any], pieces: Sequence[Any], seconds: float
     ) -> Iterator[tuple[int, Any]]:
+        """Call `function` on each piece, and yield its position and its outcome or exception as it ends.
+
+        A piece that takes over `seconds`, or whose worker dies, gets a `Stopped` exception. Pieces that
+        are left are cancelled if the caller stops early.
+        """
         futures: dict[Future[Any], int] = {
             self.start().schedule(function, [piece], timeout=seconds): position
             for position, piece in enumerate(pieces)
@@ -84,6 +94,7 @@ class LocalWorkers:
                 future.cancel()
 
     def close(self) -> None:
+        """Stop the worker processes, without waiting for their pieces. A later `run` starts new ones."""
         if self.pool:
             self.pool.stop()
             self.pool.join()

@@ -59,8 +59,9 @@ def show_grid(
 ) -> Any:
     """Draw a table with a Download CSV button, and return what `st.dataframe` returns.
 
-    `name` goes into the download's file name, and `key` is the button's widget key.
-    `column_overrides` replaces the display settings of some columns.
+    `name` goes into the download's file name, and `key` is the button's widget key. `column_overrides`
+    replaces the display settings of some columns. Numbers are rounded on screen, but not in the
+    download.
     """
     columns = {
         str(column): _configure_column(str(column), values) for column, values in rows.items()

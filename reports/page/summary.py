@@ -20,7 +20,7 @@ _STOCK_STATUSES = ["red", "amber", "green"]
 
 
 def _format_time_ago(timestamp: str) -> str:
-    """Return how long ago the timestamp was, as in "3 hours ago" or "2 days ago"."""
+    """Return how long ago the timestamp was: "within the hour", "3 hours ago" or "2 days ago"."""
     hours = days_since(timestamp) * 24
     if hours < 1:
         return "within the hour"
@@ -49,7 +49,10 @@ def show_summary(pages: dict[str, StreamlitPage]) -> None:
 
 
 def _show_in_season_runs() -> None:
-    """Draw the in-season finding and caveats of each salmon run whose season is not over."""
+    """Draw the in-season finding and caveats of each salmon run whose season is not over.
+
+    A last count that is over STALE_COUNT_DAYS old adds a caveat. Draws nothing if there is no such run.
+    """
     in_season = source.query(
         "select detail, coalesce(fits.message, ''), candidates.spec ->> 'as_of' "
         "from results.verdicts as verdicts join results.fits as fits using (fit_id) "
@@ -67,7 +70,10 @@ def _show_in_season_runs() -> None:
 
 
 def _show_release_state(health_page: StreamlitPage) -> None:
-    """Draw when the data was last refreshed, what needs attention, and what changed."""
+    """Draw when the data was last refreshed, what needs attention, and what changed.
+
+    Draws nothing if there is no release, or no run has ended.
+    """
     health = source.read_health()
     if not (health.release and health.runs):
         return

@@ -68,7 +68,7 @@ def _split_message(message: object) -> list[str]:
 
 
 def _build_diagnostic_blocks(results: Results) -> Iterator[Block]:
-    """Yield a folded table of the tests of the residuals, if there are any."""
+    """Yield a folded table of the tests of the residuals, if there are any: diagnostics with no `term`."""
     if len(rows := results.read("diagnostics", term=None)):
         shown = rows[["candidate", "statistic", "value"]]
         yield TableBlock("Tests of the residuals", shown, is_folded=True)
@@ -147,7 +147,10 @@ def build_analysis_blocks(results: Results) -> Iterator[Block]:
 
 
 def _summarise_stock_caveats(fits: pd.DataFrame) -> Iterator[Block]:
-    """Yield text that lists the failed and skipped stocks, and the other stocks' commonest warnings."""
+    """Yield text that lists the failed and skipped stocks, and the other stocks' commonest warnings.
+
+    Of the failed and of the skipped, it names up to five, and gives only the first one's reason.
+    """
     for status, style in (
         (FitStatus.FAILED, TextStyle.PROBLEM),
         (FitStatus.SKIPPED, TextStyle.CAVEAT),
@@ -171,6 +174,9 @@ def _summarise_stock_caveats(fits: pd.DataFrame) -> Iterator[Block]:
 
 
 def read_headline(connection: Connection, analysis: str) -> str:
-    """Return the text that opens the analysis's view: its headline, or why it was not fitted."""
+    """Return the text that opens the analysis's view: its headline, or why it was not fitted.
+
+    Returns "" if the view does not open with text.
+    """
     first = next(build_analysis_blocks(Results(connection, analysis)))
     return first.text if isinstance(first, Text) else ""

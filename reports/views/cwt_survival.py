@@ -116,7 +116,10 @@ def _plot_region_curves(region: str, rows: pd.DataFrame, *, covariate: str, y: A
 
 
 def _plot_coefficients(hatchery_estimates: pd.DataFrame, pooled: pd.DataFrame, term: str) -> Chart:
-    """Return a forest plot of one coefficient: per hatchery, then pooled by region and overall."""
+    """Return a forest plot of one coefficient: per hatchery, then pooled by region and overall.
+
+    `pooled` has the estimates across hatcheries. Any overall one with resampled years comes last.
+    """
     means = pooled[pooled["term"] == term].sort_values("region")
     resampled = pooled[(pooled["term"] == f"{term}_years_resampled") & pooled["region"].isna()]
     rows = pd.concat(

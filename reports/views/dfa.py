@@ -124,7 +124,10 @@ def _compare_factor_analyses(results: Results) -> Iterator[Block]:
 def _build_covariate_blocks(
     results: Results, estimates: pd.DataFrame, selected_covariates: list[str]
 ) -> Iterator[Block]:
-    """Yield charts of each selected covariate's effect per stock, and of all covariates' Akaike weights."""
+    """Yield charts of each selected covariate's effect per stock, and of all covariates' Akaike weights.
+
+    Yields nothing if no covariate has a weight.
+    """
     weights = results.read("estimates", candidate=None, stock=None).sort_values(
         "estimate", ascending=False
     )

@@ -112,7 +112,10 @@ def _build_stage_blocks(results: Results, stage: str, best_candidate: str) -> It
 
 
 def _build_screening_tables(results: Results, stage: str) -> Iterator[Block]:
-    """Yield the paper's two tables for a stage's covariates: their spline fits, and their correlations."""
+    """Yield the paper's two tables for a stage's covariates: their spline fits, and their correlations.
+
+    A table with no rows is left out.
+    """
     splines = results.read("diagnostics", candidate=stage).dropna(subset="term")
     if len(splines):
         table = splines.pivot(index="term", columns="statistic", values="value")
@@ -127,7 +130,11 @@ def _build_screening_tables(results: Results, stage: str) -> Iterator[Block]:
 
 
 def _plot_seasonal_averages(results: Results) -> Iterator[Chart]:
-    """Yield charts of the stock's daily counts and weather by day of the year, averaged over years."""
+    """Yield charts of the stock's daily counts and weather by day of the year, averaged over years.
+
+    The weather is the daily series behind its covariates. Yields nothing if the stock has no daily
+    counts.
+    """
     counts = query_frame(
         results.connection,
         """

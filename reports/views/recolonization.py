@@ -10,7 +10,10 @@ from reports.results import Results, tabulate_estimates
 
 
 def for_analysis(results: Results) -> Iterator[Block]:
-    """Yield each population's verdict, charts of spawners, strays and flow, and the model tables."""
+    """Yield each population's verdict, charts of spawners, strays and flow, and the model tables.
+
+    If no model was fitted, it yields only the verdicts.
+    """
     verdicts = results.read("verdicts", subject=["before_harvest", "after_harvest"])
     if len(verdicts):
         yield Text(

@@ -89,7 +89,7 @@ def build_stock_blocks(connection: Connection, stock: str, species: str) -> Iter
 
 
 def _read_failed_checks(connection: Connection, stock: str, species: str) -> list[str]:
-    """Return the message of each data check that flagged this stock."""
+    """Return the message of each data check that flagged this stock; [] if the release is too old to say."""
     query = "select message from ops.flagged_stocks where stock = ? and species = ?"
     try:
         return query_frame(connection, query, stock, species)["message"].tolist()
@@ -98,7 +98,10 @@ def _read_failed_checks(connection: Connection, stock: str, species: str) -> lis
 
 
 def _build_joint_fit_blocks(connection: Connection, stock: str, species: str) -> Iterator[Block]:
-    """Yield the stock's verdicts from fits across several stocks, and the names of those analyses."""
+    """Yield the stock's verdicts from fits across several stocks, and the names of those analyses.
+
+    Yields nothing if no such fit has an estimate for the stock.
+    """
     where_clause = (
         "where stock = ? and species = ? and fit_id in (select fit_id from results.fits "
         "where stock is null)"
@@ -122,7 +125,10 @@ def _build_joint_fit_blocks(connection: Connection, stock: str, species: str) ->
 
 
 def _build_run_blocks(runs: pd.DataFrame, stock_row: pd.Series) -> Iterator[Block]:
-    """Yield a chart of escapement and harvest by year, with the goal, and a table of the runs."""
+    """Yield a chart of escapement and harvest by year, with the goal, and a table of the runs.
+
+    A caption counts any years of unknown harvest. Yields nothing if there are no runs.
+    """
     if runs.empty:
         return
     yield Text("Runs", TextStyle.HEADING)
@@ -144,7 +150,10 @@ def _build_run_blocks(runs: pd.DataFrame, stock_row: pd.Series) -> Iterator[Bloc
 
 
 def _build_brood_blocks(broods: pd.DataFrame) -> Iterator[Block]:
-    """Yield charts of spawners, recruits and productivity by brood year, and the brood table."""
+    """Yield charts of spawners, recruits and productivity by brood year, and the brood table.
+
+    If no brood is complete, it yields only a caption that says so. With no broods it yields nothing.
+    """
     if not broods["is_complete"].any():
         if len(broods):
             yield Text(
@@ -179,7 +188,10 @@ def _build_brood_blocks(broods: pd.DataFrame) -> Iterator[Block]:
 
 
 def _build_timing_blocks(timing: pd.DataFrame) -> Iterator[Block]:
-    """Yield a chart per life stage of the dates on which the fish passed each year, and their table."""
+    """Yield a chart per life stage of the dates on which the fish passed each year, and their table.
+
+    Partial seasons are left out of the charts. Yields nothing if `timing` is empty.
+    """
     if timing.empty:
         return
     yield Text("Run timing", TextStyle.HEADING)
@@ -203,7 +215,7 @@ def _build_timing_blocks(timing: pd.DataFrame) -> Iterator[Block]:
 
 
 def _build_tag_blocks(broods: pd.DataFrame) -> Iterator[Block]:
-    """Yield a chart of the tagged broods' recovery rates, and their table."""
+    """Yield a chart of the tagged broods' recovery rates and their table, or nothing if there are none."""
     if broods.empty:
         return
     yield Text("Tagged broods", TextStyle.HEADING)

@@ -14,7 +14,10 @@ from warehouse.reading.toolkit import (
 
 
 def _check_count_types(table: Table, request: Request) -> None:
-    """Refuse an export that lists carcasses or downstream fish among the live counts."""
+    """Refuse a table whose `count_type` column mixes types, such as live fish and carcasses.
+
+    The table is accepted if the `keep` setting names that column.
+    """
     types = table.column("count_type").value_counts().index if table.has("count_type") else []
     if len(types) > 1 and "counttype" not in map(heading_key, request.options.keep):
         raise Refusal(

@@ -37,7 +37,11 @@ _SPECIES = {
 
 
 def _read_passage(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read a table that has one column per species, with the jacks in columns that start with J."""
+    """Read a DART table, which has one column per species, and jacks in the columns that start with J.
+
+    Blank counts are dropped. Lamprey are the daytime counts, with a note if there are night counts too.
+    Returns None for any other table, or if a count column was found.
+    """
     if not table.has(*AGENCY.signature) or "count" in found:
         return None
     meanings = {
@@ -56,7 +60,10 @@ def _read_passage(table: Table, found: Positions, request: Request) -> MappedTab
 
 
 def _blank_net_losses(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
-    """Blank a species' year if it is net negative, as it can be where a stray is all there is."""
+    """Blank, with a warning, all the counts of a stock, life stage and year whose total is negative.
+
+    That can happen when the only fish of a species is a stray.
+    """
     if (is_loss := sum_by_year(rows["count"], rows) < 0).any():
         request.warn(
             Code.TAKEN_AS_MISSING,

@@ -16,7 +16,11 @@ from warehouse.reading.toolkit import (
 
 
 def _read_nuseds(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read NuSEDS, where a stream that was not inspected has no count even if its cell says 0."""
+    """Read a NuSEDS table that has an escapement column. Return None for any other table.
+
+    A count of 0 becomes blank if the stream was not inspected or the presence of adults is unknown.
+    Warns of stocks named "... and tributaries", which may be totals of other stocks.
+    """
     if not table.has(*AGENCY.signature) or "escapement" not in found:
         return None
     mapped = pick(table, found)
@@ -34,7 +38,10 @@ def _read_nuseds(table: Table, found: Positions, request: Request) -> MappedTabl
 
 
 def _read_flagged_broods(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read a brood table whose UseFlag is 0 where the recruits are only a partial sum."""
+    """Read a brood table that has a UseFlag column. Return None for any other table.
+
+    Where UseFlag is 0, the recruits cell is only a partial sum, so it is blanked with a warning.
+    """
     mapped = read_brood_table(table, found, request) if table.has("UseFlag") else None
     if not mapped or not (flagged := is_among(table.column("UseFlag"), ["0"])).any():
         return mapped

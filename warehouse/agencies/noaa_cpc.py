@@ -9,7 +9,10 @@ _HOST = "https://www.cpc.ncep.noaa.gov"
 
 
 def _read_seasons(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read three-month means, each of which stands for its middle month."""
+    """Read three-month means, each as the value of its middle month.
+
+    Returns None unless the table has the columns SEAS and ANOM.
+    """
     if not table.has("SEAS", "ANOM"):
         return None
     mapped = pick(table, {**locate(table, value="ANOM"), **found, **locate(table, month="SEAS")})

@@ -38,7 +38,11 @@ _FAILED_CHECKS = "they failed NOAA's quality checks"
 
 
 def _split_fixed_width(text: str, request: Request) -> Table | None:
-    """Split a .dly file, whose lines each hold an element's month: 31 values with three flags each."""
+    """Turn a GHCN-Daily .dly file into one row per element and day. Return None for other text.
+
+    Each line holds one element's month: 31 values with three flags each. Days with -9999 are left out,
+    and a damaged line refuses the file.
+    """
     if not _LINE.match(text.lstrip()):
         return None
     numbers, days = [], []
@@ -59,7 +63,11 @@ def _split_fixed_width(text: str, request: Request) -> Table | None:
 
 
 def _read_elements(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read GHCN-Daily with one row per element and day."""
+    """Read a GHCN-Daily table that has one row per element and day. Return None for any other table.
+
+    Elements other than rain, snow and temperature are left out, and values that failed NOAA's quality
+    checks are blanked. Both are noted.
+    """
     if not table.has(*_HEADINGS):
         return None
     if not (known := table.column("element").isin(_UNITS)).all():
@@ -78,7 +86,12 @@ def _read_elements(table: Table, found: Positions, request: Request) -> MappedTa
 def _read_climate_data_online(
     table: Table, found: Positions, request: Request
 ) -> MappedTable | None:
-    """Read a CSV file with one column per element. It does not say whether its units are metric."""
+    """Read a NOAA weather table that has one column per element. Return None for any other table.
+
+    The file does not say whether it is metric, so it is refused unless the settings state the units. If
+    `units` is set, only the elements that it names are read. Values that failed NOAA's quality checks
+    are blanked, with a note.
+    """
     elements = {
         i: name
         for i, name in enumerate(map(str.upper, table.headings))

@@ -8,7 +8,11 @@ _HOST = "https://psl.noaa.gov"
 
 
 def _read_index(text: str, request: Request) -> Table | None:
-    """Read an index: its first and last year, one row per year, the missing-value code, then prose."""
+    """Return a PSL index as a table of years by months, or None for any other text.
+
+    The file has its first and last year, one row per year, the missing-value code, and then prose.
+    Cells with that code are blanked. A file that ends too early is refused.
+    """
     lines = split_lines(text, request)
     if not has_title(lines):
         return None

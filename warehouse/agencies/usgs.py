@@ -30,14 +30,20 @@ _GAP_WORDS = "eqp ice ssn dis rat mnt bkw fld pr pmp dry tst zfl ***"
 
 
 def _describe(parameter: str, statistic: str) -> dict[str, str]:
-    """Return the quantity and the unit that a parameter code and a statistic code stand for."""
+    """Return the quantity and the unit that a parameter code and a statistic code stand for.
+
+    An unknown parameter keeps its code as the quantity, and its unit is "".
+    """
     name, unit = _PARAMETERS.get(parameter.zfill(5), (parameter, ""))
     suffix = _STATISTICS.get(statistic and statistic.zfill(5), f"_{statistic}")
     return {"quantity": name + suffix, "unit": unit}
 
 
 def _read_rdb(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read an RDB file, which has one column per parameter and statistic."""
+    """Read an RDB table, which has one column per parameter and statistic. Return None for any other.
+
+    Words that mark a gap, such as "Ice", are blanked with a note. "ZFL" (zero flow) becomes 0.
+    """
     meanings = {
         position: _describe(match[1], match[2] or "")
         for position, heading in enumerate(table.headings)
@@ -57,7 +63,7 @@ def _read_rdb(table: Table, found: Positions, request: Request) -> MappedTable |
 
 
 def _read_ogc(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read a reply of the OGC API, which has one row per value."""
+    """Read a reply of the OGC API, which has one row per value. Return None for any other table."""
     headings = {
         "station": "monitoring_location_id",
         "parameter": "parameter_code",

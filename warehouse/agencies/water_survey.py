@@ -27,7 +27,7 @@ _UNITS = {"flow": "m3/s", "level": "m"}
 
 
 def _read_hydat(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read a daily table of HYDAT, which has one row per month and one column per day."""
+    """Read a HYDAT table that has one row per month and one column per day. Return None for any other."""
     days = {
         position: {"quantity": match[1], "day": match[2], "unit": _UNITS[match[1]]}
         for position, heading in enumerate(table.headings)
@@ -40,7 +40,7 @@ def _read_hydat(table: Table, found: Positions, request: Request) -> MappedTable
 
 
 def _read_daily_rows(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read a Water Office download that has one row per day and parameter."""
+    """Read a Water Office table that has one row per day and parameter. Return None for any other."""
     keys = list(map(heading_key, table.headings))
     parameter = next((i for i, key in enumerate(keys) if key.startswith("param")), None)
     value = next((i for i, key in enumerate(keys) if key.startswith(("value", "flow", "level"))), 0)
@@ -51,7 +51,10 @@ def _read_daily_rows(table: Table, found: Positions, request: Request) -> Mapped
 
 
 def _read_month_table(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read a Water Office table of monthly or daily values that has one column per month."""
+    """Read a Water Office table of monthly or daily values that has one column per month.
+
+    Returns None for any other table.
+    """
     if not table.has("ID", "PARAM", "YEAR") or not (months := find_month_columns(table)):
         return None
     found = locate(table, station="ID", parameter="PARAM", year="YEAR")
@@ -60,12 +63,14 @@ def _read_month_table(table: Table, found: Positions, request: Request) -> Mappe
 
 
 def _name_by_parameter(mapped: MappedTable, codes: pd.Series, request: Request) -> MappedTable:
+    """Fill in each row's unit from its parameter in `codes`, and name its series by station and quantity."""
     quantities = list(map(_quantity, codes))
     units = [_UNITS.get(name, "") for name in quantities]
     return name_by_station(mapped.assign(quantity=quantities, unit=units), request)
 
 
 def _quantity(parameter: str) -> str:
+    """Return "flow" or "level" for a parameter's code or name. Any other parameter is unchanged."""
     if re.search(r"(?i)^(1|6|47)$|flow|discharge", parameter):
         return "flow"
     return "level" if re.search(r"(?i)^(2|3|46)$|level", parameter) else parameter

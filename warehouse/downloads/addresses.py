@@ -23,7 +23,10 @@ class Address:
 
 
 def list_addresses(source: Source, today: dt.date) -> Iterator[Address]:
-    """Yield the source's `url`, or the requests that its `service` needs up to this year."""
+    """Yield the source's `url`, or else the address of its `service`.
+
+    A service that needs `years` gives one address per year, up to the year of `today` at most.
+    """
     if source.url:
         yield Address(without_secrets(source.url), source.url)
         return
@@ -46,7 +49,10 @@ def list_addresses(source: Source, today: dt.date) -> Iterator[Address]:
 
 
 def without_secrets(url: str) -> str:
-    """Return the address without its password, and with any value that looks like a key hidden."""
+    """Return the address without its user name, password or fragment.
+
+    The value of a query parameter whose name suggests a secret, such as "api_key", becomes "...".
+    """
     parts = urlsplit(url)
     query = [
         f"{name}=..."

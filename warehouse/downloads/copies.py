@@ -58,7 +58,11 @@ class _Copy:
     def renew(
         self, url: str, headers: dict[str, str], settings: Downloads, *, force: bool
     ) -> str | None:
-        """Download the address again. If that fails, keep the old copy and return the reason."""
+        """Download the address again, update the copy and its record, and return None.
+
+        If that fails, keep the old copy and return the reason. Unless `force` is set, an unchanged file
+        is not sent again, and a reply that is only the beginning of the old copy counts as a failure.
+        """
         from warehouse.downloads.http import DownloadError, download
 
         request, old = fingerprint.of_values(url), self.record
@@ -89,7 +93,7 @@ class _Copy:
 
 
 def _is_cut_from(new: Path, old: Path) -> bool:
-    """Return whether the new file is only the beginning of the old one.
+    """Return whether the new file is only the beginning of the old one, and at least 3 bytes shorter.
 
     That is the only sign that a server which gives no length has stopped early.
     """
@@ -109,7 +113,12 @@ def fetch_sources(
     offline: bool,
     force: bool = False,
 ) -> Fetched:
-    """Renew the copies of the sources that have an address, unless offline, and list them."""
+    """Download the sources that have an address, unless `offline`, and return their local copies.
+
+    A year before last is downloaded only every CLOSED_YEAR_DAYS, unless `force` is set. A failed
+    download does not raise: the old copy stays, with a notice, and a file with no copy is listed as
+    refused. Stale copies get a warning.
+    """
     fetched, today = Fetched(), dt.date.today()
     failures: dict[str, str | None] = {}
     for position, source in enumerate(settings.sources):
@@ -136,16 +145,19 @@ def fetch_sources(
 
 
 def _headers(source: Source, place: str) -> dict[str, str]:
+    """Return the source's headers with their ${VARIABLES} filled in, and its service's API key if set."""
     variable = SERVICES[source.service].key_variable if source.service else None
     key = {"X-Api-Key": os.environ[variable]} if variable and os.environ.get(variable) else {}
     return key | {name: expand_variables(value, place) for name, value in source.headers.items()}
 
 
 def _age(moment: str) -> int:
+    """Return the number of whole days since a stored time."""
     return int(days_since(moment))
 
 
 def _input_file(source: Source, address: Address, copy: _Copy, failure: str | None) -> InputFile:
+    """Return the downloaded copy as an input file. If there is no copy, the file is marked as refused."""
     file = InputFile(
         label=address.label,
         options=source.read_options(),
@@ -160,6 +172,7 @@ def _input_file(source: Source, address: Address, copy: _Copy, failure: str | No
 
 
 def _failure_notice(address: Address, record: _Record, failure: str) -> Notice:
+    """Return the notice that a download failed, and that the old copy stays in use."""
     return Notice(
         Code.FAILED_DOWNLOAD,
         f"The download of {address.label} failed: {failure}. The copy of {record.checked_at[:10]}, "
@@ -171,6 +184,7 @@ def _failure_notice(address: Address, record: _Record, failure: str) -> Notice:
 def _warn_if_stale(
     source: Source, address: Address, record: _Record, settings: Settings
 ) -> list[Notice]:
+    """Return one warning if the copy has not been downloaded, or not changed, for too long; else []."""
     if (age := _age(record.checked_at)) > settings.alerts.stale_days:
         why = f"it was last downloaded {age} days ago"
     elif (age := _age(record.changed_at)) > (source.stale_days or settings.downloads.stale_days):

@@ -32,9 +32,10 @@ class _TryAgain(DownloadError):
 def download(
     url: str, headers: Mapping[str, str], into: Path, settings: Downloads
 ) -> dict[str, str] | None:
-    """Save the reply as `into`, and return the headers that will ask whether it has changed.
+    """Save the reply as `into`, and return the headers that will later ask whether it has changed.
 
-    Returns None if the server says that it has not, and raises `DownloadError` on any failure.
+    Returns None, and saves nothing, if the server says that it has not changed. The pages of an OGC
+    reply are joined, and give no such headers. Raises `DownloadError` on any failure.
     """
     try:
         address = httpx.URL(url)
@@ -61,6 +62,11 @@ def _with_retries(
     into: Path,
     settings: Downloads,
 ) -> httpx.Response:
+    """Download to `into` and return the reply, trying again after a failure that may be temporary.
+
+    Each wait is twice the last, unless the server names one. Raises `DownloadError` when the retries
+    run out, or if a wait would be over LONGEST_WAIT_SECONDS.
+    """
     attempt = 0
     while True:
         try:
@@ -80,6 +86,11 @@ def _get(
     into: Path,
     settings: Downloads,
 ) -> httpx.Response:
+    """Make one request, following redirects on the same host, and save the body as `into`.
+
+    Returns the reply, which has no body if it is "304 Not Modified". Raises `_TryAgain` for a failure
+    that may be temporary, and `DownloadError` for any other.
+    """
     try:
         for _ in range(MAX_REDIRECTS):
             with client.stream("GET", url, headers=headers) as reply:
@@ -105,7 +116,11 @@ def _get(
 
 
 def _on_same_host(url: httpx.URL, link: str) -> httpx.URL:
-    """Resolve a link, and raise if it leaves the host. A key must never go to another one."""
+    """Return the full address of a link on the page at `url`.
+
+    Raises `DownloadError` if the host, port or scheme changes, since a key must never go to another
+    server. Only a move from http to https is allowed.
+    """
     target = url.join(link)
     is_upgrade = (url.scheme, target.scheme) == ("http", "https") and not (url.port or target.port)
     if target.host != url.host or not (
@@ -119,6 +134,7 @@ def _on_same_host(url: httpx.URL, link: str) -> httpx.URL:
 
 
 def _bad_status(reply: httpx.Response) -> DownloadError:
+    """Return the error for an HTTP status. For 408, 429 and 5xx it is `_TryAgain`, with any Retry-After."""
     words = f"the server answered {reply.status_code} {httpx.codes.get_reason_phrase(reply.status_code)}"
     if reply.status_code not in (408, 429) and reply.status_code < 500:
         return DownloadError(words)
@@ -132,6 +148,10 @@ def _bad_status(reply: httpx.Response) -> DownloadError:
 
 
 def _save(reply: httpx.Response, into: Path, settings: Downloads) -> None:
+    """Write the reply's body to `into`.
+
+    Raises `DownloadError` if it is too large, too slow, empty, or a web page without preformatted text.
+    """
     deadline = time.monotonic() + TIMEOUTS_PER_TRANSFER * settings.timeout_seconds
     with into.open("wb") as file:
         for chunk in reply.iter_bytes():
@@ -157,7 +177,11 @@ def _join_pages(
     into: Path,
     settings: Downloads,
 ) -> bool:
-    """Gather an OGC reply's pages, without the links and time stamp that differ on every request."""
+    """If `into` holds the first page of an OGC reply, fetch the rest and rewrite it with all the features.
+
+    Returns whether it was such a reply. The links and the time stamp are dropped, since they differ on
+    every request. Raises `DownloadError` if a page is damaged or there are too many.
+    """
     with into.open("rb") as file:
         if b'"FeatureCollection"' not in file.read(200):
             return False

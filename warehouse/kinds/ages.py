@@ -39,7 +39,11 @@ _SAMPLE = ("stock_key", "species", "year", "component")
 
 
 def _read_ages(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read a table that has one row per age, or one column per age."""
+    """Read a table that has one row per age, or one column per age. Return None if it has neither.
+
+    Ages in an unusual notation become European ages. Beside columns of ages, a column of unaged fish is
+    left out with a warning, and one such as "Jacks" or "Age 5-6" refuses the file.
+    """
     if "age" in found:
         mapped = pick(table, found)
         labels = mapped.text["age"].str.replace(r"(?i)^(age[ _-]*|')", "", regex=True)
@@ -66,7 +70,7 @@ def _read_ages(table: Table, found: Positions, request: Request) -> MappedTable 
 
 
 def _warn_of_mixed_notations(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
-    """Warn of total ages beside European ones, since a spreadsheet turns the European 1.0 into 1."""
+    """Warn of a sample that has both total and European ages, since a spreadsheet turns 1.0 into 1."""
     european, filled = rows["age"].str.contains(".", regex=False), rows["value"].notna()
     samples = (european & filled).groupby([rows[name] for name in _SAMPLE])
     if (mixed := samples.transform("any") & ~european & filled).any():

@@ -19,7 +19,11 @@ _SPOILED_ID = rf"{_MONTH}-\d+|\d+-{_MONTH}(?:-\d+)?|\d+/\d+/\d+|\d{{4}}-\d\d-\d\
 
 
 def _repair_ids(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
-    """Repair the tag codes, and tell apart fish whose ids a spreadsheet has turned into dates."""
+    """Restore the tag codes' leading zeros, and tell apart fish whose ids a spreadsheet has spoiled.
+
+    A row whose id became a date or a rounded number gets an `id_suffix`, so it counts as its own fish.
+    Each repair records a warning.
+    """
     rows = restore_zeros(rows, "tag_code", request)
     spoiled = rows["recovery_id"].str.fullmatch(_SPOILED_ID).to_numpy(dtype=bool)
     if not spoiled.any():

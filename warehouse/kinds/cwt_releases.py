@@ -26,7 +26,10 @@ class Cwt(Section):
 
 
 def _group_releases(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
-    """Repair the tag codes, and mark each release's group and whether [cwt] keeps it."""
+    """Restore the tag codes' leading zeros, and fill in `release_group` and `is_kept` from [cwt].
+
+    No row is dropped. Refuses the file if it lacks a column that [cwt] names.
+    """
     rows = restore_zeros(rows, "tag_code_or_release_id", request)
     cwt: Cwt = request.kind_setting
 

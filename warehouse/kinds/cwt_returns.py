@@ -17,7 +17,10 @@ from warehouse.reading.toolkit import Column, Kind, MappedTable, Request
 
 
 def _check_broods(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
-    """Refuse a brood whose rows differ in the number released, or that has both a total and ages."""
+    """Refuse a brood whose rows differ in the number released, or that has both a total and ages.
+
+    The numbers released may differ if `repeats` is "sum".
+    """
     broods = rows.groupby(["stock_key", "species", "brood_year"])
     if request.options.repeats != "sum":
         mapped.forbid(

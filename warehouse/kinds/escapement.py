@@ -20,12 +20,17 @@ LARGEST_CV = 5
 
 
 def _escapement_follows(given: Collection[str], named: Collection[str]) -> bool:
-    """Return whether escapement can come from the run and its harvest, or from another file."""
+    """Return whether a file may lack an escapement column.
+
+    It may if the columns `given` include the run and its harvest or harvest rate. It also may if the
+    user has `named` the run or harvest column, since the escapement can then come from another file.
+    """
     is_named = "run" in named or "harvest" in named
     return is_named or ("run" in given and ("harvest" in given or "harvest_rate" in given))
 
 
 def _check_cv(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Refuse a coefficient of variation above LARGEST_CV, which is probably a percentage."""
     mapped.forbid(
         rows["cv"] > LARGEST_CV,
         "cv",

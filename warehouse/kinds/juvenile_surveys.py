@@ -19,6 +19,7 @@ from warehouse.reading.toolkit import Kind, MappedTable, Request
 
 
 def _check_hectares(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Refuse areas whose heading suggests square metres, unless `scale` converts them."""
     heading = mapped.headings.get("area_ha", "")
     if "area_ha" not in request.options.scale and re.search(r"(?i)m2|m²|sq", heading):
         mapped.forbid(

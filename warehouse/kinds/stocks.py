@@ -10,6 +10,7 @@ from warehouse.reading.toolkit import Column, Kind, MappedTable, Request
 
 
 def _check_ranges(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Refuse a row whose `min_age` is above its `max_age`, or `goal_lower` above `goal_upper`."""
     for low, high in (("min_age", "max_age"), ("goal_lower", "goal_upper")):
         mapped.forbid(rows[low] > rows[high], low, f"is above {high}", "Swap or correct them")
 

@@ -46,7 +46,7 @@ class InputFile:
 
     @property
     def source_key(self) -> str:
-        """What successive versions of a file have in common."""
+        """The text that identifies the file across its versions: its kind, label and occurrence."""
         return source_key(self.kind, self.label, self.occurrence)
 
     def version(self, accepted_at: str) -> FileVersion:
@@ -78,7 +78,8 @@ def discover_files(
 ) -> list[InputFile]:
     """List the files of the [[sources]] entries, then the other files in the inbox.
 
-    `downloaded` holds the files of the entries that have an address, by the entry's position.
+    `downloaded` holds the files of the entries that have an address, by the entry's position. Missing
+    and misplaced files are listed too, each with its `problem`.
     """
     found: list[InputFile] = []
     for position, source in enumerate(settings.sources):
@@ -118,6 +119,10 @@ def hash_files(files: list[InputFile]) -> list[InputFile]:
 def _files_of_source(
     workspace: Workspace, source: Source, pattern: str, place: str
 ) -> Iterator[InputFile]:
+    """Yield the files that a source's path, folder or pattern names, or one refused entry if there are none.
+
+    `place` is where the source is in the settings, for messages.
+    """
     entry = InputFile(
         label=pattern, options=source.read_options(), priority=source.priority, source=pattern
     )
@@ -155,6 +160,7 @@ def _fixed_part(pattern: str) -> str:
 
 
 def _matches(workspace: Workspace, pattern: str, place: str) -> tuple[Path, list[Path]]:
+    """Return a pattern's folder before its first wildcard, and the files that match, without ignored ones."""
     fixed = _fixed_part(pattern)
     base = workspace.root / Path(expand_variables(fixed, place)).expanduser()
     rest = expand_variables(pattern[len(fixed) :].lstrip("/\\"), place)
@@ -164,6 +170,11 @@ def _matches(workspace: Workspace, pattern: str, place: str) -> tuple[Path, list
 
 
 def _files_under(folder: Path) -> Iterator[Path]:
+    """Yield the files at any depth in a folder, following links, without hidden or temporary ones.
+
+    Broken links are included. Raises OSError if a folder cannot be read.
+    """
+
     def fail(error: OSError) -> None:
         raise error
 
@@ -179,6 +190,7 @@ def _files_under(folder: Path) -> Iterator[Path]:
 
 
 def _files_of_inbox(workspace: Workspace) -> Iterator[InputFile]:
+    """Yield the inbox's files, other than READMEs. One in no input kind's folder is marked as refused."""
     if not workspace.inbox.is_dir():
         return
     for path in _files_under(workspace.inbox):

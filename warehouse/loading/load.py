@@ -51,7 +51,10 @@ class Loader:
         files: Sequence[InputFile],
         progress: Callable[[int, int], None],
     ) -> Loaded:
-        """Fill the raw tables and the archive. A refused file's last accepted version stands in."""
+        """Fill the raw tables and the archive, and return the versions that were loaded or refused.
+
+        A refused file's last accepted version is loaded in its place, if there is one.
+        """
         chosen = []
         for n_done, file in enumerate(files, 1):
             chosen += self._choose_versions(file)
@@ -66,7 +69,11 @@ class Loader:
         return self.loaded
 
     def _fill(self, connection: Connection, kind: str, files: list[ParsedFile]) -> None:
-        """Fill one raw table, refusing the later of any two files that contradict each other."""
+        """Fill one raw table, refusing the later of any two files that contradict each other.
+
+        The refused file's last accepted version stands in, if there is one. Changes `files`, and adds
+        the outcome to `self.loaded`.
+        """
         while True:
             files.sort(key=lambda file: file.version.accepted_at)
             if not (conflict := fill_raw_table(connection, KINDS[kind], files)):
@@ -79,7 +86,11 @@ class Loader:
         self.loaded.files += files
 
     def _choose_versions(self, file: InputFile) -> list[ParsedFile]:
-        """Return the file's present version or, if that is refused, whatever stands in for it."""
+        """Read the file, and return its present version in a list.
+
+        If it is refused or missing, record that and return its last accepted version, or [] if none can
+        be used. A missing folder or pattern gives the last versions of all its files.
+        """
         version = file.version(accepted_at=self.started)
         earlier = self.accepted.get(file.source_key)
         fallbacks = [replace(earlier, priority=file.priority)] if earlier else []

@@ -13,6 +13,7 @@ from warehouse.wording import quoted
 
 
 def raw_table(kind: Schema) -> SqlTable:
+    """Return the declaration of an input kind's raw table. It does not create the table."""
     return SqlTable(
         f"raw.{kind.name}",
         f"{kind.row}, as one file gives it.",
@@ -40,7 +41,11 @@ class Conflict:
 def fill_raw_table(
     connection: Connection, kind: Schema, files: Sequence[ParsedFile]
 ) -> Conflict | None:
-    """Load the files, given earliest first. If one contradicts an earlier one, return that conflict."""
+    """Create the kind's raw table afresh from the files, which are given earliest first.
+
+    Where files share a key, rows are marked `outranked` or `repeat`. Returns the first conflict between
+    files of equal priority, which leaves the table unfinished, or None if there is none.
+    """
     table = raw_table(kind)
     table.create(connection)
     connection.execute("begin")
@@ -67,6 +72,7 @@ def fill_raw_table(
 
 
 def _list(names: Sequence[str]) -> str:
+    """Return the names as quoted SQL identifiers, separated by commas."""
     return ", ".join(map(identifier, names))
 
 
@@ -76,7 +82,10 @@ def same(names: Sequence[str]) -> str:
 
 
 def differs(kind: Schema, name: str, *, blanks_count: bool) -> str:
-    """Return SQL for whether the rows `a` and `b` disagree on a column, beyond rounding."""
+    """Return SQL for whether the rows `a` and `b` disagree on a column, beyond rounding.
+
+    Case is ignored. A NULL differs from a value only if `blanks_count` is set.
+    """
     a, b = f"a.{identifier(name)}", f"b.{identifier(name)}"
     unequal = (
         f"abs({a} - {b}) > 1e-8 * (abs({a}) + 1)"
@@ -87,11 +96,15 @@ def differs(kind: Schema, name: str, *, blanks_count: bool) -> str:
 
 
 def _disagree(kind: Schema) -> str:
+    """Return SQL for whether the rows `a` and `b` disagree on any of the kind's compared columns."""
     return " or ".join(differs(kind, name, blanks_count=kind.whole_records) for name in kind.values)
 
 
 def _find_shared(connection: Connection, kind: Schema, files: Sequence[ParsedFile]) -> bool:
-    """Copy the rows whose key is in more than one file to the temporary table `shared`."""
+    """Copy the rows whose key is in more than one file to the temporary table `shared`.
+
+    Returns whether there are any.
+    """
     key = f"hash({_list(kind.key)})"
     connection.execute(
         f"""
@@ -111,7 +124,10 @@ def _find_shared(connection: Connection, kind: Schema, files: Sequence[ParsedFil
 
 
 def _mark_outranked(connection: Connection, kind: Schema) -> None:
-    """Mark the rows that a file of higher priority contradicts, and take them out of `shared`."""
+    """Mark the rows that a file of higher priority contradicts, and take them out of `shared`.
+
+    The same file's rows that are alike in the kind's `outranked_together` columns go with them.
+    """
     together = ("file_id", *(kind.outranked_together or kind.key))
     connection.execute(f"""
         create or replace temp table losers as
@@ -125,6 +141,7 @@ def _mark_outranked(connection: Connection, kind: Schema) -> None:
 def _first_conflict(
     connection: Connection, kind: Schema, files: Sequence[ParsedFile]
 ) -> Conflict | None:
+    """Return the first disagreement between two files in `shared`, as a refusal of the later; or None."""
     clashes = ", ".join(
         f"case when {differs(kind, name, blanks_count=kind.whole_records)} then "
         f"['{name}', a.{identifier(name)}::varchar, b.{identifier(name)}::varchar] end"

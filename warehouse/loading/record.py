@@ -24,6 +24,7 @@ def record_loading(connection: Connection, loaded: Loaded, rules: RowRules) -> l
 
 
 def _identify(version: FileVersion) -> dict[str, object]:
+    """Return the columns of `ops.files` that identify a file version."""
     return {
         "file_id": version.file_id,
         "path": version.label,
@@ -34,6 +35,7 @@ def _identify(version: FileVersion) -> dict[str, object]:
 
 
 def _file_rows(loaded: Loaded) -> Iterator[Row]:
+    """Yield the rows of `ops.files`: the loaded versions, then the refused ones."""
     for file in loaded.files:
         yield _identify(file.version) | {
             "status": ops.FileStatus.ACCEPTED,
@@ -51,6 +53,7 @@ def _file_rows(loaded: Loaded) -> Iterator[Row]:
 
 
 def _note_rows(loaded: Loaded) -> Iterator[Row]:
+    """Yield one row of `ops.file_notes` per note or warning of each loaded file."""
     for file in loaded.files:
         for notice in file.notices:
             yield _identify(file.version) | {
@@ -61,7 +64,7 @@ def _note_rows(loaded: Loaded) -> Iterator[Row]:
 
 
 def _file_warnings(loaded: Loaded) -> list[Notice]:
-    """Return each warning once, under the first of the files that gave it."""
+    """Return each warning once, under the first file that gave it, with a count of the other files."""
     files_by_warning = defaultdict(list)
     for file in loaded.files:
         for notice in file.notices:
@@ -74,6 +77,7 @@ def _file_warnings(loaded: Loaded) -> list[Notice]:
 
 
 def _correction_rows(loaded: Loaded, rules: RowRules) -> Iterator[Row]:
+    """Yield one row of `ops.corrections` per change, or one `unmatched` row if a correction made none."""
     for correction in rules.corrections:
         declared = {
             "kind": correction.kind,
@@ -91,6 +95,7 @@ def _correction_rows(loaded: Loaded, rules: RowRules) -> Iterator[Row]:
 
 
 def _needless_corrections(rows: list[Row]) -> Iterator[Notice]:
+    """Yield a warning for each correction that matches no row, or sets a cell to the text that it has."""
     for row in rows:
         subject = f"The correction of {row['kind']} {row['key']}"
         if row["action"] == "unmatched":

@@ -57,7 +57,10 @@ def parse_version(
 
 
 def _cache_key(version: FileVersion, options: ReadOptions, rules: RowRules, today: dt.date) -> str:
-    """Hash all that the rows depend on. A series is named after its file, but not its folder."""
+    """Return a hash of all that the rows depend on.
+
+    It includes the file's name, since a series may be named after it, but not the file's folder.
+    """
     name = version.label if "://" in version.label else version.label.rpartition("/")[2]
     return fingerprint.of_values(
         version.sha256,
@@ -73,7 +76,10 @@ def _cache_key(version: FileVersion, options: ReadOptions, rules: RowRules, toda
 def _read_into(
     parquet: Path, path: Path, version: FileVersion, rules: RowRules, today: dt.date
 ) -> dict[str, Any]:
-    """Read the file, write its rows to `parquet`, and return the cache's entry for it."""
+    """Read the file, write its rows to `parquet`, and return the cache's entry for it.
+
+    Raises a `Refusal` for any error in reading, or if the file no longer has this version's content.
+    """
     try:
         reading = read_source(path, ReadOptions(**version.options), rules, version.label)
     except Refusal:

@@ -22,7 +22,7 @@ WORTHWHILE_BYTES = 2**18
 
 
 class _CountingStream(io.RawIOBase):
-    """Counts the bytes and lines that are read through it, and stops at a limit."""
+    """Counts the bytes and lines that are read through it, and refuses the file past `most` bytes."""
 
     def __init__(self, stream: IO[bytes], most: int) -> None:
         self.stream, self.most = stream, most
@@ -44,7 +44,11 @@ class _CountingStream(io.RawIOBase):
 
 
 def stream_table(part: Part, request: Request) -> Table | None:
-    """Return the used columns of a large, regular file of a streamed kind; otherwise None."""
+    """Return the used columns of a large, regular CSV file of a streamed kind; otherwise None.
+
+    The other columns keep their positions, but have a blank heading and no cells. Refuses a file that
+    unpacks to more than its limit.
+    """
     options, columns = request.options, request.schema.columns
     head = part.head(WORTHWHILE_BYTES)
     is_irregular = options.encoding or options.header_row or options.skip_rows or b"\x00" in head

@@ -21,7 +21,11 @@ COUNT_CODES = (-99, -999, -9999, -99999)
 
 
 def missing_numbers(column: Column, request: Request) -> frozenset[float]:
-    """Return the numbers that mean "missing" in this column."""
+    """Return the numbers that mean "missing" in this column.
+
+    They are those of the `missing` setting, and COUNT_CODES if the column is fish or cannot be
+    negative.
+    """
     stated = [float(t) for t in request.options.missing if re.fullmatch(r"-?\d+(\.\d+)?", t)]
     # A longitude may be -99. A series' codes depend on its other values, and are found later.
     is_amount = column.type == "fish" or (column.minimum is not None and column.minimum >= 0)
@@ -29,7 +33,11 @@ def missing_numbers(column: Column, request: Request) -> frozenset[float]:
 
 
 def find_decimal_mark(mapped: MappedTable, request: Request) -> str:
-    """Return "." or ",", or refuse the file if its numbers mix the two or could have either."""
+    """Return "." or ",", or refuse the file if its numbers mix the two or could have either.
+
+    A mark that the format or the `decimal` setting fixes is returned without a check. The default is
+    ".".
+    """
     if stated := mapped.table.decimal or request.options.decimal:
         return stated
     evidence: dict[str, tuple[Column, str]] = {}
@@ -75,7 +83,10 @@ def _is_plainly_english(text: str, column: Column, mapped: MappedTable, request:
 
 
 def find_style(mapped: MappedTable, column: Column, request: Request) -> Style:
-    """Work out from a whole column how it writes its numbers, ages, years or dates."""
+    """Work out from a whole column how it writes its numbers, ages, years or dates.
+
+    Warns of two-digit years unless `earliest_year` is set. Refuses dates whose order is ambiguous.
+    """
     if column.type not in ("year", "date", "partial_date", "age"):
         return Style(mapped.decimal)
     texts = [text for text in mapped.text[column.name].unique() if text.lower() not in BLANKS]
@@ -102,7 +113,11 @@ def find_style(mapped: MappedTable, column: Column, request: Request) -> Style:
 
 
 def _find_date_order(mapped: MappedTable, name: str) -> str:
-    """Return the order of day, month and year that fits all the dates. Refuse the file if two do."""
+    """Return the order of day, month and year that fits all the dates in column `name`; by default "mdy".
+
+    If none fits all, returns the one that fits most. Refuses the file if two fit and give different
+    days.
+    """
     fields = {text: f for text in mapped.text[name].unique() if (f := ambiguous_fields(text))}
     if not fields:
         return "mdy"

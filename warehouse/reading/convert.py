@@ -36,7 +36,11 @@ class TypedRows:
 
 
 def convert(mapped: MappedTable, request: Request, key_rules: Sequence[Rule] = ()) -> TypedRows:
-    """Parse every column, and apply the user's aliases, corrections, `shift` and `scale`."""
+    """Parse every column, apply the user's aliases, corrections, `shift` and `scale`, and derive columns.
+
+    `key_rules` run once the key columns are parsed, before the corrections. A bad cell refuses the
+    file.
+    """
     schema, options = request.schema, request.options
     mapped = replace(mapped, decimal=conventions.find_decimal_mark(mapped, request))
     rows = pd.DataFrame({"source_row": mapped.text.index.to_numpy(dtype="int32")})
@@ -67,7 +71,10 @@ def convert(mapped: MappedTable, request: Request, key_rules: Sequence[Rule] = (
 
 
 def map_distinct(values: pd.Series, function: Callable[[Any], Any], dtype: str) -> Any:
-    """Return an array of `function` of each value, calling it once for each distinct one."""
+    """Return an array of `function` of each value, calling it once for each distinct one.
+
+    A missing value stays missing, without a call.
+    """
     codes, distinct = pd.factorize(values)
     results = pd.Series([*map(function, distinct), None], dtype=object)
     return results.astype(dtype).array.take(codes)
@@ -78,10 +85,16 @@ def _dtype(column: Column) -> str:
 
 
 def _repeat(value: Any, size: int, column: Column) -> Any:
+    """Return an array of `size` copies of the value, in the column's type."""
     return map_distinct(pd.Series(np.zeros(size, "int8")), lambda _: value, _dtype(column))
 
 
 def _parse_column(mapped: MappedTable, column: Column, request: Request) -> Any:
+    """Return a column's typed values. Blank cells, or a column that the file lacks, get any stated value.
+
+    Missing-value codes count as blank, with a note. Refuses the file for an invalid cell, or for a
+    blank where every row needs a value.
+    """
     name, options, texts = column.name, request.options, mapped.text.get(column.name)
     if texts is not None and column.type == "id":
         # Ids are nearly all distinct, and need no parsing.
@@ -130,7 +143,10 @@ def _parse_column(mapped: MappedTable, column: Column, request: Request) -> Any:
 
 
 def _stated_value(column: Column, request: Request) -> Any:
-    """Return what `values` or the column's default gives to a cell that the file leaves blank."""
+    """Return what `values` or the column's default gives to a cell that the file leaves blank.
+
+    Returns None if there is neither, and refuses the file if the stated value is invalid.
+    """
     text = request.options.values.get(column.name, column.default)
     try:
         return None if text is None else parse_cell(text, column, Style())
@@ -161,7 +177,10 @@ def _remedy(column: Column, text: str) -> str:
 
 
 def _check_guessed_names(mapped: MappedTable, name: str, request: Request) -> None:
-    """Refuse names that Windows-1252 has plainly misread, and warn of the others that it changed."""
+    """Refuse names that Windows-1252 has plainly misread, and warn of the others that it changed.
+
+    Whole agency records are never refused, and only get the warning.
+    """
     for text in mapped.text[name].unique():
         # Agency records have stray bytes in the names of places, which no user can put right.
         if looks_misread(text) and not request.schema.whole_records:

@@ -67,7 +67,11 @@ def apply_aliases(rows: pd.DataFrame, request: Request) -> pd.DataFrame:
 
 
 def match_corrections(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> Edits:
-    """Drop the excluded rows, and blank the cells to be replaced. `rows` has only key columns yet."""
+    """Match the corrections to the rows: drop the excluded rows, and blank the text of cells to be replaced.
+
+    `rows` has only its key columns so far. The result has the new values, for `Edits.set_values` to put
+    in later, and a record of each change.
+    """
 
     def parse(name: str, text: str) -> Any:
         return parse_cell(text, request.schema.column(name), Style())

@@ -20,7 +20,11 @@ _WINDOWS_1252 = {
 
 
 def decode(data: bytes, request: Request) -> str:
-    """Return the text, in the marked or stated encoding; else UTF-8, with Windows-1252 for other bytes."""
+    """Return the text, in the encoding that its byte-order mark gives, or else the settings.
+
+    Without either it is UTF-16 if it plainly looks so, and otherwise UTF-8, with any other bytes read
+    as Windows-1252 and noted. Refuses a binary file, and one that is not valid in its encoding.
+    """
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if data.startswith(codecs.BOM_UTF8):
         data = data.removeprefix(codecs.BOM_UTF8)
@@ -53,6 +57,7 @@ def decode(data: bytes, request: Request) -> str:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
+    """Return "utf-16-le" or "utf-16-be" if the pattern of zero bytes shows that encoding; otherwise None."""
     head = data[:2000]
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) < len(head) * 0.3 or min(even, odd) >= len(head) * 0.05:
@@ -75,7 +80,10 @@ def damaged(problem: str, row: int | None = None) -> Refusal:
 
 
 def unwrap_html(text: str) -> str:
-    """Return a web page's preformatted text, on the lines where it stood. Other text is unchanged."""
+    """Return a web page's first <pre> block, at its original line numbers. Other text is unchanged.
+
+    Refuses a web page that has no such block, or is cut short within it.
+    """
     if not re.match(r"\s*<(!doctype|html|head|body|pre|\?xml|table|h1|title)", text, re.IGNORECASE):
         return text
     if not (opening := re.search(r"<pre[^<>]{0,200}>", text, re.IGNORECASE)):

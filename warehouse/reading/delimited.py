@@ -17,7 +17,11 @@ HEADER_WITHIN_ROWS = 200
 
 
 def split_text(text: str, request: Request) -> Grid:
-    """Split delimited text into rows of cells, working out which separator it uses."""
+    """Split delimited text into rows of cells, working out which separator it uses.
+
+    A first line such as "sep=;" is emptied. Refuses a row that is over the limits, or in which an open
+    quotation mark swallows the rows below.
+    """
     text = re.sub(r"\r\r\n|\r\n?", "\n", text)
     separator = _choose_separator(text[:200_000], request)
     rows = _split(text, separator, strict=True)
@@ -27,6 +31,7 @@ def split_text(text: str, request: Request) -> Grid:
 
 
 def _choose_separator(head: str, request: Request) -> str:
+    """Return the separator that best splits the text's first lines into known headings and even rows."""
     lines = [line[:20_000] for line in head.split("\n")[:HEADER_WITHIN_ROWS]]
     sample = "\n".join(line for line in lines if not line.startswith(("# ", "#\t")))
 
@@ -48,6 +53,7 @@ def _choose_separator(head: str, request: Request) -> str:
 
 
 def _split(text: str, separator: str, *, strict: bool) -> list[list[str]]:
+    """Return the text's rows of trimmed cells. With `strict`, refuse a malformed or oversized row."""
     if separator == " ":
         text = "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
     csv.field_size_limit(limits.IN_MEMORY_BYTES)
@@ -62,6 +68,7 @@ def _split(text: str, separator: str, *, strict: bool) -> list[list[str]]:
 
 
 def _check_row(row: list[str], number: int, separator: str) -> None:
+    """Refuse a row that is too wide, has too long a cell, or has a quoted cell that swallows other rows."""
     limits.check_width(len(row), number)
     limits.check_cells(row, number)
     if "\n" in "".join(row) and any(_swallows_rows(cell, separator, len(row)) for cell in row):

@@ -24,7 +24,11 @@ _REMARK = re.compile(
 
 
 def find_table(grid: Grid, request: Request) -> Table:
-    """Find the header and the rows of data, and set aside titles, units, comments and footers."""
+    """Find the header and the rows of data, and set aside titles, units, comments and footers.
+
+    What it leaves out is noted. Refuses a grid that is empty or whose layout is unclear, such as one
+    with two tables, two rows of headings, or rows of the wrong width.
+    """
     rows = {
         n: row
         for n, row in enumerate(grid.rows, 1)
@@ -78,7 +82,10 @@ def find_table(grid: Grid, request: Request) -> Table:
 
 
 def _find_header_row(rows: Rows, request: Request) -> int:
-    """Return the number of the row that `header_row` names, else of the one most like a header."""
+    """Return the number of the row that `header_row` names, else of the one most like a header.
+
+    Refuses the file if `header_row` names an empty or skipped row.
+    """
     if chosen := request.options.header_row:
         if chosen not in rows:
             raise Refusal(
@@ -120,7 +127,10 @@ def _check_rows_above(above: Rows, headings: list[str], header_row: int) -> None
 
 
 def _take_units(body: Rows, request: Request) -> dict[int, str]:
-    """Remove a row of units or of field widths under the header, and return any units by column."""
+    """Remove from `body` a first row of units, field widths or dashes.
+
+    Returns the units by column position, with a note, or {} if the row was not one of units.
+    """
     number = next(iter(body), 0)
     row = body.get(number, [])
     filled = [cell for cell in row if cell]
@@ -134,7 +144,7 @@ def _take_units(body: Rows, request: Request) -> dict[int, str]:
 
 
 def _drop_remarks(body: Rows, headings: list[str], grid: Grid, request: Request) -> list[int]:
-    """Remove repeated headers, comments and footers, and return their row numbers."""
+    """Remove repeated headers, comments and footers from `body`, note them, and return their row numbers."""
     header = [column_key(cell) for cell in headings if cell]
     first = next(cell for cell in headings if cell).lower()
 
@@ -168,6 +178,11 @@ def _continues_column(number: int, body: Rows) -> bool:
 
 
 def _is_footer(number: int, body: Rows, separator: str) -> bool:
+    """Return whether a row holds only words: no number, date or blank marker such as NA.
+
+    In a table of numbers split at spaces, any row that does not start with a number is a footer. A row
+    of data that has been cut short is never one.
+    """
     row = body[number]
     if _continues_column(number, body):
         return False
@@ -177,7 +192,10 @@ def _is_footer(number: int, body: Rows, separator: str) -> bool:
 
 
 def _with_row_names(headings: list[str], body: Rows) -> list[str]:
-    """Add a blank heading over a column of row numbers, which R's write.table leaves without one."""
+    """Return the headings, with a blank one in front if every row starts with an extra cell: 1, 2, 3...
+
+    R's write.table leaves its column of row numbers without a heading.
+    """
     numbered = all(
         len(row) == len(headings) + 1 and row[0] == str(i) for i, row in enumerate(body.values(), 1)
     )
@@ -185,7 +203,11 @@ def _with_row_names(headings: list[str], body: Rows) -> list[str]:
 
 
 def _check_widths(body: Rows, headings: list[str], grid: Grid, request: Request) -> None:
-    """Refuse rows that are longer or shorter than the header, unless only blanks are missing."""
+    """Refuse rows that are longer or shorter than the header, unless the difference is plainly harmless.
+
+    Short rows are accepted, with a warning, if trailing blanks were trimmed throughout or only unknown
+    columns are lacking. In text split at spaces, only the last row of a table of months may be short.
+    """
     width = max(i for i, heading in enumerate(headings, 1) if heading)
     # Programs pad every row alike, so a longer row in a padded file has been shifted too.
     lengths = {len(row) for row in body.values()}

@@ -35,7 +35,7 @@ def column_key(heading: str) -> str:
 
 
 def heading_tiers(column: Column) -> list[list[str]]:
-    """Return a column's possible headings in groups: its name, its synonyms, and its last resorts."""
+    """Return the keys of a column's possible headings in groups: its name, synonyms and any last resorts."""
     groups = [column.name, *column.synonyms.split("|")]
     return [[heading_key(word) for word in group.split()] for group in groups]
 
@@ -71,11 +71,15 @@ def as_year(heading: str) -> str | None:
 
 
 def _short_cells(row: list[str]) -> set[str]:
+    """Return the distinct texts among a row's first 300 cells, without empty or very long ones."""
     return {cell.strip() for cell in row[:300] if 0 < len(cell) < 200}
 
 
 def count_known_headings(row: list[str], request: Request) -> int:
-    """Count the cells of a row that the input kind, an agency or the settings know as headings."""
+    """Count the distinct cells of a row that the input kind, an agency or the settings know as headings.
+
+    A cell that both the settings and the others know counts twice.
+    """
     named = set(map(column_key, [*request.options.columns.values(), *request.options.keep]))
     cells = _short_cells(row)
     # A heading with a separator in it comes from splitting the line the wrong way.
@@ -84,7 +88,7 @@ def count_known_headings(row: list[str], request: Request) -> int:
 
 
 def count_wide_headings(row: list[str]) -> int:
-    """Count the cells of a row that could head a wide table: years, ages, months and species."""
+    """Count the distinct cells of a row that could head a wide table: years, ages, months and species."""
     return sum(
         bool(as_year(cell) or as_age(cell) or cell.lower() in MONTHS or known_species(cell))
         for cell in _short_cells(row)
@@ -93,9 +97,9 @@ def count_wide_headings(row: list[str]) -> int:
 
 @lru_cache(maxsize=4096)
 def as_fish(label: str) -> dict[str, str] | None:
-    """Return the species, life stage and origin in a label such as "Wild coho jacks".
+    """Return whichever of `species`, `life_stage` and `origin` a label such as "Wild coho jacks" names.
 
-    Returns None if the label has any other word.
+    Returns None if it names none, or has any other word besides fillers such as "count" and "total".
     """
     words, said = label.lower().replace("_", " "), {}
     for name, pattern in (("life_stage", _STAGE), ("origin", _ORIGIN)):

@@ -13,7 +13,10 @@ from warehouse.reading.table import Table
 
 
 def read_json(text: str, request: Request) -> Table | None:
-    """Return the table in a JSON document, or None if the text is not JSON."""
+    """Return the table in a JSON document, or None if the text does not start like JSON.
+
+    Refuses JSON that is invalid or is not a table. Warns if it is only one page of a longer reply.
+    """
     if not re.match(r'\{\s*["}]|\[\s*[{\]\[]', text.lstrip()[:200]):
         return None
     try:
@@ -51,6 +54,10 @@ def next_page_link(document: dict[str, Any]) -> str | None:
 
 
 def _to_table(headings: list[str], records: Any) -> Table:
+    """Make a table of text from lists of values, numbered from 1. None becomes a blank cell.
+
+    Refuses a record that does not match the headings, or is over the limits.
+    """
     limits.check_width(len(headings), 1)
     rows = {}
     for number, record in enumerate(records, 1):

@@ -28,7 +28,7 @@ _DITTOS = [
 
 
 def fill_dittos(table: Table, request: Request) -> Table:
-    """Replace each ditto mark with the cell above it."""
+    """Replace each ditto mark with the cell above it, with a note. Whole agency records are left alone."""
     if request.schema.whole_records or not (marks := table.cells.isin(_DITTOS)).any(axis=None):
         return table
     request.note(
@@ -57,7 +57,11 @@ def check_species_codes(mapped: MappedTable, request: Request) -> None:
 
 
 def split_species(mapped: MappedTable, request: Request) -> MappedTable:
-    """Move a life stage or an origin from the species' name to its own column."""
+    """Move a life stage or an origin from a species such as "Chinook jack" to its own column.
+
+    Refuses the file if that contradicts the row, or if the kind has no such column and the word is not
+    "adult". Whole agency records are left alone.
+    """
     schema = request.schema
     for label in () if schema.whole_records else mapped.text["species"].unique():
         fish = as_fish(label) or {}

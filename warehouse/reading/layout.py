@@ -14,7 +14,11 @@ from warehouse.reading.table import Table
 def map_table(
     table: Table, kind: Kind, agencies: Sequence[Agency], request: Request
 ) -> MappedTable:
-    """Put the table's rows of data under the kind's column names, by the first layout that fits."""
+    """Put the table's rows of data under the kind's column names, by the first layout that fits.
+
+    Ditto marks are filled in, and totals and rows that `keep` does not want are left out. The agencies'
+    layouts are tried before the kind's. Refuses a table that lacks a required column.
+    """
     table = apply_keep(labels.fill_dittos(table, request), request)
     for agency in agencies:
         if check := agency.checks.get(kind.name):

@@ -64,7 +64,11 @@ class MappedTable:
 
     @cached_property
     def unread(self) -> dict[str, pd.Series]:
-        """The file's columns that were not mapped, by heading, as `beside` gives them."""
+        """The file's columns that were not mapped, by heading, as `beside` gives them.
+
+        It leaves out headings that are blank or match `ignored`. It is empty if the table's row numbers
+        repeat.
+        """
         read = {"", *self.headings.values(), *self.stacked_headings.unique()}
         return {
             heading: self.beside(position)
@@ -101,7 +105,12 @@ def apply_rules(
 
 
 def match_columns(table: Table, request: Request, agency_headings: Mapping[str, str]) -> Positions:
-    """Find our columns in a table: by the settings, then the agency's headings, then synonyms."""
+    """Return the position of each of our columns that the table has.
+
+    The settings come first, then the agency's headings, then our names and synonyms. Refuses the file
+    if two headings match equally well, or one that `columns` names is absent. A column with a
+    `words_name` is left out, with a note, if it holds only words.
+    """
     options, columns = request.options, request.schema.columns
     found = {name: require_column(text, table, "columns") for name, text in options.columns.items()}
     for name in request.schema.names:
@@ -141,7 +150,10 @@ def match_columns(table: Table, request: Request, agency_headings: Mapping[str, 
 
 
 def require_column(heading: str, table: Table, setting: str) -> int:
-    """Return the position of a heading that a setting names, or refuse the file if it has none."""
+    """Return the position of a heading that a setting names, or refuse the file if it has none.
+
+    An exact match comes first. Otherwise case and spacing are ignored.
+    """
     is_exact = table.headings.count(heading) == 1
     position = table.headings.index(heading) if is_exact else table.find(heading)
     if position is None:
@@ -167,6 +179,7 @@ def stack(
     """Turn a wide table into a long one, by stacking several columns as our column `into`.
 
     `meanings` gives each such column's position, and the values that it stands for, such as its year.
+    Refuses the file if two columns stand for the same values.
     """
     seen: dict[str, int] = {}
     for position, meaning in meanings.items():
@@ -191,7 +204,11 @@ def stack(
 
 
 def check_complete(mapped: MappedTable, request: Request) -> None:
-    """Refuse the file if it lacks a required column, and warn of a heading that is nearly ours."""
+    """Refuse the file if it lacks a required column that `values` does not state.
+
+    Also warns of an unused heading that is nearly the name of an absent column, except in a stacked
+    table or in whole agency records.
+    """
     table, options = mapped.table, request.options
     given = {*mapped.text, *options.values}
     absent = [

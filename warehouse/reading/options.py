@@ -40,4 +40,5 @@ class Correction(Section):
 
     @property
     def id(self) -> str:
+        """A short hash of what the correction matches and does. Its reason does not count."""
         return fingerprint.of_values(self.kind, self.where, self.set, self.exclude)[:12]

@@ -55,6 +55,10 @@ def read_file(path: Path, kind: Kind, agencies: Sequence[Agency], request: Reque
 
 
 def _read_part(part: Part, kind: Kind, agencies: Sequence[Agency], request: Request) -> TypedRows:
+    """Return the typed rows of a plain file or of one member of a zip file, after all the rules have run.
+
+    Refuses a part that has no rows of data.
+    """
     table = _find_table(part, kind, agencies, request)
     if table.cells.empty:
         raise Refusal(
@@ -68,6 +72,7 @@ def _read_part(part: Part, kind: Kind, agencies: Sequence[Agency], request: Requ
 
 
 def _find_table(part: Part, kind: Kind, agencies: Sequence[Agency], request: Request) -> Table:
+    """Return the table in a workbook, a streamed CSV file, JSON, a special format or delimited text."""
     if workbook.is_workbook(part.head(8)):
         return framing.find_table(workbook.read_sheet(part.whole(), request), request)
     if table := bulk.stream_table(part, request):
@@ -81,6 +86,10 @@ def _find_table(part: Part, kind: Kind, agencies: Sequence[Agency], request: Req
 
 
 def _join_parts(parts: dict[str, TypedRows], request: Request) -> Reading:
+    """Join the parts' rows into one reading, with one row per key.
+
+    Refuses a file that has only missing values, unless corrections applied or its kind is descriptive.
+    """
     schema = request.schema
     names = ["source_part", "source_row", *schema.names, *(c.name for c in schema.derived)]
     corrected = [applied for part in parts.values() for applied in part.corrected]

@@ -19,7 +19,11 @@ _HASHED_AT_ONCE = 500_000
 
 
 def settle_repeats(rows: pd.DataFrame, parts: Parts, request: Request) -> pd.DataFrame:
-    """Leave one row per key. Equal rows count once, and different ones need the `repeats` setting."""
+    """Return one row per key, combining rows that share a key as the `repeats` setting says.
+
+    Without that setting, equal rows count once with a warning, and rows that differ refuse the file.
+    Readings at different times of one day are added up or averaged, if the kind has `within_day`.
+    """
     schema, how, key = request.schema, request.options.repeats, list(request.schema.key)
     shared = _rows_sharing_a_key(rows, key)
     if shared.empty:
@@ -42,6 +46,7 @@ def settle_repeats(rows: pd.DataFrame, parts: Parts, request: Request) -> pd.Dat
 
 
 def _times_of_day(part: TypedRows) -> pd.Series:
+    """Return the time of day in each row's date cell: "" if it has none, and NaN without a date column."""
     dates = part.mapped.text.get("date", pd.Series(index=part.rows.index))
     return pd.Series(map_distinct(dates, lambda text: split_time(text)[1], "str"))
 
@@ -58,7 +63,11 @@ def _rows_sharing_a_key(rows: pd.DataFrame, key: list[str]) -> pd.DataFrame:
 
 
 def _combine(rows: pd.DataFrame, schema: Schema, how: str) -> pd.DataFrame:
-    """Give every row the sum or the mean of the rows with its key."""
+    """Give every row the sum or the mean of the rows with its key.
+
+    A sum is unknown if any part is, and so is the sum of several rates. Columns that a rule worked out,
+    such as `recruits_at_age`, are blanked.
+    """
     groups = rows.groupby(list(schema.key), dropna=False, observed=True)
     # What a rule worked out for one row does not hold for several together.
     combined = rows.assign(**{c.name: None for c in schema.derived if not c.derived_from})
@@ -77,7 +86,10 @@ def _combine(rows: pd.DataFrame, schema: Schema, how: str) -> pd.DataFrame:
 
 
 def _drop_equal(rows: pd.DataFrame, key: list[str], parts: Parts, request: Request) -> pd.DataFrame:
-    """Keep one of each set of equal rows, and refuse the file if rows with one key differ."""
+    """Keep one of each set of equal rows, with a warning, and refuse the file if rows with one key differ.
+
+    A blank is first filled from another row with its key, except in whole agency records.
+    """
     schema = request.schema
     if not schema.whole_records:
         # A blank is unknown, so it contradicts nothing.
@@ -98,6 +110,7 @@ def _drop_equal(rows: pd.DataFrame, key: list[str], parts: Parts, request: Reque
 
 
 def _clash_refusal(one: pd.Series, two: pd.Series, parts: Parts, schema: Schema) -> Refusal:
+    """Make the refusal of two rows that share a key. It names the first value in which they differ."""
     name = next(n for n in schema.values if str(one[n]) != str(two[n]))
     remedy = 'Delete one, or set `repeats` to "sum", "mean", "first" or "last"'
     table = parts[two["source_part"]].mapped.table
@@ -122,6 +135,7 @@ def _clash_refusal(one: pd.Series, two: pd.Series, parts: Parts, schema: Schema)
 
 
 def _shown(value: object) -> str:
+    """Return a value as text for a message: "blank" if it is missing, and a date without its midnight."""
     if pd.isna(value):
         return "blank"
     return f"{value:.12g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")

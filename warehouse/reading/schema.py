@@ -117,4 +117,5 @@ class Schema:
         return f"{','.join(self.names)}\n{self.example}{blanks}\n"
 
     def column(self, name: str) -> Column:
+        """Return the given or derived column that has this name. It must exist."""
         return next(c for c in self.columns + self.derived if c.name == name)

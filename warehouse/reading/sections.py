@@ -30,7 +30,10 @@ def holds_data(row: list[str]) -> bool:
 
 
 def fill_merged(body: Rows, headings: list[str], grid: Grid, request: Request) -> None:
-    """Copy a merged name or year into each of its rows. A merged amount stays in the first alone."""
+    """Copy a merged name, year or age into each of its rows of `body`, in place.
+
+    A merged amount stays in the first row alone, with a warning.
+    """
     for top, bottom, position in grid.merged:
         if top not in body or position >= len(headings) or not (text := body[top][position]):
             continue
@@ -53,7 +56,12 @@ def _divides(label: str) -> bool:
 
 
 def check_tiers(rows: Rows, header_row: int, request: Request) -> None:
-    """Refuse, or warn of, headings in two rows, since only one row would be read."""
+    """Refuse headings in two rows, since only one row would be read.
+
+    The row below the header is refused if it names kinds of fish or of count. The row above is refused
+    if it names several such kinds or years. Other labels there may get a warning. Setting `header_row`
+    turns off the check of the row above.
+    """
     headings, upper, lower = (rows.get(header_row + step, []) for step in (0, -1, 1))
     if (
         not request.schema.is_descriptive

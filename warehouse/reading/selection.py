@@ -39,7 +39,10 @@ def is_among(cells: pd.Series, wanted: Iterable[str]) -> pd.Series:
 
 
 def apply_keep(table: Table, request: Request) -> Table:
-    """Return only the rows that the `keep` setting asks for."""
+    """Return only the rows that the `keep` setting asks for.
+
+    Refuses the file if it lacks a column that `keep` names, or if no row is left.
+    """
     for heading, wanted in request.options.keep.items():
         cells = table.cells[require_column(heading, table, "keep")]
         chosen = is_among(cells, wanted)
@@ -55,7 +58,12 @@ def apply_keep(table: Table, request: Request) -> Table:
 
 
 def drop_totals(table: Table, found: Positions, request: Request) -> Table:
-    """Return the table without its rows of totals, which are named so or have no year or date."""
+    """Return the table without its rows of totals or averages, and note which they were.
+
+    Such a row has "Total" as its stock, species or age, or has no date or year and looks like a
+    summary. A stock such as "Kodiak total" is left out with a warning, unless all the stocks are named
+    so.
+    """
     when = next((found[n] for n in ("date", "year", "brood_year", "run_year") if n in found), None)
     totals = pd.Series(False, table.cells.index)
     for name in found.keys() & {"stock", "species", "age"}:
@@ -102,6 +110,7 @@ def _is_summary(row: pd.Series, time: str, dated: pd.DataFrame, *, below: bool) 
 
 
 def _adds_up(column: pd.Series, total: str) -> bool:
+    """Return whether `total` is a number within 0.5 of the sum of the column's numbers."""
     numbers = [value for value in map(_comparable, column) if isinstance(value, float)]
     stated = _comparable(total)
     return isinstance(stated, float) and bool(numbers) and abs(sum(numbers) - stated) <= 0.5

@@ -41,7 +41,7 @@ class Table:
 
     @classmethod
     def from_rows(cls, headings: list[str], rows: dict[int, list[str]]) -> "Table":
-        """Make a table from numbered rows. It has decimal points, as machine-written formats do."""
+        """Make a table from rows keyed by number. Its decimal mark is ".", as programs write it."""
         cells = pd.DataFrame(
             list(rows.values()), index=list(rows), columns=range(len(headings)), dtype=object
         )
@@ -53,6 +53,7 @@ class Table:
         return [i for i, written in enumerate(self.headings) if key and column_key(written) == key]
 
     def has(self, *headings: str) -> bool:
+        """Return whether the table has all of these headings, whatever their case or spacing."""
         return all(map(self.positions, headings))
 
     def find(self, *headings: str) -> int | None:
@@ -72,6 +73,7 @@ class Table:
         return None
 
     def column(self, heading: str) -> pd.Series:
+        """Return the cells under a heading that the table has. Refuse the file if two such columns differ."""
         return self.cells[self.find(heading)]
 
     def where(self, wanted: pd.Series) -> "Table":
@@ -79,7 +81,7 @@ class Table:
         return self if wanted.all() else replace(self, cells=self.cells[wanted])
 
     def with_column(self, position: int, texts: object) -> "Table":
-        """Return the table with one column's cells replaced."""
+        """Return a copy with the cells at this column position replaced or added. The headings stay."""
         cells = self.cells.copy()
         cells[position] = texts
         return replace(self, cells=cells)

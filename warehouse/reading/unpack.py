@@ -44,14 +44,17 @@ class Part:
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
+        """Yield a stream of the unpacked bytes. Damage to a packed file raises a `Refusal`."""
         with _refusing_damage(), self.opener() as stream:
             yield stream
 
     def head(self, size: int) -> bytes:
+        """Return the first `size` bytes of the unpacked content."""
         with self.open() as stream:
             return stream.read(size)
 
     def whole(self) -> bytes:
+        """Return all the unpacked content, or refuse the file if that is too large to hold in memory."""
         limit = min(self.most_bytes, limits.IN_MEMORY_BYTES)
         if len(data := self.head(limit + 1)) > limit:
             raise limits.too_large("its unpacked content", limit)
@@ -60,6 +63,7 @@ class Part:
 
 @contextmanager
 def _refusing_damage() -> Iterator[None]:
+    """Turn an error from unpacking a damaged file into a `Refusal`."""
     try:
         yield
     except _DAMAGE_ERRORS as error:
@@ -71,7 +75,11 @@ def _refusing_damage() -> Iterator[None]:
 
 
 def list_parts(path: Path) -> list[Part]:
-    """Return the members of a zip file, or any other file as a single part."""
+    """Return the members of a zip file, without hidden ones, or any other file as a single part.
+
+    A workbook is a single part, and a gzip file is unpacked as it is read. Refuses a file that is too
+    large, and a zip file that is damaged, locked, empty or has too many members.
+    """
     if (size := path.stat().st_size) > limits.FILE_BYTES:
         raise limits.too_large("its size", limits.FILE_BYTES)
     most = min(limits.FILE_BYTES, max(size * limits.PACKING_RATIO, 16 * 2**20))

@@ -23,11 +23,16 @@ _UNSAVED_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"[^>]*><f[^>]*>[^<]*</f>(?:<v 
 
 
 def is_workbook(head: bytes) -> bool:
+    """Return whether a file's first bytes are those of a zip file (xlsx or ods) or of an xls file."""
     return head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def read_sheet(data: bytes, request: Request) -> Grid:
-    """Return the sheet that the settings name, or the only one that holds such a table."""
+    """Return the sheet that the settings name, or else the only visible one with the kind's headings.
+
+    Notes when other sheets are left unread, and refuses the file if several could be meant. An empty
+    workbook gives an empty grid.
+    """
     sheets = _read_sheets(data, request)
     if request.options.sheet is None and len(sheets) > 1:
         scores = {
@@ -55,6 +60,10 @@ def read_sheet(data: bytes, request: Request) -> Grid:
 
 
 def _read_sheets(data: bytes, request: Request) -> dict[str, Grid]:
+    """Return the sheet that the settings name, or else all the visible ones, by name and without empty ones.
+
+    Refuses a workbook that cannot be opened, is too large, or lacks the named sheet.
+    """
     wanted, decimal = request.options.sheet, request.options.decimal or "."
     try:
         if data.startswith(b"PK"):
@@ -88,6 +97,7 @@ def _read_sheets(data: bytes, request: Request) -> dict[str, Grid]:
 
 
 def _to_grid(sheet: CalamineSheet, decimal: str) -> Grid:
+    """Return a sheet's cells as text, and where they are merged downwards. Refuse one that is too wide."""
     rows = sheet.to_python(skip_empty_area=False)
     limits.check_width(len(rows[0]) if rows else 0, 1)
     merged = [
@@ -99,9 +109,9 @@ def _to_grid(sheet: CalamineSheet, decimal: str) -> Grid:
 
 
 def _check_xlsx(data: bytes, request: Request) -> None:
-    """Refuse a workbook that would exhaust the memory, and warn of formulas without results.
+    """Refuse a workbook that would exhaust the memory, and warn of error cells and formulas without results.
 
-    A sheet is read as a full rectangle, so one far cell is enough.
+    A sheet is read as a full rectangle, so one far cell is enough to make it too large.
     """
     with zipfile.ZipFile(io.BytesIO(data)) as packed:
         if sum(member.file_size for member in packed.infolist()) > 4 * limits.IN_MEMORY_BYTES:
@@ -134,6 +144,10 @@ def _check_xlsx(data: bytes, request: Request) -> None:
 
 
 def _cell_text(value: object, decimal: str) -> str:
+    """Return a cell as text: a whole number without decimals, and a date without a time of midnight.
+
+    Other numbers use the `decimal` mark, and 1.234 is written 1.2340 so that it cannot mean thousands.
+    """
     if isinstance(value, float):
         if value.is_integer() and abs(value) < 1e15:
             return str(int(value))

@@ -28,7 +28,7 @@ class ReleaseHealth:
 
     @property
     def alarms(self) -> list[str]:
-        """The reasons why the whole release may be out of date."""
+        """The reasons why the whole release may be out of date: staleness, a rollback or a failed refresh."""
         alarms = [str(self.staleness)] if self.staleness else []
         if not (self.release and (runs := self.runs)):
             return alarms
@@ -52,6 +52,10 @@ class ReleaseHealth:
         return warning_texts(self._standing_notices())
 
     def _standing_notices(self) -> list[Notice]:
+        """Return the last run's notices if it succeeded, or else its problems and the release's own notices.
+
+        Returns [] if there is no release, or no run has ended.
+        """
         if not (self.release and (runs := self.runs)):
             return []
         if runs[-1].has_succeeded:
@@ -71,7 +75,11 @@ def release_health(workspace: Workspace) -> ReleaseHealth:
 
 
 def _staleness(workspace: Workspace, runs: list[Run]) -> Notice | None:
-    """Return a warning once no refresh has succeeded for two scheduled runs and `stale_days`."""
+    """Return a warning once no refresh has succeeded for two scheduled runs and `stale_days`.
+
+    Returns None otherwise, and also if none has ever succeeded or the settings cannot be read. Without
+    a schedule, `stale_days` alone decides.
+    """
     last_success = next((run.started_at for run in reversed(runs) if run.has_succeeded), None)
     try:
         settings = load_settings(workspace)

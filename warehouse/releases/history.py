@@ -82,7 +82,8 @@ def record_changes(
 ) -> list[str]:
     """Compare the build with the release before it, fill `history`, and return the changes in words.
 
-    `days` is how long history is kept, and `settings` is the content of broodline.toml.
+    `days` is how long history is kept, and `settings` is the content of broodline.toml. If there is no
+    earlier release, or it is damaged, the history starts afresh and one sentence says so.
     """
     tables = (FILES, REVISIONS, ESTIMATES)
     for table in tables:
@@ -127,6 +128,11 @@ def record_changes(
 
 
 def _record_file_changes(connection: Connection, stamp: str, recent: str) -> list[str]:
+    """Record the files that were added, changed or removed, and return sentences for the first few.
+
+    Also copies the versions that are no longer used into `ops.files`, as retired. `stamp` is SQL for
+    the run's id and time, and `recent` is SQL for the earliest time that history keeps.
+    """
     changed = connection.execute(f"""
         insert into history.files by name
         with
@@ -151,7 +157,10 @@ def _record_file_changes(connection: Connection, stamp: str, recent: str) -> lis
 
 
 def _record_revisions(connection: Connection, kind: Schema, stamp: str, run: Run) -> list[str]:
-    """Record the known values that have changed. A value that was blank or absent is no revision."""
+    """Record the kind's changed values in `history.revisions`, and return one sentence per file with any.
+
+    A value that was blank or absent before is no revision. At most REVISIONS_KEPT are recorded.
+    """
     key = ", ".join(f"b.{identifier(name)}" for name in kind.given_key)
     revised = {
         name: f"a.{identifier(name)} is not null and {differs(kind, name, blanks_count=True)}"
@@ -193,7 +202,7 @@ def _record_revisions(connection: Connection, kind: Schema, stamp: str, run: Run
 
 
 def _describe_changed_verdicts(connection: Connection) -> list[str]:
-    """Return a sentence for each verdict that has changed or gone, the most serious first."""
+    """Return sentences for the first few verdicts that have changed or gone, the most serious first."""
     key = ("analysis", "stock", "species", "subject", "term")
     # A release from before the brood lines has one verdict, which is that of the selected line.
     same_line = "(a.brood_line = b.brood_line or a.brood_line is null and b.selected is not false)"
@@ -221,12 +230,16 @@ def _describe_changed_verdicts(connection: Connection) -> list[str]:
 
 
 def _first_few(lines: list[str], noun: str) -> list[str]:
+    """Return the first MAX_LINES_PER_KIND lines, and one more that counts any others as `noun`."""
     more = len(lines) - MAX_LINES_PER_KIND
     return lines[:MAX_LINES_PER_KIND] + ([f"And {counted(more, noun)}."] if more > 0 else [])
 
 
 def _record_estimate_changes(connection: Connection, stamp: str, before: str) -> None:
-    """Record the estimates that changed. A selected one is compared with the one selected before."""
+    """Record in `history.estimates` the estimates that are new, changed or gone.
+
+    `before` is SQL for the earlier estimates. A selected one is compared with the one selected before.
+    """
     key = ", ".join(_ESTIMATE_KEY)
     alike = same((*_ESTIMATE_KEY, "line"))
     either = ", ".join(
@@ -249,6 +262,10 @@ def _record_estimate_changes(connection: Connection, stamp: str, before: str) ->
 
 
 def _describe_largest_moves(connection: Connection, run: Run) -> list[str]:
+    """Return a line that counts the estimates that this run moved, and up to three of them; or [].
+
+    Selected candidates and headline terms such as `s_msy` come first, then the largest relative change.
+    """
     moved = connection.execute(
         """
         select count(*) over (),

@@ -11,7 +11,10 @@ from warehouse.workspace import Workspace, days_since
 
 
 def prune(workspace: Workspace, history: History) -> None:
-    """Delete the releases, cache entries, downloads and runs that [history] no longer asks to keep."""
+    """Delete the releases, cache entries, downloads and runs that [history] no longer asks to keep.
+
+    The published release, the last run, and archived files that were not downloaded are always kept.
+    """
     current = current_release(workspace)
     releases = kept_releases(workspace)
     kept = releases[-history.releases :] + ([current.release] if current else [])

@@ -16,7 +16,11 @@ SWAP_TIMEOUT_SECONDS = 30.0
 
 
 def publish(workspace: Workspace, current: CurrentRelease, run: Run) -> None:
-    """Swap in a copy of the release, with the record of runs brought up to date."""
+    """Replace warehouse.duckdb with a copy of the release, with the record of runs brought up to date.
+
+    Then records it as the current release, and deletes the build folder. Raises `BroodlineError` if the
+    published file cannot be replaced.
+    """
     draft = workspace.folder("build", "copy") / DATABASE_FILE
     shutil.copyfile(current.release.database(workspace), draft)
     with writing(draft) as connection:
@@ -47,7 +51,11 @@ def write_runs(connection: Connection, workspace: Workspace, run: Run) -> None:
 
 
 def _swap(new: Path, published: Path) -> None:
-    """Replace the published file by way of a copy beside it, since .broodline may be on another disk."""
+    """Replace the published file by way of a copy beside it, since .broodline may be on another disk.
+
+    Deletes the old file's write-ahead log. If the file is held open, this tries again for
+    SWAP_TIMEOUT_SECONDS, and then raises `BroodlineError`.
+    """
     deadline = time.monotonic() + SWAP_TIMEOUT_SECONDS
     while True:
         try:

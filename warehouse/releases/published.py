@@ -9,7 +9,11 @@ from warehouse.workspace import Workspace
 def connect_to_release(
     workspace: Workspace, name: str | None = None, *, is_sandboxed: bool = True
 ) -> Connection:
-    """Open the published release, or an earlier one by name. See `open_read_only` for the sandbox."""
+    """Open the published release, or an earlier one by name. See `open_read_only` for the sandbox.
+
+    If a client is writing to the published copy, the kept release is opened instead. Raises
+    `BroodlineError` if there is no such workspace or release.
+    """
     if not workspace.database.exists():
         workspace.require()
     path = find_release(workspace, name).database(workspace) if name else workspace.database

@@ -38,6 +38,7 @@ class FailedCheck:
 
 
 def _new_run_id() -> str:
+    """Return the present time in UTC to the millisecond, as an id such as 20260131-020000-123."""
     return f"{dt.datetime.now(dt.UTC):%Y%m%d-%H%M%S-%f}"[:-3]
 
 
@@ -47,7 +48,7 @@ class Run:
 
     Attributes:
         run_id: Its id. A release has the id of the refresh that built it.
-        status: "published", "unchanged" or "failed", once it has ended.
+        status: "running", then "published", "unchanged", "failed" or "interrupted"; or "rolled back".
         exit_code: 0 if all went well, 3 if a file or fit failed, 1 if nothing was published.
         release: The id of the release that it left published, if any.
         message: Its summary, or why it failed.
@@ -90,10 +91,12 @@ class Run:
         return "\n".join(lines + [f"Warning: {text}" for text in self.warnings])
 
     def to_json(self) -> dict[str, Any]:
+        """Return the fields as a dictionary, with the texts of the `problems` and `warnings` added."""
         return asdict(self) | {"problems": self.problems, "warnings": self.warnings}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        """Rebuild a run from its stored form, which an earlier version may have written."""
         run = cls(**{one.name: stored[one.name] for one in fields(cls) if one.name in stored})
         run.status, run.version = RunStatus(run.status), stored.get("version")
         run.notices = stored_notices(stored)
@@ -101,6 +104,7 @@ class Run:
         return run
 
     def save(self, workspace: Workspace) -> None:
+        """Write the run's record to .broodline/runs, replacing any earlier record of it."""
         write_whole(workspace.folder("runs") / f"{self.run_id}.json", json.dumps(self.to_json()))
 
 
@@ -116,7 +120,10 @@ def recorded_runs(workspace: Workspace, last: int | None = None) -> list[Run]:
 
 
 def mark_interrupted(workspace: Workspace) -> None:
-    """Record as interrupted any run that is still "running". Call it with the workspace locked."""
+    """Record as interrupted any of the last three runs that is still "running".
+
+    Call it with the workspace locked.
+    """
     for run in recorded_runs(workspace, last=3):
         if run.status == RunStatus.RUNNING:
             run.status = RunStatus.INTERRUPTED

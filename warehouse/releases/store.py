@@ -51,6 +51,7 @@ class Release:
         return release
 
     def write(self, folder: Path) -> None:
+        """Write this manifest to release.json in the folder."""
         stored = asdict(self) | {"files": [version.to_json() for version in self.files]}
         write_whole(folder / MANIFEST_FILE, json.dumps(stored, indent=1))
 
@@ -83,7 +84,10 @@ def kept_releases(workspace: Workspace) -> list[Release]:
 
 
 def find_release(workspace: Workspace, name: str) -> Release:
-    """Return the release whose id starts with `name`; for "previous", the one before the published."""
+    """Return the release whose id starts with `name`; for "previous", the one before the published.
+
+    Raises `BroodlineError` unless exactly one release matches.
+    """
     releases = kept_releases(workspace)
     if name == "previous":
         current = current_release(workspace)
@@ -111,7 +115,10 @@ def current_release(workspace: Workspace) -> CurrentRelease | None:
 
 
 def keep_release(workspace: Workspace, release: Release, built: Path, settings: bytes) -> None:
-    """Move a finished build in among the releases, in one step."""
+    """Move the database at `built` in among the releases, with its settings and manifest, in one step.
+
+    Sets `release.sha256`, and copies the settings and the manifest to the archive. It does not publish.
+    """
     release.sha256 = fingerprint.of_file(built)
     folder = workspace.folder("build", "release")
     with replacing(folder / DATABASE_FILE) as draft:

@@ -42,11 +42,13 @@ class Covariate(Section):
     @model_validator(mode="before")
     @classmethod
     def _with_the_types_defaults(cls, data: Any) -> Any:
+        """Give an `overlap` covariate its own defaults for `quantile` and `days`."""
         is_overlap = isinstance(data, dict) and data.get("type") == "overlap"
         return {"quantile": 0.95, "days": 14} | data if is_overlap else data
 
     @model_validator(mode="after")
     def _suits_its_type(self) -> Self:
+        """Raise ValueError for a key that the covariate's type does not take, or needs and lacks."""
         takes, needs = (keys.split() for keys in _TAKES[self.type])
         for key in sorted(self.model_fields_set - {*takes, "type", "lag", "relative_to"}):
             raise ValueError(
@@ -57,7 +59,7 @@ class Covariate(Section):
         return self
 
     def as_used(self) -> dict[str, Any]:
-        """Return the keys that its type reads, defaults included."""
+        """Return the keys that its type reads with their values, including defaults but not None."""
         keys = {*_TAKES[self.type][0].split(), "type", "lag", "relative_to"}
         return self.model_dump(include=keys, exclude_none=True)
 

@@ -18,17 +18,21 @@ Location = tuple[int | str, ...]
 
 
 def load_settings(workspace: Workspace) -> Settings:
-    """Read and check the workspace's broodline.toml, or raise a `SettingsError`."""
+    """Read and check the workspace's broodline.toml, or raise a `SettingsError`.
+
+    Raises `BroodlineError` if the folder is not a workspace that this version can read.
+    """
     workspace.require()
     return parse_settings(workspace.settings_file.read_bytes())
 
 
 def parse_settings(data: bytes) -> Settings:
+    """Parse and check the content of broodline.toml, or raise a `SettingsError`."""
     return validate(Settings, parse_document(data))
 
 
 def parse_document(data: bytes) -> dict[str, Any]:
-    """Parse the TOML of the settings, without checking any key."""
+    """Parse the TOML of the settings without checking any key, or raise a `SettingsError`."""
     try:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         return tomllib.loads(text)
@@ -49,7 +53,11 @@ def validate(
     also_known: Iterable[str] = (),
     origin: str = SETTINGS_FILE,
 ) -> Shape:
-    """Check `data`, which stands at `at` in the settings, and report all its mistakes at once."""
+    """Return `data` as a `shape`, or raise one `SettingsError` that lists all its mistakes.
+
+    For the messages, `origin` names where the data came from, `at` is its place in the settings, and
+    `also_known` has more keys to suggest for a misspelt one.
+    """
     try:
         return shape.model_validate(data)
     except ValidationError as failure:
@@ -71,7 +79,10 @@ def validate(
 
 
 def expand_variables(text: str, place: str) -> str:
-    """Replace each ${NAME} from the environment. `place` is where the text is in the settings."""
+    """Replace each ${NAME} from the environment. `place` is where the text is in the settings.
+
+    Raises a `SettingsError` if a variable is unset or empty.
+    """
 
     def lookup(match: re.Match[str]) -> str:
         if not os.environ.get(match[1]):

@@ -70,6 +70,7 @@ class Downloads(Section):
 
 
 def _words(command: Any) -> Any:
+    """Split a command given as text into words, as a shell would. Anything else is unchanged."""
     return shlex.split(command) if isinstance(command, str) else command
 
 
@@ -102,6 +103,7 @@ class Analysis(Section):
 
     @property
     def options(self) -> dict[str, Any]:
+        """The keys that are left for the model to check, with their values."""
         return dict(self.model_extra or {})
 
 
@@ -122,6 +124,7 @@ class Settings(RowRules):
 
     @model_validator(mode="after")
     def _names_are_distinct(self) -> Self:
+        """Raise ValueError if a flow model and an analysis have the same name."""
         for name in self.flow_models.keys() & self.analyses.keys():
             raise ValueError(f"{quoted(name)} names a flow model and an analysis. Rename one.")
         return self

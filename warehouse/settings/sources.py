@@ -42,6 +42,7 @@ class ReadOptions(FileOptions):
 
     @model_validator(mode="after")
     def _names_our_columns(self) -> Self:
+        """Raise ValueError if an option names an unknown column, or scales or combines what it cannot."""
         for setting in ("columns", "values", "scale", "shift"):
             _check_columns(self.kind, setting, getattr(self, setting))
         kind = KINDS[self.kind]
@@ -72,6 +73,10 @@ class Source(ReadOptions):
     @model_validator(mode="before")
     @classmethod
     def _with_what_the_service_implies(cls, data: Any) -> Any:
+        """Fill in a service's input kind. If the service needs no other keys, name the series after it.
+
+        What the user wrote comes first. Raises ValueError for an unknown service.
+        """
         if not isinstance(data, dict) or "service" not in data:
             return data
         name = str(data["service"])
@@ -85,6 +90,7 @@ class Source(ReadOptions):
 
     @model_validator(mode="after")
     def _says_where(self) -> Self:
+        """Raise ValueError unless it has exactly one of `path`, `url` and `service`, and keys to suit."""
         if sum(place is not None for place in (self.path, self.url, self.service)) != 1:
             raise ValueError("give one of `path`, `url` and `service`.")
         for key in SERVICES[self.service].needs if self.service else ():
@@ -101,6 +107,7 @@ class Source(ReadOptions):
         return self
 
     def read_options(self) -> ReadOptions:
+        """Return only the keys that say how to read the files."""
         return ReadOptions(**{name: getattr(self, name) for name in ReadOptions.model_fields})
 
 
@@ -111,6 +118,10 @@ class DeclaredCorrection(Correction):
 
     @model_validator(mode="after")
     def _can_apply(self) -> Self:
+        """Raise ValueError unless it either sets or excludes, and its columns and values are valid.
+
+        `where` may name only key columns, and `set` only the others.
+        """
         kind = KINDS[self.kind]
         if self.exclude == bool(self.set):
             raise ValueError("give either `set = { ... }` or `exclude = true`.")
@@ -140,6 +151,7 @@ class RowRules(Section):
 
     @model_validator(mode="after")
     def _aliases_are_clear(self) -> Self:
+        """Raise ValueError if [aliases] gives one name to two stocks."""
         owners: dict[str, str] = {}
         for name, others in self.aliases.items():
             for other in (name, *others):

@@ -120,6 +120,10 @@ def write_settings(
 def _analysis_rows(
     settings: Settings, covariates_used: Mapping[str, Collection[str]]
 ) -> Iterator[Row]:
+    """Yield the rows of `settings.analyses`: each analysis's selection, covariates and shared settings.
+
+    Of the shared settings, only those that differ from their defaults are included.
+    """
     shared = settings.model_dump(
         include={"broods", "weirs", "cwt", "aliases", "seasons", "corrections", "flow_models"},
         exclude_defaults=True,
@@ -140,6 +144,7 @@ def _analysis_rows(
 
 
 def _fill_rows(subject: str, stocks: bool | list[str]) -> list[Row]:
+    """Return one row of `settings.fills` per stock. True gives one row for every stock, and False none."""
     keys: Sequence[str | None] = (
         [None] if stocks is True else [name_key(stock) for stock in stocks or ()]
     )
@@ -147,6 +152,7 @@ def _fill_rows(subject: str, stocks: bool | list[str]) -> list[Row]:
 
 
 def _covariate_rows(settings: Settings) -> Iterator[Row]:
+    """Yield one row of `settings.covariates` per covariate and region."""
     for name, covariate in settings.covariates.items():
         days = [int(number) for day in covariate.window for number in day.split("-")]
         window = dict(

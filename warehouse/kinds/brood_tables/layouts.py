@@ -33,7 +33,11 @@ from warehouse.reading.toolkit import (
 
 
 def read_brood_table(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read a brood table. Without a recruits column, its columns of ages are added up."""
+    """Read a brood table. Without a recruits column, the recruits are the sum of its columns of ages.
+
+    Returns None if it has neither. Refuses a table that seems to be by return year. Unclear ages refuse
+    the file if they must be added up, and are otherwise ignored with a warning.
+    """
     try:
         columns = find_age_columns(table, found, request)
     except Refusal as refusal:
@@ -63,7 +67,12 @@ def read_brood_table(table: Table, found: Positions, request: Request) -> Mapped
 
 
 def _check_brood_year(table: Table, found: Positions, request: Request, *, by_age: bool) -> None:
-    """Refuse a table by return year, which looks the same but pairs fish with the wrong parents."""
+    """Refuse a table by return year, which looks the same but pairs fish with the wrong parents.
+
+    A plain "Year" is refused if the table has columns of ages (`by_age`) or its title speaks of return
+    years, and otherwise gets a warning. It passes if the settings, the title or the heading of the
+    recruits show that it is the brood year. Nothing is checked if `shift` is set.
+    """
     if "brood_year" not in found or request.options.shift:
         return
     year = table.headings[found["brood_year"]]
@@ -95,7 +104,10 @@ def _check_brood_year(table: Table, found: Positions, request: Request, *, by_ag
 def _sum_ages(
     table: Table, found: Positions, columns: dict[int, AgeHeading], request: Request
 ) -> pd.Series:
-    """Return each row's recruits as the sum over ages; NaN unless every age has come back."""
+    """Return each row's recruits as the sum over ages; NaN, with a note, unless every age has returned.
+
+    Refuses the file if the ages are shares and not fish. Warns if the sums differ from a Total column.
+    """
     stacked = stack(table, found, "recruits", {i: {"age": age.age} for i, age in columns.items()})
     check_complete(stacked, request)
     # Scale and corrections belong to the sum, and are applied to it later.
@@ -137,7 +149,11 @@ def _sum_ages(
 
 
 def _complete_sums(stock: pd.DataFrame) -> pd.Series:
-    """Sum one stock's fish by row of the file, over the ages at which it has ever returned."""
+    """Sum one stock's fish by row of the file, over the ages at which it has ever returned.
+
+    A row's sum is NaN if one of those ages is blank, or falls after the last year with any returns.
+    Refuses the file if the stock has fish under both total and European ages.
+    """
     seen = stock[stock["recruits"] > 0]
     if seen["age"].str.contains(".", regex=False).nunique() > 1:
         raise Refusal(

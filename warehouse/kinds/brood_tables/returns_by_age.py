@@ -31,10 +31,11 @@ def keep_returns_by_age(
     ages: Positions,
     ageless: list[int],
 ) -> pd.DataFrame:
-    """Fill in `recruits_at_age`, and blank the recruits of broods that are plainly still at sea.
+    """Return the rows with `recruits_at_age`, and without the recruits of broods plainly still at sea.
 
-    `ages` and `ageless` are the positions of the file's columns of fish. They are extras, so nothing
-    is refused over them: what does not add up is not kept.
+    Warns of those broods, and of doubtful ones, which keep their recruits. `ages` and `ageless` are the
+    positions of the file's columns of fish with and without an age. They are extras, so nothing is
+    refused over them: ages that do not add up are not kept.
     """
 
     def read_fish(positions: Mapping[Any, int]) -> pd.DataFrame:
@@ -89,7 +90,8 @@ def _find_broods_at_sea(
 ) -> tuple[pd.Index, bool]:
     """Return the broods whose total lacks ages yet to return, and whether that is beyond doubt.
 
-    One short brood may be a failed one. Several in a row are the corner of an unfinished table.
+    One short brood may be a failed one. Several are the corner of an unfinished table. `table` has the
+    stock's fish with one column per total age, and `unaged` has each brood's other fish.
     """
     fish, recruits = table.to_numpy(), stock["recruits"].to_numpy()
     returned = fish > 0
@@ -109,7 +111,11 @@ def _find_broods_at_sea(
 
 
 def _write_age_pairs(stock: pd.DataFrame, table: pd.DataFrame) -> list[str | None] | None:
-    """Return each brood's `age:fish` pairs, or None if most broods' ages do not sum to their recruits."""
+    """Return each brood's `age:fish` pairs, or None if most broods' ages do not sum to their recruits.
+
+    It is also None if no brood can be compared. A single brood gets None if its ages do not add up, but
+    one whose recruits are unknown gets the ages that have returned so far.
+    """
     fish, ages, recruits = table.to_numpy(), table.columns.to_numpy(), stock["recruits"].to_numpy()
     returned = fish > 0
     adds_up = _adds_up(np.nansum(fish, axis=1), recruits)
@@ -130,4 +136,5 @@ def _write_age_pairs(stock: pd.DataFrame, table: pd.DataFrame) -> list[str | Non
 
 
 def _adds_up(total: np.ndarray, recruits: np.ndarray) -> np.ndarray:
+    """Return where `total` equals `recruits`, to within 2% plus two fish."""
     return np.abs(total - recruits) <= 0.02 * recruits + 2

@@ -33,7 +33,11 @@ _AGE_GROUP = re.compile(
 
 
 def find_age_columns(table: Table, found: Positions, request: Request) -> dict[int, AgeHeading]:
-    """Return the age of each column that is headed by one and is not empty, by position."""
+    """Return, by position, the age of each column that is headed by one, is not empty and is not in `found`.
+
+    Ages in an unusual notation become European ages, and "6+" is taken as 6, each with a warning. Ocean
+    ages and ambiguous notations refuse the file.
+    """
     others = {i: heading for i, heading in enumerate(table.headings) if i not in found.values()}
     written = {position: age for position, heading in others.items() if (age := as_age(heading))}
     for heading in others.values():
@@ -60,9 +64,10 @@ def find_age_columns(table: Table, found: Positions, request: Request) -> dict[i
 def translate_ages(
     labels: set[str], table: Table, request: Request, heading: str | None = None
 ) -> dict[str, str]:
-    """Return the European age of each label that is in an unusual notation. Refuse ocean ages.
+    """Return the European age of each label in an unusual notation. Other labels are left out.
 
-    `heading` is that of the column of ages, if the labels come from one.
+    Warns if the notation was a guess, and refuses ocean ages and ambiguous notations. `heading` is that
+    of the column of ages, if the labels come from one.
     """
     is_whole = labels and all(re.fullmatch(r"\d(\.0)?", label) for label in labels)
     if is_whole and _OCEAN.search(f"{heading or ''}\n{table.title}"):
@@ -103,7 +108,10 @@ def no_age_refusal(table: Table, position: int, other_remedy: str) -> Refusal:
 
 
 def find_ageless_columns(table: Table, used: set[int]) -> list[int]:
-    """Return the unused columns of fish that name no single age, such as Jacks, Other or Age 5-6."""
+    """Return the positions of unused columns that name no single age, such as Jacks, Other or Age 5-6.
+
+    A column counts only if it holds a number other than zero, and is not a statistic such as a mean.
+    """
     return [
         position
         for position, key in enumerate(map(column_key, table.headings))

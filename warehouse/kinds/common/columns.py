@@ -8,7 +8,7 @@ from warehouse.reading.toolkit import Column, as_fish, column_key, name_key, quo
 
 
 def advise_on_life_stages(headings: list[str], kind: str = "annual_counts") -> str | None:
-    """Return how to load a table that has one column per life stage; None for any other table."""
+    """Return advice on loading each life stage as `kind`, or None if no heading names a life stage."""
     for heading in headings:
         if stage := (as_fish(heading) or {}).get("life_stage"):
             return (
@@ -21,6 +21,7 @@ def advise_on_life_stages(headings: list[str], kind: str = "annual_counts") -> s
 
 
 def _advise_on_return_years(headings: list[str]) -> str | None:
+    """Return advice on loading a table by return year, or None if no heading names a return or run year."""
     if re.search(r"\b(return|run)y", " ".join(map(column_key, headings))):
         return "A table by return year is no brood table: load it as escapement and as ages"
     return None

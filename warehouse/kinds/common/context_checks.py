@@ -38,6 +38,7 @@ NINES = (9_999, 99_999, 999_999, 9_999_999)
 
 
 def _lower_case_labels(texts: pd.Series) -> pd.Series:
+    """Return the texts in lower case, with NaN for the blank ones."""
     return texts.str.lower().mask(is_blank(texts))
 
 
@@ -46,7 +47,11 @@ def _fish_columns(request: Request) -> list[str]:
 
 
 def _check_multiples(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
-    """Refuse, or warn of, counts that the file says are in thousands or millions."""
+    """Refuse counts that a heading or a column of units says are in thousands or millions.
+
+    If only a title, a row of units or a footnote says so, this warns instead. Counts that `scale` names
+    are accepted, unless the column of units mixes a multiple with other units.
+    """
     table, scale = mapped.table, request.options.scale
     amounts = [name for name in _fish_columns(request) if name in mapped.text]
     unscaled = [name for name in amounts if name not in scale]
@@ -91,7 +96,11 @@ def _check_multiples(rows: pd.DataFrame, mapped: MappedTable, request: Request) 
 
 
 def _check_mixed_rows(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
-    """Refuse, or warn of, an unread direction, measure or site that varies within a stock or series."""
+    """Refuse an unread column of measures that varies within a stock or series, or of directions in a stock.
+
+    A varying site, bank or sex refuses a series but only warns for a stock, and passes if `repeats` is
+    set. Adults that all go downstream get a warning. Columns that `keep` names are not checked.
+    """
     identifying = [rows[name] for name in _IDENTIFYING.split() if name in rows]
     chosen, is_series = set(map(column_key, request.options.keep)), "series" in rows
     for heading, texts in mapped.unread.items():
@@ -130,7 +139,10 @@ def _check_mixed_rows(rows: pd.DataFrame, mapped: MappedTable, request: Request)
 
 
 def _check_years_of_dates(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
-    """Compare the dates with a year column, since a spreadsheet gives "27-May" the year it was typed."""
+    """Refuse dates that are over a year from the file's year column, and warn of those one year from it.
+
+    A spreadsheet gives "27-May" the year in which it was typed.
+    """
     table = mapped.table
     positions = table.positions("year") + table.positions("yr")
     is_comparable = "date" in mapped.text and table.cells.index.is_unique
@@ -155,6 +167,7 @@ def _check_years_of_dates(rows: pd.DataFrame, mapped: MappedTable, request: Requ
 
 
 def _warn_of_unread_catches(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Warn of unread columns of catch, unless the harvest column is a total or was named in the settings."""
     catches = [
         quoted(heading)
         for heading, texts in mapped.unread.items()

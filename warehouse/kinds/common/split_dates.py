@@ -5,7 +5,11 @@ from warehouse.reading.toolkit import Code, Refusal, Table
 
 
 def join_date_columns(table: Table, *, day: int, month: int | None, year: int) -> Table:
-    """Return the table with whole dates in its `day` column. The arguments are column positions."""
+    """Return the table with whole dates in its `day` column. The arguments are column positions.
+
+    With a `month` column, the days may be days of the month. Otherwise a day such as "27-May" gets its
+    year, and a whole date is unchanged. A column of bare day numbers refuses the file.
+    """
     days, years = table.cells[day], table.cells[year]
     if month is not None and all(text.isdigit() and len(text) < 3 for text in days if text):
         months = [parse_month(text) or text for text in table.cells[month]]

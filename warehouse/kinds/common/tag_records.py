@@ -17,14 +17,21 @@ ZERO_RESTORED = Column("zero_restored", "flag", "The tag code had lost a leading
 
 
 def normalise_tag_code(code: str) -> str:
-    """Return a tag code in upper case, without the ".0" that a spreadsheet may have added."""
+    """Return a tag code in upper case, without the ".0" that a spreadsheet may have added.
+
+    Raises ValueError for a code that a spreadsheet has rounded, such as 6.3E+05.
+    """
     if re.fullmatch(r"(?i)\d[.,]\d+E\+\d+", code):
         raise ValueError("is a tag code that a spreadsheet has rounded beyond repair")
     return re.sub(r"^(\d+)\.0$", r"\1", code).upper()
 
 
 def restore_zeros(rows: pd.DataFrame, name: str, request: Request) -> pd.DataFrame:
-    """Put back the leading zero of tag codes that have an odd number of digits. Digits come in pairs."""
+    """Put back the leading zero of tag codes in column `name` that have an odd number of digits.
+
+    Digits come in pairs. Returns the rows with `zero_restored` set, and warns if any code changed.
+    Releases without tags are left alone.
+    """
     is_tagged = rows["record_code"] == "T" if "record_code" in rows else True
     is_odd = map_distinct(rows[name], lambda code: code.isdigit() and len(code) % 2 == 1, "boolean")
     lost = is_odd.fillna(False).to_numpy(dtype=bool) & is_tagged

@@ -20,7 +20,11 @@ from warehouse.species import known_species
 
 
 def read_year_columns(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read a table that has one row per stock, and one column per year."""
+    """Read a table that has one row per stock and one column per year, without its blank cells.
+
+    Returns None if no heading is a year, or if a year or count column was found. Other columns are
+    reported as ignored.
+    """
     years = find_year_columns(table)
     if not years or "year" in found or _count_column(request) in found:
         return None
@@ -29,12 +33,17 @@ def read_year_columns(table: Table, found: Positions, request: Request) -> Mappe
 
 
 def read_species_columns(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read a table that has one row per year, and one column per species."""
+    """Read a table that has one row per year and one column per species, without its blank cells.
+
+    Returns None if no heading is a species, or if a species or count column was found. Other columns
+    are reported as ignored.
+    """
     species = find_species_columns(table, found, request)
     return drop_blanks(stack(table, found, _count_column(request), species)) if species else None
 
 
 def _count_column(request: Request) -> str:
+    """Return the name of the input kind's first column of fish."""
     return next(column.name for column in request.schema.columns if column.type == "fish")
 
 
@@ -46,7 +55,12 @@ def find_year_columns(table: Table) -> dict[int, dict[str, str]]:
 def find_species_columns(
     table: Table, found: Positions, request: Request
 ) -> dict[int, dict[str, str]]:
-    """Return the fish that each column such as "Wild coho jacks" stands for, by position."""
+    """Return the species, life stage and origin of each column such as "Wild coho jacks", by position.
+
+    Returns {} if a species or count column was found. A column of one origin is left out if the species
+    has a column for all origins. A kind without life stages takes only adults, and refuses any other
+    column of one origin. Columns that are left out are reported.
+    """
     if "species" in found or _count_column(request) in found:
         return {}
     named = {
@@ -78,7 +92,7 @@ def find_species_columns(
 
 
 def report_ignored(table: Table, used: Collection[int | None], request: Request) -> None:
-    """Name the columns that are not `used`, with a warning for those that look like counts."""
+    """Record a note that names the columns not in `used`, or a warning for those that look like counts."""
     others = [h for i, h in enumerate(table.headings) if h and i not in used]
     likely = [
         heading

@@ -16,18 +16,24 @@ _HEADINGS_BY_WIDTH = {
 
 
 def read_bare_numbers(text: str, request: Request) -> Table | None:
-    """Return the table in rows of numbers that start with a year; None for any other text."""
+    """Return the table in headerless rows of 2, 3 or 13 numbers that start with a year; else None.
+
+    Refuses the file if a later row has another width.
+    """
     lines = split_lines(text, request)
     return tabulate(lines) if lines and not has_title(lines) else None
 
 
 def has_title(lines: Lines) -> bool:
-    """Return whether a first line of two cells stands over a table of twelve months."""
+    """Return whether the first line has two cells and the second has 13: a year and twelve months."""
     return [len(cells) for cells in lines.values()][:2] == [2, 13]
 
 
 def split_lines(text: str, request: Request) -> Lines:
-    """Split the text into cells, without comments. Return no lines unless it starts with a year."""
+    """Return each line's cells by line number, without blank lines, comments or `skip_rows`.
+
+    Returns {} if the first of those lines does not start with a year, or if `header_row` is set.
+    """
     lines: Lines = {}
     for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
         line = line.strip()
@@ -40,7 +46,11 @@ def split_lines(text: str, request: Request) -> Lines:
 
 
 def tabulate(lines: Lines, missing: float | None = None) -> Table | None:
-    """Give the lines headings by their width, and blank the `missing` code. None if no width fits."""
+    """Return the lines as a table with headings chosen by their width, and the `missing` code blanked.
+
+    Returns None unless the first line is 2, 3 or 13 numbers. A line of another width refuses the file,
+    except for a short last row in a table of months.
+    """
     first_row, last = next(iter(lines.values())), max(lines)
     width, rows = len(first_row), {}
     if width not in _HEADINGS_BY_WIDTH or not all(map(is_number, first_row[:-1])):

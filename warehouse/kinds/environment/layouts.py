@@ -38,7 +38,8 @@ _NOT_A_SERIES = re.compile(
 def name_series(mapped: MappedTable, request: Request) -> MappedTable:
     """Fill in `series`: from the working column `quantity`, else the settings or the file's name.
 
-    A name in the settings replaces the only quantity, and goes before each of several.
+    A name in the settings replaces the only quantity, and goes before each of several. If the file has
+    its own series column, that is kept, with the quantity added if there are several.
     """
     stated, quantities = request.options.values.get("series"), mapped.text.get("quantity")
     if "series" in mapped.text:
@@ -54,6 +55,7 @@ def name_series(mapped: MappedTable, request: Request) -> MappedTable:
 
 
 def _file_stem(file_name: str) -> str:
+    """Return the name of a file or address without its folders, query or data extensions such as .csv.gz."""
     name = PurePosixPath(file_name.partition("?")[0] if "://" in file_name else file_name).name
     return (
         re.sub(r"(?i)(\.(csv|tsv|txt|dat|data|ascii|php|xlsx?|ods|json|gz|zip))+$", "", name)
@@ -62,7 +64,11 @@ def _file_stem(file_name: str) -> str:
 
 
 def read_month_columns(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read a table that has one row per year, and one column per month or season."""
+    """Read a table that has one row per year, and one column per month or season.
+
+    Returns None if it has no such columns, or if the settings name the value column. Without a year
+    heading, the first column is the year. Without a unit column, any unit in the title is used.
+    """
     months = find_month_columns(table)
     if not months or "value" in request.options.columns:
         return None
@@ -78,7 +84,10 @@ def read_month_columns(table: Table, found: Positions, request: Request) -> Mapp
 
 
 def read_series_columns(table: Table, found: Positions, request: Request) -> MappedTable:
-    """Read a table that has a year or a date, beside a value column or one column per series."""
+    """Read a table that has a year or a date, beside a value column or one column per series.
+
+    Water years with a month column become calendar years. Refuses a table that has no year or date.
+    """
     if "date" in found and "year" in found:
         table = join_date_columns(
             table, day=found["date"], month=found.get("month"), year=found["year"]
@@ -98,7 +107,11 @@ def read_series_columns(table: Table, found: Positions, request: Request) -> Map
 
 
 def _map_values(table: Table, found: dict[str, int], request: Request) -> MappedTable:
-    """Take the value column. Without one, stack every column of numbers as a series."""
+    """Take the value column. Without one, stack every column of numbers as a series.
+
+    Units come from the row of units or the headings, unless there is a unit column. If the date column
+    is named as the value, the value is its day of the year. May remove "value" from `found`.
+    """
     if "value" in found and "value" not in request.options.columns:
         mapped, unit = pick(table, found), table.units.get(found["value"])
         return mapped if "unit" in found or unit is None else mapped.assign(unit=unit)
@@ -118,11 +131,16 @@ def _map_values(table: Table, found: dict[str, int], request: Request) -> Mapped
 
 
 def _take_day_of_year(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
+    """Return the rows with each date's day of the year as the value."""
     return rows.assign(value=rows["date"].dt.day_of_year.astype(float), unit="day of year")
 
 
 def _split_years_and_months(table: Table, found: Positions) -> tuple[Table, Positions]:
-    """Turn a date column that holds 2020, 2020-06 or 202006 into a year and perhaps a month column."""
+    """Turn a date column that holds 2020, 2020-06 or 202006 into a year and perhaps a month column.
+
+    Returns the new table and positions. Both are unchanged unless all the cells are years, or all
+    months.
+    """
     position, width = found["date"], len(table.headings)
     parts = table.cells[position].str.extract(r"^(\d{4})(?:[-/]?(\d\d?))?$")
     if parts[0].isna().any() or parts[1].notna().nunique() > 1:
@@ -136,7 +154,11 @@ def _split_years_and_months(table: Table, found: Positions) -> tuple[Table, Posi
 
 
 def _numeric_columns(table: Table, found: Positions, request: Request) -> list[int]:
-    """Return the unmatched columns that hold mostly numbers, other than coordinates, ids and flags."""
+    """Return the positions of the unmatched columns in which at least half the filled cells are numbers.
+
+    Coordinates, ids, flags and columns of text are left out with a note, and those in `keep` without
+    one.
+    """
     chosen, ignored = [], []
     kept_by = set(map(column_key, request.options.keep))
     for position, heading in enumerate(table.headings):

@@ -32,7 +32,10 @@ def middle_month(season: str) -> int | None:
 
 
 def _later_month(heading: str) -> int | None:
-    """Return the later month of a pair such as DJ or DECJAN, where two-month indices are filed."""
+    """Return the later month of a pair such as DJ or DECJAN, or None for any other heading.
+
+    A two-month index is stored under its later month.
+    """
     key = column_key(heading)
     first, second = parse_month(key[:3]), parse_month(key[3:])
     if first and second == first % 12 + 1:
@@ -41,12 +44,17 @@ def _later_month(heading: str) -> int | None:
 
 
 def _numbered_month(heading: str) -> int | None:
+    """Return the number in a heading such as "3", "M03" or "month3", or None. It may be above 12."""
     match = re.fullmatch(r"(?:m|x|month)?([0-9]{1,2})", column_key(heading))
     return int(match[1]) if match else None
 
 
 def find_month_columns(table: Table) -> dict[int, int]:
-    """Return the month of each column that is headed by one, by position. There must be several."""
+    """Return the month of each column that is headed by one, by position; {} if there are fewer than two.
+
+    A season such as DJF counts as its middle month. Numbers, and pairs such as DJ, count only if all
+    twelve are there.
+    """
     # Numbers and pairs of letters are months only as a full set.
     for reading in (_later_month, _numbered_month):
         months = {i: month for i, h in enumerate(table.headings) if (month := reading(h))}
@@ -63,7 +71,11 @@ def find_month_columns(table: Table) -> dict[int, int]:
 def stack_months(
     table: Table, found: Positions, months: dict[int, int], request: Request
 ) -> MappedTable:
-    """Stack the columns of months. A row gets a calendar year and month, or a date if it has a day."""
+    """Stack the columns of months as `value`. `months` gives the month of each, by position.
+
+    If `found` has a year, each row gets a calendar year and a month, or a date if the table has a day
+    column. Months that run over the new year may give a warning or a refusal.
+    """
     day = table.find("day", "dd")
     if day is not None and day != found.get("year"):
         found = {**found, "day": day}
@@ -92,7 +104,11 @@ def build_dates(mapped: MappedTable) -> MappedTable:
 
 
 def _resolve_year_spans(mapped: MappedTable, order: list[int], request: Request) -> MappedTable:
-    """Give each month its calendar year, where a row is a water year or another span of two years."""
+    """Give each month its calendar year, where a row is a water year or another span of two years.
+
+    `order` is the months as the columns give them. If they run over the new year and the file does not
+    say how, a start in October is taken as a water year with a warning, and any other is refused.
+    """
     heading, years = mapped.headings["year"], mapped.text["year"]
     wraps = sum(a > b for a, b in pairwise(order)) == 1 and order[-1] < order[0]
     if wraps and years.str.fullmatch(r"\d{4}[-/\u2013](\d\d){1,2}").all():
@@ -118,7 +134,10 @@ def _resolve_year_spans(mapped: MappedTable, order: list[int], request: Request)
 
 
 def to_calendar_years(mapped: MappedTable, opening: int = OCTOBER) -> MappedTable:
-    """Move the months from `opening` on to the year before, since a span is named for its end."""
+    """Subtract one from the year of each row whose month is `opening` or later.
+
+    A span of two years, such as a water year, is named for the year in which it ends.
+    """
 
     def calendar_year(year: str, month: str) -> str:
         year = year.lstrip("'").removesuffix(".0")
@@ -131,6 +150,7 @@ def to_calendar_years(mapped: MappedTable, opening: int = OCTOBER) -> MappedTabl
 
 
 def _pads_month(year: str, month: str, day: str, value: str) -> bool:
+    """Return whether the value is blank and its day is past the end of the month, such as 30 February."""
     try:
         return value.lower() in BLANKS and int(day) > calendar.monthrange(int(year), int(month))[1]
     except (ValueError, OverflowError):

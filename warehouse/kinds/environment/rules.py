@@ -50,6 +50,7 @@ def _is_missing_code(values: pd.Series) -> pd.Series:
 
 
 def _blank_codes(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
+    """Blank each series' missing-value codes, such as -999, with a note; for a rare code, with a warning."""
     written = (rows["value"] / request.options.scale.get("value", 1)).round(6)
     coded = written.groupby(rows["series_key"]).transform(_is_missing_code).astype(bool)
     if coded.any():
@@ -63,7 +64,11 @@ def _blank_codes(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> p
 
 
 def _check_temperatures(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
-    """Refuse impossible temperatures, or only warn where the series may not be a temperature."""
+    """Refuse impossible values in a series that is named as a temperature and is in degC.
+
+    Warns of values outside the range of air or water, also where only the name or only the unit
+    suggests a temperature. Sums, anomalies and indices are not checked.
+    """
     remedy = "Correct it, list it in `missing` if it is a code, or state the unit in `units`"
     for name, series in rows.groupby("series", sort=False):
         words = f"{name} {mapped.headings.get('value', '')}".lower()
@@ -87,7 +92,10 @@ def _check_temperatures(rows: pd.DataFrame, mapped: MappedTable, request: Reques
 
 
 def _set_periods(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
-    """Fill in `period_start`, and refuse a series that mixes days, months and years."""
+    """Fill in `period_start`, and blank the year and month of rows that have a date.
+
+    Refuses a row with neither a date nor a year, and a series that mixes days, months and years.
+    """
     dated = rows["date"].notna()
     mapped.forbid(
         ~dated & rows["year"].isna(),
@@ -109,6 +117,7 @@ def _set_periods(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> p
 
 
 def _check_days_of_year(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Warn where a series with a heading such as "DOY" disagrees with the day of the year of its date."""
     if not mapped.stacked or "date" not in mapped.headings:
         return
     is_day = mapped.stacked_headings.str.fullmatch(r"(?i)doy|day.?of.?year|julian.?day").to_numpy()
@@ -122,7 +131,7 @@ def _check_days_of_year(rows: pd.DataFrame, mapped: MappedTable, request: Reques
 
 
 def _state_units(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
-    """Give each series or column that the `units` setting names its unit."""
+    """Apply the `units` setting to the series or columns that it names. Refuse a name that matches none."""
     for name, unit in request.options.units.items():
         named = (rows["series_key"] == name_key(name)).to_numpy(copy=True)
         if mapped.stacked:
@@ -138,6 +147,10 @@ def _state_units(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> p
 
 
 def _convert_to_metric(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
+    """Convert values in known units to metric, with a note. Unknown units are kept as written.
+
+    If a series states only one unit, that unit also holds for its rows that state none.
+    """
     # A unit written on a series' first row alone holds for the rest.
     stated = rows.groupby("series_key")["unit"]
     units = rows["unit"].mask(stated.transform("nunique") == 1, stated.transform("first"))

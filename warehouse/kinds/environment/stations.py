@@ -7,7 +7,7 @@ from warehouse.reading.toolkit import Code, MappedTable, Positions, Request, Tab
 
 
 def locate(table: Table, **headings: str) -> Positions:
-    """Return the position of each heading, under the name of its keyword."""
+    """Return each keyword with the position of the first column that has its heading. All must exist."""
     return {name: table.positions(heading)[0] for name, heading in headings.items()}
 
 

@@ -40,9 +40,9 @@ def find_conversion(unit: str) -> Conversion | None:
 
 
 def split_unit(heading: str) -> tuple[str, str]:
-    """Split a heading such as "Temp (F)" into a name and a unit, which is empty if not known.
+    """Split a heading such as "Temp (F)" into a name and a unit. Return (heading, "") if no unit is known.
 
-    A unit that will be converted does not stay in the name.
+    The unit is removed from the name, except for a metric one without brackets, as in "rain_mm".
     """
     if match := re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]", heading):
         return (match[1], match[2].strip()) if find_conversion(match[2]) else (heading, "")

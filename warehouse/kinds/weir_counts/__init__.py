@@ -31,6 +31,7 @@ from warehouse.reading.toolkit import Kind, column_key
 
 
 def _advise_on_day_numbers(headings: list[str]) -> str | None:
+    """Return advice on making dates if a heading names a day of the year, such as "DOY"; else None."""
     keys = " ".join(map(column_key, headings))
     has_numbers = re.search(r"\b(doy|dayofyear|julian\w*|[jy]day|ordinal\w*)\b", keys)
     return DAY_NUMBERS_REMEDY if has_numbers else None

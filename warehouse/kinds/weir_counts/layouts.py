@@ -15,7 +15,12 @@ from warehouse.reading.toolkit import MappedTable, Positions, Request, Table, is
 
 
 def read_days_by_year(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read a table that has one row per day of the season, and one column per year."""
+    """Read a table that has one row per day of the season, and one column per year.
+
+    Each date gets its column's year. Blanks outside a year's season, and blank leap days, are dropped.
+    Other columns are reported as ignored. Returns None if no heading is a year, or a count column was
+    found.
+    """
     years = find_year_columns(table)
     if not years or "count" in found:
         return None
@@ -36,7 +41,10 @@ def read_days_by_year(table: Table, found: Positions, request: Request) -> Mappe
 
 
 def read_species_by_day(table: Table, found: Positions, request: Request) -> MappedTable | None:
-    """Read a table that has one row per day, and one column per species."""
+    """Read a table that has one row per day, and one column per species. Return None for any other.
+
+    Blanks before a season's first count and after its last are dropped.
+    """
     if not (species := find_species_columns(table, found, request)):
         return None
     mapped = stack(_join_dates(table, found), found, "count", species)
@@ -51,6 +59,7 @@ def read_split_dates(table: Table, found: Positions, request: Request) -> Mapped
 
 
 def _join_dates(table: Table, found: Positions) -> Table:
+    """Return the table with its year and month columns joined into its dates; unchanged if it has no year."""
     year = table.find("year", "yr")
     if "date" not in found or year is None:
         return table
@@ -81,7 +90,10 @@ def _add_month_names(table: Table, day: int, month: int) -> Table:
 
 
 def _without_year(day: str) -> str:
-    """Return a date without its year, since a spreadsheet gives "27-May" the year it was typed in."""
+    """Return a date without its year, since a spreadsheet gives "27-May" the year it was typed in.
+
+    A full date such as 2020-05-27, or an Excel serial, becomes "27-May". Any time of day is dropped.
+    """
     day = split_time(day)[0]
     if re.fullmatch(r"\d{5}|\d{4}-\d\d-\d\d", day) and is_date(day):
         return f"{parse_date(day):%d-%b}"
@@ -89,6 +101,6 @@ def _without_year(day: str) -> str:
 
 
 def _written_year(day: str) -> str:
-    """Return a date's year as it is written, which is enough to tell seasons apart."""
+    """Return a date's year as it is written, or "" if it has none. That is enough to tell seasons apart."""
     match = re.search(r"(?<!\d)(?:1[89]|2[01])\d\d(?=\d{4}|\D|$)|(?<=\D)\d\d$", split_time(day)[0])
     return match[0] if match else ""

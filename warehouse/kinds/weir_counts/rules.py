@@ -36,7 +36,7 @@ class Season(Section):
 
 
 def assign_seasons(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
-    """Give a life stage from [[seasons]] to the rows whose file gives none."""
+    """Give each row whose file states no life stage that of the first [[seasons]] entry that covers it."""
     seasons: list[Season] = request.kind_setting
     if not seasons:
         return rows
@@ -57,13 +57,16 @@ def assign_seasons(rows: pd.DataFrame, mapped: MappedTable, request: Request) ->
 
 
 def sum_by_year(counts: pd.Series, rows: pd.DataFrame) -> pd.Series:
-    """Return, for each row, the sum of `counts` over its stock, life stage and year."""
+    """Return, for each row, the sum of `counts` over its stock, species, life stage and year."""
     year = [rows["stock_key"], rows["species"], rows["life_stage"], rows["date"].dt.year]
     return counts.groupby(year).transform("sum")
 
 
 def check_negative_counts(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
-    """Warn of small negative counts, which are net movement downstream, and refuse large ones."""
+    """Warn of small negative counts, which are net movement downstream, and refuse large ones.
+
+    A negative count of any size is refused if its year's total is negative too.
+    """
     counts = rows["count"]
     if not (negative := counts < 0).any():
         return

@@ -7,7 +7,7 @@ OLDEST = 20
 
 
 def parse_age(text: str) -> str:
-    """Return an age as it is stored: "4" or "1.3"."""
+    """Return an age as it is stored: "4" or "1.3". Raise ValueError if it is no age from 1 to OLDEST."""
     if not (match := _AGE.fullmatch(text.strip().lstrip("'"))):
         raise ValueError("is not a total age such as 4, or a European age such as 1.3")
     label = f"{int(match[1])}.{match[2]}" if match[2] else str(int(match[1]))
@@ -17,7 +17,10 @@ def parse_age(text: str) -> str:
 
 
 def total_age(label: str) -> int:
-    """Return the years from spawning to return. A European age leaves out the winter as an egg."""
+    """Return the years from spawning to return: 4 for "4", and 5 for "1.3".
+
+    A European age leaves out the winter as an egg, so one is added to its two parts.
+    """
     fresh, point, sea = label.partition(".")
     return int(fresh) + int(sea) + 1 if point else int(fresh)
 
@@ -25,7 +28,9 @@ def total_age(label: str) -> int:
 def detect_notation(labels: set[str]) -> tuple[str, dict[str, str]]:
     """Return the name of any unusual notation that these ages are in, and their European ages.
 
-    Gilbert-Rich 4_2 is a fish in its fourth year that went to sea in its second: European 1.2.
+    Gilbert-Rich 4_2 is a fish in its fourth year that went to sea in its second: European 1.2. Ordinary
+    ages give ("", {}). European ages written as 1_2 are translated, but the name is "". Raises
+    ValueError if the notation is ambiguous.
     """
     pairs = {
         label: (int(match[1]), int(match[3]), match[2])

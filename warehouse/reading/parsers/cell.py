@@ -29,7 +29,10 @@ class Style:
 def parse_cell(
     text: str, column: Column, style: Style, missing: frozenset[float] = frozenset()
 ) -> Any:
-    """Return the cell's value, or None for a number in `missing`. Raise ValueError if it is invalid."""
+    """Return the cell's value in the column's type, or raise ValueError if it is invalid or out of range.
+
+    Returns None for a number in `missing`, a flag that says "unknown", or an empty name.
+    """
     if column.type in NUMERIC:
         return _parse_numeric(text, column, style, missing)
     match column.type:
@@ -55,6 +58,10 @@ def parse_cell(
 def _parse_numeric(
     text: str, column: Column, style: Style, missing: frozenset[float]
 ) -> float | None:
+    """Return a cell's number, or None if it is in `missing`. Raise ValueError if invalid or out of range.
+
+    A percentage is divided by the column's `percent_divisor`, and a two-digit year follows `style`.
+    """
     text = column.normalise(text) if column.normalise else text
     if text.endswith("%") and column.percent_divisor:
         number = parse_number(text[:-1], style.decimal) / column.percent_divisor

@@ -25,7 +25,10 @@ _EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
 
 
 def split_time(text: str) -> tuple[str, str]:
-    """Split a text into its date and its time of day, which may be empty."""
+    """Split a text into its date and its time of day, which may be empty.
+
+    A leading weekday and a time zone are dropped. An Excel serial's time is the digits after its point.
+    """
     text = _WEEKDAY.sub("", text.strip().lstrip("'"))
     if serial := _SERIAL.fullmatch(text):
         return serial[1], serial[2] or ""
@@ -45,11 +48,16 @@ def ambiguous_fields(text: str) -> tuple[str, str, str] | None:
 
 
 def has_short_year(text: str) -> bool:
+    """Return whether a date lacks four digits in a row, and so has no full year."""
     return not re.search(r"\d{4}", split_time(text)[0])
 
 
 def parse_date(text: str, order: str = "mdy", earliest_year: int = 1930) -> dt.date:
-    """Return the day in a text or an Excel serial. `order` is that of the fields in 3/4/2020."""
+    """Return the day in a text or an Excel serial. `order` is that of the fields in 3/4/2020.
+
+    A two-digit year is the first that fits from `earliest_year` on. Any time of day is ignored. Raises
+    ValueError if the text is not a whole date, or its year is outside 1700 to 2200.
+    """
     day = split_time(text)[0]
     if _SERIAL.fullmatch(day):
         return _EXCEL_DAY_ZERO + dt.timedelta(days=int(day))
@@ -70,6 +78,7 @@ def _calendar_day(year: int, month: int, day: int) -> dt.date:
 
 
 def _fields(day: str, order: str) -> dict[str, str] | None:
+    """Return a date's year, month and day as texts under "y", "m" and "d", or None if it has no such form."""
     if re.fullmatch(r"\d{8}", day, re.ASCII):
         return {"y": day[:4], "m": day[4:6], "d": day[6:]}
     if match := _THREE_NUMBERS.fullmatch(day):
@@ -83,6 +92,7 @@ def _fields(day: str, order: str) -> dict[str, str] | None:
 
 
 def _named_month(day: str) -> tuple[int | None, list[str]]:
+    """Return the month that a date's only word names, or None, and the groups of digits beside it."""
     plain = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", day.lower())
     words = re.findall(r"[^\W\d_]+", plain)
     if len(words) != 1 or not re.fullmatch(r"[a-z0-9 ,./-]+", plain):
@@ -118,7 +128,7 @@ def parse_month(text: str) -> int | None:
 
 
 def parse_partial_date(text: str, order: str = "mdy", earliest_year: int = 1930) -> str:
-    """Return a date that may lack its day or month as YYYYMMDD, YYYYMM or YYYY."""
+    """Return a date that may lack its day or month as YYYYMMDD, YYYYMM or YYYY, or raise ValueError."""
     match = re.fullmatch(r"(\d{4})-?(\d\d)?(\d\d)?(?:\.0+)?", text.strip(), re.ASCII)
     if not match:
         return f"{parse_date(text, order, earliest_year):%Y%m%d}"

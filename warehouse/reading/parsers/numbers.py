@@ -7,6 +7,7 @@ _GAPS = " \u00a0\u202f\u2009'\u2019"
 
 
 def _pattern(mark: str, grouper: str) -> re.Pattern[str]:
+    """Return the pattern of a number with this decimal mark, and `grouper` or a space between thousands."""
     whole = rf"\d+|[1-9]\d{{0,2}}(?P<gap>[{grouper}{_GAPS}])\d{{3}}(?:(?P=gap)\d{{3}})*"
     return re.compile(
         rf"(?P<sign>[-+]?)(?=[{mark}]?\d)(?P<whole>{whole})?(?:[{mark}](?P<part>\d*))?"
@@ -34,7 +35,7 @@ def parse_number(text: str, decimal: str = ".") -> float:
 
 
 def try_number(text: str, decimal: str = ".") -> float | None:
-    """Return the number in a text, or None if it has none."""
+    """Return the number that the whole text spells, or None if it is not a number."""
     try:
         return parse_number(text, decimal)
     except ValueError:
@@ -47,4 +48,5 @@ def possible_marks(text: str) -> str:
 
 
 def is_number(text: str) -> bool:
+    """Return whether the text is a number under either decimal mark."""
     return bool(possible_marks(text))
