@@ -52,7 +52,7 @@ def format_percent(share: float) -> str:
     """
     if 0.995 <= share < 1:
         return "over 99%"
-    return "under 1%" if 0 < share < 0.005 else f"{share:z,.0%}"
+    return "under 1%" if 0 < share <= 0.005 else f"{share:z,.0%}"
 
 
 def join_with_and(items: Sequence[str]) -> str:

@@ -34,7 +34,7 @@ def format_percent(share: Any) -> str:
     if pd.isna(share):
         return "unknown"
     return (
-        "over 99%" if 0.995 <= share < 1 else "under 1%" if 0 < share < 0.005 else f"{share:z.0%}"
+        "over 99%" if 0.995 <= share < 1 else "under 1%" if 0 < share <= 0.005 else f"{share:z.0%}"
     )
 
 

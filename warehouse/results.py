@@ -134,7 +134,7 @@ OUTPUTS = {
             "quantity": text("What is on the vertical axis."),
             "x_name": text("What is on the horizontal axis."),
             "x": number("Its value."),
-            "year": whole("The year of an observation, or of a year's rows curve."),
+            "year": whole("The year of an observation, or of a year's own curve."),
             "observed": number("The observed value; NULL on the curve."),
             "estimate": number("The curve's value; NULL for an observation."),
             **_INTERVAL,

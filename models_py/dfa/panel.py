@@ -57,7 +57,7 @@ class Panel:
         """
         design = with_intercept(self.spawners[stock])[:, : 1 + self.removes_density]
         fitted = self.years[: self.n_fitted][np.isfinite(self.ln_rs[stock, : self.n_fitted])]
-        is_pink = self.stocks["species"].iloc[stock] == "pink"
+        is_pink = str(self.stocks["species"].iloc[stock]).lower() == "pink"
         has_lines = is_pink and np.bincount(fitted % 2, minlength=2).min() >= MIN_BROODS_PER_LINE
         return split_columns_by_line(design, self.years, 2 if has_lines else 1)
 
@@ -190,7 +190,7 @@ def _choose_years(known: Array, stocks: pd.DataFrame, result: Result) -> tuple[A
     pinks are mixed with other species, because their lines then share a trend.
     """
     first, last, n_lines = int(known.min()), int(known.max()), count_brood_lines(stocks)
-    if n_lines == 1 and (stocks["species"] == "pink").any():
+    if n_lines == 1 and (stocks["species"].astype(str).str.lower() == "pink").any():
         result.warn(
             "Beside other species, pink salmon's odd and even lines follow one trend. To keep the "
             "lines apart, give the pinks an analysis of their own."

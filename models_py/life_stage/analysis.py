@@ -190,7 +190,7 @@ def _warn_of_ages(data: pd.DataFrame, options: Options, result: Result) -> None:
     """Warn if adults cannot be assigned to broods, or if `adult_lag` is unused or unsuitable."""
     species = next(iter(data["species"]), "")
     if data["has_ages"].any():
-        if options.adult_lag not in (None, 2 if species == "pink" else None):
+        if options.adult_lag not in (None, 2 if str(species).lower() == "pink" else None):
             result.warn(
                 "Adults were assigned to broods by the stock's ages, so adult_lag was not used."
             )

@@ -44,7 +44,7 @@ class Productivity(StrEnum):
     """The verdict on how a stock's latest productivity compares with its average."""
 
     BELOW_REPLACEMENT = "below replacement"
-    FALLEN_SMSY_RATIO = "fallen"
+    FALLEN = "fallen"
     RISEN = "risen"
     NO_CLEAR_CHANGE = "no clear change"
 
@@ -169,20 +169,16 @@ def _report_productivity(assessment: Assessment) -> str:
     elif drifting.problem:
         return ""
     elif latest["upper"] < usual or latest["lower"] > usual:
-        verdict = Productivity.FALLEN_SMSY_RATIO if latest["upper"] < usual else Productivity.RISEN
+        verdict = Productivity.FALLEN if latest["upper"] < usual else Productivity.RISEN
         detail = f"Productivity has {verdict}: {rates}."
     else:
         verdict = Productivity.NO_CLEAR_CHANGE
         detail = f"Productivity shows no clear change: {rates}."
     n_below_replacement = int(np.cumprod(assessment.broods.response[::-1] < 0).sum())
-    if verdict == Productivity.FALLEN_SMSY_RATIO and n_below_replacement > 1:
+    if verdict == Productivity.FALLEN and n_below_replacement > 1:
         detail += f" Its last {n_below_replacement} broods did not replace themselves."
     assessment.rows.verdict("productivity", verdict, detail, year=year)
-    return (
-        detail
-        if verdict in (Productivity.BELOW_REPLACEMENT, Productivity.FALLEN_SMSY_RATIO)
-        else ""
-    )
+    return detail if verdict in (Productivity.BELOW_REPLACEMENT, Productivity.FALLEN) else ""
 
 
 def _warn_of_rivals(assessment: Assessment, status: Status, options: Options) -> None:

@@ -22,7 +22,7 @@ def _build_response_axis(results: Results) -> Axis:
 def for_stock(results: Results) -> Iterator[Block]:
     """Yield charts of one hatchery's survival by brood and by covariate, then tables of its fits."""
     series, curves = results.read("series"), results.read("curves")
-    y, form = _build_response_axis(results), results.options["forms"][-1]
+    y, form = _build_response_axis(results), max(results.options["forms"])
     charts = [
         plot_fitted_series(
             f"{y.title} by brood: observed (dots), and the best fit by QAICc",

@@ -159,9 +159,10 @@ def _plot_seasonal_averages(results: Results) -> Iterator[Chart]:
             quantile_cont(value, 0.025) as lower, quantile_cont(value, 0.975) as upper
         from marts.environment where step = 'day' and series_key in (
             select series_key from marts.covariates
-            where stock = ? and covariate in (select unnest(?::varchar[])))
+            where stock = ? and species = ? and covariate in (select unnest(?::varchar[])))
         group by all order by all""",
         results.stock,
+        results.species,
         results.options["freshwater_covariates"] + results.options["marine_covariates"],
     )
     for (series, unit), rows in weather.groupby(["series", "unit"]):

@@ -1,5 +1,7 @@
 """Fisheries and Oceans Canada: the NuSEDS escapement database, and its compilation of brood tables."""
 
+from dataclasses import replace
+
 from warehouse.kinds.brood_tables.layouts import read_brood_table
 from warehouse.reading.selection import is_among
 from warehouse.reading.toolkit import (
@@ -50,7 +52,8 @@ def _read_flagged_broods(table: Table, found: Positions, request: Request) -> Ma
         f"took the recruits of {counted(flagged.sum(), 'row')} with UseFlag 0 as unknown, "
         "since such rows carry partial sums",
     )
-    return mapped.assign(recruits=mapped.text["recruits"].mask(flagged, ""))
+    sums = {name: values.mask(flagged) for name, values in mapped.computed.items()}
+    return replace(mapped, computed=sums).assign(recruits=mapped.text["recruits"].mask(flagged, ""))
 
 
 AGENCY: Agency = Agency(

@@ -1,7 +1,7 @@
 """NOAA's Climate Prediction Center: the Oceanic Niño Index and the Arctic Oscillation."""
 
 from warehouse.kinds.environment.layouts import name_series
-from warehouse.kinds.environment.months import middle_month
+from warehouse.kinds.environment.months import middle_month, resolve_water_years
 from warehouse.kinds.environment.stations import locate
 from warehouse.reading.toolkit import Agency, MappedTable, Positions, Request, Service, Table, pick
 
@@ -17,7 +17,7 @@ def _read_seasons(table: Table, found: Positions, request: Request) -> MappedTab
         return None
     mapped = pick(table, {**locate(table, value="ANOM"), **found, **locate(table, month="SEAS")})
     months = [str(middle_month(text) or text) for text in mapped.text["month"]]
-    return name_series(mapped.assign(month=months), request)
+    return name_series(resolve_water_years(mapped.assign(month=months)), request)
 
 
 AGENCY = Agency(header_words=("SEAS",), layouts={"environment": (_read_seasons,)})

@@ -10,8 +10,8 @@ from warehouse.kinds.common.split_dates import join_date_columns
 from warehouse.kinds.environment.months import (
     WATER_YEAR,
     find_month_columns,
+    resolve_water_years,
     stack_months,
-    to_calendar_years,
 )
 from warehouse.kinds.environment.units import split_unit, unit_in_title
 from warehouse.reading.parsers.dates import is_date
@@ -100,9 +100,7 @@ def read_series_columns(table: Table, found: Positions, request: Request) -> Map
             f"has no date or year column; its headings are {quoted_list(table.headings)}",
             'Add one, or name it with `columns = { date = "..." }` or `columns = { year = "..." }`',
         )
-    mapped = _map_values(table, dict(found), request)
-    if "month" in found and WATER_YEAR.search(mapped.headings.get("year", "")):
-        mapped = to_calendar_years(mapped)
+    mapped = resolve_water_years(_map_values(table, dict(found), request))
     return name_series(mapped, request) if "value" in mapped.text else mapped
 
 

@@ -133,6 +133,14 @@ def _resolve_year_spans(mapped: MappedTable, order: list[int], request: Request)
     return to_calendar_years(mapped)
 
 
+def resolve_water_years(mapped: MappedTable) -> MappedTable:
+    """Give calendar years to a table that has a month column, if its years are headed as water years."""
+    is_water_year = "month" in mapped.headings and WATER_YEAR.search(
+        mapped.headings.get("year", "")
+    )
+    return to_calendar_years(mapped) if is_water_year else mapped
+
+
 def to_calendar_years(mapped: MappedTable, opening: int = OCTOBER) -> MappedTable:
     """Subtract one from the year of each row whose month is `opening` or later.
 
