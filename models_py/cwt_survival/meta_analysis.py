@@ -9,9 +9,10 @@ from models_py.statistics import minimise, wald_columns
 
 
 def weighted_t(estimates: Array, variances: Array) -> Columns:
-    """Return the inverse-variance mean of the estimates, with the paper's weighted t test.
+    """Return the inverse-variance mean, its standard error, 95% interval and two-sided P value against zero.
 
-    This is eqs. 8 to 10 without the stray n in eq. 9, or R's `lm(b ~ 1, weights = 1 / v)`.
+    This is Ryding and Skalski's eqs. 8 to 10 without the stray n in eq. 9, or R's
+    `lm(b ~ 1, weights = 1 / v)`.
     """
     weights, n = 1 / variances, len(estimates)
     mean = np.average(estimates, weights=weights)

@@ -67,9 +67,10 @@ class Seasons:
 
 
 def build_seasons(data: pd.DataFrame, as_of: dt.date) -> Seasons:
-    """Return the seasons as they were known on `as_of`, without earlier ones that are incomplete or empty.
+    """Return each season's cumulative daily counts and preseason forecast, as they were known on `as_of`.
 
-    A filled day counts only once the later days that filled it have been seen.
+    Earlier seasons that are empty or incomplete are left out, and `incomplete` says why for the
+    latter. A filled day counts only once the later days that filled it have been seen.
     """
     is_seen = (data["known_on"] <= pd.Timestamp(as_of)) & data["count"].notna()
     seen = data[is_seen]

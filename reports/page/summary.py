@@ -41,7 +41,10 @@ def show_unpublished() -> None:
 
 
 def show_summary(pages: dict[str, StreamlitPage]) -> None:
-    """Draw the Summary section. `pages` holds the other sections, which it links to."""
+    """Draw the Summary section: the release's state, the runs in progress and the table of stocks.
+
+    It links to the "health" and "stock" sections in `pages`.
+    """
     draw.show_text("Broodline", TextStyle.TITLE)
     _show_release_state(pages["health"])
     _show_in_season_runs()

@@ -28,7 +28,11 @@ def _parse_form(label: str) -> str:
 
 
 def for_stock(results: Results) -> Iterator[Block]:
-    """Yield one stock's status, its spawner-recruit curves and yield profiles, and its estimates."""
+    """Yield one stock's status, charts of its curve, yield and drift, its estimates and the candidates.
+
+    Each line of pink salmon has its own charts. Tables of Larkin benchmarks and of the percentile
+    goal are added where they apply.
+    """
     yield from _build_verdict_blocks(results)
     selected = results.read("candidates", selected=True)["candidate"].iloc[0]
     # Each line of pink salmon has its own curve, and its recent spawners are stored with it.

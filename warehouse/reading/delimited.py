@@ -53,7 +53,10 @@ def _choose_separator(head: str, request: Request) -> str:
 
 
 def _split(text: str, separator: str, *, strict: bool) -> list[list[str]]:
-    """Return the text's rows of trimmed cells. With `strict`, refuse a malformed or oversized row."""
+    """Return the text's rows of trimmed cells. With `strict`, refuse a malformed or oversized row.
+
+    A space as `separator` matches any run of spaces and tabs.
+    """
     if separator == " ":
         text = "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
     csv.field_size_limit(limits.IN_MEMORY_BYTES)

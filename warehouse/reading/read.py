@@ -86,9 +86,10 @@ def _find_table(part: Part, kind: Kind, agencies: Sequence[Agency], request: Req
 
 
 def _join_parts(parts: dict[str, TypedRows], request: Request) -> Reading:
-    """Join the parts' rows into one reading, with one row per key.
+    """Join the rows of a zip file's members, or of one plain file, into one reading.
 
-    Refuses a file that has only missing values, unless corrections applied or its kind is descriptive.
+    Rows that share a key become one, or refuse the file, as `settle_repeats` decides. A file with
+    only missing values is refused too, unless corrections applied or its kind is descriptive.
     """
     schema = request.schema
     names = ["source_part", "source_row", *schema.names, *(c.name for c in schema.derived)]

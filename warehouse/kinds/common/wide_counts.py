@@ -48,7 +48,7 @@ def _count_column(request: Request) -> str:
 
 
 def find_year_columns(table: Table) -> dict[int, dict[str, str]]:
-    """Return the year that each column headed by one stands for, by position."""
+    """Return `{position: {"year": "2003"}}` for each column whose heading is a year."""
     return {i: {"year": year} for i, h in enumerate(table.headings) if (year := as_year(h))}
 
 
