@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import duckdb
     import pandas as pd
 
-Folder = str | os.PathLike[str]
+AnyPath = str | os.PathLike[str]
 
 
 class ReadWarning(UserWarning):
@@ -31,7 +31,7 @@ class ReadWarning(UserWarning):
         self.notice = notice
 
 
-def refresh(workspace: Folder = ".", *, offline: bool = False, force: bool = False) -> Run:
+def refresh(workspace: AnyPath = ".", *, offline: bool = False, force: bool = False) -> Run:
     """Load, build, check, fit and publish a workspace, as `broodline refresh` does.
 
     The work is done in another process, which writes its progress to standard error.
@@ -67,7 +67,7 @@ def refresh(workspace: Folder = ".", *, offline: bool = False, force: bool = Fal
     return Run.from_json(reply)
 
 
-def connect(workspace: Folder = ".", *, release: str | None = None) -> "duckdb.DuckDBPyConnection":
+def connect(workspace: AnyPath = ".", *, release: str | None = None) -> "duckdb.DuckDBPyConnection":
     """Open a workspace's published release for reading.
 
     Args:
@@ -87,7 +87,7 @@ def connect(workspace: Folder = ".", *, release: str | None = None) -> "duckdb.D
 
 
 def read(
-    file: Folder, kind: str, *, workspace: Folder | None = None, **options: Any
+    file: AnyPath, kind: str, *, workspace: AnyPath | None = None, **options: Any
 ) -> "pd.DataFrame":
     """Return a file's rows as a refresh would take them, as `broodline read` does.
 

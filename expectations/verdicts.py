@@ -14,7 +14,8 @@ from great_expectations.data_context.types.base import (
     ProgressBarsConfig,
 )
 
-from expectations.suites import SUITES, Check, CheckSeverity, Suite
+from expectations.checks import Check, CheckSeverity, Suite
+from expectations.suites import SUITES
 from warehouse.database import Connection
 from warehouse.wording import counted
 

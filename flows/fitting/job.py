@@ -53,10 +53,11 @@ def new_job(
     Without `stock`, it is a joint fit to all the stocks in `data`.
     """
     covariates = pd.DataFrame() if covariates is None else covariates
+    options_json = options.model_dump_json()
     input_hash = fingerprint.of_values(
         model,
         stock is None,
-        options.model_dump_json(),
+        options_json,
         fingerprint.of_code(_MODELS_FOLDER / model, *_SHARED_CODE),
         fingerprint.of_libraries(*NUMERICAL_LIBRARIES),
         _hash_frame(data),
@@ -69,7 +70,7 @@ def new_job(
         stock=stock,
         species=species,
         input_hash=input_hash,
-        options=options.model_dump_json(),
+        options=options_json,
     )
     return FitJob(
         fit, data.reset_index(drop=True), covariates.reset_index(drop=True), options, file_ids

@@ -105,8 +105,14 @@ def prepare_covariates(
     not support.
     """
     covariates = add_covariate_moments(data, covariates, options)
-    members = _fit_hatcheries(with_defaults(data, species="", region=None), covariates, options)
-    effects = _judge_pooled(_list_hatcheries(members), members, options) if members else []
+    fits_by_formula = _fit_hatcheries(
+        with_defaults(data, species="", region=None), covariates, options
+    )
+    effects = (
+        _judge_pooled(_list_hatcheries(fits_by_formula), fits_by_formula, options)
+        if fits_by_formula
+        else []
+    )
     doubted = [effect.covariate for effect in effects if not effect.claim]
     return covariates.assign(**{DOUBTED: covariates["covariate"].isin(doubted)})
 
@@ -117,23 +123,23 @@ def _pool_hatcheries(job: PoolingJob) -> Result:
     Raises Skipped if no covariate or regime shift could be fitted at two hatcheries or more.
     """
     data, covariates, options = job.data, job.covariates, job.options
-    result, members = Result(), _fit_hatcheries(data, covariates, options)
-    if not members:
+    result, fits_by_formula = Result(), _fit_hatcheries(data, covariates, options)
+    if not fits_by_formula:
         raise Skipped("Pooling needs a covariate or regime fitted at two hatcheries or more.")
-    if len(species := sorted({m.species for group in members.values() for m in group})) > 1:
+    if len(species := sorted({m.species for group in fits_by_formula.values() for m in group})) > 1:
         result.warn(
             f"The pooled figures mix hatcheries of {' and '.join(species)}, which may respond to the "
             "ocean differently. Choose one with `species`."
         )
     years = np.unique(
         np.concatenate(
-            [m.candidate.broods.entry_years for group in members.values() for m in group]
+            [m.candidate.broods.entry_years for group in fits_by_formula.values() for m in group]
         )
     )
     counts = options.random().multinomial(
         len(years), np.full(len(years), 1 / len(years)), options.resamples
     )
-    for formula, group in members.items():
+    for formula, group in fits_by_formula.items():
         rows = result.candidate(
             formula.label, formula.spec, comparison="pooled", n_observations=len(group)
         )
@@ -162,7 +168,7 @@ def _pool_hatcheries(job: PoolingJob) -> Result:
         report_correlations(
             result.about(), "covariates", by_year.reindex(columns=options.covariate_names())
         )
-    _report_finding(result, members, options)
+    _report_finding(result, fits_by_formula, options)
     result.warn(
         "Hatcheries that share an ocean are not independent replicates, so the paper's weighted t "
         "test in the tables overstates the evidence. Go by the verdicts."
@@ -170,8 +176,8 @@ def _pool_hatcheries(job: PoolingJob) -> Result:
     return result
 
 
-def _list_hatcheries(members: dict[SurvivalFormula, list[HatcheryFit]]) -> list[Hatchery]:
-    return list({id(m.hatchery): m.hatchery for g in members.values() for m in g}.values())
+def _list_hatcheries(fits_by_formula: dict[SurvivalFormula, list[HatcheryFit]]) -> list[Hatchery]:
+    return list({id(m.hatchery): m.hatchery for g in fits_by_formula.values() for m in g}.values())
 
 
 def _judge_pooled(
@@ -186,11 +192,11 @@ def _judge_pooled(
 
 
 def _report_finding(
-    result: Result, members: dict[SurvivalFormula, list[HatcheryFit]], options: Options
+    result: Result, fits_by_formula: dict[SurvivalFormula, list[HatcheryFit]], options: Options
 ) -> None:
     """Add the verdict on each covariate, and the headline."""
-    hatcheries = _list_hatcheries(members)
-    effects = _judge_pooled(hatcheries, members, options)
+    hatcheries = _list_hatcheries(fits_by_formula)
+    effects = _judge_pooled(hatcheries, fits_by_formula, options)
     years = {year for one in hatcheries for year in one.broods.entry_years}
     lead = (
         f"{format_count(len(hatcheries), 'hatchery stock')} are pooled over "
@@ -208,7 +214,7 @@ def _fit_hatcheries(
     The constant model is left out, and so, without a warning, is a hatchery whose broods cannot
     support a fit.
     """
-    members: dict[SurvivalFormula, list[HatcheryFit]] = {}
+    fits_by_formula: dict[SurvivalFormula, list[HatcheryFit]] = {}
     select_covariates = split_by_stock(covariates)
     for (stock, species), rows in data.groupby(["stock", "species"]):
         stock_covariates = select_covariates(stock, species)
@@ -229,7 +235,7 @@ def _fit_hatcheries(
                 and isinstance(fit, SurvivalFit)
                 and (fit.std_errors > 0).all()
             ):
-                members.setdefault(candidate.formula, []).append(
+                fits_by_formula.setdefault(candidate.formula, []).append(
                     HatcheryFit(
                         species=str(species),
                         region=region,
@@ -238,15 +244,15 @@ def _fit_hatcheries(
                         hatchery=hatchery,
                     )
                 )
-    return {formula: group for formula, group in members.items() if len(group) > 1}
+    return {formula: group for formula, group in fits_by_formula.items() if len(group) > 1}
 
 
-def _refit_resamples(member: HatcheryFit, counts: Array) -> Array:
+def _refit_resamples(hatchery_fit: HatcheryFit, counts: Array) -> Array:
     """Return a hatchery's coefficients for each resample of years, or NaN where inestimable.
 
     `counts` says how often each brood's year was drawn. All hatcheries share the draws.
     """
-    candidate, fit = member.candidate, member.fit
+    candidate, fit = hatchery_fit.candidate, hatchery_fit.fit
     design, broods = candidate.formula.design(candidate.z), candidate.broods
     refitted = fit_by_fisher_scoring(
         design,

@@ -113,8 +113,8 @@ def combine_replacement(
     limit on numbers, which pulls that end too high for a population just short of replacement.
     """
     estimate, rates = next(iter(candidates.values())).estimate, candidates.values()
-    doubters = [rate for rate in rates if rate.lower <= 1]
-    may_be_strays = bool(doubters) and all(rate.has_dispersal for rate in doubters)
+    in_doubt = [rate for rate in rates if rate.lower <= 1]
+    may_be_strays = bool(in_doubt) and all(rate.has_dispersal for rate in in_doubt)
     is_shown = (
         chance_of_replacement > MIN_CHANCE_DESPITE_STRAYS
         if may_be_strays

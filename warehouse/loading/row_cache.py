@@ -44,7 +44,8 @@ def parse_version(
     parquet, entry = cache.path(key, ".parquet"), cache.get(key)
     is_usable = entry and parquet.exists() and fingerprint.of_file(parquet) == entry["sha256"]
     if not is_usable or entry["only_valid_on"] not in (None, str(today)):
-        entry = _read_into(parquet, path or version.archived_path(workspace), version, rules, today)
+        path = path or version.archived_path(workspace)
+        entry = _read_into(parquet, path, version, options=options, rules=rules, today=today)
         cache.put(key, entry)
     return ParsedFile(
         version=version,
@@ -74,14 +75,20 @@ def _cache_key(version: FileVersion, options: ReadOptions, rules: RowRules, toda
 
 
 def _read_into(
-    parquet: Path, path: Path, version: FileVersion, rules: RowRules, today: dt.date
+    parquet: Path,
+    path: Path,
+    version: FileVersion,
+    *,
+    options: ReadOptions,
+    rules: RowRules,
+    today: dt.date,
 ) -> dict[str, Any]:
     """Read the file, write its rows to `parquet`, and return the cache's entry for it.
 
     Raises a `Refusal` for any error in reading, or if the file no longer has this version's content.
     """
     try:
-        reading = read_source(path, ReadOptions(**version.options), rules, version.label)
+        reading = read_source(path, options, rules, version.label)
     except Refusal:
         raise
     except Exception as error:

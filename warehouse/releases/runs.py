@@ -3,11 +3,12 @@
 import datetime as dt
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any, Self
 
 from warehouse.notices import Notice, problem_texts, stored_notices, warning_texts
+from warehouse.releases.records import build_record
 from warehouse.version import VERSION
 from warehouse.workspace import Workspace, now, write_whole
 
@@ -34,7 +35,7 @@ class FailedCheck:
 
     @classmethod
     def from_row(cls, row: Mapping[str, Any]) -> Self:
-        return cls(**{one.name: row[one.name] for one in fields(cls)})
+        return build_record(cls, row)
 
 
 def _new_run_id() -> str:
@@ -97,7 +98,7 @@ class Run:
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         """Rebuild a run from its stored form, which an earlier version may have written."""
-        run = cls(**{one.name: stored[one.name] for one in fields(cls) if one.name in stored})
+        run = build_record(cls, stored)
         run.status, run.version = RunStatus(run.status), stored.get("version")
         run.notices = stored_notices(stored)
         run.failed_checks = list(map(FailedCheck.from_row, stored.get("failed_checks", [])))

@@ -5,7 +5,7 @@ Readers only ever see the copy, so nothing that they do can harm a release.
 
 import json
 import shutil
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Self
 
@@ -13,6 +13,7 @@ from warehouse import fingerprint
 from warehouse.archive import FileVersion
 from warehouse.errors import BroodlineError
 from warehouse.notices import Notice, stored_notices
+from warehouse.releases.records import build_record
 from warehouse.version import VERSION
 from warehouse.wording import listed, quoted
 from warehouse.workspace import DATABASE_FILE, SETTINGS_FILE, Workspace, replacing, write_whole
@@ -41,9 +42,7 @@ class Release:
         """Return the manifest in a folder, or None if it is missing or damaged."""
         try:
             stored = json.loads((folder / MANIFEST_FILE).read_text(encoding="utf-8"))
-            release = cls(
-                **{one.name: stored[one.name] for one in fields(cls) if one.name in stored}
-            )
+            release = build_record(cls, stored)
             release.files = list(map(FileVersion.from_json, stored["files"]))
             release.notices, release.version = stored_notices(stored), stored.get("version")
         except (OSError, ValueError, TypeError, KeyError, AttributeError):
