@@ -254,7 +254,7 @@ def _list_counts(
 
 
 def _harvest_rates(data: pd.DataFrame, listed: list[str], years: Array, result: Result) -> Array:
-    """Return each year's harvest rate: the median over the listed stocks, with gaps filled.
+    """Return each year's harvest rate, capped at 0.999: the median over the listed stocks, with gaps filled.
 
     Another stock may be of another river, so its rate is used only where the listed ones have none.
     A gap gets the other years' mean, or 0 if no rate is known. Warns in `result` of rates that are

@@ -206,7 +206,10 @@ def _p_value(question: Question, form: Form, random: np.random.Generator) -> flo
 
 
 def _p_value_beside_time(question: Question, form: Form, random: np.random.Generator) -> float:
-    """Return the form's P value with a linear time trend in the baseline. It is 0 for `year`."""
+    """Return the form's own P value, with no allowance for others, beside a straight line in time.
+
+    It is 0 if the covariate is `year`, and 1 if the form cannot be tested.
+    """
     if form.covariate == "year":
         return 0.0
     detrended = [

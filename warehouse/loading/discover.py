@@ -153,7 +153,10 @@ def _files_of_source(
 
 
 def _fixed_part(pattern: str) -> str:
-    """Return the folders of a pattern that come before its first wildcard."""
+    """Return the pattern up to its first part with a wildcard, with forward slashes.
+
+    That is the whole pattern if it has no wildcard, and "" if its first part has one.
+    """
     parts = pattern.replace("\\", "/").split("/")
     first = next((i for i, part in enumerate(parts) if set(part) & set("*?[")), len(parts))
     return "/".join(parts[:first])

@@ -101,7 +101,7 @@ def _written(location: Location) -> str:
 
 
 def _keys_at(shape: type[BaseModel], location: Location) -> list[str]:
-    """Return the keys that are allowed at a place in the settings."""
+    """Return the field names of the innermost settings model that `location` reaches from `shape`."""
     inside_table = False
     for step in location:
         if inside_table or isinstance(step, int):

@@ -17,9 +17,9 @@ from warehouse.reading.toolkit import MappedTable, Positions, Request, Table, is
 def read_days_by_year(table: Table, found: Positions, request: Request) -> MappedTable | None:
     """Read a table that has one row per day of the season, and one column per year.
 
-    Each date gets its column's year. Blanks outside a year's season, and blank leap days, are dropped.
-    Other columns are reported as ignored. Returns None if no heading is a year, or a count column was
-    found.
+    Without a date column, the first is used if it holds dates. Each date gets its column's year, and
+    its month from any month column. Blanks outside a year's season are dropped, and other columns
+    are reported as ignored. Returns None if no heading is a year, or a count column was found.
     """
     years = find_year_columns(table)
     if not years or "count" in found:
@@ -59,7 +59,10 @@ def read_split_dates(table: Table, found: Positions, request: Request) -> Mapped
 
 
 def _join_dates(table: Table, found: Positions) -> Table:
-    """Return the table with its year and month columns joined into its dates; unchanged if it has no year."""
+    """Return the table with whole dates in its date column, completed from its year and any month column.
+
+    It is unchanged without a date or a year column. Bare day numbers with no month refuse the file.
+    """
     year = table.find("year", "yr")
     if "date" not in found or year is None:
         return table
