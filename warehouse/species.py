@@ -55,7 +55,7 @@ def known_species(text: str) -> str | None:
 
 
 def species_name(text: str) -> str:
-    """Return the name under which a species is stored. An unfamiliar one keeps its own name.
+    """Return the name under which a species is stored. An unfamiliar one keeps its name, in lower case.
 
     Raises ValueError for an unknown code, or for what looks like a misspelling.
     """

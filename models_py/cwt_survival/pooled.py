@@ -118,7 +118,7 @@ def prepare_covariates(
 
 
 def _pool_hatcheries(job: PoolingJob) -> Result:
-    """Fit every hatchery, and return the pooled estimates and verdicts.
+    """Fit every hatchery, and return the estimates and verdicts, pooled in all and by region.
 
     Raises Skipped if no covariate or regime shift could be fitted at two hatcheries or more.
     """

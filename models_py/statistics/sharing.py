@@ -104,8 +104,9 @@ def _first_component_share(table: Array) -> Array:
 def _first_component_shares(tables: Array, step: int) -> Array:
     """Return the first component's share for each of four versions of the series.
 
-    They are the residuals, the whitened residuals, their running sums, and the departures from
-    neighbouring years.
+    `tables` has the residuals and the whitened residuals, with years last. The other two versions are
+    the whitened residuals summed over a moving window, and each residual's departure from its
+    neighbours, which are `step` years away.
     """
     (table, whitened), years = tables, np.arange(tables.shape[-1])
     smoothed = np.nan_to_num(whitened) @ (np.abs(years[:, None] - years) <= SMOOTHING // 2 * step)

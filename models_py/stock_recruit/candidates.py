@@ -96,7 +96,7 @@ def report_comparison(
 def report_larkin(
     result: Result, larkin: LarkinFit, options: Options, *, is_selected: bool
 ) -> Rows:
-    """Add the Larkin curve and a Ricker on the same broods as candidates.
+    """Add the Larkin curve and a Ricker on the same broods as candidates, with all their estimates.
 
     Returns the writer for the dominant line.
     """

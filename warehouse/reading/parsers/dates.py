@@ -92,7 +92,10 @@ def _fields(day: str, order: str) -> dict[str, str] | None:
 
 
 def _named_month(day: str) -> tuple[int | None, list[str]]:
-    """Return the month that a date's only word names, or None, and the groups of digits beside it."""
+    """Return the month that a date's word names (None if it is no month), and its groups of digits.
+
+    Returns (None, []) unless the date has exactly one word, and otherwise only digits and separators.
+    """
     plain = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", day.lower())
     words = re.findall(r"[^\W\d_]+", plain)
     if len(words) != 1 or not re.fullmatch(r"[a-z0-9 ,./-]+", plain):
