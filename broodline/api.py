@@ -39,7 +39,8 @@ def refresh(workspace: AnyPath = ".", *, offline: bool = False, force: bool = Fa
     Args:
         workspace: The folder that holds broodline.toml.
         offline: Skip the downloads, and use the copies from earlier refreshes.
-        force: Build even if nothing has changed. This also ends a rollback.
+        force: Build even if nothing has changed. This also ends a rollback, and accepts files that
+            are cut short and the loss of most stocks or all analyses.
 
     Returns:
         The record of the refresh, with `exit_code`, `status`, `problems` and `warnings`. A refresh

@@ -108,7 +108,12 @@ def refresh(
     workspace: Folder = None,
     offline: Annotated[bool, typer.Option("--offline", help="Skip downloads.")] = False,
     force: Annotated[
-        bool, typer.Option("--force", help="Build even if nothing changed. Ends a rollback.")
+        bool,
+        typer.Option(
+            "--force",
+            help="Build even if nothing changed. Ends a rollback, and accepts files that are cut short "
+            "and the loss of most stocks or all analyses.",
+        ),
     ] = False,
 ) -> None:
     """Load, build, check, fit and publish.
@@ -172,6 +177,14 @@ def status(workspace: Folder = None) -> None:
     from broodline.commands.status import print_status
 
     print_status(_workspace(workspace))
+
+
+@app.command()
+def alert(workspace: Folder = None) -> None:
+    """Send a test alert, and say what each receiver answered."""
+    from broodline.commands.alert import send_test_alert
+
+    raise typer.Exit(send_test_alert(_workspace(workspace)))
 
 
 @app.command()

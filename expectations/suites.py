@@ -47,7 +47,7 @@ SUITES = (
                 severity=CheckSeverity.BLOCKING,
                 expectation=_expect_between("age_span", minimum=0),
                 problem="min_age is above max_age",
-                remedy="Correct them in the stocks files",
+                remedy=_REPORT_A_BUG,
                 shown_columns=("age_span",),
             ),
             Check(
@@ -69,7 +69,7 @@ SUITES = (
                 severity=CheckSeverity.BLOCKING,
                 expectation=_expect_between("least_fish", minimum=0),
                 problem="An escapement, harvest or run is negative",
-                remedy="Correct the run, which cannot be less than its escapement or harvest",
+                remedy=_REPORT_A_BUG,
                 shown_columns=("escapement", "harvest", "run"),
             ),
             Check(
@@ -77,7 +77,7 @@ SUITES = (
                 severity=CheckSeverity.BLOCKING,
                 expectation=_expect_between("harvest_rate", minimum=0, maximum=1),
                 problem="A harvest rate is outside 0 to 1",
-                remedy="Correct the harvest or the run",
+                remedy=_REPORT_A_BUG,
                 shown_columns=("harvest", "run", "harvest_rate"),
             ),
             Check(
@@ -85,7 +85,7 @@ SUITES = (
                 severity=CheckSeverity.BLOCKING,
                 expectation=_expect_between("imbalance", maximum=1),
                 problem="A run does not equal its escapement plus its harvest",
-                remedy="Correct one of the three, or leave the run blank",
+                remedy=_REPORT_A_BUG,
                 shown_columns=("escapement", "harvest", "run"),
             ),
             Check(
@@ -139,7 +139,7 @@ SUITES = (
                 severity=CheckSeverity.BLOCKING,
                 expectation=_expect_between("least_fish", minimum=0),
                 problem="Spawners or recruits are negative",
-                remedy="Correct the run",
+                remedy=_REPORT_A_BUG,
                 shown_columns=("spawners", "recruits"),
             ),
             Check(
@@ -215,19 +215,16 @@ SUITES = (
                 severity=CheckSeverity.BLOCKING,
                 expectation=_expect_between("total", minimum=0),
                 problem="A year's counts add up to less than zero",
-                remedy="Correct the negative days",
+                remedy=_REPORT_A_BUG,
                 shown_columns=("total",),
             ),
             Check(
                 name="season_cut_short",
                 severity=CheckSeverity.WARNING,
                 expectation=_expect_one_of("is_short", False),
-                problem=(
-                    "Counting stopped early: a partial season is left out of the broods, and an "
-                    "earlier season's total may be too low"
-                ),
+                problem="Counting stopped before the run was over, so the season is left out of the broods",
                 remedy="Add the rest of the season, or give that year's escapement",
-                shown_columns=("last_date", "is_partial"),
+                shown_columns=("last_date", "total"),
             ),
             Check(
                 name="days_not_counted",
@@ -283,15 +280,30 @@ SUITES = (
                 severity=CheckSeverity.BLOCKING,
                 expectation=_expect_between("n_repeated_dates", maximum=0),
                 problem="A series has two values for one period",
-                remedy="Keep the values of only one file, or rename a series",
+                remedy=_REPORT_A_BUG,
             ),
             Check(
                 name="one_step_and_unit",
                 severity=CheckSeverity.BLOCKING,
                 expectation=_expect_between("n_conventions", maximum=1),
                 problem="Files give one series at different time steps or in different units",
-                remedy="Give them different series names",
+                remedy=_REPORT_A_BUG,
                 shown_columns=("steps", "units"),
+            ),
+        ),
+    ),
+    Suite(
+        name="series_pairs",
+        table="environment",
+        key=("series", "other_series"),
+        checks=(
+            Check(
+                name="series_repeated",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("share_equal", maximum=0.9),
+                problem="Two series have the same values, so one may be a newer copy of the other",
+                remedy="If so, give both files one series name, or covariates will miss the new values",
+                shown_columns=("n_equal",),
             ),
         ),
     ),
@@ -356,7 +368,7 @@ SUITES = (
                 severity=CheckSeverity.BLOCKING,
                 expectation=_expect_between("excess", maximum=0),
                 problem="More tagged fish were recovered than released",
-                remedy="Correct the numbers, or add the brood's missing releases",
+                remedy=_REPORT_A_BUG,
                 shown_columns=("released", "recovered_so_far"),
             ),
             Check(

@@ -3,8 +3,11 @@
 import json
 import subprocess
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from enum import StrEnum, auto
 
+from flows.alert_formats import build_body, choose_format
 from warehouse.errors import BroodlineError
 from warehouse.notices import Code, Notice, warning_texts
 from warehouse.releases.runs import Run, RunStatus
@@ -14,7 +17,8 @@ from warehouse.settings.schema import Alerts
 from warehouse.workspace import SETTINGS_FILE, Workspace
 
 TIMEOUT_SECONDS = 30
-ALERTED_WARNINGS = {Code.STALE}
+MAX_LINES = 20
+ALERTED_WARNINGS = {Code.STALE, Code.REMOVED_FIGURES}
 """Warnings that are sent along with the problems, even without `on = "warnings"`."""
 
 
@@ -25,12 +29,23 @@ class Event(StrEnum):
     PROBLEMS = auto()
     STALE = auto()
     STOPPED = auto()
+    TEST = auto()
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """What came of sending an alert to the "webhook" or the "command"."""
+
+    receiver: str
+    is_sent: bool
+    answer: str
 
 
 def send_run_alerts(workspace: Workspace, run: Run) -> list[Notice]:
     """Alert if the run failed, or has what `on` under [alerts] asks for. Return the delivery errors.
 
-    "failure" asks for nothing more, "problems" for problems and stale sources, and "warnings" for all.
+    "failure" asks for nothing more, "problems" for problems, stale sources and removed figures, and
+    "warnings" for all.
     """
     if run.status == RunStatus.FAILED:
         return send_alert(workspace, Event.FAILED, [run.message, *run.problems], run)
@@ -44,9 +59,26 @@ def send_alert(
     workspace: Workspace, event: Event, lines: list[str], run: Run | None = None
 ) -> list[Notice]:
     """Send these lines to the webhook and the command, where set. Return the delivery errors."""
-    alerts = _alert_settings(workspace)
+    alerts = _alert_settings(workspace, has_failed=event == Event.FAILED)
+    return [
+        Notice(Code.FAILED_ALERT, f"The alert's {delivery.receiver} failed: {delivery.answer}")
+        for delivery in deliver(workspace, alerts, event, lines, run)
+        if not delivery.is_sent
+    ]
+
+
+def deliver(
+    workspace: Workspace, alerts: Alerts, event: Event, lines: list[str], run: Run | None = None
+) -> list[Delivery]:
+    """Send these lines to each receiver in `alerts`, and return what each answered."""
+    more = [f"And {len(lines) - MAX_LINES:,} more: see `broodline status`."] * (
+        len(lines) > MAX_LINES
+    )
     report: dict[str, object] = {
-        "text": "\n".join([f"Broodline in {workspace.root.name}: {event}", *lines[:20]]),
+        "text": "\n".join(
+            [f"Broodline in {workspace.root.name}: {event}", *lines[:MAX_LINES], *more]
+        ),
+        "mrkdwn": False,  # Slack would read the _ and * in names as emphasis.
         "event": event,
         "workspace": workspace.root.name,
         "problems": lines,
@@ -55,49 +87,58 @@ def send_alert(
         report |= {
             name: getattr(run, name) for name in ("run_id", "status", "exit_code", "release")
         }
-    errors = []
+    deliveries = []
     for name, send in (("webhook", _post), ("command", _run_command)):
         try:
-            error = send(alerts, report, workspace) if getattr(alerts, name) else None
-        except BroodlineError as raised:
-            error = str(raised)
-        if error:
-            errors.append(Notice(Code.FAILED_ALERT, f"The alert's {name} failed: {error}"))
-    return errors
+            if getattr(alerts, name):
+                deliveries.append(Delivery(name, *send(alerts, report, workspace)))
+        except BroodlineError as error:
+            deliveries.append(Delivery(name, False, str(error).removesuffix(".")))
+    return deliveries
 
 
-def _alert_settings(workspace: Workspace) -> Alerts:
+def _alert_settings(workspace: Workspace, *, has_failed: bool = False) -> Alerts:
     """Return [alerts]. If the settings are broken, which needs an alert, use the last release's.
 
-    If those cannot be read either, return the defaults, which send nothing.
+    Settings without [alerts] may have been emptied, so after a failure they count as broken too. If
+    neither can be read, return the defaults, which send nothing.
     """
-    current = current_release(workspace)
-    for folder in (workspace.root, *([current.release.folder(workspace)] if current else [])):
-        try:
+    folders = [workspace.root]
+    with suppress(OSError):
+        if current := current_release(workspace):
+            folders.append(current.release.folder(workspace))
+    for folder in folders:
+        with suppress(OSError, BroodlineError):
             document = parse_document((folder / SETTINGS_FILE).read_bytes())
-            return validate(Alerts, document.get("alerts", {}))
-        except (OSError, BroodlineError):
-            continue
+            if "alerts" in document or not has_failed:
+                return validate(Alerts, document.get("alerts", {}))
     return Alerts()
 
 
-def _post(alerts: Alerts, report: Mapping[str, object], workspace: Workspace) -> str | None:
-    """Post the report to the webhook as JSON. Return why that failed, or None if it was delivered."""
+def _post(alerts: Alerts, report: Mapping[str, object], workspace: Workspace) -> tuple[bool, str]:
+    """Post the report to the webhook in its format. Return whether it was accepted, and the answer."""
     import httpx
 
-    # A webhook's address is its secret, so no message holds it.
+    # A webhook's address is its secret, so no message holds it, nor a reply that might repeat it.
     try:
         address = expand_variables(alerts.webhook or "", "alerts.webhook")
-        reply = httpx.post(address, json=report, timeout=TIMEOUT_SECONDS)
-    except (httpx.HTTPError, httpx.InvalidURL) as error:
-        return type(error).__name__
-    return None if reply.is_success else f"the server answered {reply.status_code}"
+        format = alerts.format or choose_format(address)
+        reply = httpx.post(address, json=build_body(report, format), timeout=TIMEOUT_SECONDS)
+    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+        return False, f"it could not be reached ({type(error).__name__})"
+    answer = f"the server answered {reply.status_code} {httpx.codes.get_reason_phrase(reply.status_code)}"
+    if reply.status_code == 202:
+        answer += ", which only means that it was received. Look whether it was shown"
+        answer += "" if format == "teams" else '. Teams shows it only with `format = "teams"`'
+    return reply.is_success, answer
 
 
-def _run_command(alerts: Alerts, report: Mapping[str, object], workspace: Workspace) -> str | None:
+def _run_command(
+    alerts: Alerts, report: Mapping[str, object], workspace: Workspace
+) -> tuple[bool, str]:
     """Run the alert's command in the workspace, with the report as JSON on its standard input.
 
-    Returns why that failed, or None if it succeeded.
+    Returns whether it succeeded, and how it ended.
     """
     # No shell is involved, and the report goes in on standard input, so its text cannot be run.
     command = [expand_variables(word, "alerts.command") for word in alerts.command]
@@ -110,5 +151,5 @@ def _run_command(alerts: Alerts, report: Mapping[str, object], workspace: Worksp
             timeout=TIMEOUT_SECONDS,
         )
     except (OSError, subprocess.TimeoutExpired) as error:
-        return getattr(error, "strerror", None) or "it took too long"
-    return f"it ended with code {done.returncode}" if done.returncode else None
+        return False, getattr(error, "strerror", None) or "it took too long"
+    return not done.returncode, f"it ended with code {done.returncode}"

@@ -8,6 +8,7 @@ from dataclasses import asdict, replace
 
 import duckdb
 
+from expectations.set_aside import list_set_aside
 from flows.dbt import DbtRunner
 from flows.fitting.analyses import ValidatedAnalysis
 from flows.fitting.cluster import ClusterWorkers
@@ -22,16 +23,19 @@ from flows.progress import Progress
 from warehouse import ops, results
 from warehouse.database import writing
 from warehouse.errors import BroodlineError
+from warehouse.loading.known import KnownFiles
 from warehouse.loading.load import Loaded, Loader
-from warehouse.loading.record import record_loading
+from warehouse.loading.record import loading_problems, record_loading
 from warehouse.notices import Code, Notice, Severity
 from warehouse.releases.history import record_changes
+from warehouse.releases.losses import forbid_great_loss
 from warehouse.releases.publish import write_runs
 from warehouse.releases.runs import FailedCheck, Run, RunStatus
 from warehouse.releases.store import Release, keep_release
 from warehouse.results import Fit, FitStatus
 from warehouse.settings.load import expand_variables
 from warehouse.settings.tables import write_settings
+from warehouse.settings.unmatched import warn_of_unmatched_settings
 from warehouse.wording import counted
 from warehouse.workspace import DATABASE_FILE, Workspace, now
 
@@ -48,10 +52,11 @@ class Build:
         run: Run,
         progress: Progress,
         run_dbt: DbtRunner,
+        force: bool = False,
     ) -> None:
         self.workspace, self.inputs, self.analyses = workspace, inputs, analyses
         self.run, self.progress, self.run_dbt = run, progress, run_dbt
-        self.settings = inputs.settings
+        self.settings, self.force = inputs.settings, force
         self.database = workspace.folder("build") / DATABASE_FILE
         self.loaded = Loaded()
         self.loading_warnings: list[Notice] = []
@@ -66,11 +71,16 @@ class Build:
     def load(self) -> None:
         """Fill the raw tables from the files, and the `settings` schema from the settings.
 
-        Refused files are added to the run's notices, and do not stop the build.
+        Refused files are added to the run's notices, and do not stop the build. Unless `force` is set,
+        this raises `BroodlineError` if most of the last release would vanish.
         """
         self.progress.step(f"Loading {counted(len({f.label for f in self.inputs.files}), 'file')}")
         previous = self.inputs.previous
-        loader = Loader(self.workspace, self.settings, accepted=previous.files if previous else [])
+        forgotten = dt.datetime.now(dt.UTC) - dt.timedelta(days=self.settings.history.days)
+        known = (
+            previous.known.forgetting(before=f"{forgotten:%Y-%m-%d}") if previous else KnownFiles()
+        )
+        loader = Loader(self.workspace, self.settings, known, force=self.force)
         covariates = {
             analysis.name: analysis.options.covariate_names() for analysis in self.analyses
         }
@@ -80,7 +90,9 @@ class Build:
             write_settings(
                 connection, self.settings, today=dt.date.today(), covariates_used=covariates
             )
-        self.run.notices += [refused.notice for refused in self.loaded.refused]
+            self.run.notices += loading_problems(self.loaded)
+            if previous and not self.force:
+                forbid_great_loss(connection, self.workspace, previous, self.settings)
 
     def reconstruct(self) -> None:
         """Add each series of [flow_models] to `raw.reconstructed`, and its fit to `jobs`."""
@@ -101,7 +113,7 @@ class Build:
         """Check the marts with Great Expectations, and raise `BroodlineError` if a blocking check fails.
 
         Drops dbt's staging and intermediate schemas, writes the verdicts to `ops`, and adds the failed
-        checks and the warnings from loading to the run.
+        checks, the figures that were set aside, and the warnings about the files and settings to the run.
         """
         from expectations.verdicts import build_reading_verdict, check_marts
 
@@ -111,8 +123,17 @@ class Build:
             verdicts = check_marts(connection)
             of_reading = build_reading_verdict(list(map(str, self.loading_warnings)))
             rows = [asdict(one) | {"run_id": self.run.run_id} for one in (of_reading, *verdicts)]
-            ops.FLAGGED_STOCKS.write(connection, [one for row in rows for one in row["stocks"]])
+            set_aside = list(list_set_aside(connection))
+            flagged = [one for row in rows for one in row["stocks"]]
+            ops.FLAGGED_STOCKS.write(connection, flagged + [s.flag() for s in set_aside if s.stock])
             ops.CHECKS.write(connection, rows)
+            self.run.notices += [one.notice for one in set_aside]
+            self.run.notices += warn_of_unmatched_settings(
+                connection,
+                self.settings,
+                option_mentions=[one for analysis in self.analyses for one in analysis.mentions()],
+                written_stocks={name for file in self.loaded.files for name in file.written_stocks},
+            )
         self.run.notices += self.loading_warnings
         for verdict in (verdict for verdict in verdicts if not verdict.passed):
             if verdict.severity == "blocking":
@@ -163,7 +184,7 @@ class Build:
                 connection, fits, {job.fit.fit_id: job.file_ids for job in self.jobs}
             )
             results.store_summaries(connection, summarise_analyses(fits))
-            self.run.changes = record_changes(
+            changes = record_changes(
                 connection,
                 self.workspace,
                 self.inputs.previous,
@@ -186,11 +207,14 @@ class Build:
         release = Release(
             id=self.run.run_id,
             created_at=now(),
-            files=[file.version for file in files],
+            known=self.loaded.known,
             notices=list(self.run.notices),
             cache_keys=[file.cache_key for file in files] + [fit.fit_id for fit in fits],
             last_count_date=str(last_count) if last_count else None,
+            user_inputs=self.inputs.user_fingerprint(),
         )
+        self.run.changes = changes.lines
+        self.run.notices[:0] = changes.notices
         keep_release(self.workspace, release, self.database, self.inputs.settings_text)
         return release
 

@@ -2,12 +2,12 @@
 
 import datetime as dt
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from flows.environment import LIBRARIES
 from warehouse import fingerprint
-from warehouse.downloads.copies import fetch_sources
+from warehouse.downloads.fetch import NOT_DOWNLOADED, fetch_sources
 from warehouse.loading.discover import InputFile, discover_files, hash_files, warn_of_stale_files
 from warehouse.notices import Code, Notice
 from warehouse.releases.store import Release
@@ -56,9 +56,16 @@ class Inputs:
 
         It is stored, so an upgrade must not change it for the same files and settings.
         """
-        files = [(file.source_key, file.sha256, str(file.problem or "")) for file in self.files]
+        files = [(file.source_key, file.sha256, _lasting_text(file.problem)) for file in self.files]
         settings = self.settings.model_dump_json(exclude=_NOT_IN_A_RELEASE)
         return fingerprint.of_values(settings, files)
+
+
+def _lasting_text(problem: Notice | None) -> str:
+    """Return a file's problem as text that does not depend on how tonight's download failed."""
+    if problem and problem.code == Code.FAILED_DOWNLOAD:
+        problem = replace(problem, text=NOT_DOWNLOADED)
+    return str(problem or "")
 
 
 def gather_inputs(

@@ -1,6 +1,7 @@
 """A Prefect server on loopback, for one refresh or for as long as `serve` runs."""
 
 import os
+import secrets
 import socket
 import sqlite3
 import subprocess
@@ -9,18 +10,17 @@ import time
 import urllib.error
 import urllib.request
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from flows.child_process import child_process
+from flows.served import Served, announcing, find_served
 from warehouse.errors import BroodlineError
 from warehouse.settings.load import expand_variables
 from warehouse.settings.schema import Settings
-from warehouse.workspace import Workspace, write_whole
+from warehouse.workspace import Workspace
 
 START_SECONDS = 180
 HISTORY_BYTES = 30 * 2**20
@@ -64,14 +64,14 @@ def free_port() -> int:
         return probe.getsockname()[1]
 
 
-def point_prefect_at(workspace: Workspace, url: str, *, keep_credentials: bool = False) -> None:
+def point_prefect_at(workspace: Workspace, url: str, credential: str | None) -> None:
     """Set the environment so that Prefect uses this server, and no other set-up on the machine.
 
     Call it before Prefect is imported. Other PREFECT_ variables are deleted, except those on telemetry
-    and, with `keep_credentials`, the keys.
+    and, if there is no `credential` because the server is the user's own, the user's keys.
     """
     kept: tuple[str, ...] = ("ANALYTICS", "TELEMETRY", "PROMOTIONAL", "PREFECT__")
-    kept += ("API_KEY", "API_AUTH_STRING") if keep_credentials else ()
+    kept += ("API_KEY", "API_AUTH_STRING") if credential is None else ()
     for name in [name for name in os.environ if name.startswith("PREFECT_")]:
         if not any(word in name for word in kept):
             del os.environ[name]
@@ -84,6 +84,8 @@ def point_prefect_at(workspace: Workspace, url: str, *, keep_credentials: bool =
         PREFECT_LOGGING_TO_API_ENABLED="false",
         PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED="false",
     )
+    if credential:
+        os.environ["PREFECT_API_AUTH_STRING"] = credential
 
 
 @contextmanager
@@ -92,45 +94,54 @@ def server_for(
 ) -> Iterator[Server]:
     """Yield the Prefect server in the settings, else that of a running `serve`, else a new one.
 
-    Also points this process's environment at it. A new server stops when the block ends, and may not
-    answer until `wait` returns. `scheduling` is for `serve` itself, and lets refreshes find its new
-    server.
+    Also points this process's environment at it, and moves into a folder of our own meanwhile, since
+    Prefect reads .env, prefect.toml and pyproject.toml in the current one. A new server stops when the
+    block ends, and may not answer until `wait` returns. `scheduling` is for `serve` itself, and lets
+    refreshes find its new server.
     """
-    address_file = workspace.folder("prefect") / "serving"
-    if settings.prefect.api_url:
-        url = expand_variables(settings.prefect.api_url, "prefect.api_url").rstrip("/")
-        point_prefect_at(workspace, url, keep_credentials=True)
-        yield Server(url)
-    elif not scheduling and (url := _served_at(address_file)):
-        point_prefect_at(workspace, url)
-        yield Server(url)
-    else:
-        with _local_server(workspace, scheduling=scheduling) as server, ExitStack() as stack:
+    with ExitStack() as stack:
+        stack.enter_context(_working_in(workspace.folder("prefect")))
+        if settings.prefect.api_url:
+            url = expand_variables(settings.prefect.api_url, "prefect.api_url").rstrip("/")
+            point_prefect_at(workspace, url, None)
+            yield Server(url)
+        elif (
+            not scheduling
+            and (served := find_served(workspace))
+            and answers(f"{served.url}/health")
+        ):
+            point_prefect_at(workspace, served.url, served.credential)
+            yield Server(served.url)
+        else:
+            credential = f"broodline:{secrets.token_urlsafe(32)}"
+            server = stack.enter_context(
+                _local_server(workspace, credential, scheduling=scheduling)
+            )
             if scheduling:
-                stack.enter_context(FileLock(address_file.with_suffix(".lock")))
-                write_whole(address_file, server.url)
+                stack.enter_context(announcing(workspace, Served(server.url, credential)))
             yield server
 
 
-def _served_at(address_file: Path) -> str:
-    """Return the address of a running `serve`'s server, or "" if there is none.
-
-    The file counts only while its writer holds the lock, since a dead one's port may be anyone's.
-    """
+@contextmanager
+def _working_in(folder: Path) -> Iterator[None]:
+    """Make this the current folder until the block ends. The former one may be gone, or closed to us."""
+    former = None
+    with suppress(OSError):
+        former = Path.cwd()
+    os.chdir(folder)
     try:
-        with FileLock(address_file.with_suffix(".lock"), timeout=0):
-            return ""
-    except Timeout:
-        url = address_file.read_text(encoding="utf-8") if address_file.exists() else ""
-        return url if url and answers(f"{url}/health") else ""
+        yield
+    finally:
+        with suppress(OSError):
+            os.chdir(former or folder)
 
 
 @contextmanager
-def _local_server(workspace: Workspace, *, scheduling: bool) -> Iterator[Server]:
+def _local_server(workspace: Workspace, credential: str, *, scheduling: bool) -> Iterator[Server]:
     """Start a server on loopback and yield it at once, so that other work can go on until `wait`.
 
-    It stops when the block ends. Prefect's database is first deleted if it is damaged or too large, or
-    if its last use did not end cleanly.
+    It takes only requests with the `credential`, and stops when the block ends. Prefect's database is
+    first deleted if it is damaged or too large, or if its last use did not end cleanly.
     """
     name = "serve" if scheduling else "refresh"
     home = workspace.folder("prefect", name)
@@ -143,9 +154,10 @@ def _local_server(workspace: Workspace, *, scheduling: bool) -> Iterator[Server]
     healthy.unlink(missing_ok=True)
     port = free_port()
     url = f"http://127.0.0.1:{port}/api"
-    point_prefect_at(workspace, url)
+    point_prefect_at(workspace, url, credential)
     env = os.environ | {
         "PREFECT_HOME": str(home),
+        "PREFECT_SERVER_API_AUTH_STRING": credential,
         "PREFECT_SERVER_UI_ENABLED": "false",
         "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
         "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port}",

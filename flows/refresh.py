@@ -3,7 +3,7 @@
 import os
 import shutil
 import traceback
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 from flows import environment, prefect_server
 from flows.alerts import send_run_alerts
@@ -30,12 +30,23 @@ def refresh(
     """Bring the published release up to date, send any alerts, and return the record of the run.
 
     A failure is returned as a run. `BroodlineError` is raised only if the folder is not a workspace or
-    is locked. `force` builds even if nothing has changed. `inputs` replaces the workspace's own files
+    is locked. `force` builds even if nothing has changed, and accepts files that are cut short and the
+    loss of most stocks. `inputs` replaces the workspace's own files
     and settings, for a rebuild from the archive.
     """
     environment.switch_off_telemetry()
     run, progress = Run(), Progress()
-    with workspace.locked():
+    with ExitStack() as lock:
+        try:
+            lock.enter_context(workspace.locked())
+        except OSError as error:
+            run.status, run.exit_code, run.finished_at = RunStatus.FAILED, 1, now()
+            run.message = (
+                f"The workspace cannot be written: {error}. Check its permissions, its drive and the "
+                "free space."
+            )
+            run.notices = send_run_alerts(workspace, run)
+            return run
         try:
             mark_interrupted(workspace)
             run.save(workspace)
@@ -75,7 +86,7 @@ def _build_and_publish(
         )
         run.notices = list(current.release.notices)
     else:
-        current = _build(workspace, inputs, run, progress)
+        current = _build(workspace, inputs, run, progress, force=force)
         run.status = RunStatus.PUBLISHED
     run.notices = inputs.notices + run.notices
     run.release, run.finished_at = current.release.id, now()
@@ -99,10 +110,12 @@ def _is_up_to_date(workspace: Workspace, current: CurrentRelease, inputs: Inputs
         if current.rolled_back
         else inputs.full_fingerprint(current.release)
     )
-    return current.inputs == wanted and current.release.is_whole(workspace)
+    return wanted in current.inputs and current.release.is_whole(workspace)
 
 
-def _build(workspace: Workspace, inputs: Inputs, run: Run, progress: Progress) -> CurrentRelease:
+def _build(
+    workspace: Workspace, inputs: Inputs, run: Run, progress: Progress, *, force: bool
+) -> CurrentRelease:
     """Build and keep a new release, with Prefect and dbt running, and return it unpublished.
 
     If a fit failed, the result has no fingerprint of its inputs, so that the next refresh builds again.
@@ -134,13 +147,14 @@ def _build(workspace: Workspace, inputs: Inputs, run: Run, progress: Progress) -
             run=run,
             progress=progress,
             run_dbt=run_dbt,
+            force=force,
         )
         try:
             release = build_release(build)
         finally:
             _send_last_events()
     return CurrentRelease(
-        release, None if build.has_failed_fits else inputs.full_fingerprint(release)
+        release, [] if build.has_failed_fits else [inputs.full_fingerprint(release)]
     )
 
 

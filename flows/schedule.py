@@ -15,8 +15,9 @@ from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
 from flows.child_process import child_process
-from warehouse import fingerprint
+from flows.served import NIGHTLY_FLOW, deployment_name
 from warehouse.releases.runs import recorded_runs
+from warehouse.settings.cron import split_for_prefect
 from warehouse.settings.load import load_settings
 from warehouse.settings.schema import Schedule
 from warehouse.workspace import Workspace
@@ -24,7 +25,7 @@ from warehouse.workspace import Workspace
 POLL_SECONDS = 3
 
 
-@flow(name="broodline-nightly", persist_result=False)
+@flow(name=NIGHTLY_FLOW, persist_result=False)
 def nightly(folder: str) -> None:
     """Run a refresh in a new process, so that each night starts from the code and settings on disk.
 
@@ -56,7 +57,7 @@ def run_on_schedule(workspace: Workspace) -> None:
     from flows.schedule import nightly  # By its importable name, which Prefect stores.
 
     schedule = load_settings(workspace).schedule or Schedule()
-    name = f"workspace-{fingerprint.of_values(str(workspace.root))[:8]}"
+    name = deployment_name(workspace)
     runner = Runner(name, query_seconds=POLL_SECONDS, prefetch_seconds=0, limit=1)
     with get_client(sync_client=True) as client:
         with suppress(ObjectNotFound):
@@ -65,7 +66,9 @@ def run_on_schedule(workspace: Workspace) -> None:
         deployment = runner.add_flow(
             nightly,
             name,
-            schedule=Cron(schedule.cron, timezone=schedule.timezone),
+            schedules=[
+                Cron(cron, timezone=schedule.timezone) for cron in split_for_prefect(schedule.cron)
+            ],
             parameters={"folder": str(workspace.root)},
             entrypoint_type=EntrypointType.MODULE_PATH,
         )

@@ -27,6 +27,7 @@ UniqueList = Annotated[
 """An option that is a list. Repeats are dropped, and a single value becomes a list of one."""
 
 
+Year = Annotated[int, Field(ge=0, le=2200)]
 Positive = Annotated[float, Field(gt=0)]
 MonthDay = Annotated[str, Field(pattern=r"^(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])$")]
 
@@ -53,6 +54,10 @@ class BaseOptions(BaseModel):
 
     def series_names(self) -> list[str]:
         """Return the names of the environmental series that the input query reads directly."""
+        return []
+
+    def stock_names(self) -> list[str]:
+        """Return the stocks that the options name, and that should be in the data."""
         return []
 
     def random(self, *stream: int) -> np.random.Generator:

@@ -89,11 +89,9 @@ select
     estimates.stock,
     estimates.previous_estimate,
     estimates.estimate,
-    list(files.path) as files_changed_that_night
+    estimates.cause
 from history.estimates as estimates
-left join history.files as files using (run_id)
 where estimates.term = 's_msy' and estimates.selected
-group by all
 order by estimates.changed_at desc;
 
 -- What did the checks find?

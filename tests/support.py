@@ -13,6 +13,7 @@ from flows.dbt import prestart_dbt
 from flows.fitting.analyses import validate_analyses
 from flows.inputs import gather_inputs
 from warehouse.database import open_read_only, writing
+from warehouse.loading.known import KnownFiles
 from warehouse.loading.load import Loader
 from warehouse.loading.read import read_source
 from warehouse.loading.record import record_loading
@@ -110,13 +111,18 @@ def warnings_of(reading):
     return [notice.message for notice in reading.notices if notice.severity == "warning"]
 
 
-def load(folder, accepted=(), *, offline=True):
-    """The loading step alone, into warehouse.duckdb. Returns what was loaded, and the warnings."""
+def load(folder, last=None, *, offline=True, force=False):
+    """The loading step alone, into warehouse.duckdb. Returns what was loaded, and the warnings.
+
+    `last` is what an earlier call loaded.
+    """
     workspace = Workspace.at(folder)
     workspace.settings_file.touch()
-    inputs = gather_inputs(workspace, None, offline=offline)
+    inputs = gather_inputs(workspace, None, offline=offline, force=force)
     with writing(workspace.database) as connection:
-        loader = Loader(workspace, inputs.settings, [file.version for file in accepted])
+        loader = Loader(
+            workspace, inputs.settings, last.known if last else KnownFiles(), force=force
+        )
         loaded = loader.load(connection, inputs.files, lambda *_: None)
         notices = inputs.notices + record_loading(connection, loaded, inputs.settings)
         used = {a.name: a.options.covariate_names() for a in validate_analyses(inputs.settings)}

@@ -41,6 +41,10 @@ class FileVersion:
         """A short hash of the source key, the content and the read options. It identifies this version."""
         return fingerprint.of_values(self.source_key, self.sha256, self.options)[:12]
 
+    def reads_like(self, other: "FileVersion") -> bool:
+        """Return whether both have the same content and read options, whatever their names."""
+        return (self.sha256, self.options) == (other.sha256, other.options)
+
     def archived_path(self, workspace: Workspace) -> Path:
         return workspace.folder("archive") / self.sha256
 

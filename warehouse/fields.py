@@ -5,7 +5,7 @@ import datetime as dt
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from warehouse.species import species_name
 from warehouse.wording import quoted
@@ -15,6 +15,15 @@ class Section(BaseModel):
     """A table of the settings. It cannot be changed, and an unknown key is an error."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def later_key(default: Any) -> Any:
+    """Declare a key that version 0.1 did not have. It is left out of dumps while it has its default.
+
+    A rollback holds for as long as a stored hash of the dump stays the same, so an upgrade must not
+    change the dump of unchanged settings.
+    """
+    return Field(default, exclude_if=lambda value: value == default)
 
 
 def _as_list(value: Any) -> Any:
@@ -66,10 +75,20 @@ def _web_address(text: str) -> str:
 
 
 def _ordered(years: tuple[int, int]) -> tuple[int, int]:
-    """Return the two years, or raise ValueError if the first is after the last."""
+    """Return the two years, or raise ValueError if either is no year, or the first is after the last."""
+    for year in years:
+        if not 0 <= year <= 9999:
+            raise ValueError(f"{year} is not a year. Write [first, last], as in [1980, 2015].")
     if years[0] > years[1]:
         raise ValueError("the first year is after the last. Write [first, last].")
     return years
+
+
+def _host(text: str) -> str:
+    """Return a host's name, with any port, in lower case; or raise ValueError."""
+    if not re.fullmatch(r"([A-Za-z0-9.-]+|\[[0-9a-fA-F:]+\])(:\d+)?", text):
+        raise ValueError(f'{quoted(text)} is not a host. Write it like "files.example.org".')
+    return text.lower()
 
 
 Text = Annotated[str, BeforeValidator(_as_text)]
@@ -80,5 +99,6 @@ Encoding = Annotated[str, AfterValidator(_encoding)]
 MonthDay = Annotated[str, AfterValidator(_month_day)]
 LifeStage = Literal["adult", "jack", "fry", "parr", "smolt"]
 WebAddress = Annotated[str, AfterValidator(_web_address)]
+Hosts = Annotated[list[Annotated[str, AfterValidator(_host)]], BeforeValidator(_as_list)]
 Window = tuple[MonthDay, MonthDay]
 YearRange = Annotated[tuple[int, int], AfterValidator(_ordered)]

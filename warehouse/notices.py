@@ -14,6 +14,7 @@ class Code(StrEnum):
     MISSING_FILE = auto()
     MISPLACED_FILE = auto()
     UNREADABLE_FILE = auto()
+    CUT_SHORT = auto()
     OVER_LIMIT = auto()
     GUESSED_ENCODING = auto()
     NO_DATA = auto()
@@ -34,6 +35,8 @@ class Code(StrEnum):
     REPAIRED = auto()
     REPEATED_ROWS = auto()
     CONFLICTING_FILES = auto()
+    REMOVED_FIGURES = auto()
+    SET_ASIDE = auto()
     UNMATCHED_SETTING = auto()
     FAILED_DOWNLOAD = auto()
     STALE = auto()
@@ -49,6 +52,7 @@ MEANINGS = {
     Code.MISSING_FILE: "A file that the settings name is not there.",
     Code.MISPLACED_FILE: "A file in the inbox is in no input kind's folder.",
     Code.UNREADABLE_FILE: "A file cannot be opened, is damaged, or is not a table.",
+    Code.CUT_SHORT: "A file is only the beginning of its last version, or one page of a longer reply.",
     Code.OVER_LIMIT: "A file is too large.",
     Code.GUESSED_ENCODING: "A file is not UTF-8, and does not say what it is.",
     Code.NO_DATA: "A file has no figures.",
@@ -68,7 +72,9 @@ MEANINGS = {
     Code.FUTURE_DATE: "A date or year is in the future.",
     Code.REPAIRED: "Ditto marks, or a spreadsheet's damage, were repaired.",
     Code.REPEATED_ROWS: "Rows of one file share a key.",
-    Code.CONFLICTING_FILES: "Two files give different figures for one key.",
+    Code.CONFLICTING_FILES: "Two files give different figures for the same thing.",
+    Code.REMOVED_FIGURES: "Figures that were in the last release have been deleted from the files.",
+    Code.SET_ASIDE: "Figures that cannot all be right were left out of the marts.",
     Code.UNMATCHED_SETTING: "A setting or correction matches nothing in the data.",
     Code.FAILED_DOWNLOAD: "A download failed, or has not been made yet.",
     Code.STALE: "A source or the release has not been renewed for too long.",
@@ -174,6 +180,14 @@ def stored_notices(record: Mapping[str, Any]) -> list[Notice]:
         for key, severity in (("problems", Severity.FAILURE), ("warnings", Severity.WARNING))
         for text in record.get(key, [])
     ]
+
+
+def once_each(notices: Iterable[Notice]) -> list[Notice]:
+    """Merge the notices that differ only in their file, under the first file and a count of the others."""
+    files: dict[Notice, list[str]] = {}
+    for notice in notices:
+        files.setdefault(notice.at(file=""), []).append(notice.place.file)
+    return [one.at(file=first, other_files=len(rest)) for one, (first, *rest) in files.items()]
 
 
 def problem_texts(notices: Iterable[Notice]) -> list[str]:

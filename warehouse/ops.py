@@ -11,6 +11,7 @@ class FileStatus(StrEnum):
     ACCEPTED = auto()
     REFUSED = auto()
     MISSING = auto()
+    EMPTY = auto()
     RETIRED = auto()
 
 
@@ -48,13 +49,14 @@ FILES = SqlTable(
         "kind": text("The input kind."),
         "sha256": text("The hash of its content, and its name in the archive."),
         "status": text(
-            "`accepted`, `refused`, `missing`, or `retired` once replaced or taken away."
+            "`accepted`, `refused`, `missing`, `empty` for a downloaded year with no data, or "
+            "`retired` once replaced or taken away."
         ),
         "in_use": flag("Whether its rows are in this release."),
         "n_rows": whole("The rows read from it."),
         "priority": whole("Where files disagree, the higher priority wins."),
         "accepted_at": moment("When this version was first accepted."),
-        "message": text("Why it was refused."),
+        "message": text("Why it was refused, or why some of its rows are left out."),
         "code": text("The code of that notice."),
     },
 )
@@ -91,7 +93,7 @@ FLAGGED_STOCKS = SqlTable(
     "ops.flagged_stocks",
     "A stock whose rows failed a check.",
     {
-        "check_name": text("The check, in `ops.checks`."),
+        "check_name": text("The check, in `ops.checks`; or `set_aside`, for `marts.set_aside`."),
         "stock": text("The stock."),
         "species": text("Its species."),
         "n_failed": whole("How many of its rows failed."),

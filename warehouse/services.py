@@ -20,5 +20,9 @@ class Service:
     station_prefix: str = ""
     """What the user may write before a station's id, and the path does not want."""
     species_codes: Mapping[str, int] = field(default_factory=dict)
+    statistic_codes: Mapping[str, str] = field(default_factory=dict)
+    """The code of each `statistic` that a source may choose."""
     parameter_fields: Callable[[str | None], Mapping[str, str]] = lambda _: {}
-    """Gives the path's fields that follow from the source's `parameter`."""
+    """Gives the path's fields that follow from the source's `parameter`, and the default statistic."""
+    no_data_text: str = ""
+    """Words on the web page that the service sends for a year in which it has no data."""

@@ -94,14 +94,14 @@ class Workspace:
             lock.release()
 
     def is_busy(self) -> bool:
-        """Return whether a refresh or a rollback holds the workspace."""
+        """Return whether a refresh or a rollback holds the workspace. One that cannot be written is free."""
         from filelock import FileLock, Timeout
 
         try:
             with FileLock(self.folder() / "lock", timeout=0):
                 return False
-        except Timeout:
-            return True
+        except OSError as error:
+            return isinstance(error, Timeout)
 
     def _clear_leftovers(self) -> None:
         """Delete the build folder and any half-written drafts."""

@@ -9,7 +9,8 @@ from flows.refresh import refresh
 from warehouse.errors import BroodlineError
 from warehouse.releases.publish import publish
 from warehouse.releases.runs import Run, RunStatus
-from warehouse.releases.store import CurrentRelease, Release, find_release
+from warehouse.releases.store import CurrentRelease, Release, current_release, find_release
+from warehouse.wording import printable
 from warehouse.workspace import SETTINGS_FILE, Workspace, now
 
 
@@ -17,7 +18,7 @@ def roll_back(workspace: Workspace, name: str) -> None:
     """Publish an earlier release again, so that it stays until a file or setting changes.
 
     Records the rollback as a run, and prints a message. Raises `BroodlineError` if the release is
-    unknown or damaged, or the workspace is locked.
+    unknown or damaged, the workspace is locked, or the rollback could not be made to hold.
     """
     with workspace.locked():
         release = find_release(workspace, name)
@@ -25,13 +26,10 @@ def roll_back(workspace: Workspace, name: str) -> None:
             raise BroodlineError(
                 f"Release {release.id} is damaged. Choose another, or use `broodline rebuild`."
             )
-        try:
-            inputs = gather_inputs(workspace, release).user_fingerprint()
-        except BroodlineError:
-            inputs = None
+        inputs, since = _inputs_to_hold_for(workspace)
         message = (
             f"Rolled back to release {release.id}. It holds until a refresh finds that a file, a download "
-            "or a setting has changed since now, or until `broodline refresh --force`."
+            f"or a setting has changed since {since}, or until `broodline refresh --force`."
         )
         run = Run(
             finished_at=now(),
@@ -43,6 +41,28 @@ def roll_back(workspace: Workspace, name: str) -> None:
         publish(workspace, CurrentRelease(release, inputs, rolled_back=True), run)
         run.save(workspace)
     print(message, file=sys.stderr)
+
+
+def _inputs_to_hold_for(workspace: Workspace) -> tuple[list[str], str]:
+    """Return the fingerprints of the inputs for which a rollback holds, and when they were taken, in words.
+
+    This shell may not see what the nightly refresh sees, for lack of a variable or a drive. The inputs
+    of the published release then count too. Raises `BroodlineError` if neither are known.
+    """
+    current = current_release(workspace)
+    last = [current.release.user_inputs] if current and current.release.user_inputs else []
+    last = list(current.inputs) if current and current.rolled_back else last
+    try:
+        inputs = gather_inputs(workspace, None)
+    except (BroodlineError, OSError) as error:
+        if not last:
+            raise BroodlineError(
+                f"Nothing was rolled back, since the next refresh would undo it. {error}"
+            ) from None
+        print(printable(f"The files cannot be looked at from here. {error}"), file=sys.stderr)
+        return last, "the last release was built"
+    sees_all = not any(file.problem and not file.sha256 and file.options for file in inputs.files)
+    return [inputs.user_fingerprint(), *([] if sees_all else last)], "now"
 
 
 def rebuild(workspace: Workspace, name: str | None, into: Path | None) -> Run:

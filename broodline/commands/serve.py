@@ -29,11 +29,15 @@ def serve(workspace: Workspace, host: str, port: int) -> None:
     settings = load_settings(workspace)
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         try:
-            stack.enter_context(FileLock(workspace.folder() / "serve_lock", timeout=0))
+            stack.enter_context(FileLock(workspace.folder() / "serve_lock", timeout=1))
         except Timeout:
             raise BroodlineError(
                 f"`broodline serve` is already running in {workspace.root}."
             ) from None
+        except OSError as error:
+            message = f"`serve` cannot start, since the workspace cannot be written: {error}."
+            send_alert(workspace, Event.STOPPED, [message])
+            raise BroodlineError(message) from None
         require_free_port(host, port)
         logs = workspace.folder("logs")
         page = stack.enter_context(

@@ -4,12 +4,14 @@ import datetime as dt
 import sys
 from collections.abc import Iterator
 
+from flows.served import ScheduleState, ask_schedule
 from warehouse.errors import SettingsError
 from warehouse.releases.health import ReleaseHealth, release_health
 from warehouse.releases.runs import Run, RunStatus
 from warehouse.releases.store import kept_releases
+from warehouse.settings.cron import split_for_prefect
 from warehouse.settings.load import load_settings
-from warehouse.settings.schema import Schedule
+from warehouse.settings.schema import Schedule, Settings
 from warehouse.wording import counted, printable
 from warehouse.workspace import Workspace
 
@@ -61,6 +63,26 @@ def _describe_release(health: ReleaseHealth) -> Iterator[str]:
     yield f"Release {release.id} was built by Broodline {release.version or '0.1'}."
 
 
+def _describe_next_run(workspace: Workspace, settings: Settings) -> str:
+    """Return a line with the time of the next run, or why there will be none, as Prefect's server has it."""
+    schedule, (state, crons) = settings.schedule or Schedule(), ask_schedule(workspace, settings)
+    when = f"{schedule.next_after(dt.datetime.now(dt.UTC)):%Y-%m-%d %H:%M %Z}"
+    restart = "Restart `broodline serve`"
+    if state == ScheduleState.ACTIVE and set(crons) != set(split_for_prefect(schedule.cron)):
+        return (
+            f"Next run: unknown, since Prefect has another schedule than the settings. {restart}."
+        )
+    return {
+        ScheduleState.ACTIVE: f"Next run: {when}.",
+        ScheduleState.PAUSED: f"No run is scheduled: the schedule is paused in Prefect. {restart}.",
+        ScheduleState.NOT_DEPLOYED: "No run is scheduled: Prefect has no deployment of this workspace. "
+        f"{restart}, unless it is just starting.",
+        ScheduleState.NOT_SERVED: f"Next run: none, since `broodline serve` is not running. With it: {when}.",
+        ScheduleState.UNKNOWN: f"Next run: {when} by the settings, but not confirmed: `serve`'s Prefect "
+        "server does not answer this user.",
+    }[state]
+
+
 def print_status(workspace: Workspace) -> None:
     """Print the last run, the state of the published release, and the time of the next run."""
     workspace.require()
@@ -75,11 +97,10 @@ def print_status(workspace: Workspace) -> None:
     if kept := kept_releases(workspace):
         lines.append("Releases kept: " + ", ".join(release.id for release in reversed(kept)))
     try:
-        schedule = load_settings(workspace).schedule
+        settings = load_settings(workspace)
     except SettingsError as error:
         lines.append(f"The settings cannot be used:\n{error}")
     else:
-        when = (schedule or Schedule()).next_after(dt.datetime.now(dt.UTC))
-        lines.append(f"Next run: {when:%Y-%m-%d %H:%M %Z}, if `broodline serve` is running.")
+        lines.append(_describe_next_run(workspace, settings))
     lines += [str(health.staleness)] if health.staleness else []
     print(printable("\n".join(lines)))

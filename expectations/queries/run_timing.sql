@@ -26,19 +26,29 @@ pauses as (
     from days
     where life_stage = 'adult' and share_before between 0.01 and 0.99
     group by all
+),
+
+counts as (
+    select
+        stock,
+        species,
+        life_stage,
+        year,
+        bool_or(is_partial) as is_partial
+    from marts.annual_counts
+    group by all
 )
 
 select
     timing.*,
     pauses.resumed_on,
-    (timing.is_partial and general.built_on - timing.last_date > 30)
-    or (
-        not timing.is_partial
-        and dayofyear(timing.last_date) < median(dayofyear(timing.median_date))
-            over (partition by stock, species, life_stage)
-        and timing.total >= 100
-    ) as is_short,
+    -- A season whose escapement has been given needs nothing more.
+    timing.is_partial and general.built_on - timing.last_date > 30
+    and coalesce(counts.is_partial, true)
+    and (life_stage != 'adult' or coalesce(runs.is_partial, true)) as is_short,
     case when timing.total >= 100 then pauses.longest_pause_days end as longest_pause_days
 from marts.run_timing as timing
 cross join settings.general as general
+left join marts.annual_runs as runs using (stock, species, year)
+left join counts using (stock, species, life_stage, year)
 left join pauses using (stock, species, life_stage, year)

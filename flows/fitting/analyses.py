@@ -8,6 +8,7 @@ from models_py.interface import BaseOptions, Model
 from warehouse.errors import SettingsError
 from warehouse.settings.load import validate
 from warehouse.settings.schema import Analysis, Settings
+from warehouse.settings.unmatched import Mention
 from warehouse.wording import quoted, suggestion
 from warehouse.workspace import SETTINGS_FILE
 
@@ -20,6 +21,14 @@ class ValidatedAnalysis:
     settings: Analysis
     model: Model
     options: BaseOptions
+
+    def mentions(self) -> list[Mention]:
+        """Return the series and stocks that its options name, with their place in the settings."""
+        place = f"analyses.{self.name}"
+        return [
+            (place, "series", self.options.series_names()),
+            (place, "stock", self.options.stock_names()),
+        ]
 
 
 def import_model(name: str) -> Model:

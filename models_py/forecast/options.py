@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from models_py.interface import BaseOptions, UniqueList
+from models_py.interface import BaseOptions, UniqueList, Year
 
 
 class Options(BaseOptions):
@@ -13,7 +13,7 @@ class Options(BaseOptions):
         description="The covariates to try. Each gives a Ricker candidate, which uses only the "
         "values already observed.",
     )
-    year: int | None = Field(
+    year: Year | None = Field(
         None,
         description="The year to forecast. Give a past year to replay it. Default: the year after "
         "the last known run.",

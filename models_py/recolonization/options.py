@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from models_py.interface import BaseOptions, MonthDay, Positive, UniqueList
+from models_py.interface import BaseOptions, MonthDay, Positive, UniqueList, Year
 
 
 class Options(BaseOptions):
@@ -14,7 +14,7 @@ class Options(BaseOptions):
     generation: int = Field(
         2, ge=1, le=10, description="The age in years at which all fish return."
     )
-    years: tuple[int, int] | None = Field(
+    years: tuple[Year, Year] | None = Field(
         None, description="The first and last year to fit. Default: the years with counts."
     )
     river_km: dict[str, float] = Field(
@@ -76,6 +76,11 @@ class Options(BaseOptions):
 
     def series_names(self) -> list[str]:
         return [self.flow_series] if self.flow_series else []
+
+    def stock_names(self) -> list[str]:
+        """Return the totals, and the populations that are not counted only as part of a total."""
+        in_totals = {name for parts in self.totals.values() for name in parts}
+        return [*self.totals, *(name for name in self.populations if name not in in_totals)]
 
     def distance(self, a: str, b: str) -> float | None:
         """Return the km between two populations, or None if the options do not give it."""

@@ -60,3 +60,6 @@ class Options(BaseOptions):
     def forms_compete(self) -> bool:
         """Whether the best AICc chooses the curve that sets the benchmarks."""
         return self.select == "aicc" or "ricker_ar1" not in self.forms
+
+    def stock_names(self) -> list[str]:
+        return self.cyclic or []

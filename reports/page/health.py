@@ -16,7 +16,7 @@ _RECORD_QUERIES = {
     "Corrections": "select * from ops.corrections",
     "Checks that passed": "select check_name, table_name, severity from ops.checks where passed",
     "Files added, changed and removed": "from history.files order by changed_at desc limit 2000",
-    "Revised values": "from history.revisions order by changed_at desc, key limit 2000",
+    "Revised and removed values": "from history.revisions order by changed_at desc, key limit 2000",
     "Estimates that moved": "from history.estimates where previous_estimate is not null and selected "
     "order by changed_at desc, abs(relative_change) desc limit 2000",
     "Refreshes": "from ops.runs order by started_at desc",
@@ -54,7 +54,7 @@ def show_health() -> None:
             if not run.failed_checks:
                 draw.show_text(run.message, TextStyle.PROBLEM)
     if health.problems:
-        draw.show_text("Refused files and failed fits", TextStyle.HEADING)
+        draw.show_text("Refused files, figures left out and failed fits", TextStyle.HEADING)
     for problem in health.problems:
         draw.show_text(problem, TextStyle.PROBLEM)
     checks = source.query("select * from ops.checks")

@@ -63,6 +63,8 @@ BAD_ROWS_SQL = {
     "counts_with_and_without_origin": f"insert into marts.annual_counts {FOR_STOCK_Z} unnest(['wild', null]) as origin",
     "environment_key": "insert into marts.environment by name select '2000-01-01' as date from range(2)",
     "one_step_and_unit": "insert into marts.environment by name select unnest(['m', 'mm']) as unit",
+    "series_repeated": "insert into marts.environment by name select s as series, s as series_key, "
+    "make_date(2000, i::int, 1) as date, i as value from range(1, 10) as t(i), unnest(['flow', 'flow_new']) as u(s)",
     "covariates_key": f"insert into marts.covariates {FOR_STOCK_Z} 2000 as brood_year from range(2)",
     "covariate_empty": f"insert into marts.covariates {FOR_STOCK_Z} true as has_brood",
     "thin_covariate_window": f"insert into marts.covariates {FOR_STOCK_Z} true as has_brood, 0.4 as coverage",
@@ -83,7 +85,7 @@ def connection(marts):
     with duckdb.connect() as connection:
         connection.execute(f"attach {literal(marts / 'warehouse.duckdb')} as built (read_only)")
         connection.execute("create schema marts; create schema settings")
-        for table in ("covariates", "general"):
+        for table in ("covariates", "general", "flow_models"):
             connection.execute(
                 f"create table memory.settings.{table} as from built.settings.{table}"
             )

@@ -2,8 +2,11 @@
 
 import json
 import shutil
+import subprocess
 import sys
+import textwrap
 import threading
+from contextlib import chdir
 
 import duckdb
 
@@ -72,17 +75,68 @@ def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(moved):
     assert version(moved) == 900
 
 
-def test_a_blocking_check_publishes_nothing(moved):
-    before = published(moved)
-    write(
-        moved,
-        {
-            "inbox/escapement/new.csv": "stock,species,year,escapement,harvest,run\nA,pink,2000,50,50,300\n"
-        },
+def test_figures_that_cannot_be_right_stop_no_other_stock(moved, tmp_path):
+    head = "stock,species,year,"
+    files = {
+        BROODS: broods(200).replace('"Plain",coho,2003,400,483\n', ""),
+        "inbox/escapement/one.csv": f"{head}escapement,harvest,run\nA,pink,2000,50,50,300\n",
+        "inbox/escapement/spawners.csv": f"{head}escapement,harvest\nB,pink,2000,50,50\nB,pink,2002,7,1\n",
+        "inbox/escapement/totals.csv": f"{head}escapement,run\nB,pink,2002,,8\nB,pink,2000,,300\n",
+        "broodline.toml": (moved / "broodline.toml").read_text() + '[weirs]\nfill_gaps = ["Plaim"]',
+    }
+    # Prefect would put its database wherever a .env in the current folder says.
+    url = f"DATABASE_CONNECTION_URL=sqlite+aiosqlite:///{tmp_path}/other.db\n"
+    with chdir(write(tmp_path, {".env": f"PREFECT_API_{url}PREFECT_SERVER_{url}"})):
+        said = broodline("refresh", "-w", write(moved, files).name, expect=3).stderr
+    assert not (tmp_path / "other.db").exists()
+    assert 'Refused inbox/escapement/one.csv, row 2, column "run"' in said
+    assert (
+        "The 2000 run of B (pink) is set aside: its run is not its escapement plus its harvest"
+        in said
     )
-    assert "A, pink, 2000" in broodline("refresh", "-w", moved, expect=1).stderr
-    assert published(moved) == before
-    assert "run_is_escapement_plus_harvest" in broodline("status", "-w", moved).stdout
+    assert "spawners.csv, row 2 and inbox/escapement/totals.csv, row 3." in said
+    assert (
+        'weirs.fill_gaps names "Plaim", which is no stock in the data. Did you mean "Plain"?'
+        in said
+    )
+    assert version(moved) == 200
+    assert sql(moved, "select year from marts.annual_runs where stock = 'B'") == [{"year": 2002}]
+    assert sql(moved, "select stock from ops.flagged_stocks where check_name = 'set_aside'") == [
+        {"stock": "B"}
+    ]
+    causes = "select distinct stock, cause from history.estimates where previous_estimate is not null and stock = 'Plain'"
+    assert sql(moved, causes) == [
+        {"stock": "Plain", "cause": f"{BROODS} lost 2 figures; broodline.toml changed"}
+    ]
+    assert f"Cause: {BROODS} lost 2 figures" in said
+
+
+def test_a_broken_invariant_of_our_own_publishes_nothing(moved, tmp_path):
+    before = published(write(moved, {BROODS: broods(200)}))
+    program = textwrap.dedent("""
+        from broodline.cli import main
+        from flows import dbt, refresh
+        from contextlib import contextmanager
+        from warehouse.database import writing
+
+        @contextmanager
+        def faulty_dbt(database, scratch):
+            def run(meanwhile):
+                run_dbt(meanwhile)
+                with writing(database) as connection:
+                    connection.execute("insert into marts.brood_years from marts.brood_years")
+
+            with dbt.prestart_dbt(database, scratch) as run_dbt:
+                yield run
+
+        refresh.prestart_dbt = faulty_dbt
+        main()
+    """)
+    done = subprocess.run(
+        [sys.executable, "-c", program, "refresh", "-w", moved], capture_output=True, text=True
+    )
+    assert (done.returncode, published(moved)) == (1, before), done.stderr
+    assert "brood_years_key" in broodline("status", "-w", moved).stdout
 
 
 def test_bad_settings_publish_nothing(moved):

@@ -1,14 +1,14 @@
 import datetime as dt
-import json
 import os
-import urllib.request
+import re
 
+import httpx
 import pytest
 
 from flows.prefect_server import answers, free_port
 from tests.flows.small import BROODS, broods, version
 from tests.processes import all_gone, descendants, started, wait_for
-from tests.support import COMMAND, fenced, write
+from tests.support import COMMAND, broodline, fenced, write
 from warehouse.releases.health import release_health
 from warehouse.releases.pruning import prune
 from warehouse.releases.runs import Run, recorded_runs
@@ -42,17 +42,23 @@ def test_missed_nights_run_once_then_a_scheduled_run_publishes_and_nothing_is_le
         )
         wait_for(lambda: len(statuses()) > 2, 240)
         assert (statuses()[2], version(moved)) == ("published", 200)
-        api = (moved / ".broodline/prefect/serving").read_text()
-        asking = urllib.request.Request(
-            f"{api}/flow_runs/filter", b"{}", {"Content-Type": "application/json"}
-        )
-        with urllib.request.urlopen(asking) as reply:
-            assert any(run["auto_scheduled"] and run["start_time"] for run in json.load(reply))
+        secret = moved / ".broodline/prefect/credential"
+        assert secret.stat().st_mode & 0o777 == 0o600
+        api = httpx.Client(base_url=secret.with_name("serving").read_text(), trust_env=False)
+        assert api.post("/flow_runs/filter", json={}).status_code == 401
+        api.auth = tuple(secret.read_text().split(":"))
+        runs = api.post("/flow_runs/filter", json={}).json()
+        assert any(run["auto_scheduled"] and run["start_time"] for run in runs)
+        assert re.search(r"Next run: [\d :-]+ UTC\.", broodline("status", "-w", moved).stdout)
+        (deployment,) = api.post("/deployments/filter", json={}).json()
+        api.post(f"/deployments/{deployment['id']}/pause_deployment").raise_for_status()
+        assert "the schedule is paused" in broodline("status", "-w", moved).stdout
         children = descendants(serving)
         serving.terminate()
         assert serving.wait(60) == 0
         wait_for(lambda: all_gone(children), 10)
     assert len(children) >= 3
+    assert "`broodline serve` is not running" in broodline("status", "-w", moved).stdout
     assert not (tmp_path / "fence/attempts").exists()
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from tests.support import frame, load, read, run_dbt, write
 from warehouse.database import writing
+from warehouse.loading.known import KnownFiles
 from warehouse.releases import history
 from warehouse.releases.runs import Run
 from warehouse.releases.store import Release, keep_release
@@ -130,9 +131,9 @@ def test_the_later_pdo_file_revises_45_values(shared, tmp_path):
             changes = history.record_changes(
                 connection, workspace, previous, run, days=30, settings=b""
             )
-        previous = Release(id=run.run_id, created_at=run.started_at, files=[])
+        previous = Release(id=run.run_id, created_at=run.started_at, known=KnownFiles())
         keep_release(workspace, previous, workspace.database, b"")
-    assert "45 revised values in inbox/environment/pdo.dat." in changes
+    assert "45 revised values in inbox/environment/pdo.dat." in changes.lines
 
 
 def test_small_negative_days_are_kept_but_never_a_negative_year(tmp_path):

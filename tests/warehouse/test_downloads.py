@@ -67,7 +67,7 @@ def test_retries_wait_as_long_as_the_server_asks(folder, server):
 def test_a_bad_download_keeps_the_last_good_copy_and_its_key_secret(folder, server, reply, words):
     server.replies = [Reply(GOOD), reply]
     first, _ = load(folder, offline=False)
-    second, said = load(folder, first.files, offline=False)
+    second, said = load(folder, first, offline=False)
     (message,) = said + [str(refused.notice) for refused in second.refused]
     assert words in message
     assert "stays in use" in message

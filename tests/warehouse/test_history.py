@@ -4,7 +4,7 @@ import duckdb
 
 from warehouse import fingerprint
 from warehouse.database import writing
-from warehouse.releases import history
+from warehouse.releases import history, moves
 from warehouse.releases.runs import Run
 from warehouse.releases.store import current_release
 from warehouse.workspace import Workspace
@@ -27,7 +27,7 @@ def test_a_verdict_that_turns_or_goes_leads_the_changes(small, tmp_path):
         )
         turned, gone = history.record_changes(
             connection, workspace, previous, Run(), days=365, settings=settings
-        )
+        ).lines
     assert turned == f"Plain (coho), in stock_recruit: status went from {was} to red."
     assert gone.endswith("to unknown.")
 
@@ -43,13 +43,13 @@ def test_verdicts_are_followed_by_line_and_covariate_from_a_release_without_thos
             ('status', null, 'even', true, 'green'), ('status', null, 'odd', false, 'amber'),
             ('effect', 'sst', null, null, 'supported'), ('effect', 'pdo', null, null, 'not supported')
         ) as t(subject, term, brood_line, selected, verdict)""")
-    assert history._describe_changed_verdicts(connection) == [
+    assert moves.describe_changed_verdicts(connection) == [
         "Tern (pink), in a: status went from red to green."
     ]
     connection.execute("create or replace table old.results.verdicts as from results.verdicts")
-    assert history._describe_changed_verdicts(connection) == []
+    assert moves.describe_changed_verdicts(connection) == []
     connection.execute("update results.verdicts set verdict = 'red' where brood_line = 'odd'")
-    assert history._describe_changed_verdicts(connection) == [
+    assert moves.describe_changed_verdicts(connection) == [
         "Tern (pink, odd line), in a: status went from amber to red."
     ]
 
@@ -65,4 +65,4 @@ def test_revisions_are_found_against_a_release_that_lacks_a_column_or_a_kind(mov
         changes = history.record_changes(
             connection, workspace, previous, Run(), days=9, settings=b""
         )
-    assert changes[1].startswith("1 revised value in inbox/escapement/runs.csv")
+    assert changes.lines[1].startswith("1 revised value in inbox/escapement/runs.csv")

@@ -37,7 +37,7 @@ def test_every_row_knows_its_file_and_row_and_the_file_is_archived(tmp_path):
 def test_a_refused_file_keeps_its_last_version_and_a_removed_one_goes(tmp_path):
     first, _ = load(write(tmp_path, {A: HEAD + "X,coho,2000,5,1\n", B: HEAD + "X,coho,2001,6,1\n"}))
     (tmp_path / B).unlink()
-    second, _ = load(write(tmp_path, {A: HEAD + "X,coho,2000,-7,1\n"}), first.files)
+    second, _ = load(write(tmp_path, {A: HEAD + "X,coho,2000,-7,1\n"}), first)
     assert used(tmp_path) == [[2000, 5]]
     assert str(second.refused[0].notice).startswith(f'{A}, row 2, column "escapement"')
     assert "stays in use" in str(second.refused[0].notice)
@@ -46,7 +46,7 @@ def test_a_refused_file_keeps_its_last_version_and_a_removed_one_goes(tmp_path):
 def test_a_damaged_cache_is_read_again_from_the_archive(tmp_path):
     first, _ = load(write(tmp_path, {A: HEAD + "X,coho,2000,5,1\n"}))
     first.files[0].parquet.write_bytes(b"damaged")
-    load(write(tmp_path, {A: ""}), first.files)
+    load(write(tmp_path, {A: ""}), first)
     assert used(tmp_path) == [[2000, 5]]
 
 
@@ -54,7 +54,7 @@ def test_an_unchanged_file_is_not_parsed_again(tmp_path, monkeypatch):
     first, _ = load(write(tmp_path, {A: HEAD + "X,coho,2000,5,1\n"}))
     (tmp_path / A).touch()
     monkeypatch.setattr("warehouse.loading.row_cache.read_source", None)
-    second, _ = load(tmp_path, first.files)
+    second, _ = load(tmp_path, first)
     assert (second.files, second.refused) == (first.files, [])
 
 
@@ -78,7 +78,7 @@ def test_the_row_cache_notices_a_change_in_anything_that_rows_depend_on(
 ):
     first, _ = load(write(tmp_path, {A: HEAD + "X,coho,2000,5,1\n"}))
     change(monkeypatch)
-    assert load(tmp_path, first.files)[0].files[0].cache_key != first.files[0].cache_key
+    assert load(tmp_path, first)[0].files[0].cache_key != first.files[0].cache_key
 
 
 def _set_today(patch, today):
@@ -87,11 +87,16 @@ def _set_today(patch, today):
         patch.setattr(module, "dt", clock)
 
 
-def test_a_warning_of_a_future_date_ends_when_the_day_comes(tmp_path, monkeypatch):
-    write(tmp_path, {"inbox/weir_counts/a.csv": "stock,species,date,count\nX,coho,2020-07-10,5\n"})
-    for day, n_warnings in ((1, 1), (10, 0)):
+@pytest.mark.parametrize(("count", "n_refused", "n_warnings"), [("5", 1, 0), ("", 0, 1)])
+def test_a_notice_of_a_future_date_ends_when_the_day_comes(
+    tmp_path, monkeypatch, count, n_refused, n_warnings
+):
+    days = f"stock,species,date,count\nX,coho,2020-07-01,1\nX,coho,2020-07-10,{count}\n"
+    write(tmp_path, {"inbox/weir_counts/a.csv": days})
+    for day, expected in ((1, (n_refused, n_warnings)), (10, (0, 0))):
         _set_today(monkeypatch, dt.date(2020, 7, day))
-        assert len(load(tmp_path)[1]) == n_warnings
+        loaded, warnings = load(tmp_path)
+        assert (len(loaded.refused), len(warnings)) == expected
 
 
 def test_files_that_agree_count_once(tmp_path):
@@ -103,7 +108,7 @@ def test_files_that_agree_count_once(tmp_path):
 
 def test_of_files_that_differ_the_later_is_refused_naming_both(tmp_path):
     first, _ = load(write(tmp_path, {B: HEAD + "X,coho,2000,5,1\n"}))
-    second, _ = load(write(tmp_path, {A: HEAD + "X,coho,1999,1,1\nX,coho,2000,6,1\n"}), first.files)
+    second, _ = load(write(tmp_path, {A: HEAD + "X,coho,1999,1,1\nX,coho,2000,6,1\n"}), first)
     assert used(tmp_path) == [[2000, 5]]
     assert str(second.refused[0].notice).startswith(f"{A}, row 3")
     assert f"but 5 in {B}, row 2" in str(second.refused[0].notice)
@@ -111,7 +116,7 @@ def test_of_files_that_differ_the_later_is_refused_naming_both(tmp_path):
         tmp_path,
         {"broodline.toml": f'[[sources]]\nkind = "escapement"\npath = "{A}"\npriority = 1'},
     )
-    assert load(tmp_path, second.files)[0].refused == []
+    assert load(tmp_path, second)[0].refused == []
     assert used(tmp_path) == [[1999, 1], [2000, 6]]
 
 
@@ -134,7 +139,7 @@ def test_a_missing_source_keeps_its_rows(tmp_path, monkeypatch):
     first, _ = load(folder)
     assert first.files[0].version.label == "${ELSEWHERE}/x.csv"
     (tmp_path / "far [1]/x.csv").unlink()
-    second, _ = load(folder, first.files)
+    second, _ = load(folder, first)
     assert (used(folder), second.refused[0].status) == ([[2000, 5]], "missing")
 
 

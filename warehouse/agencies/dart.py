@@ -86,5 +86,6 @@ SERVICES = {
         path="/dart/cs/php/rpt/adult_daily.php?sc=1&outputFormat=csv&year={year}&proj={station}"
         "&span=no&startdate=1%2F1&enddate=12%2F31&run=",
         needs=("station", "years"),
+        no_data_text="DART Query Issue",
     )
 }

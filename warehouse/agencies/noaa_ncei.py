@@ -110,10 +110,8 @@ def _read_climate_data_online(
     meanings = {position: {"quantity": name.lower()} for position, name in elements.items()}
     mapped = stack(table, locate(table, station="STATION", date="DATE"), "value", meanings)
     failed = pd.concat(
-        table.column(flags).str.contains(r"^[^,]*,[^,\s]")
-        if table.has(flags)
-        else pd.Series(False, table.cells.index)
-        for flags in (f"{name}_ATTRIBUTES" for name in elements.values())
+        table.column_or_blank(f"{name}_ATTRIBUTES").str.contains(r"^[^,]*,[^,\s]")
+        for name in elements.values()
     )
     return name_by_station(blank_values(mapped, failed, _FAILED_CHECKS, request), request)
 

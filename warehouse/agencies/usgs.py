@@ -2,6 +2,8 @@
 
 import re
 
+import pandas as pd
+
 from warehouse.kinds.environment.stations import blank_values, locate, name_by_station
 from warehouse.reading.toolkit import (
     Agency,
@@ -25,6 +27,7 @@ _PARAMETERS = {
     "00021": ("air_temperature", "degF"),
 }
 _STATISTICS = {"00001": "_max", "00002": "_min", "00003": "", "00006": "", "00011": "", "": ""}
+_QUALIFIERS = {"p": "provisional", "e": "estimated", "a": "", "approved": "", "none": ""}
 # Words that stand where there is no value: equipment fault, ice, seasonal gauge, and so on.
 _GAP_WORDS = "eqp ice ssn dis rat mnt bkw fld pr pmp dry tst zfl ***"
 
@@ -39,10 +42,17 @@ def _describe(parameter: str, statistic: str) -> dict[str, str]:
     return {"quantity": name + suffix, "unit": unit}
 
 
+def _name_qualifiers(codes: str) -> str:
+    """Return codes such as "P:e Ice" in words: "provisional, estimated, ice". Approval is left unsaid."""
+    words = (_QUALIFIERS.get(word, word) for word in re.findall(r"[\w<>]+", codes.lower()))
+    return ", ".join(dict.fromkeys(filter(None, words)))
+
+
 def _read_rdb(table: Table, found: Positions, request: Request) -> MappedTable | None:
     """Read an RDB table, which has one column per parameter and statistic. Return None for any other.
 
     Words that mark a gap, such as "Ice", are blanked with a note. "ZFL" (zero flow) becomes 0.
+    Those words, and the codes beside each value, are kept as its qualifiers.
     """
     meanings = {
         position: _describe(match[1], match[2] or "")
@@ -56,7 +66,14 @@ def _read_rdb(table: Table, found: Positions, request: Request) -> MappedTable |
     written = mapped.text["value"]
     values = written.mask(written.str.lower() == "zfl", "0")  # Zero flow.
     gaps = values.str.lower().isin(_GAP_WORDS.split())
-    mapped = mapped.assign(station=mapped.text["station"].str.zfill(8), value=values)
+    codes = pd.concat(table.column_or_blank(f"{table.headings[i]}_cd") for i in meanings)
+    mapped = mapped.assign(
+        station=mapped.text["station"].str.zfill(8),
+        value=values,
+        qualifiers=list(
+            map(_name_qualifiers, codes.to_numpy() + " " + values.where(gaps, "").to_numpy())
+        ),
+    )
     return name_by_station(
         blank_values(mapped, gaps, f"USGS wrote {listed(written[gaps].unique())}", request), request
     )
@@ -75,10 +92,12 @@ def _read_ogc(table: Table, found: Positions, request: Request) -> MappedTable |
         return None
     mapped = pick(table, locate(table, **headings))
     text = mapped.text
-    statistics = table.column("statistic_id") if table.has("statistic_id") else [""] * len(text)
+    statistics = table.column_or_blank("statistic_id")
+    codes = table.column_or_blank("approval_status") + " " + table.column_or_blank("qualifier")
     mapped = mapped.assign(
         station=text["station"].str.lower().str.removeprefix("usgs-"),
         quantity=[series["quantity"] for series in map(_describe, text["parameter"], statistics)],
+        qualifiers=list(map(_name_qualifiers, codes)),
     )
     return name_by_station(mapped, request)
 
@@ -93,7 +112,14 @@ SERVICES = {
         needs=("station",),
         key_variable="USGS_API_KEY",
         station_prefix="USGS-",
-        # Rain is a daily sum, and everything else a daily mean. The default is flow.
+        statistic_codes={
+            "max": "00001",
+            "min": "00002",
+            "mean": "00003",
+            "sum": "00006",
+            "median": "00008",
+        },
+        # By default it is flow. Rain is a daily sum, and everything else a daily mean.
         parameter_fields=lambda code: {
             "parameter": code or "00060",
             "statistic": "00006" if code == "00045" else "00003",

@@ -24,6 +24,12 @@ from warehouse.reading.toolkit import (
 )
 
 _UNITS = {"flow": "m3/s", "level": "m"}
+_SYMBOLS = {"A": "partial day", "B": "ice", "D": "dry", "E": "estimated", "R": "revised"}
+
+
+def _with_symbols(mapped: MappedTable, symbols: pd.Series) -> MappedTable:
+    """Keep the symbol beside each value as its qualifier, in words where it is one of the usual five."""
+    return mapped.assign(qualifiers=[_SYMBOLS.get(symbol, symbol.lower()) for symbol in symbols])
 
 
 def _read_hydat(table: Table, found: Positions, request: Request) -> MappedTable | None:
@@ -36,7 +42,11 @@ def _read_hydat(table: Table, found: Positions, request: Request) -> MappedTable
     if not days or not table.has("STATION_NUMBER", "YEAR", "MONTH"):
         return None
     found = locate(table, station="STATION_NUMBER", year="YEAR", month="MONTH")
-    return name_by_station(build_dates(in_file_order(stack(table, found, "value", days))), request)
+    symbols = pd.concat(
+        table.column_or_blank("{quantity}_symbol{day}".format(**d)) for d in days.values()
+    )
+    mapped = _with_symbols(stack(table, found, "value", days), symbols)
+    return name_by_station(build_dates(in_file_order(mapped)), request)
 
 
 def _read_daily_rows(table: Table, found: Positions, request: Request) -> MappedTable | None:
@@ -47,6 +57,10 @@ def _read_daily_rows(table: Table, found: Positions, request: Request) -> Mapped
     if not table.has("ID", "Date") or parameter is None or not value:
         return None
     mapped = pick(table, {**locate(table, station="ID", date="Date"), "value": value})
+    if (
+        symbols := next((i for i, key in enumerate(keys) if key.startswith("sym")), None)
+    ) is not None:
+        mapped = _with_symbols(mapped, table.cells[symbols])
     return _name_by_parameter(mapped, table.cells[parameter], request)
 
 

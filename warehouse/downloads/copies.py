@@ -1,38 +1,31 @@
-"""The local copy of each download, and what to say when it could not be renewed."""
+"""The last good copy of each download."""
 
-import datetime as dt
 import json
-import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from warehouse import fingerprint
-from warehouse.agencies import SERVICES
-from warehouse.downloads.addresses import Address, list_addresses
+from warehouse.downloads.addresses import Address
+from warehouse.errors import Refusal
+from warehouse.loading.cut_short import has_first_bytes_only, has_same_rows, is_cut_short
 from warehouse.loading.discover import InputFile
-from warehouse.notices import Code, Notice, Severity
-from warehouse.settings.load import expand_variables
-from warehouse.settings.schema import Downloads, Settings
-from warehouse.settings.sources import Source
-from warehouse.wording import counted
-from warehouse.workspace import Workspace, days_since, now, replacing, write_whole
+from warehouse.loading.row_cache import ParsedFile, parse_version
+from warehouse.notices import Notice
+from warehouse.settings.sources import RowRules
+from warehouse.workspace import Workspace, now, replacing, write_whole
 
-CLOSED_YEAR_DAYS = 30
-"""Days after which a year before last is downloaded again."""
+Download = Callable[[Path, Mapping[str, str]], dict[str, str] | None]
+"""Saves a reply at a path, given the last validators. Returns the new ones, or None if it is unchanged."""
 
 
-@dataclass
-class Fetched:
-    """The downloaded files by their source's position in the settings, and what to say of them."""
-
-    files: dict[int, list[InputFile]] = field(default_factory=dict)
-    notices: list[Notice] = field(default_factory=list)
+class CutShort(Exception):
+    """A reply is only the beginning of the last one."""
 
 
 @dataclass(frozen=True)
-class _Record:
+class Record:
     """What is stored beside a downloaded copy."""
 
     sha256: str
@@ -44,151 +37,82 @@ class _Record:
     """The headers that ask the server whether it has changed."""
 
 
-class _Copy:
-    """The last good download of one address. Its `record` is None if there is none."""
+class Copy:
+    """The last good download of one address. Its `record` is None if there is none.
 
-    def __init__(self, workspace: Workspace, address: Address) -> None:
-        self.path = workspace.folder("downloads") / fingerprint.of_values(address.label)[:16]
+    `readers` are the ways in which the settings read it: one per source with this address.
+    """
+
+    def __init__(
+        self, workspace: Workspace, address: Address, readers: Sequence[InputFile], rules: RowRules
+    ) -> None:
+        self.workspace, self.readers, self.rules = workspace, readers, rules
+        self.path = workspace.folder("downloads") / address.identity[:32]
         self.record_path = self.path.with_suffix(".json")
-        self.record: _Record | None = None
+        self.record: Record | None = None
+        # Version 0.1 named a copy after its label. One that two requests shared has a new label now.
+        former = self.path.with_name(fingerprint.of_values(address.label)[:16])
+        with suppress(OSError):
+            if former.exists() and not self.path.exists():
+                former.with_suffix(".json").replace(self.record_path)
+                former.replace(self.path)
         with suppress(OSError, ValueError, TypeError):
-            record = _Record(**json.loads(self.record_path.read_text(encoding="utf-8")))
+            record = Record(**json.loads(self.record_path.read_text(encoding="utf-8")))
             self.record = record if fingerprint.of_file(self.path) == record.sha256 else None
 
-    def renew(
-        self, url: str, headers: dict[str, str], settings: Downloads, *, force: bool
-    ) -> str | None:
-        """Download the address again, update the copy and its record, and return None.
+    @property
+    def has_content(self) -> bool:
+        """Whether there is a copy, and it is not the empty one of a year without data."""
+        return self.record is not None and self.path.stat().st_size > 0
 
-        If that fails, keep the old copy and return the reason. Unless `force` is set, an unchanged file
-        is not sent again, and a reply that is only the beginning of the old copy counts as a failure.
+    def renew(self, url: str, download: Download, *, force: bool) -> None:
+        """Download the address again, and update the copy and its record.
+
+        A reply with the same rows, such as one that differs only in a time stamp, is no change. Unless
+        `force` is set, an unchanged file is not sent again, and a reply that is only the beginning of
+        the copy raises `CutShort`. The copy stays as it was if anything is raised.
         """
-        from warehouse.downloads.http import DownloadError, download
-
         request, old = fingerprint.of_values(url), self.record
         is_same_request = old is not None and old.request == request and not force
-        try:
-            with replacing(self.path) as draft:
-                asking = old.validators if old and is_same_request else {}
-                validators = download(url, headers | asking, draft, settings)
-                if validators is None:
-                    draft.write_bytes(self.path.read_bytes())
-                elif is_same_request and _is_cut_from(draft, self.path):
-                    raise DownloadError(
-                        "the reply is the last one cut short. If the source really has dropped "
-                        "its last rows, run `broodline refresh --force`"
-                    )
-        except DownloadError as failure:
-            return str(failure)
-        sha256 = fingerprint.of_file(self.path)
-        self.record = _Record(
-            sha256=sha256,
-            request=request,
-            checked_at=now(),
-            changed_at=old.changed_at if old and old.sha256 == sha256 else now(),
-            validators=old.validators if old and validators is None else validators or {},
-        )
+        validators = old.validators if old and is_same_request else {}
+        with suppress(_Unchanged), replacing(self.path) as draft:
+            new_validators = download(draft, validators)
+            if new_validators is None:
+                raise _Unchanged
+            sha256 = fingerprint.of_file(draft)
+            if old and sha256 != old.sha256:
+                self._compare(draft, sha256, old, may_be_cut=is_same_request)
+            changed_at = old.changed_at if old and old.sha256 == sha256 else now()
+            old = Record(sha256, request, now(), changed_at, new_validators)
+        assert old
+        # A reply that was set aside leaves the old validators, so that it is sent whole again.
+        self.record = replace(old, checked_at=now(), request=request)
         write_whole(self.record_path, json.dumps(asdict(self.record)))
-        return None
+
+    def read(self, reader: InputFile, path: Path, sha256: str) -> ParsedFile | Notice:
+        """Return the rows of the copy or of a reply, as one source reads them; or else its refusal."""
+        try:
+            version = replace(reader, sha256=sha256).version(accepted_at="")
+            return parse_version(self.workspace, version, self.rules, path)
+        except Refusal as refusal:
+            return refusal.notice
+
+    def _compare(self, reply: Path, sha256: str, old: Record, *, may_be_cut: bool) -> None:
+        """Raise `_Unchanged` if a reply reads just as the copy does, or `CutShort` if it has lost its end."""
+        are_alike = True
+        for reader in self.readers:
+            new, kept = self.read(reader, reply, sha256), self.read(reader, self.path, old.sha256)
+            if isinstance(new, ParsedFile) and isinstance(kept, ParsedFile):
+                are_alike &= has_same_rows(new, kept)
+                is_cut = is_cut_short(new, kept, new_path=reply, old_path=self.path)
+            else:
+                are_alike &= new == kept
+                is_cut = isinstance(kept, ParsedFile) and has_first_bytes_only(reply, self.path)
+            if may_be_cut and is_cut:
+                raise CutShort
+        if are_alike:
+            raise _Unchanged
 
 
-def _is_cut_from(new: Path, old: Path) -> bool:
-    """Return whether the new file is only the beginning of the old one, and at least 3 bytes shorter.
-
-    That is the only sign that a server which gives no length has stopped early.
-    """
-    if new.stat().st_size >= old.stat().st_size - 2:
-        return False
-    with new.open("rb") as shorter, old.open("rb") as longer:
-        return all(
-            chunk == longer.read(len(chunk)) for chunk in iter(lambda: shorter.read(2**20), b"")
-        )
-
-
-def fetch_sources(
-    workspace: Workspace,
-    settings: Settings,
-    report_step: Callable[[str], None],
-    *,
-    offline: bool,
-    force: bool = False,
-) -> Fetched:
-    """Download the sources that have an address, unless `offline`, and return their local copies.
-
-    A year before last is downloaded only every CLOSED_YEAR_DAYS, unless `force` is set. A failed
-    download does not raise: the old copy stays, with a notice, and a file with no copy is listed as
-    refused. Stale copies get a warning.
-    """
-    fetched, today = Fetched(), dt.date.today()
-    failures: dict[str, str | None] = {}
-    for position, source in enumerate(settings.sources):
-        for address in () if source.path else list_addresses(source, today):
-            copy = _Copy(workspace, address)
-            is_closed = address.year is not None and address.year < today.year - 1
-            is_recent = (
-                is_closed and copy.record and _age(copy.record.checked_at) < CLOSED_YEAR_DAYS
-            )
-            if not offline and (force or not is_recent) and address.label not in failures:
-                report_step(f"Downloading {address.label}")
-                place = f"sources[{position + 1}]"
-                url, headers = expand_variables(address.url, place), _headers(source, place)
-                failures[address.label] = copy.renew(url, headers, settings.downloads, force=force)
-            failure = failures.get(address.label)
-            fetched.files.setdefault(position, []).append(
-                _input_file(source, address, copy, failure)
-            )
-            if copy.record and failure:
-                fetched.notices.append(_failure_notice(address, copy.record, failure))
-            if copy.record and not is_closed:
-                fetched.notices += _warn_if_stale(source, address, copy.record, settings)
-    return fetched
-
-
-def _headers(source: Source, place: str) -> dict[str, str]:
-    """Return the source's headers with their ${VARIABLES} filled in, and its service's API key if set."""
-    variable = SERVICES[source.service].key_variable if source.service else None
-    key = {"X-Api-Key": os.environ[variable]} if variable and os.environ.get(variable) else {}
-    return key | {name: expand_variables(value, place) for name, value in source.headers.items()}
-
-
-def _age(moment: str) -> int:
-    """Return the number of whole days since a stored time."""
-    return int(days_since(moment))
-
-
-def _input_file(source: Source, address: Address, copy: _Copy, failure: str | None) -> InputFile:
-    """Return the downloaded copy as an input file. If there is no copy, the file is marked as refused."""
-    file = InputFile(
-        label=address.label,
-        options=source.read_options(),
-        priority=source.priority,
-        source=address.label,
-        is_download=True,
-    )
-    if copy.record:
-        return replace(file, path=copy.path)
-    why = f"the download failed: {failure}" if failure else "it has not been downloaded yet"
-    return file.refused(Code.FAILED_DOWNLOAD, why, "Check the address, and refresh while online")
-
-
-def _failure_notice(address: Address, record: _Record, failure: str) -> Notice:
-    """Return the notice that a download failed, and that the old copy stays in use."""
-    return Notice(
-        Code.FAILED_DOWNLOAD,
-        f"The download of {address.label} failed: {failure}. The copy of {record.checked_at[:10]}, "
-        f"{counted(_age(record.checked_at), 'day')} old, stays in use",
-        severity=Severity.FAILURE,
-    )
-
-
-def _warn_if_stale(
-    source: Source, address: Address, record: _Record, settings: Settings
-) -> list[Notice]:
-    """Return one warning if the copy has not been downloaded, or not changed, for too long; else []."""
-    if (age := _age(record.checked_at)) > settings.alerts.stale_days:
-        why = f"it was last downloaded {age} days ago"
-    elif (age := _age(record.changed_at)) > (source.stale_days or settings.downloads.stale_days):
-        why = f"it has not changed for {age} days"
-    else:
-        return []
-    return [Notice(Code.STALE, f"{address.label} is stale: {why}")]
+class _Unchanged(Exception):
+    """A reply brings nothing new, so its draft is thrown away."""

@@ -18,7 +18,8 @@ from warehouse.kinds.common.columns import (
     amount_column,
     key_column,
 )
-from warehouse.kinds.common.context_checks import TABLE_CHECKS, warn_of_future_dates
+from warehouse.kinds.common.context_checks import TABLE_CHECKS, check_future_dates
+from warehouse.reading.parsers.cell import MOST_FISH
 from warehouse.reading.toolkit import (
     Code,
     Column,
@@ -101,6 +102,7 @@ KIND = Kind(
             "A count, share or percentage; scaled to one within its year.",
             "proportion share percent percentage | count number",
             required=True,
+            maximum=MOST_FISH,
             percent_divisor=1,
         ),
         Column(
@@ -115,7 +117,9 @@ KIND = Kind(
     key=(*_SAMPLE, "age"),
     # A sample's ages are scaled together, so they must all come from one file.
     outranked_together=_SAMPLE,
+    breakdown=("age",),
+    total="value",
     example="Example Creek,sockeye,2020,1.3,0.62,run",
     layouts=(_read_ages,),
-    rules=(_warn_of_mixed_notations, *TABLE_CHECKS, warn_of_future_dates),
+    rules=(_warn_of_mixed_notations, *TABLE_CHECKS, check_future_dates),
 )

@@ -30,6 +30,8 @@ KIND = Kind(
     ),
     derived=(STOCK_KEY,),
     key=("stock_key", "species", "year", "life_stage", "origin", "marked"),
+    breakdown=("origin", "marked"),
+    total="count",
     example="Example Creek,sockeye,2020,smolt,184000,wild,no",
     layouts=(read_year_columns, read_species_columns),
     rules=FISH_TABLE_CHECKS,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from warehouse.kinds.common.columns import SPECIES, amount_column, key_column
-from warehouse.kinds.common.context_checks import warn_of_future_dates
+from warehouse.kinds.common.context_checks import check_future_dates
 from warehouse.kinds.common.tag_records import (
     FORMAT_VERSION,
     ZERO_RESTORED,
@@ -83,5 +83,5 @@ KIND = Kind(
     example="EXAMPLE,2019,A1,1,5.0,20190914,50,1,019901,1,1.02",
     whole_records=True,
     is_streamed=True,
-    rules=(_repair_ids, warn_of_future_dates),
+    rules=(_repair_ids, check_future_dates),
 )

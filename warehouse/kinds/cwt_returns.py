@@ -63,6 +63,8 @@ KIND = Kind(
     ),
     derived=(STOCK_KEY, replace(TOTAL_AGE, description="Years from spawning to recovery.")),
     key=("stock_key", "species", "brood_year", "age"),
+    breakdown=("age",),
+    total="recovered",
     example="Example Hatchery,coho,2015,75000,1840.5",
     rules=(_check_broods, *FISH_TABLE_CHECKS),
 )

@@ -39,6 +39,27 @@ def _check_cv(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None
     )
 
 
+def _check_run(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Refuse a run that is not its escapement plus its harvest, or that is less than either.
+
+    Published figures are rounded, so it may be off by two fish or one in a thousand. marts.annual_runs
+    applies the same rules to figures from several files.
+    """
+    escapement, harvest, run = rows["escapement"], rows["harvest"], rows["run"]
+    mapped.forbid(
+        (run - escapement - harvest).abs() > (run / 1000).clip(lower=2),
+        "run",
+        "is not the row's escapement plus its harvest",
+        "Correct one of the three, or leave the run blank",
+    )
+    mapped.forbid(
+        (harvest > run) | (harvest.isna() & (escapement > run + 1)),
+        "run",
+        "is less than the row's escapement or harvest",
+        "Correct one of them, or leave the run blank",
+    )
+
+
 KIND = Kind(
     name="escapement",
     row="A stock's spawners, and its harvest, in a return year",
@@ -84,5 +105,5 @@ KIND = Kind(
     key=("stock_key", "species", "year"),
     example="Example Creek,sockeye,2020,31200,18400",
     layouts=(read_year_columns, read_species_columns),
-    rules=(_check_cv, *FISH_TABLE_CHECKS),
+    rules=(_check_cv, *FISH_TABLE_CHECKS, _check_run),
 )

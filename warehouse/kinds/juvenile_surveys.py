@@ -46,6 +46,8 @@ KIND = Kind(
     ),
     derived=(STOCK_KEY,),
     key=("stock_key", "species", "year", "site", "date"),
+    breakdown=("date",),
+    total="count",
     example="Example Creek,chinook,2020,Reach 1,0.08,41,2020-07-30",
     rules=(_check_hectares, *FISH_TABLE_CHECKS),
 )

@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 import time
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -37,6 +38,8 @@ class InputFile:
     sha256: str = ""
     problem: Notice | None = None
     is_download: bool = False
+    is_one_year: bool = False
+    """Whether it is one year of a source that is downloaded year by year, and so may be empty."""
     occurrence: int = 0
     """Tells apart several readings of one file as one kind, such as its sheets."""
 
@@ -69,6 +72,11 @@ class InputFile:
         return replace(
             self, problem=Notice(code, text, remedy, Severity.REFUSAL, Place(self.label))
         )
+
+
+def without_year(label: str) -> str:
+    """Return the label of one year's download without its year, which leaves the name of its source."""
+    return re.sub(r" \d{4}$", "", label)
 
 
 def discover_files(

@@ -7,13 +7,17 @@ from warehouse.archive import FileVersion, archive_file
 from warehouse.database import Connection
 from warehouse.errors import Refusal
 from warehouse.kinds import KINDS
+from warehouse.loading.cut_short import is_cut_short
 from warehouse.loading.discover import InputFile
+from warehouse.loading.known import KnownFiles
+from warehouse.loading.overlaps import settle_overlaps
 from warehouse.loading.raw import fill_raw_table
 from warehouse.loading.reconstructed import RECONSTRUCTED
 from warehouse.loading.row_cache import ParsedFile, parse_version
-from warehouse.notices import Notice
+from warehouse.notices import Code, Notice
 from warehouse.ops import FileStatus
 from warehouse.settings.sources import RowRules
+from warehouse.wording import counted
 from warehouse.workspace import Workspace, now
 
 
@@ -28,20 +32,36 @@ class RefusedFile:
 
 @dataclass
 class Loaded:
-    """The file versions whose rows are in the raw tables, and those that were refused."""
+    """The file versions whose rows are in the raw tables, and those that were not loaded."""
 
     files: list[ParsedFile] = field(default_factory=list)
     refused: list[RefusedFile] = field(default_factory=list)
+    empty: list[FileVersion] = field(default_factory=list)
+    """The years of a source that have never had any data."""
+    giving_way: dict[str, Notice] = field(default_factory=dict)
+    """By source key, the loaded files that have rows left out because another file disagrees."""
+    known: KnownFiles = field(default_factory=KnownFiles)
+    """What the next refresh must remember."""
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """A version that is ready to load, and the file's last accepted version, if any."""
+
+    file: ParsedFile
+    earlier: FileVersion | None
 
 
 class Loader:
-    """Loads the files of one refresh. `accepted` are the versions that the last release used."""
+    """Loads the files of one refresh.
+
+    `known` is what the last release remembers. With `force`, a file that is cut short is accepted.
+    """
 
     def __init__(
-        self, workspace: Workspace, rules: RowRules, accepted: Sequence[FileVersion]
+        self, workspace: Workspace, rules: RowRules, known: KnownFiles, *, force: bool = False
     ) -> None:
-        self.workspace, self.rules = workspace, rules
-        self.accepted = {version.source_key: version for version in accepted}
+        self.workspace, self.rules, self.known, self.force = workspace, rules, known, force
         self.started = now()
         self.loaded = Loaded()
 
@@ -55,81 +75,127 @@ class Loader:
 
         A refused file's last accepted version is loaded in its place, if there is one.
         """
-        chosen = []
+        loaded, earlier = self.loaded, self.known.recognise(files)
+        chosen: list[_Candidate] = []
         for n_done, file in enumerate(files, 1):
-            chosen += self._choose_versions(file)
+            chosen += self._choose_versions(file, earlier.get(file.source_key))
             progress(n_done, len(files))
+        chosen.sort(key=lambda one: self.known.rank(one.file.version, one.earlier))
         for name in KINDS:
-            self._fill(connection, name, [file for file in chosen if file.version.kind == name])
+            self._fill(connection, name, [one for one in chosen if one.file.version.kind == name])
         RECONSTRUCTED.create(connection)
         paths = {(file.source_key, file.sha256): file.path for file in files}
-        for version in (file.version for file in self.loaded.files):
+        for version in (file.version for file in loaded.files):
             if path := paths.get((version.source_key, version.sha256)):
                 archive_file(self.workspace, version, path)
-        return self.loaded
+        loaded.known = KnownFiles(
+            in_use=[file.version for file in loaded.files],
+            refused={one.version.source_key: one.version.sha256 for one in loaded.refused},
+            giving_way=list(loaded.giving_way),
+        ).with_absent(self.known, [one.earlier for one in chosen if one.earlier], self.started)
+        return loaded
 
-    def _fill(self, connection: Connection, kind: str, files: list[ParsedFile]) -> None:
-        """Fill one raw table, refusing the later of any two files that contradict each other.
+    def _fill(self, connection: Connection, kind: str, candidates: list[_Candidate]) -> None:
+        """Fill one raw table from files in the order that they are believed, and add to `self.loaded`.
 
-        The refused file's last accepted version stands in, if there is one. Changes `files`, and adds
-        the outcome to `self.loaded`.
+        A file that was never accepted is refused if it contradicts one before it. Any other file loses
+        only the contradicted rows.
         """
+        files = [one.file for one in candidates]
+        n_known = sum(one.earlier is not None for one in candidates)
         while True:
-            files.sort(key=lambda file: file.version.accepted_at)
-            if not (conflict := fill_raw_table(connection, KINDS[kind], files)):
+            fill_raw_table(connection, KINDS[kind], files)
+            outcome = settle_overlaps(connection, KINDS[kind], files, n_known=n_known)
+            if outcome.refused is None:
                 break
-            version = conflict.later.version
-            files.remove(conflict.later)
-            earlier = self.accepted.get(version.source_key)
-            fallbacks = [earlier] if earlier and earlier.file_id != version.file_id else []
-            files += self._refuse(version, conflict.notice, fallbacks)
+            position, notice = outcome.refused
+            self.loaded.refused.append(
+                RefusedFile(files.pop(position).version, notice, FileStatus.REFUSED)
+            )
         self.loaded.files += files
+        for position, notice in outcome.giving_way.items():
+            self.loaded.giving_way[files[position].version.source_key] = notice
 
-    def _choose_versions(self, file: InputFile) -> list[ParsedFile]:
+    def _choose_versions(self, file: InputFile, earlier: FileVersion | None) -> list[_Candidate]:
         """Read the file, and return its present version in a list.
 
         If it is refused or missing, record that and return its last accepted version, or [] if none can
         be used. A missing folder or pattern gives the last versions of all its files.
         """
         version = file.version(accepted_at=self.started)
-        earlier = self.accepted.get(file.source_key)
-        fallbacks = [replace(earlier, priority=file.priority)] if earlier else []
         if file.problem and not file.path:
-            # A missing folder or pattern stands for all the files that it held.
-            fallbacks = [
-                old
-                for old in self.accepted.values()
-                if (old.source, old.kind, old.occurrence)
-                == (file.source, file.kind, file.occurrence)
-            ]
-            return self._refuse(version, file.problem, fallbacks, FileStatus.MISSING)
+            held = [(old, old) for old in self.known.held_by(file)]
+            return self._refuse(version, file.problem, held, FileStatus.MISSING)
+        fallbacks = [(_under_name_of(version, earlier), earlier)] if earlier else []
         if file.problem:
             return self._refuse(version, file.problem, fallbacks)
-        if earlier and earlier.file_id == version.file_id:
+        if earlier and version.reads_like(earlier):
             version, fallbacks = replace(version, accepted_at=earlier.accepted_at), []
         try:
-            return [parse_version(self.workspace, version, self.rules, file.path)]
+            parsed = parse_version(self.workspace, version, self.rules, file.path)
+            for last, _ in fallbacks:
+                self._refuse_if_cut_short(file, parsed, last)
         except Refusal as refusal:
+            if file.is_one_year and not earlier and refusal.notice.code == Code.NO_DATA:
+                self.loaded.empty.append(version)
+                return []
             return self._refuse(version, refusal.notice, fallbacks)
+        return [_Candidate(parsed, earlier)]
+
+    def _refuse_if_cut_short(self, file: InputFile, parsed: ParsedFile, last: FileVersion) -> None:
+        """Raise a `Refusal` if the file is only the beginning of its last accepted version.
+
+        A download was judged when it was made, where it is known whether the request had changed.
+        """
+        if self.force or file.is_download or not file.path or file.sha256 == last.sha256:
+            return
+        try:
+            before = parse_version(self.workspace, last, self.rules)
+        except Refusal:
+            return
+        if is_cut_short(
+            parsed, before, new_path=file.path, old_path=last.archived_path(self.workspace)
+        ):
+            n_lost = before.n_rows - parsed.n_rows
+            lacking = (
+                f"lacks its last {counted(n_lost, 'row')}" if n_lost > 0 else "ends within a row"
+            )
+            raise Refusal(
+                Code.CUT_SHORT,
+                f"is cut short: it is only the beginning of its last version, and {lacking}",
+                "Copy it again. If its end was deleted on purpose, run `broodline refresh --force`",
+                file=file.label,
+            )
 
     def _refuse(
         self,
         version: FileVersion,
         notice: Notice,
-        fallbacks: list[FileVersion],
+        fallbacks: list[tuple[FileVersion, FileVersion]],
         status: FileStatus = FileStatus.REFUSED,
-    ) -> list[ParsedFile]:
-        """Record the refusal, and return those of the earlier versions that can stand in."""
+    ) -> list[_Candidate]:
+        """Record the refusal, and return those of the fallbacks that can stand in.
+
+        Each fallback is a last accepted version as it is to be loaded now, and as it was recorded.
+        """
         standing_in = []
-        for earlier in fallbacks:
+        for fallback, earlier in fallbacks:
             try:
-                standing_in.append(parse_version(self.workspace, earlier, self.rules))
+                parsed = parse_version(self.workspace, fallback, self.rules)
+                standing_in.append(_Candidate(parsed, earlier))
             except Refusal as refusal:
                 notice = notice.adding(
                     f"Its last accepted version cannot be used either: {refusal}"
                 )
         if standing_in:
-            since = max(file.version.accepted_at for file in standing_in)
+            since = max(one.file.version.accepted_at for one in standing_in)
             notice = notice.adding(f"The version accepted on {since[:10]} stays in use.")
         self.loaded.refused.append(RefusedFile(version, notice, status))
         return standing_in
+
+
+def _under_name_of(present: FileVersion, earlier: FileVersion) -> FileVersion:
+    """Return the earlier content and options, under the file's present name and priority."""
+    return replace(
+        present, sha256=earlier.sha256, options=earlier.options, accepted_at=earlier.accepted_at
+    )

@@ -1,15 +1,15 @@
 """Writes what loading found to the `ops` schema."""
 
 import json
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
 
 from warehouse import ops
 from warehouse.archive import FileVersion
 from warehouse.database import Connection
+from warehouse.loading.discover import without_year
 from warehouse.loading.load import Loaded
-from warehouse.notices import Code, Notice, Severity
+from warehouse.notices import Code, Notice, Severity, once_each
 from warehouse.settings.sources import RowRules
 from warehouse.tables import Row
 
@@ -35,21 +35,28 @@ def _identify(version: FileVersion) -> dict[str, object]:
 
 
 def _file_rows(loaded: Loaded) -> Iterator[Row]:
-    """Yield the rows of `ops.files`: the loaded versions, then the refused ones."""
+    """Yield the rows of `ops.files`: the loaded versions, then the others."""
     for file in loaded.files:
-        yield _identify(file.version) | {
-            "status": ops.FileStatus.ACCEPTED,
-            "in_use": True,
-            "n_rows": file.n_rows,
-            "accepted_at": file.version.accepted_at,
-        }
+        yield (
+            _identify(file.version)
+            | {
+                "status": ops.FileStatus.ACCEPTED,
+                "in_use": True,
+                "n_rows": file.n_rows,
+                "accepted_at": file.version.accepted_at,
+            }
+            | _explain(loaded.giving_way.get(file.version.source_key))
+        )
+    for version in loaded.empty:
+        yield _identify(version) | {"status": ops.FileStatus.EMPTY, "in_use": False, "n_rows": 0}
     for refused in loaded.refused:
-        yield _identify(refused.version) | {
-            "status": refused.status,
-            "in_use": False,
-            "message": str(refused.notice),
-            "code": refused.notice.code,
-        }
+        status = {"status": refused.status, "in_use": False}
+        yield _identify(refused.version) | status | _explain(refused.notice)
+
+
+def _explain(notice: Notice | None) -> dict[str, object]:
+    """Return the columns of `ops.files` that hold a notice, or {} if there is none."""
+    return {"message": str(notice), "code": notice.code} if notice else {}
 
 
 def _note_rows(loaded: Loaded) -> Iterator[Row]:
@@ -63,16 +70,26 @@ def _note_rows(loaded: Loaded) -> Iterator[Row]:
             }
 
 
+def loading_problems(loaded: Loaded) -> list[Notice]:
+    """Return the refusals, and the disagreements between accepted files.
+
+    Downloads that failed for the same reason are reported once.
+    """
+    refusals = [refused.notice for refused in loaded.refused]
+    downloads = [notice for notice in refusals if notice.code == Code.FAILED_DOWNLOAD]
+    others = [notice for notice in refusals if notice.code != Code.FAILED_DOWNLOAD]
+    return [*once_each(downloads), *others, *loaded.giving_way.values()]
+
+
 def _file_warnings(loaded: Loaded) -> list[Notice]:
-    """Return each warning once, under the first file that gave it, with a count of the other files."""
-    files_by_warning = defaultdict(list)
-    for file in loaded.files:
-        for notice in file.notices:
-            if notice.severity == Severity.WARNING:
-                files_by_warning[notice.at(file="")].append(file.version.label)
-    return [
-        notice.at(file=first, other_files=len(others))
-        for notice, (first, *others) in files_by_warning.items()
+    """Return each warning about the loaded files once, and one for each source with only empty years."""
+    warnings = [n for file in loaded.files for n in file.notices if n.severity == Severity.WARNING]
+    others = [*(file.version for file in loaded.files), *(one.version for one in loaded.refused)]
+    with_data = {without_year(version.label) for version in others}
+    return once_each(warnings) + [
+        Notice(Code.NO_DATA, f"{source} has no data in any year", "Check its `station` and `years`")
+        for source in dict.fromkeys(without_year(version.label) for version in loaded.empty)
+        if source not in with_data
     ]
 
 

@@ -29,6 +29,7 @@ class ParsedFile:
     n_rows: int
     notices: list[Notice]
     corrected: list[AppliedCorrection]
+    written_stocks: list[str]
 
 
 def parse_version(
@@ -54,6 +55,7 @@ def parse_version(
         n_rows=entry["n_rows"],
         notices=[Notice.from_json(notice).at(file=version.label) for notice in entry["notices"]],
         corrected=[AppliedCorrection(**applied) for applied in entry["corrected"]],
+        written_stocks=entry["written_stocks"],
     )
 
 
@@ -108,5 +110,6 @@ def _read_into(
         "n_rows": len(reading.rows),
         "notices": list(map(asdict, reading.notices)),
         "corrected": list(map(asdict, reading.corrected)),
+        "written_stocks": reading.written_stocks,
         "only_valid_on": str(today) if has_future_dates else None,
     }

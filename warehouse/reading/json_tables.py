@@ -1,4 +1,4 @@
-"""Tables in JSON: a list of records, GeoJSON features, or a list of COLUMNS beside rows of DATA."""
+"""Tables in JSON: a list of records, GeoJSON or ArcGIS features, or a list of COLUMNS beside rows of DATA."""
 
 import json
 import re
@@ -15,7 +15,8 @@ from warehouse.reading.table import Table
 def read_json(text: str, request: Request) -> Table | None:
     """Return the table in a JSON document, or None if the text does not start like JSON.
 
-    Refuses JSON that is invalid or is not a table. Warns if it is only one page of a longer reply.
+    Refuses JSON that is invalid or is not a table. One page of a longer reply is refused if it is
+    ArcGIS's, and otherwise gets a warning.
     """
     if not re.match(r'\{\s*["}]|\[\s*[{\]\[]', text.lstrip()[:200]):
         return None
@@ -28,7 +29,18 @@ def read_json(text: str, request: Request) -> Table | None:
         if isinstance(fields.get("columns"), list) and isinstance(fields.get("data"), list):
             return _to_table(list(map(str, fields["columns"])), fields["data"])
         if isinstance(features := fields.get("features"), list):
-            records = [f.get("properties") if isinstance(f, dict) else f for f in features]
+            records = [
+                f.get("properties", f.get("attributes")) if isinstance(f, dict) else f
+                for f in features
+            ]
+            if exceeds_transfer_limit(document):
+                raise Refusal(
+                    Code.CUT_SHORT,
+                    f"holds only the first {len(features):,} records of an ArcGIS query "
+                    "(exceededTransferLimit)",
+                    "Give the query as a `url` in [[sources]], which fetches every page, or export the "
+                    "whole layer as CSV",
+                )
             if next_page_link(document):
                 request.warn(
                     Code.IGNORED_ROWS,
@@ -42,6 +54,12 @@ def read_json(text: str, request: Request) -> Table | None:
         )
     headings = list(dict.fromkeys(key for record in records for key in record))
     return _to_table(headings, (list(map(record.get, headings)) for record in records))
+
+
+def exceeds_transfer_limit(document: dict[str, Any]) -> bool:
+    """Return whether an ArcGIS reply, in GeoJSON or in its own JSON, says that more records follow."""
+    places = (document, document.get("properties"))
+    return any(isinstance(place, dict) and place.get("exceededTransferLimit") for place in places)
 
 
 def next_page_link(document: dict[str, Any]) -> str | None:

@@ -31,6 +31,8 @@ class Reading:
     """`source_part`, `source_row`, the kind's columns, and its derived columns."""
     notices: list[Notice]
     corrected: list[AppliedCorrection]
+    written_stocks: list[str]
+    """The stocks as the file or `values` spells them, before any alias."""
 
 
 def read_file(path: Path, kind: Kind, agencies: Sequence[Agency], request: Request) -> Reading:
@@ -94,13 +96,17 @@ def _join_parts(parts: dict[str, TypedRows], request: Request) -> Reading:
     schema = request.schema
     names = ["source_part", "source_row", *schema.names, *(c.name for c in schema.derived)]
     corrected = [applied for part in parts.values() for applied in part.corrected]
+    written = [
+        s for part in parts.values() for s in part.mapped.text.get("stock", pd.Series()).unique()
+    ]
+    stocks = sorted(set(filter(None, [*written, request.options.values.get("stock")])))
     frames = [
         part.rows.assign(source_part=pd.Categorical([name]).repeat(len(part.rows)))
         for name, part in parts.items()
         if len(part.rows)
     ]
     if not frames and corrected:
-        return Reading(pd.DataFrame(columns=names), request.notices, corrected)
+        return Reading(pd.DataFrame(columns=names), request.notices, corrected, stocks)
     amounts = [name for name in schema.values if schema.column(name).type != "name"]
     may_be_blank = frames and (schema.is_descriptive or corrected)
     if not may_be_blank and all(rows[amounts].isna().all(axis=None) for rows in frames):
@@ -110,4 +116,4 @@ def _join_parts(parts: dict[str, TypedRows], request: Request) -> Reading:
             "If it is a failed download, fetch it again",
         )
     rows = frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
-    return Reading(settle_repeats(rows, parts, request)[names], request.notices, corrected)
+    return Reading(settle_repeats(rows, parts, request)[names], request.notices, corrected, stocks)

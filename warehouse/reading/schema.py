@@ -90,7 +90,11 @@ class Schema:
     within_day: Literal["sum", "mean"] | None = None
     """How rows with different times of one day are combined."""
     outranked_together: tuple[str, ...] = ()
-    """Rows alike in these columns all give way if one does, to a file of higher priority."""
+    """Rows alike in these columns all give way to another file if one does."""
+    breakdown: tuple[str, ...] = ()
+    """The key columns that one file may give in more detail than another, for the same fish."""
+    total: str = ""
+    """The column that adds up over the `breakdown`."""
     setting: str = ""
     """A key of broodline.toml that only this kind's rules read, as `Request.kind_setting`."""
 

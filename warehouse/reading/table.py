@@ -76,6 +76,12 @@ class Table:
         """Return the cells under a heading that the table has. Refuse the file if two such columns differ."""
         return self.cells[self.find(heading)]
 
+    def column_or_blank(self, heading: str) -> pd.Series:
+        """Return the cells under a heading, or blank cells if the table lacks it."""
+        return (
+            self.column(heading) if self.has(heading) else pd.Series("", self.cells.index, object)
+        )
+
     def where(self, wanted: pd.Series) -> "Table":
         """Return the table with only the wanted rows."""
         return self if wanted.all() else replace(self, cells=self.cells[wanted])

@@ -26,7 +26,7 @@ def prune(workspace: Workspace, history: History) -> None:
     keys = {key for release in kept for key in release.cache_keys}
     for name in ("rows", "fits"):
         Cache(workspace, name).keep_only(keys)
-    in_use = {file.sha256 for release in kept for file in release.files}
+    in_use = {file.sha256 for release in kept for file in (*release.files, *release.known.absent)}
     for mark in workspace.folder("archive").glob("*.download"):
         if mark.stem not in in_use and time.time() - mark.stat().st_mtime > history.days * 86400:
             mark.with_suffix("").unlink(missing_ok=True)

@@ -28,7 +28,8 @@ def publish(workspace: Workspace, current: CurrentRelease, run: Run) -> None:
     _swap(draft, workspace.database)
     pointer = {
         "release": current.release.id,
-        "inputs": current.inputs,
+        "inputs": next(iter(current.inputs), None),
+        "other_inputs": current.inputs[1:],
         "rolled_back": current.rolled_back,
     }
     write_whole(workspace.state / "current.json", json.dumps(pointer))

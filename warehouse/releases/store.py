@@ -5,6 +5,7 @@ Readers only ever see the copy, so nothing that they do can harm a release.
 
 import json
 import shutil
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Self
@@ -12,6 +13,7 @@ from typing import Self
 from warehouse import fingerprint
 from warehouse.archive import FileVersion
 from warehouse.errors import BroodlineError
+from warehouse.loading.known import KnownFiles
 from warehouse.notices import Notice, stored_notices
 from warehouse.releases.records import build_record
 from warehouse.version import VERSION
@@ -27,12 +29,14 @@ class Release:
 
     id: str
     created_at: str
-    files: list[FileVersion]
-    """The versions whose rows are in it."""
+    known: KnownFiles
+    """The versions whose rows are in it, and what else the next refresh must remember of the files."""
     notices: list[Notice] = field(default_factory=list)
     cache_keys: list[str] = field(default_factory=list)
     """The cached rows and fits that it was built from, which pruning must keep."""
     last_count_date: str | None = None
+    user_inputs: str | None = None
+    """The fingerprint of the files and settings that it was built from; None before 0.2."""
     sha256: str = ""
     version: str | None = VERSION
     """The version of Broodline that built it; None for one before 0.2."""
@@ -42,8 +46,7 @@ class Release:
         """Return the manifest in a folder, or None if it is missing or damaged."""
         try:
             stored = json.loads((folder / MANIFEST_FILE).read_text(encoding="utf-8"))
-            release = build_record(cls, stored)
-            release.files = list(map(FileVersion.from_json, stored["files"]))
+            release = build_record(cls, stored | {"known": KnownFiles.from_json(stored)})
             release.notices, release.version = stored_notices(stored), stored.get("version")
         except (OSError, ValueError, TypeError, KeyError, AttributeError):
             return None
@@ -51,8 +54,14 @@ class Release:
 
     def write(self, folder: Path) -> None:
         """Write this manifest to release.json in the folder."""
-        stored = asdict(self) | {"files": [version.to_json() for version in self.files]}
+        stored = asdict(self) | self.known.to_json()
+        del stored["known"]
         write_whole(folder / MANIFEST_FILE, json.dumps(stored, indent=1))
+
+    @property
+    def files(self) -> Sequence[FileVersion]:
+        """The versions whose rows are in it."""
+        return self.known.in_use
 
     def folder(self, workspace: Workspace) -> Path:
         return workspace.state / "releases" / self.id
@@ -71,8 +80,8 @@ class CurrentRelease:
     """The release that is published, and for how long it stays."""
 
     release: Release
-    inputs: str | None
-    """The fingerprint of the inputs for which this release stays; None if work is left to do."""
+    inputs: Sequence[str]
+    """The fingerprints of the inputs for which this release stays; empty if work is left to do."""
     rolled_back: bool = False
 
 
@@ -106,11 +115,10 @@ def current_release(workspace: Workspace) -> CurrentRelease | None:
     releases = {release.id: release for release in kept_releases(workspace)}
     try:
         pointer = json.loads((workspace.state / "current.json").read_text(encoding="utf-8"))
-        return CurrentRelease(
-            releases[pointer["release"]], pointer["inputs"], pointer["rolled_back"]
-        )
+        inputs = filter(None, [pointer["inputs"], *pointer.get("other_inputs", [])])
+        return CurrentRelease(releases[pointer["release"]], list(inputs), pointer["rolled_back"])
     except (OSError, ValueError, KeyError, TypeError):
-        return CurrentRelease(releases[max(releases)], None) if releases else None
+        return CurrentRelease(releases[max(releases)], []) if releases else None
 
 
 def keep_release(workspace: Workspace, release: Release, built: Path, settings: bytes) -> None:

@@ -5,31 +5,27 @@ import shlex
 import zoneinfo
 from typing import Annotated, Any, Literal, Self
 
-from cronsim import CronSim, CronSimError
-from pydantic import BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from cronsim import CronSim
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    field_validator,
+    model_validator,
+)
 
 from warehouse.fields import Section, SpeciesList, Texts, WebAddress, YearRange
 from warehouse.settings.covariates import Covariate, FlowModel
+from warehouse.settings.cron import check_cron
 from warehouse.settings.sources import RowRules, Source
 from warehouse.wording import quoted, suggestion
 from warehouse.workspace import FORMAT_VERSION
 
 
 class Schedule(Section):
-    cron: str = "0 2 * * *"
+    cron: Annotated[str, AfterValidator(check_cron)] = "0 2 * * *"
     timezone: str = "UTC"
-
-    @field_validator("cron")
-    @classmethod
-    def _is_cron(cls, cron: str) -> str:
-        try:
-            minute, hour, day, month, weekday = cron.split()
-            next(CronSim(f"{minute} {hour} {day} {month} {weekday}", dt.datetime(2000, 1, 1)))
-        except (CronSimError, StopIteration, ValueError):
-            raise ValueError(
-                f'{quoted(cron)} is not a cron schedule. "0 2 * * *" is 2 a.m. every day.'
-            ) from None
-        return cron
 
     @field_validator("timezone")
     @classmethod
@@ -80,6 +76,7 @@ class Prefect(Section):
 
 class Alerts(Section):
     webhook: WebAddress | None = None
+    format: Literal["slack", "teams", "json"] | None = None
     command: Annotated[list[str], BeforeValidator(_words)] = []
     on: Literal["failure", "problems", "warnings"] = "problems"
     stale_days: Annotated[float, Field(gt=0)] = 3

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from warehouse.agencies import SERVICES
-from warehouse.fields import Section, Species, Text, Texts, WebAddress, YearRange
+from warehouse.fields import Hosts, Section, Species, Text, Texts, WebAddress, YearRange, later_key
 from warehouse.kinds import KINDS
 from warehouse.kinds.cwt_releases import Cwt
 from warehouse.kinds.weir_counts.rules import Season
@@ -69,6 +69,8 @@ class Source(ReadOptions):
     species: Species | None = None
     years: YearRange | None = None
     file: str | None = None
+    statistic: Text | None = later_key(None)
+    redirect_hosts: Hosts = later_key([])
 
     @model_validator(mode="before")
     @classmethod
@@ -96,7 +98,7 @@ class Source(ReadOptions):
         for key in SERVICES[self.service].needs if self.service else ():
             if getattr(self, key) is None:
                 raise ValueError(f"the service {self.service} needs `{key}`.")
-        for key in ("base_url", "station", "parameter", "species", "years", "file"):
+        for key in ("base_url", "station", "parameter", "species", "years", "file", "statistic"):
             if not self.service and getattr(self, key) is not None:
                 raise ValueError(
                     f"`{key}` belongs with `service`. To state a column, use `values = {{ ... }}`."
@@ -104,7 +106,21 @@ class Source(ReadOptions):
         species = SERVICES[self.service].species_codes if self.service else {}
         if species and self.species not in species:
             raise ValueError(f"the service {self.service} has the species {', '.join(species)}.")
+        if self.service and self.statistic and not self.statistic_code:
+            names = ", ".join(SERVICES[self.service].statistic_codes) or "none to choose from"
+            raise ValueError(
+                f"{quoted(self.statistic)} is no statistic of {self.service}, which has {names}."
+            )
         return self
+
+    @property
+    def statistic_code(self) -> str | None:
+        """The service's code for `statistic`, which may be given by name or by code; else None."""
+        codes = SERVICES[self.service].statistic_codes if self.service else {}
+        wanted = (self.statistic or "").lower()
+        return next(
+            (c for name, c in codes.items() if wanted == name or wanted.zfill(len(c)) == c), None
+        )
 
     def read_options(self) -> ReadOptions:
         """Return only the keys that say how to read the files."""

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from warehouse.database import Connection
 from warehouse.names import name_key
+from warehouse.reading.parsers.dates import EARLIEST, LATEST
 from warehouse.settings.schema import Analysis, Settings
 from warehouse.tables import Row, SqlTable, date, number, text, whole
 
@@ -103,7 +104,11 @@ def write_settings(
         _fill_rows("ages", settings.broods.fill_ages)
         + _fill_rows("days", settings.weirs.fill_gaps),
     )
-    years = [year for analysis in settings.analyses.values() for year in analysis.brood_years or ()]
+    years = [
+        min(max(year, EARLIEST), LATEST)
+        for analysis in settings.analyses.values()
+        for year in analysis.brood_years or ()
+    ]
     GENERAL.write(
         connection,
         [
@@ -120,7 +125,7 @@ def write_settings(
 def _analysis_rows(
     settings: Settings, covariates_used: Mapping[str, Collection[str]]
 ) -> Iterator[Row]:
-    """Yield the rows of `settings.analyses`: each analysis's selection, covariates and shared settings.
+    """Yield one row per analysis and setting, in JSON: its selection, covariates and shared settings.
 
     Of the shared settings, only those that differ from their defaults are included.
     """

@@ -89,6 +89,17 @@ select
     cv,
     harvest is null as is_harvest_unknown,
     is_partial,
-    escapement_source
+    escapement_source,
+    -- Published figures are rounded: allow two fish, or one in a thousand.
+    case
+        when least(escapement, harvest, run) < 0 or harvest > run
+            then 'its run is less than its escapement or harvest'
+        when abs(run - escapement - coalesce(harvest, 0)) > greatest(2, run / 1000)
+            then 'its run is not its escapement plus its harvest'
+    end || ' (' || concat_ws(
+        ', ',
+        format('run {:,.0f}', run),
+        case when escapement >= 0 then format('escapement {:,.0f}', escapement) end,
+        case when harvest >= 0 then format('harvest {:,.0f}', harvest) end
+    ) || ')' as problem
 from with_run
-order by stock, species, year

@@ -44,7 +44,11 @@ described as (
 )
 
 select
-    * exclude (region),
+    * exclude (region, min_age, max_age),
+    -- No single file can give such a range, but two can.
+    coalesce(described.min_age > described.max_age, false) as has_crossed_ages,
+    case when not has_crossed_ages then described.min_age end as min_age,
+    case when not has_crossed_ages then described.max_age end as max_age,
     -- Regions that differ only in case get one spelling.
     min(region) over (partition by lower(region)) as region
 from described

@@ -141,7 +141,13 @@ returns_by_age as (
 select
     * exclude (default_recovered),
     released is not null
-    and bool_and(recovered is not null or not in_age_range)
-        over (partition by stock, species, brood_year) as is_complete
+    and bool_and(recovered is not null or not in_age_range) over brood as is_complete,
+    case
+        when sum(recovered order by age) over brood > released
+            then format(
+                'more tagged fish were recovered ({:,.1f}) than released ({:,.0f})',
+                sum(recovered order by age) over brood, released
+            )
+    end as problem
 from returns_by_age
-order by stock, species, brood_year, age
+window brood as (partition by stock, species, brood_year)

@@ -57,6 +57,7 @@ summed_days as (
         sum(count::decimal(28, 8))::double as count,
         'weir_counts' as source
     from days
+    anti join {{ ref('int_negative_seasons') }} using (stock_key, species, life_stage, year)
     group by all
 ),
 

@@ -23,6 +23,6 @@ models:
       - name: is_harvest_unknown
         description: Whether the harvest is unknown, because no harvest, run or harvest rate was given. The run may then be too low.
       - name: is_partial
-        description: Whether the escapement is a weir count that does not yet cover the whole season. Such a year is left out of the broods.
+        description: Whether the escapement is a weir count that does not cover the whole season. Such a year is left out of the broods.
       - name: escapement_source
         description: The input kind that gave the escapement.

@@ -29,6 +29,7 @@ calendar as (
         year,
         unnest(generate_series(min(date), max(date), interval 1 day))::date as date
     from listed
+    anti join {{ ref('int_negative_seasons') }} using (stock_key, species, life_stage, year)
     group by stock_key, species, life_stage, year
 ),
 

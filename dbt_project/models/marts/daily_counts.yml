@@ -34,6 +34,8 @@ unit_tests:
         rows: [{absent_days: no_fish, max_gap_days: 2}]
       - input: source('settings', 'fills')
         rows: [{subject: days, stock_key: a}]
+      - input: ref('int_negative_seasons')
+        rows: []
       - input: ref('stg_weir_counts')
         format: csv
         rows: |

@@ -20,3 +20,5 @@ models:
         description: Whether the value is a model's estimate from the weather, and not a measurement.
       - name: is_extrapolated
         description: Whether the value was reconstructed for conditions outside the gauged range. It is then only a bounded guess.
+      - name: qualifiers
+        description: The agency's doubts about the value, such as `provisional, ice`; NULL if it has none.

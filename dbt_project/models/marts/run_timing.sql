@@ -24,7 +24,8 @@ days as (
     select
         *,
         sum(count) over (season order by date) as passed,
-        sum(count) over season as total
+        sum(count) over season as total,
+        max(date) over season - date as days_to_end
     from {{ ref('daily_counts') }}
     where count is not null
     window season as (partition by stock, species, life_stage, year)
@@ -44,42 +45,83 @@ seasons as (
         min(date) filter (where total > 0 and 20 * passed >= total) as date_05,
         min(date) filter (where total > 0 and 2 * passed >= total) as median_date,
         min(date) filter (where total > 0 and 20 * passed >= 19 * total) as date_95,
-        max(date) as last_date
+        max(date) as last_date,
+        sum(count) filter (where days_to_end < 3) as closing_fish,
+        row_number() over (partition by stock, species, life_stage order by year) as season_number
     from days
     group by stock, species, life_stage, year
 ),
 
--- Compares each season with the earlier ones, to find the day by which 95% has usually passed.
-with_usual_end as (
+-- What is usual for a season comes from those before it, so that later years do not change it. The
+-- first three seasons are compared with the others among the first four.
+usual as (
     select
-        *,
-        year = max(year) over run as is_latest,
-        count(date_95) over earlier as n_earlier,
-        median(dayofyear(date_95)) over earlier as usual_end
+        stock,
+        species,
+        life_stage,
+        seasons.year,
+        median(others.total) as total,
+        median(dayofyear(others.median_date)) as middle,
+        median(dayofyear(others.date_95)) as end_day,
+        median(others.date_95 - others.median_date) as falling_days,
+        median(others.closing_fish / others.total) as closing_share
     from seasons
-    window
-        run as (partition by stock, species, life_stage),
-        earlier as (run order by year rows between unbounded preceding and 1 preceding)
+    inner join seasons as others using (stock, species, life_stage)
+    where
+        others.season_number != seasons.season_number
+        and others.season_number <= greatest(seasons.season_number, 4)
+        and others.total > 0
+    group by all
+    having count(*) >= 2
+),
+
+-- A season that stopped before its usual end was cut short, unless its own counts show that the run
+-- was early and over. Under 100 fish, they cannot show its shape.
+judged as (
+    select
+        seasons.*,
+        seasons.year = max(seasons.year) over (partition by stock, species, life_stage)
+            as is_latest,
+        dayofyear(seasons.last_date) < usual.end_day as stopped_early,
+        seasons.closing_fish >= 5
+        and seasons.closing_fish > greatest(0.03, 2 * usual.closing_share) * seasons.total
+            as was_still_running,
+        seasons.total >= 100 and seasons.last_date - seasons.median_date < 0.75 * usual.falling_days
+            as lacks_its_tail,
+        dayofyear(seasons.last_date) < usual.middle
+        and seasons.total < greatest(100, usual.total / 4) as had_hardly_begun,
+        coalesce(stopped_early and (was_still_running or lacks_its_tail or had_hardly_begun), false)
+            as is_cut_short
+    from seasons
+    left join usual using (stock, species, life_stage, year)
 )
 
 select
-    with_usual_end.* exclude (is_latest, n_earlier, usual_end),
-    with_usual_end.filled_share > 0.5 as is_mostly_filled,
+    stock,
+    species,
+    life_stage,
+    year,
+    judged.total,
+    judged.days_counted,
+    judged.days_filled,
+    judged.filled_share,
+    judged.first_date,
+    judged.date_05,
+    judged.median_date,
+    judged.date_95,
+    judged.last_date,
+    judged.filled_share > 0.5 as is_mostly_filled,
     coalesce(missed.n_days, 0) as days_missed,
-    -- The latest season is partial if it was counted in the last week, or stopped before its usual
-    -- end. With too few seasons to know that end, it is partial for 30 days after its last count.
-    with_usual_end.is_latest and (
-        general.built_on - with_usual_end.last_date between -1 and 7
-        or (
-            with_usual_end.n_earlier >= 3
-            and dayofyear(with_usual_end.last_date) < with_usual_end.usual_end
-        )
-        or (
-            with_usual_end.n_earlier < 3 and with_usual_end.year = year(general.built_on)
-            and general.built_on - with_usual_end.last_date between -1 and 30
-        )
+    -- The latest season may still be going on: for a week after its last count, or for 30 days if
+    -- it has not reached its usual end or there are too few seasons to know that end.
+    judged.is_cut_short or (
+        judged.is_latest and general.built_on - judged.last_date between -1 and case
+            when judged.stopped_early then 30
+            when judged.season_number <= 3 and year = year(general.built_on) then 30
+            else 7
+        end
     ) as is_partial
-from with_usual_end
+from judged
 cross join {{ source('settings', 'general') }} as general
 left join missed using (stock, species, life_stage, year)
 order by all

@@ -25,7 +25,7 @@ models:
       - name: last_date
         description: The last day with a count.
       - name: is_partial
-        description: "Whether this is the latest season and it is unfinished: counting is still going on, or stopped before the date by which 95% has usually passed."
+        description: "Whether the season is unfinished: counting is still going on, or stopped before the run was over."
       - name: days_filled
         description: Days that were not counted, and were filled.
       - name: days_missed

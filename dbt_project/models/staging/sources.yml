@@ -19,3 +19,6 @@ sources:
       - name: covariates
       - name: fills
       - name: general
+  - name: ops
+    tables:
+      - name: files

@@ -1,5 +1,6 @@
 select
     file_id,
+    source_row,
     tag_code_or_release_id as tag_code,
     zero_restored,
     is_kept,

@@ -7,7 +7,8 @@ select
     -- NULL for a value with a full date. Its step is inferred later, from the whole series.
     max(case when month is not null then 'month' when year is not null then 'year' end) as step,
     false as is_reconstructed,
-    false as is_extrapolated
+    false as is_extrapolated,
+    max(qualifiers) as qualifiers
 from {{ source('raw', 'environment') }}
 where status != 'outranked'
 group by series_key, period_start
@@ -20,5 +21,6 @@ select
     unit,
     'day' as step,
     is_reconstructed,
-    is_extrapolated
+    is_extrapolated,
+    null as qualifiers
 from {{ source('raw', 'reconstructed') }}

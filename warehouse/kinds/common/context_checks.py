@@ -188,15 +188,27 @@ def _warn_of_unread_catches(rows: pd.DataFrame, mapped: MappedTable, request: Re
         )
 
 
-def warn_of_future_dates(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
-    """Warn of dates after tomorrow, and of years after this one."""
+def check_future_dates(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Refuse a figure that is dated after tomorrow, or after this year. A row without one gets a warning.
+
+    A run year may be the next, since a winter run is named after the year in which it ends.
+    """
     tomorrow = pd.Timestamp(dt.date.today() + dt.timedelta(days=1))
-    for name, limit in (("date", tomorrow), ("year", tomorrow.year), ("run_year", tomorrow.year)):
-        if name in rows and (ahead := (rows[name] > limit).fillna(False)).any():
-            request.warn(
-                Code.FUTURE_DATE,
-                f"the {name} is in the future in rows {listed(rows['source_row'][ahead])}",
+    year = tomorrow.year
+    limits = {"date": tomorrow, "year": year, "brood_year": year, "run_year": year + 1}
+    for name, limit in limits.items():
+        if name not in rows or not (ahead := (rows[name] > limit).fillna(False)).any():
+            continue
+        if (has_figure := ahead & rows[request.schema.values].notna().any(axis=1)).any():
+            when = str(rows[name][has_figure].iloc[0]).removesuffix(" 00:00:00")
+            remedy = "Correct it. A row for a day or a year that is yet to come must be left blank"
+            raise mapped.refusal(
+                Code.FUTURE_DATE, has_figure, name, f"{when} is in the future", remedy
             )
+        request.warn(
+            Code.FUTURE_DATE,
+            f"the {name} is in the future in rows {listed(rows['source_row'][ahead])}",
+        )
 
 
 def _warn_of_nines(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
@@ -214,6 +226,6 @@ def _warn_of_nines(rows: pd.DataFrame, mapped: MappedTable, request: Request) ->
 
 TABLE_CHECKS = (_check_multiples, _check_mixed_rows, _check_years_of_dates)
 """For every table that people keep by hand."""
-FISH_CHECKS = (_warn_of_unread_catches, warn_of_future_dates, _warn_of_nines)
+FISH_CHECKS = (_warn_of_unread_catches, check_future_dates, _warn_of_nines)
 """For tables of numbers of fish."""
 FISH_TABLE_CHECKS = TABLE_CHECKS + FISH_CHECKS

@@ -39,6 +39,12 @@ KIND = Kind(
             normalise=lambda text: str(parse_month(text) or text),
         ),
         Column("unit", "name", "The value's unit.", "units"),
+        Column(
+            "qualifiers",
+            "name",
+            "The agency's doubts about the value, such as `provisional, ice`.",
+            is_compared=False,
+        ),
     ),
     derived=(
         Column(

@@ -25,6 +25,7 @@ from warehouse.reading.toolkit import (
     column_key,
     is_number,
     pick,
+    quoted,
     quoted_list,
     stack,
 )
@@ -33,6 +34,12 @@ _NOT_A_SERIES = re.compile(
     r"(|x|lat(itude)?(dd)?|lon(g|gitude)?(dd)?|station|stationid|site(no|id)?|id|recordid|index"
     r"|row|unnamed\d*|elevation|altitude|zlev|day|hour|minute|.*(flag|flags|qc|attributes))"
 )
+
+
+_COPY_MARKS = re.compile(
+    r"(?i)^(copy (\(\d\d?\) )?of )+|( ?\(\d\d?\)|[ _-]+\(?copy( ?\d\d?)?\)?)+$"
+)
+"""What a browser or a file manager adds to the name of a second copy."""
 
 
 def name_series(mapped: MappedTable, request: Request) -> MappedTable:
@@ -50,8 +57,21 @@ def name_series(mapped: MappedTable, request: Request) -> MappedTable:
             else mapped
         )
     if quantities is None or (stated and quantities.nunique() == 1):
-        return mapped.assign(series=stated or _file_stem(request.place.part or request.place.file))
+        return mapped.assign(series=stated or _name_after_file(request))
     return mapped.assign(series=f"{stated}_" + quantities if stated else quantities)
+
+
+def _name_after_file(request: Request) -> str:
+    """Return the series' name that a file's name gives. `flow (1).csv` gives flow, with a note."""
+    stem = _file_stem(request.place.part or request.place.file)
+    name = _COPY_MARKS.sub("", stem) or stem
+    if name != stem:
+        request.note(
+            Code.REPAIRED,
+            f"is named like a copy, so it was taken as more of the series {quoted(name)}",
+            'If it is another series, rename the file, or set `values = { series = "..." }`',
+        )
+    return name
 
 
 def _file_stem(file_name: str) -> str:

@@ -56,6 +56,8 @@ KIND = Kind(
     ),
     derived=(STOCK_KEY,),
     key=("stock_key", "species", "date", "life_stage", "origin", "marked"),
+    breakdown=("origin", "marked"),
+    total="count",
     example="Example Creek,sockeye,2020-07-14,312,adult",
     within_day="sum",
     setting="seasons",

@@ -1,0 +1,10 @@
+-- No single file can give such a season, but rows from several can.
+select
+    stock_key,
+    species,
+    life_stage,
+    year(date)::integer as year,
+    sum(count::decimal(28, 8))::double as total
+from {{ ref('stg_weir_counts') }}
+group by all
+having total < 0

@@ -1,0 +1,3 @@
+models:
+  - name: int_tag_returns
+    description: One tagged brood at one age, with the problem if more were recovered than released.

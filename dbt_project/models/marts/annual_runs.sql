@@ -1,0 +1,4 @@
+select * exclude (problem)
+from {{ ref('int_runs') }}
+where problem is null
+order by stock, species, year
