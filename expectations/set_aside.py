@@ -14,13 +14,14 @@ _REMEDIES = {
     "tagged brood": "Correct the numbers, add the brood's missing releases, or exclude its rows "
     "with [[corrections]]",
     "age range": "Correct one of them",
+    "goal": "Correct one of them",
     "series": "Give the files different series names, or one step and unit",
 }
 
 
 @dataclass(frozen=True)
 class SetAside:
-    """One run, season, brood, age range or series that was left out."""
+    """One run, season, brood, age range, goal or series that was left out."""
 
     stock: str | None
     species: str | None

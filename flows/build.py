@@ -31,7 +31,7 @@ from warehouse.releases.history import record_changes
 from warehouse.releases.losses import forbid_great_loss
 from warehouse.releases.publish import write_runs
 from warehouse.releases.runs import FailedCheck, Run, RunStatus
-from warehouse.releases.store import Release, keep_release
+from warehouse.releases.store import Release, keep_release, kept_releases
 from warehouse.results import Fit, FitStatus
 from warehouse.settings.load import expand_variables
 from warehouse.settings.tables import write_settings
@@ -76,11 +76,7 @@ class Build:
         """
         self.progress.step(f"Loading {counted(len({f.label for f in self.inputs.files}), 'file')}")
         previous = self.inputs.previous
-        forgotten = dt.datetime.now(dt.UTC) - dt.timedelta(days=self.settings.history.days)
-        known = (
-            previous.known.forgetting(before=f"{forgotten:%Y-%m-%d}") if previous else KnownFiles()
-        )
-        loader = Loader(self.workspace, self.settings, known, force=self.force)
+        loader = Loader(self.workspace, self.settings, self._known_files(), force=self.force)
         covariates = {
             analysis.name: analysis.options.covariate_names() for analysis in self.analyses
         }
@@ -93,6 +89,15 @@ class Build:
             self.run.notices += loading_problems(self.loaded)
             if previous and not self.force:
                 forbid_great_loss(connection, self.workspace, previous, self.settings)
+
+    def _known_files(self) -> KnownFiles:
+        """Return what the published release remembers, with the files of any that was rolled back."""
+        if not (previous := self.inputs.previous):
+            return KnownFiles()
+        forgotten = dt.datetime.now(dt.UTC) - dt.timedelta(days=self.settings.history.days)
+        known = previous.known.forgetting(before=f"{forgotten:%Y-%m-%d}")
+        later = [release for release in kept_releases(self.workspace) if release.id > previous.id]
+        return replace(known, rolled_back=later[-1].files) if later else known
 
     def reconstruct(self) -> None:
         """Add each series of [flow_models] to `raw.reconstructed`, and its fit to `jobs`."""

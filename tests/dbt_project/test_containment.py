@@ -30,6 +30,7 @@ UNUSUAL_SEASONS = {
     ("Washed at the start", 2015): {"last_day": -25},
     ("Washed first", 2010): {"last_day": 1},
     ("Washed last", 2017): {"last_day": 1},
+    ("Washed but for one fish", 2015): {"last_day": 1},
     ("Given", 2015): {"last_day": 1},
     ("Early", 2015): {"early": 15, "last_day": 25},
     ("Very early", 2015): {"early": 35, "last_day": 25},
@@ -47,10 +48,13 @@ FILES = {
         for year in range(2010, 2018)
     ),
     "inbox/weir_counts/a.csv": COUNTS + "Loss,coho,2020-07-01,50\nLoss,coho,2020-07-02,-9\nOver,coho,2020-07-01,90\n",
-    "inbox/weir_counts/b.csv": COUNTS + "Loss,coho,2020-07-01,1\n",
+    "inbox/weir_counts/b.csv": COUNTS + "Loss,coho,2020-07-01,1\nWashed but for one fish,coho,2015-08-28,1\n",
+    "inbox/brood_tables/b.csv": "stock,species,brood_year,spawners,recruits\nGiven,coho,1990,5,9\nGiven,coho,2015,,\n",
+    "inbox/cwt_returns/a.csv": "stock,species,brood_year,released,recovered,age\nTwice,coho,2010,1000,5,2\n",
+    "inbox/cwt_returns/b.csv": "stock,species,brood_year,released,recovered,age\nTwice,coho,2010,2000,5,3\n",
     "inbox/escapement/runs.csv": RUNS + "Given,coho,2015,12000,,\nOver,coho,2020,,,80\nOver,coho,2021,5,1,6\n",
-    "inbox/stocks/a.csv": "stock,species,min_age,region\nCrossed,coho,5,North\n",
-    "inbox/stocks/b.csv": "stock,species,max_age\nCrossed,coho,4\n",
+    "inbox/stocks/a.csv": "stock,species,min_age,region,goal_lower\nCrossed,coho,5,North,900\n",
+    "inbox/stocks/b.csv": "stock,species,max_age,goal_upper\nCrossed,coho,4,100\n",
     "inbox/environment/a.csv": "series,year,value,unit\nrain,2000,1,mm\nsst,2000,1,\nsound,2000,1,\n",
     "inbox/environment/b.csv": "series,year,month,value,unit\nrain,2001,,1,m\nsst,2000,6,1,\n",
     "inbox/cwt_releases/r.csv": RELEASES + "T,010101,2,2000,2002,H,H1,TAGS,,,,900,\nT,020202,2,2001,2003,H,H1,TAGS,,,,1,\n",
@@ -101,6 +105,8 @@ def test_what_cannot_be_right_is_set_aside_with_its_files_and_rows(connection):
     assert [one.notice.text.replace("inbox/", "") for one in list_set_aside(connection)] == [
         "The age range of Crossed (coho) is set aside: its min_age is above its max_age. "
         "See stocks/a.csv, row 2 and stocks/b.csv, row 2",
+        "The goal of Crossed (coho) is set aside: its goal_lower is above its goal_upper. "
+        "See stocks/a.csv, row 2 and stocks/b.csv, row 2",
         "The 2020 run of Over (coho) is set aside: its run is less than its escapement or harvest "
         "(run 80, escapement 90). See escapement/runs.csv, row 3 and weir_counts/a.csv, row 4",
         "The 2020 season of Loss (coho) is set aside: its adult counts add up to -8. See weir_counts/a.csv, row 3",
@@ -110,6 +116,8 @@ def test_what_cannot_be_right_is_set_aside_with_its_files_and_rows(connection):
         "See environment/a.csv, row 3 and environment/b.csv, row 3",
         "The 2001 tagged brood of TAGS (coho) is set aside: more tagged fish were recovered (6.0) than "
         "released (1). See cwt_releases/r.csv, row 3",
+        "The 2010 tagged brood of Twice (coho) is set aside: its files say that 1,000 and 2,000 were released. "
+        "See cwt_returns/a.csv, row 2 and cwt_returns/b.csv, row 2",
     ]
     kept = """
         select (select list(year) from marts.annual_runs where stock in ('Over', 'Loss')),

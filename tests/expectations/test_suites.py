@@ -61,6 +61,13 @@ BAD_ROWS_SQL = {
     f"200 as total; insert into marts.daily_counts {FOR_STOCK_Z} 'adult' as life_stage, 2008 as year, "
     "100 as count, unnest(['2008-04-20', '2008-08-20']) as date",
     "counts_with_and_without_origin": f"insert into marts.annual_counts {FOR_STOCK_Z} unnest(['wild', null]) as origin",
+    "unknown_origin_in_its_own_file": f"insert into marts.annual_counts {FOR_STOCK_Z} 2000 as year, 'adult' as life_stage, "
+    f"'annual_counts' as source; insert into raw.annual_counts {FOR_STOCK_Z} 2000 as year, 'adult' as life_stage, "
+    "'used' as status, 9 as count, unnest(['a', 'b']) as file_id, unnest(['unknown', 'wild']) as origin",
+    "annual_count_of_one_part": f"insert into marts.annual_counts {FOR_STOCK_Z} 2000 as year, 'adult' as life_stage, "
+    f"'annual_counts' as source, 'hatchery' as origin, 300 as count; insert into marts.run_timing {FOR_STOCK_Z} "
+    "2000 as year, 'adult' as life_stage, 9995 as total",
+    "series_partly_without_unit": "insert into marts.environment by name select 1 as value, unnest(['m', null]) as unit",
     "environment_key": "insert into marts.environment by name select '2000-01-01' as date from range(2)",
     "one_step_and_unit": "insert into marts.environment by name select unnest(['m', 'mm']) as unit",
     "series_repeated": "insert into marts.environment by name select s as series, s as series_key, "
@@ -84,7 +91,9 @@ def connection(marts):
     """Yield an in-memory database with the settings tables and an empty copy of each mart."""
     with duckdb.connect() as connection:
         connection.execute(f"attach {literal(marts / 'warehouse.duckdb')} as built (read_only)")
-        connection.execute("create schema marts; create schema settings")
+        connection.execute("create schema marts; create schema settings; create schema raw")
+        for table in ("raw.annual_counts", "raw.weir_counts"):
+            connection.execute(f"create table memory.{table} as from built.{table} limit 0")
         for table in ("covariates", "general", "flow_models"):
             connection.execute(
                 f"create table memory.settings.{table} as from built.settings.{table}"

@@ -226,3 +226,67 @@ def test_a_rollback_holds_though_its_shell_cannot_see_a_source(
     assert (night(folder).status, loaded(folder)[2001]) == ("unchanged", 600)
     write(tmp_path, {"runs.csv": RUNS.replace("600", "610")})
     assert (night(folder).status, loaded(folder)[2001]) == ("published", 610)
+
+
+def test_a_new_breakdown_replaces_the_old_only_if_it_has_the_same_fish(tmp_path):
+    counts, ages = "inbox/annual_counts/counts.csv", "inbox/ages/ages.csv"
+    before = {"Same": "9", "Fewer": "9", "More": "9"}
+    after = ["Same,w,4", "Same,h,5", "Fewer,w,4", "More,w,4", "More,h,6"]
+    night(write(tmp_path, {
+        counts: "species,year,stage,stock,count\n" + "".join(f"coho,2000,adult,{s},{n}\n" for s, n in before.items()),
+        ages: "stock,species,year,age,value\nAged,coho,2000,4,9\nAlike,coho,2000,4,9\n",
+    }))  # fmt: skip
+    run = night(write(tmp_path, {
+        counts: "species,year,stage,stock,origin,count\n" + "".join(f"coho,2000,adult,{row}\n" for row in after),
+        ages: "stock,species,year,age,value\nAged,coho,2000,1.3,9\nAlike,coho,2000,1.2,1\n",
+    }))  # fmt: skip
+    assert history(
+        tmp_path, run, "revisions", "split_part(key, ' ', 1), change, coalesce(new_value, '')"
+    ) == [
+        ["Aged", "revised", "broken down anew: 100.0% at age 5"],
+        ["Alike", "replaced", ""],
+        ["Fewer", "removed", ""],
+        ["More", "revised", "broken down anew: 10"],
+        ["Same", "replaced", ""],
+    ]
+    assert codes(run) == ["removed_figures"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "code"),
+    [
+        ("z.csv", RUNS[: RUNS.index("X,coho,2002")], "cut_short"),
+        ("2026/final.csv", RUNS.replace("500", "x"), "bad_value"),
+    ],
+)
+def test_a_file_that_is_moved_and_damaged_at_once_keeps_its_last_version(
+    tmp_path, name, content, code
+):
+    night(write(tmp_path, {FINAL: RUNS}))
+    (tmp_path / FINAL).unlink()
+    assert codes(night(write(tmp_path, {FOLDER + name: content}))) == [code]
+    assert loaded(tmp_path) == {2000: 500, 2001: 600, 2002: 1234}
+
+
+def test_a_file_is_cut_short_also_from_a_version_that_was_rolled_back(tmp_path):
+    start = "stock,species,year,escapement\nX,coho,2000,500\n"
+    for text in (start, start + "X,coho,2001,1300\n"):
+        night(write(tmp_path, {FINAL: text}))
+    roll_back(Workspace.at(tmp_path), "previous")
+    for files in ({FINAL: start + "X,coho,2001,13"}, OTHERS):
+        assert (codes(night(write(tmp_path, files))), loaded(tmp_path)) == (
+            ["cut_short"],
+            {2000: 500},
+        )
+
+
+def test_a_deletion_that_lets_a_refused_file_in_is_alerted(tmp_path):
+    night(write(tmp_path, {FINAL: RUNS}))
+    night(write(tmp_path, {PRELIM: RUNS.replace("600", "599")}))
+    (tmp_path / FINAL).unlink()
+    (notice,) = night(tmp_path).notices
+    assert (notice.code, notice.place.file, loaded(tmp_path)[2001]) == (
+        "removed_figures",
+        FINAL,
+        599,
+    )

@@ -45,6 +45,15 @@ def is_cut_from(text, last):
     return lines != last_lines and (last.startswith(text) or lines == last_lines[: len(lines)])
 
 
+def resembles(*texts):
+    shorter, longer = sorted(texts, key=len)
+    return (
+        longer.startswith(shorter)
+        and shorter.strip() != longer.strip()
+        and 2 * len(shorter) >= len(longer)
+    )
+
+
 @dataclass(frozen=True)
 class Accepted:
     name: str
@@ -87,6 +96,14 @@ class Model:
         for old in self.absent:
             if old.name in inbox and old not in known.values():
                 known.setdefault(old.name, old)
+        for old in self.in_use:
+            names = [
+                name
+                for name in sorted(inbox)
+                if name not in known and resembles(inbox[name], old.text)
+            ]
+            if names and old not in known.values():
+                known[names[0]] = old
         return known
 
     def refresh(self, inbox, force):
@@ -242,7 +259,7 @@ class Office:
                 assert any(notice.code in ALERTED_WARNINGS for notice in run.notices)
                 self.tally["figures removed"] += 1
             elif loaded[stock, year] != fish:
-                assert changes and "removed" not in changes, (stock, year, recorded)
+                assert changes and "replaced" not in changes, (stock, year, recorded)
                 self.tally["figures changed"] += 1
             else:
                 assert changes <= {"replaced"}, (stock, year, recorded)

@@ -170,7 +170,7 @@ def test_a_reply_that_lost_its_last_rows_is_cut_short_though_its_stamp_is_new(tm
     ]
     night(with_sources(tmp_path, dart(server.url, YEAR - 1, YEAR - 1)))
     assert "the last one cut short" in night(tmp_path).problems[0]
-    assert codes(night(tmp_path, force=True)) == ["removed_figures"]
+    assert codes(night(tmp_path, force=True)) == ["removed_figures", "cut_short"]
 
 
 @pytest.mark.parametrize(("last", "n_warnings"), [(YEAR - 1, 0), (2100, 1)])

@@ -52,6 +52,7 @@ def load_in_turn(folder, kind, texts):
             [4, 5],
         ),
         ("ages", [TOTAL_AGES, EUROPEAN], [10, 40, 50]),
+        ("ages", [EUROPEAN, f"{AGES}{YEAR},4,0.6\n{YEAR},5,0.4\n"], [10, 40, 50]),
         ("ages", [f"{AGES}{YEAR},4,60\n", f"{AGES}{YEAR},5,40\n"], [40, 60]),
         ("cwt_returns", [f"{TAGS}{YEAR},900,12,\n", f"{TAGS}{YEAR},900,5,2\n{YEAR},900,7,3\n"], [5, 7]),
         ("juvenile_surveys", [f"{SURVEY}{YEAR},A,1,41,\n", f"{SURVEY}{YEAR},A,1,41,2020-07-30\n"], [41]),
@@ -65,10 +66,11 @@ def test_files_that_agree_count_once_and_different_fish_are_added(tmp_path, kind
 @pytest.mark.parametrize(
     ("kind", "texts", "kept", "preferred", "words"),
     [
-        ("weir_counts", [PLAIN, BY_MARK.replace("70", "75")], [100], [30, 75], "count 105 in all here, but 100 in"),
+        ("weir_counts", [PLAIN, BY_MARK.replace("70", "75")], [100], [30, 75], "count 105 here, but 100 in"),
         ("weir_counts", [PLAIN, BY_ORIGIN.format("hatchery", 9)], [100], [9], "put them in one file"),
-        ("ages", [TOTAL_AGES, EUROPEAN.replace("50", "20")], [40, 60], [10, 20, 40], "value 30 in all here, but 60"),
-        ("ages", [EUROPEAN, f"{AGES}{YEAR},4,0.3\n{YEAR},6,0.7\n"], [10, 40, 50], [0.3, 0.7], "value 0.3"),
+        ("ages", [TOTAL_AGES, EUROPEAN.replace("50", "20")], [40, 60], [10, 20, 40], "42.9% at age 4, 57.1% at age 5 here, but 60.0% at age 4"),
+        ("ages", [EUROPEAN, f"{AGES}{YEAR},4,0.3\n{YEAR},6,0.7\n"], [10, 40, 50], [0.3, 0.7], "30.0% at age 4"),
+        ("ages", [TOTAL_AGES, f"{AGES}{YEAR},1.4,12\n"], [40, 60], [12], "100.0% at age 6"),
     ],
 )  # fmt: skip
 def test_a_breakdown_that_disagrees_is_refused_unless_it_has_priority(

@@ -119,6 +119,7 @@ KIND = Kind(
     outranked_together=_SAMPLE,
     breakdown=("age",),
     total="value",
+    is_composition=True,
     example="Example Creek,sockeye,2020,1.3,0.62,run",
     layouts=(_read_ages,),
     rules=(_warn_of_mixed_notations, *TABLE_CHECKS, check_future_dates),

@@ -46,16 +46,17 @@ def _check_run(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> Non
     applies the same rules to figures from several files.
     """
     escapement, harvest, run = rows["escapement"], rows["harvest"], rows["run"]
+    once_corrected = ", with any [[corrections]] applied" if request.corrections else ""
     mapped.forbid(
         (run - escapement - harvest).abs() > (run / 1000).clip(lower=2),
         "run",
-        "is not the row's escapement plus its harvest",
+        f"is not the row's escapement plus its harvest{once_corrected}",
         "Correct one of the three, or leave the run blank",
     )
     mapped.forbid(
         (harvest > run) | (harvest.isna() & (escapement > run + 1)),
         "run",
-        "is less than the row's escapement or harvest",
+        f"is less than the row's escapement or harvest{once_corrected}",
         "Correct one of them, or leave the run blank",
     )
 

@@ -1,13 +1,18 @@
 """What a release remembers of its files, so that the next refresh knows each one again."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from enum import IntEnum, auto
 from functools import cached_property
+from pathlib import PurePosixPath
 from typing import Any, Self
 
 from warehouse.archive import FileVersion
+from warehouse.loading.cut_short import has_first_bytes_only
 from warehouse.loading.discover import InputFile
+from warehouse.workspace import Workspace
+
+_LISTS_OF_VERSIONS = ("in_use", "absent", "rolled_back")
 
 
 class Standing(IntEnum):
@@ -34,44 +39,50 @@ class KnownFiles:
     """The hash of each refused file, by source key."""
     giving_way: Sequence[str] = ()
     """The source keys of the files in use that have rows left out for another's."""
+    rolled_back: Sequence[FileVersion] = ()
+    """Later versions that a rollback set aside. A file that is only their beginning is cut short too."""
 
     def to_json(self) -> dict[str, Any]:
         """Return the keys that release.json stores."""
-        stored = asdict(self) | {"absent": [version.to_json() for version in self.absent]}
-        del stored["in_use"]
-        return {"files": [version.to_json() for version in self.in_use], "other_files": stored}
+        stored = asdict(self) | {
+            name: [version.to_json() for version in getattr(self, name)]
+            for name in _LISTS_OF_VERSIONS
+        }
+        return {"files": stored.pop("in_use"), "other_files": stored}
 
     @classmethod
     def from_json(cls, manifest: Mapping[str, Any]) -> Self:
         """Rebuild the record from release.json. That of version 0.1 has only the files in use."""
-        stored = dict(manifest.get("other_files", {}))
-        stored["absent"] = list(map(FileVersion.from_json, stored.get("absent", [])))
-        return cls(in_use=list(map(FileVersion.from_json, manifest["files"])), **stored)
+        stored = {"in_use": manifest["files"], **manifest.get("other_files", {})}
+        for name in _LISTS_OF_VERSIONS:
+            stored[name] = list(map(FileVersion.from_json, stored.get(name, [])))
+        return cls(**stored)
 
     def held_by(self, missing: InputFile) -> list[FileVersion]:
         """Return the versions in use that came from a source whose file, folder or pattern is missing."""
         place = (missing.source, missing.kind, missing.occurrence)
         return [old for old in self.in_use if (old.source, old.kind, old.occurrence) == place]
 
-    def recognise(self, files: Sequence[InputFile]) -> dict[str, FileVersion]:
+    def recognise(self, files: Sequence[InputFile], workspace: Workspace) -> dict[str, FileVersion]:
         """Return the last accepted version of each file that has one, by the file's source key.
 
-        A file is known by its name, or else by the content of a file that is no longer there. Files
-        in use are matched before absent ones, and no version is matched twice.
+        A file is known by its name, or else by the content of a file that is no longer there, or else
+        by resembling one that has just gone. No version is matched twice.
         """
         held = {old.source_key for file in files if not file.path for old in self.held_by(file)}
         unknown = {file.source_key: file for file in files if file.path}
         found: dict[str, FileVersion] = {}
-        for versions, by_content in (
-            (self.in_use, False),
-            (self.in_use, True),
-            (self.absent, True),
-            (self.absent, False),
-        ):
+        passes: list[tuple[Sequence[FileVersion], Callable[[FileVersion], str | None]]] = [
+            (self.in_use, lambda old: old.source_key),
+            (self.in_use, lambda old: self._find_content(old, unknown)),
+            (self.absent, lambda old: self._find_content(old, unknown)),
+            (self.absent, lambda old: old.source_key),
+            (self.in_use, lambda old: _find_likeness(old, unknown, workspace)),
+        ]
+        for versions, find in passes:
             taken = held | {old.source_key for old in found.values()}
             for old in (old for old in versions if old.source_key not in taken):
-                key = self._find_content(old, unknown) if by_content else old.source_key
-                if key and unknown.pop(key, None):
+                if (key := find(old)) and unknown.pop(key, None):
                     found[key] = old
         return found
 
@@ -119,3 +130,29 @@ class KnownFiles:
         """Return a copy without the files that have been absent since before this time."""
         absent = [old for old in self.absent if self.absent_since[old.source_key] >= before]
         return replace(self, absent=absent)
+
+
+def _find_likeness(
+    old: FileVersion, files: Mapping[str, InputFile], workspace: Workspace
+) -> str | None:
+    """Return the key of a file that seems to be `old`, moved or renamed and changed at once; or None.
+
+    It has the same name in another folder, or one is the beginning of the other and at least half of it.
+    """
+    kept = old.archived_path(workspace)
+    for key, file in files.items():
+        if (
+            file.kind != old.kind
+            or file.is_download
+            or old.is_download
+            or not (file.path and file.sha256)
+        ):
+            continue
+        if PurePosixPath(file.label).name == PurePosixPath(old.label).name:
+            return key
+        for shorter, longer in ((file.path, kept), (kept, file.path)) if kept.exists() else ():
+            if 2 * shorter.stat().st_size >= longer.stat().st_size and has_first_bytes_only(
+                shorter, longer
+            ):
+                return key
+    return None

@@ -14,7 +14,7 @@ from warehouse.loading.overlaps import settle_overlaps
 from warehouse.loading.raw import fill_raw_table
 from warehouse.loading.reconstructed import RECONSTRUCTED
 from warehouse.loading.row_cache import ParsedFile, parse_version
-from warehouse.notices import Code, Notice
+from warehouse.notices import Code, Notice, Place
 from warehouse.ops import FileStatus
 from warehouse.settings.sources import RowRules
 from warehouse.wording import counted
@@ -75,7 +75,7 @@ class Loader:
 
         A refused file's last accepted version is loaded in its place, if there is one.
         """
-        loaded, earlier = self.loaded, self.known.recognise(files)
+        loaded, earlier = self.loaded, self.known.recognise(files, self.workspace)
         chosen: list[_Candidate] = []
         for n_done, file in enumerate(files, 1):
             chosen += self._choose_versions(file, earlier.get(file.source_key))
@@ -88,9 +88,13 @@ class Loader:
         for version in (file.version for file in loaded.files):
             if path := paths.get((version.source_key, version.sha256)):
                 archive_file(self.workspace, version, path)
+        refused = {one.version.source_key: one.version.sha256 for one in loaded.refused}
         loaded.known = KnownFiles(
             in_use=[file.version for file in loaded.files],
-            refused={one.version.source_key: one.version.sha256 for one in loaded.refused},
+            refused=refused,
+            rolled_back=[
+                version for version in self.known.rolled_back if version.source_key in refused
+            ],
             giving_way=list(loaded.giving_way),
         ).with_absent(self.known, [one.earlier for one in chosen if one.earlier], self.started)
         return loaded
@@ -133,8 +137,9 @@ class Loader:
             version, fallbacks = replace(version, accepted_at=earlier.accepted_at), []
         try:
             parsed = parse_version(self.workspace, version, self.rules, file.path)
-            for last, _ in fallbacks:
-                self._refuse_if_cut_short(file, parsed, last)
+            later = [one for one in self.known.rolled_back if one.source_key == file.source_key]
+            for last in [fallback for fallback, _ in fallbacks] + (later if fallbacks else []):
+                self._check_for_cut(file, parsed, last)
         except Refusal as refusal:
             if file.is_one_year and not earlier and refusal.notice.code == Code.NO_DATA:
                 self.loaded.empty.append(version)
@@ -142,30 +147,31 @@ class Loader:
             return self._refuse(version, refusal.notice, fallbacks)
         return [_Candidate(parsed, earlier)]
 
-    def _refuse_if_cut_short(self, file: InputFile, parsed: ParsedFile, last: FileVersion) -> None:
-        """Raise a `Refusal` if the file is only the beginning of its last accepted version.
+    def _check_for_cut(self, file: InputFile, parsed: ParsedFile, last: FileVersion) -> None:
+        """Raise a `Refusal` if the file is only the beginning of `last`. With `force`, add a warning instead.
 
-        A download was judged when it was made, where it is known whether the request had changed.
+        A download is not refused here, but when it is made, where it is known whether the request changed.
         """
-        if self.force or file.is_download or not file.path or file.sha256 == last.sha256:
+        if (file.is_download and not self.force) or not file.path or file.sha256 == last.sha256:
             return
         try:
             before = parse_version(self.workspace, last, self.rules)
         except Refusal:
             return
-        if is_cut_short(
+        if not is_cut_short(
             parsed, before, new_path=file.path, old_path=last.archived_path(self.workspace)
         ):
-            n_lost = before.n_rows - parsed.n_rows
-            lacking = (
-                f"lacks its last {counted(n_lost, 'row')}" if n_lost > 0 else "ends within a row"
+            return
+        n_lost = before.n_rows - parsed.n_rows
+        lacking = f"lacks its last {counted(n_lost, 'row')}" if n_lost > 0 else "ends within a row"
+        text = f"is cut short: it is only the beginning of its last version, and {lacking}"
+        if not self.force:
+            remedy = (
+                "Copy it again. If its end was deleted on purpose, run `broodline refresh --force`"
             )
-            raise Refusal(
-                Code.CUT_SHORT,
-                f"is cut short: it is only the beginning of its last version, and {lacking}",
-                "Copy it again. If its end was deleted on purpose, run `broodline refresh --force`",
-                file=file.label,
-            )
+            raise Refusal(Code.CUT_SHORT, text, remedy, file=file.label)
+        remedy = "It was accepted because of --force"
+        parsed.notices.append(Notice(Code.CUT_SHORT, text, remedy, place=Place(file.label)))
 
     def _refuse(
         self,

@@ -149,13 +149,10 @@ def _settle_breakdowns(connection: Connection, kind: Schema) -> list[_Clash]:
     """Keep one breakdown of the fish that several files give, and return each file's first clash."""
     if not find_rival_breakdowns(connection, kind):
         return []
-    _outrank(connection, kind, "from rivals where not disagrees", alike=kind.key)
-    _outrank(
-        connection, kind, "from rivals where disagrees", alike=kind.outranked_together or kind.key
-    )
+    _outrank(connection, kind, "from rivals", alike=kind.key)
     found = connection.execute(f"""
         select distinct on (ordinal) ordinal, source_row, other_ordinal, other_row, description,
-            '{kind.total}', total::varchar, other_total::varchar, true
+            '{kind.total}', summary, other_summary, true
         from rivals where disagrees and priority >= other_priority
         order by ordinal, source_row""").fetchall()
     return [_Clash(*row) for row in found]
@@ -164,10 +161,10 @@ def _settle_breakdowns(connection: Connection, kind: Schema) -> list[_Clash]:
 def _describe(clash: _Clash, files: Sequence[ParsedFile], severity: Severity) -> Notice:
     """Return the notice of a clash, which names both files and both figures."""
     ours, theirs = ((v or "blank").removesuffix(".0") for v in (clash.value, clash.other_value))
-    in_all, otherwise = (" in all", ", broken down another way") if clash.is_breakdown else ("", "")
+    otherwise = ", which breaks these fish down another way" if clash.is_breakdown else ""
     notice = Notice(
         Code.CONFLICTING_FILES,
-        f"{quoted(clash.key, 120)} has {clash.column} {ours}{in_all} here, but {theirs} in "
+        f"{quoted(clash.key, 120)} has {clash.column} {ours} here, but {theirs} in "
         f"{files[clash.other_position].version.label}, row {clash.other_row}{otherwise}",
         _REMEDY,
         severity,

@@ -48,9 +48,9 @@ def column_list(names: Sequence[str]) -> str:
     return ", ".join(map(identifier, names))
 
 
-def same(names: Sequence[str]) -> str:
-    """Return SQL for whether the rows `a` and `b` are alike in these columns, blanks included."""
-    return " and ".join(f"a.{n} is not distinct from b.{n}" for n in map(identifier, names))
+def same(names: Sequence[str], other: str = "b") -> str:
+    """Return SQL for whether the rows `a` and `other` are alike in these columns, blanks included."""
+    return " and ".join(f"a.{n} is not distinct from {other}.{n}" for n in map(identifier, names))
 
 
 def differs(kind: Schema, name: str, *, blanks_count: bool) -> str:

@@ -20,7 +20,7 @@ def record_loading(connection: Connection, loaded: Loaded, rules: RowRules) -> l
     ops.FILE_NOTES.write(connection, _note_rows(loaded))
     corrections = list(_correction_rows(loaded, rules))
     ops.CORRECTIONS.write(connection, corrections)
-    return [*_file_warnings(loaded), *_needless_corrections(corrections)]
+    return [*_file_warnings(loaded), *_needless_corrections(corrections, loaded)]
 
 
 def _identify(version: FileVersion) -> dict[str, object]:
@@ -111,11 +111,15 @@ def _correction_rows(loaded: Loaded, rules: RowRules) -> Iterator[Row]:
         yield from applied or [declared | {"action": "unmatched"}]
 
 
-def _needless_corrections(rows: list[Row]) -> Iterator[Notice]:
-    """Yield a warning for each correction that matches no row, or sets a cell to the text that it has."""
+def _needless_corrections(rows: list[Row], loaded: Loaded) -> Iterator[Notice]:
+    """Yield a warning for each correction that matches no row, or sets a cell to the text that it has.
+
+    One whose kind has a refused file may match a row of that file, and gets no warning.
+    """
+    in_doubt = {refused.version.kind for refused in loaded.refused}
     for row in rows:
         subject = f"The correction of {row['kind']} {row['key']}"
-        if row["action"] == "unmatched":
+        if row["action"] == "unmatched" and row["kind"] not in in_doubt:
             remedy = "If the source has been put right, delete it from the settings"
             yield Notice(Code.UNMATCHED_SETTING, f"{subject} no longer matches any row", remedy)
         elif row["action"] == "set" and row["old_value"] == row["new_value"]:

@@ -95,6 +95,8 @@ class Schema:
     """The key columns that one file may give in more detail than another, for the same fish."""
     total: str = ""
     """The column that adds up over the `breakdown`."""
+    is_composition: bool = False
+    """Whether only each total age's share of that sum matters."""
     setting: str = ""
     """A key of broodline.toml that only this kind's rules read, as `Request.kind_setting`."""
 

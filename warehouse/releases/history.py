@@ -48,7 +48,9 @@ REVISIONS = SqlTable(
         "key": text("The row's key."),
         "column_name": text("The column."),
         "old_value": text("The value before."),
-        "new_value": text("The value after; NULL if it was blanked or removed."),
+        "new_value": text(
+            "The value after, or the total of its new breakdown; NULL if it was removed."
+        ),
         "change": text(
             "`revised`; `removed`; or `replaced` by another breakdown of the same fish. NULL before 0.2."
         ),
@@ -112,8 +114,9 @@ def record_changes(
         moves.record_estimate_changes(
             connection, stamp, "(select * from results.estimates limit 0)"
         )
+        is_damaged = previous and previous.folder(workspace).exists()
         return Changes(
-            ["This is the first release." if previous is None else "The last release is damaged."]
+            ["The last release is damaged." if is_damaged else "This is the first release."]
         )
     connection.execute(f"attach {literal(previous.database(workspace))} as old (read_only)")
     recent = f"{literal(run.started_at)}::timestamp - interval {days} days"
@@ -210,6 +213,10 @@ def _record_figure_changes(
     lines = []
     for tally in tallies:
         fate = fates.get((tally.kind, tally.path))
+        if tally.change == "removed" or (tally.change, fate) == ("superseded", "removed"):
+            notices.append(_removal_notice(tally, fate))
+        if tally.change == "superseded":
+            continue
         where = f"{tally.path}{'' if fate else ', which is itself unchanged'}"
         lines.append(f"{counted(tally.n_figures, f'{tally.change} value')} in {where}.")
         if tally.change != "replaced":
@@ -218,20 +225,22 @@ def _record_figure_changes(
                 "where run_id = ? and kind = ? and ? in (path, previous_path)",
                 [tally.n_figures, run.run_id, tally.kind, tally.path],
             )
-        if tally.change == "removed":
-            notices.append(_removal_notice(tally, fate))
     return Changes(moves.first_few(lines, "more file"), notices)
 
 
 def _removal_notice(tally: Tally, fate: str | None) -> Notice:
     """Return the warning that figures have left. `fate` is the file's change in `history.files`."""
     what = f"{counted(tally.n_figures, 'figure')} in {counted(tally.n_rows, 'row')}"
-    text = {
-        "removed": f"is no longer loaded, and took {what} with it",
-        "changed": f"has lost {what}",
-    }.get(
-        fate or "", f"has the same content, but other files, names or settings now leave out {what}"
-    )
+    if tally.change == "superseded":
+        text = f"is no longer loaded, so other files have changed {what}"
+    elif fate == "removed":
+        text = f"is no longer loaded, and took {what} with it"
+    elif fate == "changed":
+        text = f"has lost {what}"
+    elif fate == "renamed":
+        text = f"was renamed, and {what} no longer load as they did. A series may be named after its file"
+    else:
+        text = f"is unchanged, but other files or the settings now leave out {what}"
     return Notice(
         Code.REMOVED_FIGURES,
         f"{text}; the first is {quoted(tally.first_key, 120)}",

@@ -44,11 +44,14 @@ described as (
 )
 
 select
-    * exclude (region, min_age, max_age),
+    * exclude (region, min_age, max_age, goal_lower, goal_upper),
     -- No single file can give such a range, but two can.
     coalesce(described.min_age > described.max_age, false) as has_crossed_ages,
     case when not has_crossed_ages then described.min_age end as min_age,
     case when not has_crossed_ages then described.max_age end as max_age,
+    coalesce(described.goal_lower > described.goal_upper, false) as has_crossed_goal,
+    case when not has_crossed_goal then described.goal_lower end as goal_lower,
+    case when not has_crossed_goal then described.goal_upper end as goal_upper,
     -- Regions that differ only in case get one spelling.
     min(region) over (partition by lower(region)) as region
 from described

@@ -35,6 +35,31 @@ recoveries as (
     group by all
 ),
 
+-- What each file says that a brood's release was.
+stated_releases as (
+    select
+        stock_key,
+        species,
+        brood_year,
+        file_id,
+        max(released) as released
+    from {{ source('raw', 'cwt_returns') }}
+    where status != 'outranked'
+    group by all
+),
+
+disputed as (
+    select
+        stock_key,
+        species,
+        brood_year,
+        format('its files say that {:,.0f} and {:,.0f} were released', min(released), max(released))
+            as dispute
+    from stated_releases
+    group by all
+    having min(released) != max(released)
+),
+
 supplied_broods as (
     select
         stock_key,
@@ -72,10 +97,12 @@ broods as (
     select
         all_broods.*,
         stocks.stock,
+        disputed.dispute,
         coalesce(stocks.min_age, least(all_broods.youngest, stocks.max_age)) as min_age,
         coalesce(stocks.max_age, greatest(all_broods.oldest, stocks.min_age)) as max_age
     from all_broods
     inner join stocks using (stock_key, species)
+    left join disputed using (stock_key, species, brood_year)
 ),
 
 observed as (
@@ -124,7 +151,8 @@ returns_by_age as (
         coalesce(observed.recovered_catch, default_recovered) as recovered_catch,
         coalesce(observed.recovered_escapement, default_recovered) as recovered_escapement,
         broods.is_total or ages.age between broods.min_age and broods.max_age as in_age_range,
-        broods.source
+        broods.source,
+        broods.dispute
     from broods
     inner join ages using (stock_key, species, brood_year, source)
     left join observed
@@ -139,10 +167,11 @@ returns_by_age as (
 )
 
 select
-    * exclude (default_recovered),
+    * exclude (default_recovered, dispute),
     released is not null
     and bool_and(recovered is not null or not in_age_range) over brood as is_complete,
     case
+        when dispute is not null then dispute
         when sum(recovered order by age) over brood > released
             then format(
                 'more tagged fish were recovered ({:,.1f}) than released ({:,.0f})',

@@ -1,3 +1,3 @@
 models:
   - name: int_tag_returns
-    description: One tagged brood at one age, with the problem if more were recovered than released.
+    description: One tagged brood at one age, with the problem if its numbers cannot all be right.

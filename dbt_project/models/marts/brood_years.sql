@@ -105,7 +105,20 @@ built as (
             and completeness.brood_year = runs.year
 ),
 
--- A supplied brood replaces the built brood of the same year.
+-- A row of a brood table that is wholly blank says nothing against a built brood.
+chosen as (
+    select supplied.*
+    from supplied
+    anti join built
+        on
+            supplied.stock = built.stock
+            and supplied.species = built.species
+            and supplied.brood_year = built.brood_year
+            and coalesce(supplied.spawners, supplied.recruits) is null
+            and supplied.recruits_at_age is null
+),
+
+-- Any other supplied brood replaces the built brood of the same year.
 combined as (
     select
         *,
@@ -113,11 +126,11 @@ combined as (
         false as has_filled_ages,
         false as is_harvest_unknown,
         'supplied' as source
-    from supplied
+    from chosen
     union all by name
     select built.*
     from built
-    anti join supplied using (stock, species, brood_year)
+    anti join chosen using (stock, species, brood_year)
 )
 
 select

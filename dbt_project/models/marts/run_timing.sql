@@ -20,15 +20,26 @@ missed as (
     group by all
 ),
 
-days as (
+running_totals as (
     select
         *,
         sum(count) over (season order by date) as passed,
         sum(count) over season as total,
-        max(date) over season - date as days_to_end
+        lead(date) over (season order by date) - date as days_to_next_count
     from {{ ref('daily_counts') }}
     where count is not null
     window season as (partition by stock, species, life_stage, year)
+),
+
+-- Counting in effect stopped at a break of over two weeks, if under 2% of the fish came after it.
+days as (
+    select
+        *,
+        min(date) filter (
+            where
+            days_to_next_count is null or (days_to_next_count > 15 and 50 * passed > 49 * total)
+        ) over (partition by stock, species, life_stage, year) as stop_date
+    from running_totals
 ),
 
 seasons as (
@@ -46,7 +57,8 @@ seasons as (
         min(date) filter (where total > 0 and 2 * passed >= total) as median_date,
         min(date) filter (where total > 0 and 20 * passed >= 19 * total) as date_95,
         max(date) as last_date,
-        sum(count) filter (where days_to_end < 3) as closing_fish,
+        max(stop_date) as stop_date,
+        sum(count) filter (where stop_date - date between 0 and 2) as closing_fish,
         row_number() over (partition by stock, species, life_stage order by year) as season_number
     from days
     group by stock, species, life_stage, year
@@ -82,13 +94,13 @@ judged as (
         seasons.*,
         seasons.year = max(seasons.year) over (partition by stock, species, life_stage)
             as is_latest,
-        dayofyear(seasons.last_date) < usual.end_day as stopped_early,
+        dayofyear(seasons.stop_date) < usual.end_day as stopped_early,
         seasons.closing_fish >= 5
         and seasons.closing_fish > greatest(0.03, 2 * usual.closing_share) * seasons.total
             as was_still_running,
-        seasons.total >= 100 and seasons.last_date - seasons.median_date < 0.75 * usual.falling_days
+        seasons.total >= 100 and seasons.stop_date - seasons.median_date < 0.75 * usual.falling_days
             as lacks_its_tail,
-        dayofyear(seasons.last_date) < usual.middle
+        dayofyear(seasons.stop_date) < usual.middle
         and seasons.total < greatest(100, usual.total / 4) as had_hardly_begun,
         coalesce(stopped_early and (was_still_running or lacks_its_tail or had_hardly_begun), false)
             as is_cut_short

@@ -111,6 +111,17 @@ raw_rows as (
     where stocks.has_crossed_ages and coalesce(given.min_age, given.max_age) is not null
     union all by name
     select
+        'goal' as subject,
+        stocks.stock,
+        species,
+        'its goal_lower is above its goal_upper' as problem,
+        given.file_id,
+        given.source_row
+    from stocks
+    inner join {{ source('raw', 'stocks') }} as given using (stock_key, species)
+    where stocks.has_crossed_goal and coalesce(given.goal_lower, given.goal_upper) is not null
+    union all by name
+    select
         'series' as subject,
         series.series,
         series.problem,

@@ -3,7 +3,7 @@ models:
     description: One file behind figures that cannot all be right, and that are left out of the other marts.
     columns:
       - name: subject
-        description: "What was left out: a `run`, a `season` of daily counts, a `tagged brood`, an `age range` or a `series`."
+        description: "What was left out: a `run`, a `season` of daily counts, a `tagged brood`, an `age range`, a `goal` or a `series`."
       - name: stock
         description: The stock, as the user spells it; NULL for a series.
       - name: species
