@@ -9,8 +9,17 @@ from reports.blocks import TableBlock, TextStyle
 from reports.page import draw, source
 from reports.results import query_frame
 from warehouse.database import Connection
+from warehouse.notices import Code
 from warehouse.releases.runs import FailedCheck, RunStatus
 
+MAX_WARNINGS = 20
+_NOT_FROM_CHECKS = (
+    Code.REMOVED_FIGURES,
+    Code.UNMATCHED_SETTING,
+    Code.STALE,
+    Code.NOTHING_FITTED,
+    Code.FAILED_ALERT,
+)
 _RECORD_QUERIES = {
     "Notes from reading the files": "select path, is_warning, note from ops.file_notes order by 2 desc, 1",
     "Corrections": "select * from ops.corrections",
@@ -57,6 +66,11 @@ def show_health() -> None:
         draw.show_text("Refused files, figures left out and failed fits", TextStyle.HEADING)
     for problem in health.problems:
         draw.show_text(problem, TextStyle.PROBLEM)
+    if warnings := health.warnings_with(_NOT_FROM_CHECKS):
+        draw.show_text("Removed figures, settings and sources", TextStyle.HEADING)
+        draw.show_text("\n".join(warnings[:MAX_WARNINGS]), TextStyle.CAVEAT)
+        if warnings[MAX_WARNINGS:]:
+            draw.show_text(f"And {len(warnings) - MAX_WARNINGS:,} more: see `broodline status`.")
     checks = source.query("select * from ops.checks")
     draw.show_text("Checks", TextStyle.HEADING)
     draw.show_text(f"{checks['passed'].sum()} of {len(checks)} checks passed on this release.")

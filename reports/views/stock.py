@@ -138,7 +138,7 @@ def _build_run_blocks(runs: pd.DataFrame, stock_row: pd.Series) -> Iterator[Bloc
         var_name="part",
         value_name="fish",
     )
-    parts.loc[parts["is_partial"] & (parts["part"] == "escapement"), "part"] = "so far"
+    parts.loc[parts["is_partial"] & (parts["part"] == "escapement"), "part"] = "partial count"
     parts = parts.sort_values("part", kind="stable")
     plot = Plot(Axis("Return year", AxisKind.YEAR), FISH_AXIS)
     goals = [plot.reference_line(y=end) for end in stock_row[["goal_lower", "goal_upper"]].dropna()]

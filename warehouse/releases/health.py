@@ -1,6 +1,7 @@
 """How far the published figures can be relied on now, for the page, `status` and the alerts."""
 
 import datetime as dt
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from warehouse.errors import BroodlineError
@@ -50,6 +51,10 @@ class ReleaseHealth:
     def warnings(self) -> list[str]:
         """The warnings that concern the published figures."""
         return warning_texts(self._standing_notices())
+
+    def warnings_with(self, codes: Collection[Code]) -> list[str]:
+        """Return those of the `warnings` that have one of these codes."""
+        return warning_texts(notice for notice in self._standing_notices() if notice.code in codes)
 
     def _standing_notices(self) -> list[Notice]:
         """Return the last run's notices if it succeeded, or else its problems and the release's own notices.
