@@ -160,6 +160,11 @@ def test_sql_only_reads_the_release(small, tmp_path):
     )
 
 
+def test_sql_starts_without_the_reader():
+    program = "import sys, broodline.commands.sql; sys.exit('pandas' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
 def test_read_needs_no_workspace(tmp_path):
     path = write(tmp_path, {"x.csv": "Yr;Esc\n2000;1 234\n"}) / "x.csv"
     arguments = ["read", path, "--kind", "escapement", "--set", "stock=Karluk"]

@@ -12,6 +12,7 @@ from warehouse.loading.discover import InputFile
 from warehouse.loading.known import KnownFiles
 from warehouse.loading.overlaps import settle_overlaps
 from warehouse.loading.raw import fill_raw_table
+from warehouse.loading.recognition import held_by, recognise
 from warehouse.loading.reconstructed import RECONSTRUCTED
 from warehouse.loading.row_cache import ParsedFile, parse_version
 from warehouse.notices import Code, Notice, Place
@@ -75,7 +76,7 @@ class Loader:
 
         A refused file's last accepted version is loaded in its place, if there is one.
         """
-        loaded, earlier = self.loaded, self.known.recognise(files, self.workspace)
+        loaded, earlier = self.loaded, recognise(self.known, files, self.workspace)
         chosen: list[_Candidate] = []
         for n_done, file in enumerate(files, 1):
             chosen += self._choose_versions(file, earlier.get(file.source_key))
@@ -128,7 +129,7 @@ class Loader:
         """
         version = file.version(accepted_at=self.started)
         if file.problem and not file.path:
-            held = [(old, old) for old in self.known.held_by(file)]
+            held = [(old, old) for old in held_by(self.known, file)]
             return self._refuse(version, file.problem, held, FileStatus.MISSING)
         fallbacks = [(_under_name_of(version, earlier), earlier)] if earlier else []
         if file.problem:
