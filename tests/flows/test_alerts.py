@@ -74,6 +74,7 @@ def test_teams_is_known_by_its_address(host, format):
         (404, 1, "failed: the server answered 404"),
     ],
 )
+@pytest.mark.slow
 def test_the_alert_command_says_what_each_receiver_answered(
     tmp_path, server, status, exit_code, words
 ):
@@ -90,6 +91,7 @@ def test_the_alert_command_says_what_each_receiver_answered(
     assert json.loads(server.requests[0].body)["event"] == "test"
 
 
+@pytest.mark.slow
 def test_the_alert_command_needs_a_receiver(tmp_path):
     assert (
         "names nobody"
@@ -97,6 +99,7 @@ def test_the_alert_command_needs_a_receiver(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_workspace_that_cannot_be_written_still_alerts(tmp_path, server):
     # A file in the folder's place stops even a user who may write anywhere.
     write(tmp_path, {"broodline.toml": f'[alerts]\nwebhook = "{server.url}"', ".broodline": ""})

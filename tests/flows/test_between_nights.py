@@ -11,6 +11,8 @@ from tests.flows.nights import codes, night
 from tests.support import frame, write
 from warehouse.workspace import Workspace
 
+pytestmark = pytest.mark.slow
+
 HEAD = "stock,species,year,escapement,harvest\n"
 FOLDER = "inbox/escapement/"
 FINAL, PRELIM = FOLDER + "final.csv", FOLDER + "a_prelim.csv"

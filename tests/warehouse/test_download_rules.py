@@ -15,6 +15,8 @@ from warehouse.errors import Refusal, SettingsError
 from warehouse.settings.load import parse_settings
 from warehouse.workspace import Workspace
 
+pytestmark = pytest.mark.slow
+
 YEAR = dt.date.today().year
 DART = "Project,Date,Chin\n{}Notes:\nGenerated {} PST. DART Adult Passage Daily Counts.\n"
 

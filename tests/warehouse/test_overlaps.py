@@ -4,6 +4,8 @@ import pytest
 
 from tests.support import frame, load, write
 
+pytestmark = pytest.mark.slow
+
 DAY, YEAR = "X,coho,2020-07-01", "X,coho,2020"
 PLAIN = f"stock,species,date,count\n{DAY},100\n"
 BY_MARK = f"stock,species,date,clipped,count\n{DAY},yes,30\n{DAY},no,70\n"
