@@ -136,7 +136,12 @@ def read(
         Pairs, typer.Option("--set", metavar="COLUMN=VALUE", help="What the file leaves unsaid.")
     ] = None,
     columns: Annotated[
-        Pairs, typer.Option("--column", metavar="OURS=THEIRS", help="A column's heading.")
+        Pairs,
+        typer.Option(
+            "--column",
+            metavar="OURS=THEIRS",
+            help="A column's heading. Repeat it to add columns up.",
+        ),
     ] = None,
     keep: Annotated[Pairs, typer.Option(metavar="THEIRS=VALUE", help="The rows to take.")] = None,
     options: Annotated[

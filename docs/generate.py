@@ -3,8 +3,10 @@
 import importlib
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from enum import Enum
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -46,23 +48,30 @@ def _help(parameter: Any) -> str:
 
 
 def kinds() -> Iterator[str]:
+    """Describe the columns that many kinds have alike once, and then each kind's own."""
     from warehouse.kinds import KINDS
 
-    for kind in KINDS.values():
-        yield f"### `{kind.name}`\n\n{kind.row}. Its key is {', '.join(kind.given_key)}.\n"
-        yield table(
-            "column meaning synonyms",
-            (
-                (
-                    f"**`{c.name}`**" if c.required else f"`{c.name}`",
-                    c.description
-                    + (f" One of {', '.join(c.choices)}." if c.choices else "")
-                    + (f" Default: {c.default}." if c.default else ""),
-                    ", ".join(c.synonyms.replace("|", "").split()),
-                )
-                for c in kind.columns
-            ),
+    def describe(column: Any) -> tuple[str, str, str]:
+        return (
+            f"**`{column.name}`**" if column.required else f"`{column.name}`",
+            column.description
+            + (f" One of {', '.join(column.choices)}." if column.choices else "")
+            + (f" Default: {column.default}." if column.default else ""),
+            ", ".join(column.synonyms.replace("|", "").split()),
         )
+
+    rows = {kind.name: list(map(describe, kind.columns)) for kind in KINDS.values()}
+    shared = [row for row, n in Counter(chain(*rows.values())).items() if n > 3]
+    yield "### Shared columns\n"
+    yield table("column meaning synonyms", shared)
+    for kind in KINDS.values():
+        names = ", ".join(row[0] for row in rows[kind.name] if row in shared)
+        yield (
+            f"### `{kind.name}`\n\n{kind.row}. Its key is {', '.join(kind.given_key)}."
+            + f" Of the shared columns, it has {names}." * bool(names)
+            + "\n"
+        )
+        yield table("column meaning synonyms", (r for r in rows[kind.name] if r not in shared))
 
 
 def options(model: str) -> Iterator[str]:

@@ -206,6 +206,36 @@ SUITES = (
             ),
         ),
     ),
+    Suite(
+        name="jacks",
+        table="returns_at_age",
+        key=("stock", "species"),
+        checks=(
+            Check(
+                name="age_3_may_be_jacks",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_null("age_3_taken_as"),
+                problem="The run has no jacks, and the ages do not say whether fish of age 3 are jacks",
+                remedy="In the stocks file, set `min_age` to 4 if they are jacks, or to 3 if not",
+                shown_columns=("age_3_taken_as",),
+            ),
+        ),
+    ),
+    Suite(
+        name="seasons",
+        table="run_timing",
+        key=("stock", "species", "life_stage"),
+        checks=(
+            Check(
+                name="run_spans_seasons",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_null("season_start"),
+                problem="A run spans New Year or its season's start, so each total has parts of two runs",
+                remedy="Set `season_start` in the stocks file to a day between runs, as shown",
+                shown_columns=("season_start",),
+            ),
+        ),
+    ),
     _build_suite_with_key_check(
         table="run_timing",
         key=("stock", "species", "life_stage", "year"),
@@ -396,6 +426,14 @@ SUITES = (
                 shown_columns=("released", "recovered_so_far"),
             ),
             Check(
+                name="tagged_brood_unusable",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_null("flag"),
+                problem="A tagged brood's recoveries do not show its survival, so it is left out of the fits",
+                remedy="To use its other groups, exclude the release of that one with [[corrections]]",
+                shown_columns=("flag",),
+            ),
+            Check(
                 name="mixed_ocean_entry",
                 severity=CheckSeverity.WARNING,
                 expectation=_expect_between("ocean_entry_share", minimum=0.999),
@@ -453,6 +491,14 @@ SUITES = (
                     "in it count as zero"
                 ),
                 remedy="Load that year's recoveries",
+            ),
+            Check(
+                name="run_year_partial",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_null("awaited"),
+                problem="Agencies have yet to report the latest run year, so its returns are too low",
+                remedy="Set `last_whole_year` under [cwt], and later years count as unknown",
+                shown_columns=("awaited", "last_whole_year"),
             ),
         ),
     ),

@@ -45,7 +45,7 @@ order by runs.stock, runs.year;
 select
     stock,
     life_stage,
-    regr_slope(dayofyear(median_date), year) * 10 as days_later_a_decade
+    regr_slope(median_date - make_date(year, 1, 1), year) * 10 as days_later_a_decade
 from marts.run_timing
 where not is_partial
 group by stock, species, life_stage;

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import textwrap
+import tomllib
 from pathlib import Path
 
 from flows.dbt import prestart_dbt
@@ -105,6 +106,13 @@ def read(folder, content, kind, *, name="file.csv", rules=None, **options):
     return read_source(
         path, ReadOptions(kind=kind, **options), RowRules(**(rules or {})), path.name
     )
+
+
+def apply_entry(path, refusal):
+    """Read a file with the [[sources]] entry that its refusal prints."""
+    (entry,) = tomllib.loads(refusal.notice.entry)["sources"]
+    assert entry.pop("path") == path.name
+    return read(None, path, **entry)
 
 
 def warnings_of(reading):

@@ -80,7 +80,7 @@ def test_the_python_examples_run(moved):
 def test_the_recipe_for_an_agency_reads_its_sample(tmp_path, monkeypatch):
     (_, code), (_, sample) = blocks(DOCS / "architecture.md", "python", "text")[:2]
     (sample,) = tomllib.loads(sample).values()
-    with pytest.raises(Refusal, match="has no stock or date or count column"):
+    with pytest.raises(Refusal, match="has no stock column"):
         read(tmp_path, sample["text"], sample["kind"])
     module = {}
     exec(code, module)

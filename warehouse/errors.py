@@ -18,6 +18,7 @@ class Refusal(BroodlineError):
 
     Attributes:
         notice: What is wrong, where, and what to do.
+        settings: The keys of [[sources]] that are likeliest to put it right; empty if none would.
     """
 
     exit_code = 3
@@ -25,6 +26,7 @@ class Refusal(BroodlineError):
     def __init__(self, code: Code, problem: str, remedy: str, **place: Any) -> None:
         super().__init__(code, problem, remedy)
         self.notice = Notice(code, problem, remedy, Severity.REFUSAL, Place(**place))
+        self.settings: dict[str, Any] = {}
 
     def __str__(self) -> str:
         return str(self.notice)
@@ -32,4 +34,9 @@ class Refusal(BroodlineError):
     def at(self, **place: Any) -> Self:
         """Add to the place in the message, such as the file's name, and return this error."""
         self.notice = self.notice.at(**place)
+        return self
+
+    def offering(self, settings: dict[str, Any]) -> Self:
+        """Set the settings that are likeliest to put it right, and return this error."""
+        self.settings = settings
         return self

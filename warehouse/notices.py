@@ -21,6 +21,7 @@ class Code(StrEnum):
     UNCLEAR_LAYOUT = auto()
     MISSING_COLUMN = auto()
     UNCLEAR_COLUMN = auto()
+    GUESSED_COLUMN = auto()
     IGNORED_COLUMNS = auto()
     IGNORED_ROWS = auto()
     BAD_VALUE = auto()
@@ -29,6 +30,7 @@ class Code(StrEnum):
     UNCLEAR_NOTATION = auto()
     UNITS = auto()
     MIXED_ROWS = auto()
+    SEVERAL_RUNS = auto()
     CUMULATIVE_COUNTS = auto()
     UNFINISHED_BROODS = auto()
     FUTURE_DATE = auto()
@@ -59,6 +61,7 @@ MEANINGS = {
     Code.UNCLEAR_LAYOUT: "It is not clear which sheet, row or cell holds what.",
     Code.MISSING_COLUMN: "A required column was not found.",
     Code.UNCLEAR_COLUMN: "A column could mean more than one thing.",
+    Code.GUESSED_COLUMN: "A column was known by its words or its contents, and not by an exact heading.",
     Code.IGNORED_COLUMNS: "Columns were left unread.",
     Code.IGNORED_ROWS: "Rows, sheets or pages were left out.",
     Code.BAD_VALUE: "A cell cannot be read, or its value is impossible.",
@@ -67,6 +70,7 @@ MEANINGS = {
     Code.UNCLEAR_NOTATION: "Numbers, dates, years or ages could be read in more than one way.",
     Code.UNITS: "A unit or multiple was converted, or is not known.",
     Code.MIXED_ROWS: "Rows of different things would load as one stock or series.",
+    Code.SEVERAL_RUNS: "A stock has several runs, such as spring and fall, which are kept apart.",
     Code.CUMULATIVE_COUNTS: "Daily counts are, or may be, running totals.",
     Code.UNFINISHED_BROODS: "Broods have ages that are yet to return.",
     Code.FUTURE_DATE: "A date or year is in the future.",
@@ -125,6 +129,7 @@ class Notice:
         remedy: What to do about it; empty if there is nothing to do.
         severity: Whether it is a note, a warning, a refused file or another failure.
         place: The file, row and column, as far as they apply.
+        entry: For a refused file, a [[sources]] entry that reads it, as TOML; empty if there is none.
     """
 
     code: Code
@@ -132,9 +137,11 @@ class Notice:
     remedy: str = ""
     severity: Severity = Severity.WARNING
     place: Place = Place()
+    entry: str = ""
 
     def __str__(self) -> str:
-        return ": ".join(filter(None, [str(self.place), _as_sentences(self.text, self.remedy)]))
+        message = ": ".join(filter(None, [str(self.place), _as_sentences(self.text, self.remedy)]))
+        return f"{message}\n\n{self.entry}\n" if self.entry else message
 
     @property
     def message(self) -> str:
@@ -163,6 +170,7 @@ class Notice:
             remedy=stored["remedy"],
             severity=Severity(stored["severity"]),
             place=Place(**stored["place"]),
+            entry=stored.get("entry", ""),
         )
 
 

@@ -20,6 +20,8 @@ class Service:
     station_prefix: str = ""
     """What the user may write before a station's id, and the path does not want."""
     species_codes: Mapping[str, int] = field(default_factory=dict)
+    run_codes: Mapping[tuple[str, str], int] = field(default_factory=dict)
+    """The codes that replace those of `species_codes`, by species and run timing."""
     statistic_codes: Mapping[str, str] = field(default_factory=dict)
     """The code of each `statistic` that a source may choose."""
     parameter_fields: Callable[[str | None], Mapping[str, str]] = lambda _: {}

@@ -6,10 +6,10 @@ from functools import lru_cache
 
 # Whole-cell codes: the PSC's numbers, ADF&G's numbers, and agencies' abbreviations.
 _CODES = {
-    "chinook": "1 410 ck cn chin chnk chk",
+    "chinook": "1 410 411 412 ck cn chin chnk chk",
     "coho": "2 430 co",
     "steelhead": "3 540 sh sthd stlhd",
-    "sockeye": "4 420 sk sx sock sel ser",
+    "sockeye": "4 420 421 422 sk sx sock sel ser",
     "chum": "5 450 cm",
     "pink": "6 440 pk pko pke",
     "masu": "7",
@@ -37,7 +37,7 @@ _WORDS = {
 # humpback whitefish is no pink salmon.
 _QUALIFIERS = re.compile(
     r"salmon|trout|oncorhynchus|salmo|salvelinus|o|mykiss|general|pacific|american|coastal"
-    r"|odd|even|year|line|spring|summer|fall|winter|early|late|run|lake|river|type|stream|ocean"
+    r"|odd|even|year|line|spring|summer|fall|autumn|winter|early|middle|late|run|lake|river|type|stream|ocean"
 )
 _BY_CODE = {code: name for name, codes in _CODES.items() for code in codes.split()}
 _BY_WORD = {word: name for name, words in _WORDS.items() for word in words.split()}

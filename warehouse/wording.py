@@ -1,7 +1,9 @@
 """Pieces of the messages that users read."""
 
 import difflib
-from collections.abc import Iterable
+import json
+import re
+from collections.abc import Iterable, Mapping
 
 
 def printable(text: str) -> str:
@@ -43,3 +45,24 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     if near:
         return f"Did you mean {quoted(spellings[near[0]])}?"
     return f"Choose from: {listed(known, 24)}." if known else "There are none to choose from."
+
+
+def as_toml(value: object) -> str:
+    """Return a text, number, list or table as TOML, on one line."""
+    if isinstance(value, Mapping):
+        pairs = (
+            f"{key if re.fullmatch(r'[A-Za-z_][A-Za-z0-9_]*', key) else as_toml(key)} = {as_toml(item)}"
+            for key, item in value.items()
+        )
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(as_toml, value))}]"
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    text = json.dumps(value, ensure_ascii=False)
+    return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in text)
+
+
+def as_setting(**settings: object) -> str:
+    """Return settings as a remedy shows them: `missing = { count = [9999] }`, in backticks."""
+    return " and ".join(f"`{key} = {as_toml(value)}`" for key, value in settings.items())

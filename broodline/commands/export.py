@@ -13,7 +13,7 @@ from warehouse.errors import BroodlineError
 from warehouse.names import name_key
 from warehouse.releases.published import connect_to_release
 from warehouse.species import known_species
-from warehouse.wording import listed, quoted, suggestion
+from warehouse.wording import listed, quoted, quoted_list, suggestion
 from warehouse.workspace import Workspace
 
 
@@ -95,6 +95,9 @@ def _resolve_names(
             for s in stocks
             if name_key(s[0]) == name_key(stock) and wanted.get("species", s[1]) == s[1]
         ]
+        if runs := stock_view.list_runs(connection, stock, wanted.get("species", "")):
+            names = quoted_list(run["stock"] for run in runs)
+            raise BroodlineError(f"{quoted(stock)} has several runs. Choose one of {names}.")
         if not found:
             raise BroodlineError(
                 f"There is no such stock as {quoted(stock)}. {suggestion(stock, (s[0] for s in stocks))}"

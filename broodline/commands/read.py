@@ -13,6 +13,7 @@ from warehouse.kinds import KINDS
 from warehouse.loading.discover import discover_files
 from warehouse.loading.read import read_source
 from warehouse.notices import Notice
+from warehouse.reading.options import merge
 from warehouse.settings.load import load_settings, validate
 from warehouse.settings.sources import ReadOptions, RowRules
 from warehouse.wording import printable, quoted
@@ -31,7 +32,7 @@ def read_rows(
     for key, value in options.items():
         is_table = isinstance(value, Mapping) and isinstance(stated.get(key), dict)
         stated[key] = stated[key] | value if is_table else value
-    return _read(file, stated, rules)
+    return _read(file, stated, rules, workspace)
 
 
 def print_rows(
@@ -51,16 +52,28 @@ def print_rows(
         file, kind, workspace if workspace.settings_file.exists() else None
     )
     for table, pairs in tables.items():
+        given: dict[str, list[str]] = {}
         for name, value in map(_split_pair, pairs or []):
+            given.setdefault(name, []).append(value)
+        for name, values in given.items():
             entries = stated.setdefault(table, {})
-            entries[name] = [*entries.get(name, []), value] if table == "keep" else value
+            if table == "keep":
+                entries[name] = [*entries.get(name, []), *values]
+            elif table == "values" and len(set(values)) > 1:
+                raise BroodlineError(f"--set gives {quoted(name)} several values. Keep one.")
+            else:
+                entries[name] = values[0] if len(set(values)) == 1 else values
     for name, value in map(_split_pair, options):
-        table, _, key = name.partition(".")
-        if key:
-            stated.setdefault(table, {})[key] = _toml_or_text(value)
-        else:
-            stated[name] = _toml_or_text(value)
-    rows, notices = _read(file, stated, rules)
+        setting = _toml_or_text(value)
+        table, *keys = name.split(".", 2 if name.startswith("recode.") else 1)
+        for key in reversed(keys):
+            setting = {key: setting}
+        stated = (
+            merge(stated, {table: setting})
+            if isinstance(setting, dict)
+            else stated | {table: setting}
+        )
+    rows, notices = _read(file, stated, rules, workspace)
     for notice in notices:
         print(printable(f"{notice.severity.capitalize()}: {notice.message}."), file=sys.stderr)
     for name in rows.select_dtypes("boolean"):
@@ -69,11 +82,14 @@ def print_rows(
 
 
 def _read(
-    file: Path, stated: Mapping[str, Any], rules: RowRules
+    file: Path, stated: Mapping[str, Any], rules: RowRules, workspace: Workspace | None
 ) -> tuple[pd.DataFrame, list[Notice]]:
     """Check the stated options, read the file, and return its rows in the kind's columns, and its notices."""
     options = validate(ReadOptions, stated, origin="The options")
-    reading = read_source(file, options, rules, name=str(file))
+    path = file.absolute()
+    if workspace and workspace.settings_file.exists() and path.is_relative_to(workspace.root):
+        path = path.relative_to(workspace.root)
+    reading = read_source(file, options, rules, str(file), path_in_settings=path.as_posix())
     return reading.rows[KINDS[options.kind].names], reading.notices
 
 

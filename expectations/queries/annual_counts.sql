@@ -23,10 +23,15 @@ given as (
     from raw.annual_counts
     union all by name
     select
-        *,
-        year(date) as year,
+        daily.*,
+        coalesce(seasons.year, year(daily.date)) as year,
         'weir_counts' as source
-    from raw.weir_counts
+    from raw.weir_counts as daily
+    left join marts.daily_counts as seasons
+        on
+            lower(daily.stock) = lower(seasons.stock) and daily.species = seasons.species
+            and daily.life_stage = seasons.life_stage and daily.date = seasons.date
+    where daily.origin is not null
 ),
 
 by_file as (

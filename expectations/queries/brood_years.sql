@@ -4,7 +4,7 @@ with returned as (
         stock,
         species,
         brood_year,
-        sum(fish) as fish_at_age
+        sum(natural_fish) as fish_at_age
     from marts.returns_at_age
     group by all
 )

@@ -7,5 +7,6 @@ select
     recovered_so_far,
     recovered_so_far - released as excess,
     ocean_entry_year,
-    ocean_entry_share
+    ocean_entry_share,
+    flag
 from marts.cwt_broods

@@ -77,14 +77,16 @@ def run_query(connection: Connection, name: str, variables: Mapping[str, object]
 
 
 def _chosen_stocks(connection: Connection, settings: Analysis) -> pd.DataFrame:
-    """Return the stock, species and region of each stock that passes the analysis's filters."""
-    stocks = connection.execute("select stock, species, region from marts.stocks").df()
-    filters = {"stock": settings.stocks, "species": settings.species, "region": settings.regions}
-    for column, wanted in filters.items():
+    """Return the stocks that pass the analysis's filters. A river's bare name reaches all its runs."""
+    stocks = connection.execute("select stock, base_stock, species, region from marts.stocks").df()
+    for columns, wanted in (
+        (["stock", "base_stock"], settings.stocks),
+        (["species"], settings.species),
+        (["region"], settings.regions),
+    ):
         if wanted is not None:
-            keys = set(map(name_key, wanted))
-            among = [isinstance(name, str) and name_key(name) in keys for name in stocks[column]]
-            stocks = stocks.loc[among]
+            keys = stocks[columns].astype(object).map(name_key, na_action="ignore")
+            stocks = stocks[keys.isin(set(map(name_key, wanted))).any(axis=1)]
     return stocks.astype(object)
 
 
@@ -166,8 +168,13 @@ class _JobBuilder:
         self, stocks: pd.DataFrame, rows: pd.DataFrame
     ) -> Iterator[FitJob]:
         """Yield a skipped job for each stock that the analysis names, but has no rows for."""
-        with_data = set(map(name_key, rows["stock"].unique()))
-        known = {name_key(stock): (stock, species) for stock, species in stocks[STOCK].to_numpy()}
+        known, with_data = {}, set()
+        fitted = set(rows[STOCK].drop_duplicates().itertuples(index=False, name=None))
+        for stock, base, species in stocks[["stock", "base_stock", "species"]].to_numpy():
+            for key in map(name_key, (stock, base)):
+                known[key] = (stock, species)
+                if (stock, species) in fitted:
+                    with_data.add(key)
         for name in self.analysis.settings.stocks or ():
             if name_key(name) in with_data:
                 continue

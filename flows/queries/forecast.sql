@@ -61,7 +61,9 @@ runs as (
         species,
         year,
         coalesce(rebuilt.run, case when not counted.is_partial then counted.run end) as run,
-        rebuilt.run is null and coalesce(counted.is_harvest_unknown, false) as is_harvest_unknown
+        rebuilt.run is null and coalesce(counted.is_harvest_unknown, false) as is_harvest_unknown,
+        if(rebuilt.run is null, 1 - counted.natural_run / nullif(counted.run, 0), null)
+            as hatchery_share
     from marts.annual_runs as counted
     full join rebuilt using (stock, species, year)
 ),
@@ -84,7 +86,8 @@ select
     ages.fish,
     runs.run,
     parents.spawners,
-    coalesce(runs.is_harvest_unknown, false) as is_harvest_unknown
+    coalesce(runs.is_harvest_unknown, false) as is_harvest_unknown,
+    runs.hatchery_share
 from runs
 full join parents using (stock, species, year)
 left join ages using (stock, species, year)

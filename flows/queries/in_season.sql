@@ -22,6 +22,7 @@ select
     days.known_on,
     coalesce(timing.is_partial, true) as is_partial,
     stocks.goal_lower,
+    stocks.season_start,
     forecasts.preseason
 from marts.daily_counts as days
 inner join marts.stocks as stocks using (stock, species)

@@ -1,5 +1,5 @@
 -- The input of the life_stage model: one row per stock and brood year. The freshwater stage leaves
--- out hatchery fish. The marine stage leaves out hatchery and marked fish too, but only if the
+-- out hatchery juveniles. The marine stage leaves out hatchery and marked fish too, but only if the
 -- brood's adults were recorded by origin or by mark. Otherwise the adults from the excluded
 -- juveniles would be credited to the other juveniles.
 
@@ -9,7 +9,30 @@ with adult_counts as (
     where life_stage = 'adult'
 ),
 
--- All complete annual counts. In a year with no count of adults, the escapement is used.
+-- The years whose adults were counted, but not by origin.
+plain_counts as (
+    select
+        stock,
+        species,
+        year,
+        marked,
+        count
+    from adult_counts
+    where not is_partial
+    qualify
+        not bool_or(coalesce(origin != 'unknown', false)) over (partition by stock, species, year)
+    union all by name
+    select
+        stock,
+        species,
+        runs.year,
+        runs.escapement as count
+    from marts.annual_runs as runs
+    anti join adult_counts using (stock, species, year)
+),
+
+-- All complete annual counts. In a year with no count of adults, the escapement is used. Adults
+-- without an origin are divided by the share of hatchery spawners, if the stock has any.
 counts as (
     select
         stock,
@@ -18,18 +41,31 @@ counts as (
         life_stage,
         origin,
         marked,
-        count
+        count,
+        coalesce(origin, '') != 'hatchery' or getvariable('hatchery_parents') as is_parent
     from marts.annual_counts
-    where not is_partial
+    where
+        not is_partial
+        and (life_stage != 'adult' or (stock, species, year) not in (
+            select (stock, species, year) from plain_counts
+        ))
     union all by name
     select
         stock,
         species,
-        runs.year,
+        year,
         'adult' as life_stage,
-        runs.escapement as count
-    from marts.annual_runs as runs
-    anti join adult_counts using (stock, species, year)
+        if(runs.hatchery_fraction is null, null, origins.origin) as origin,
+        plain_counts.marked,
+        plain_counts.count * case origins.origin
+            when 'wild' then 1 - coalesce(runs.hatchery_fraction, 0)
+            else runs.hatchery_fraction
+        end as count,
+        true as is_parent
+    from plain_counts
+    left join marts.annual_runs as runs using (stock, species, year)
+    inner join (values ('wild'), ('hatchery')) as origins (origin)
+        on origins.origin = 'wild' or runs.hatchery_fraction > 0
 ),
 
 groups_of_fish as (
@@ -53,16 +89,17 @@ juveniles as (
     where life_stage = getvariable('juvenile_stage')
 ),
 
--- The spawners of each brood, without hatchery fish.
+-- The spawners of each brood.
 parents as (
     select
         stock,
         species,
         year as brood_year,
         case
-            when bool_and(count is not null or is_hatchery)
-                then sum(case when is_hatchery then 0 else count end order by count)
-        end as spawners
+            when bool_and(count is not null or not is_parent)
+                then sum(if(is_parent, count, 0) order by count)
+        end as spawners,
+        sum(if(is_parent, 0, count) order by count) as hatchery_adults_left_out
     from adults
     group by all
 ),
@@ -123,7 +160,10 @@ brood_adults as (
         brood_shares.n_ages,
         adults.count * brood_shares.share as fish,
         case
-            when not runs.is_harvest_unknown then runs.run / nullif(runs.escapement, 0)
+            when runs.is_harvest_unknown then null
+            when runs.hatchery_fraction > 0 and runs.hatchery_fraction < 1
+                then runs.natural_run / nullif(runs.escapement * (1 - runs.hatchery_fraction), 0)
+            else runs.run / nullif(runs.escapement, 0)
         end as run_per_spawner,
         bool_or(adults.marked is not null) over same_year as has_marks,
         bool_or(coalesce(adults.origin != 'unknown', false)) over same_year as has_origins
@@ -203,6 +243,7 @@ select
     species,
     brood_year,
     parents.spawners,
+    parents.hatchery_adults_left_out,
     emigrants.juveniles,
     emigrants.unmarked_juveniles,
     age_ranges.min_age is not null as has_ages,

@@ -50,6 +50,7 @@ select
     year,
     case when not runs.is_partial then runs.escapement end as escapement,
     runs.harvest_rate,
+    runs.hatchery_fraction,
     flows.flow
 from marts.annual_runs as runs
 full join flows using (stock, species, year)

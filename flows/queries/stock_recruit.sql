@@ -24,6 +24,12 @@ select
     broods.recruits,
     broods.is_harvest_unknown,
     broods.has_filled_ages,
+    broods.has_filled_origins,
+    coalesce(
+        broods.source = 'built' and runs.hatchery_fraction > 0.1 and runs.harvest > 0
+        and runs.natural_run > runs.run * (1 - runs.hatchery_fraction) + 1e-6,
+        false
+    ) as is_harvest_taken_as_natural,
     runs.cv,
     runs.harvest_rate,
     coalesce(runs.escapement_source = 'weir_counts', false) as is_weir_count,

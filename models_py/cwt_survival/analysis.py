@@ -24,7 +24,7 @@ def fit(
         data: One row per brood year, or per brood year and age. It needs `brood_year`, `released`
             and `recovered`, which is blank where unknown. Optional: `age`, which is blank for a
             brood's total; `in_age_range`, false for an age outside the stock's range;
-            `ocean_entry_year`; `stock`; and `species`.
+            `ocean_entry_year`; `flag`, why a brood is to be left out; `stock`; and `species`.
         covariates: One row per covariate and brood year, with the columns `covariate`, `brood_year`
             and `value`.
         options: The model's `Options`. None gives the defaults.

@@ -62,7 +62,7 @@ def add_covariate_moments(
 
 
 def select_tagged_broods(data: pd.DataFrame, options: Options, result: Result) -> TaggedBroods:
-    """Return the complete broods that released fish, and warn of those left out.
+    """Return the complete broods that released fish and have no `flag`, and warn of those left out.
 
     An age with no recoveries is dropped with a warning. The ages are summed if `by_age` is false or
     any row is a brood's total. Raises Skipped if the broods cannot support a fit, and ValueError
@@ -70,6 +70,11 @@ def select_tagged_broods(data: pd.DataFrame, options: Options, result: Result) -
     """
     require_columns(data, "brood_year", "released", "recovered")
     data = with_defaults(data, age=np.nan, in_age_range=True, ocean_entry_year=np.nan, species="")
+    if "flag" in data:
+        for flag, flagged in data.groupby("flag"):
+            years = format_years(flagged["brood_year"].unique())
+            result.warn(f"Left out the broods of {years}: {flag}.")
+        data = data[data["flag"].isna()]
     require_one_row(data, "brood_year", "age")
     if (data["recovered"] < 0).any():
         raise ValueError("A number recovered is negative. Leave an unknown one blank.")

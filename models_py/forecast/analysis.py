@@ -58,6 +58,10 @@ def _list_candidates(history: History, options: Options) -> list[CandidateMethod
     ]
 
 
+MAX_HATCHERY_SHARE = 0.1
+"""With more hatchery fish in recent runs, no forecast is made from the spawners."""
+
+
 def _choose_target_year(history: History, options: Options) -> int:
     """Return the year to forecast: `options.year`, or else the year after the last known run.
 
@@ -82,6 +86,14 @@ def _choose_target_year(history: History, options: Options) -> int:
     return target
 
 
+def _recent_hatchery_share(data: pd.DataFrame) -> float:
+    """Return the mean share of hatchery fish in the last ten runs for which it is known, or else 0."""
+    if "hatchery_share" not in data:
+        return 0.0
+    shares = data["hatchery_share"].astype(float).groupby(data["year"]).first().dropna()
+    return float(shares.tail(10).mean()) if len(shares) else 0.0
+
+
 def fit(
     data: pd.DataFrame, covariates: pd.DataFrame | None = None, options: Options | None = None
 ) -> Result:
@@ -90,8 +102,8 @@ def fit(
     Args:
         data: One row per year, or per year and age. It needs `year` and `run`, the year's total.
             Optional: `age` and `fish`, the run at that age, which the sibling and Ricker methods
-            need; `spawners`, which the Ricker also needs; `is_harvest_unknown`; `stock`; and
-            `species`.
+            need; `spawners`, which the Ricker also needs; `is_harvest_unknown`; `hatchery_share`, the
+            share of the run from hatcheries; `stock`; and `species`.
         covariates: One row per covariate and brood year, with the columns `covariate`, `brood_year`
             and `value`. Add `year` if a value was observed later than its brood year.
         options: The model's `Options`. None gives the defaults.
@@ -107,6 +119,12 @@ def fit(
     """
     check_arguments(covariates, options)
     options, result = options or Options(), Result()
+    hatchery_share = _recent_hatchery_share(data)
+    if hatchery_share > MAX_HATCHERY_SHARE and "spawners" in data:
+        data = data.assign(spawners=np.nan)
+        result.warn(
+            "The Ricker method is left out, since hatchery fish are not the spawners' offspring."
+        )
     history = build_history(data, covariates, options.covariates)
     target, candidates = _choose_target_year(history, options), _list_candidates(history, options)
     known = history.years[np.isfinite(history.run)]
@@ -186,6 +204,8 @@ def fit(
             lower=ends["lower"][-1],
             upper=ends["upper"][-1],
         ),
+        f"That is the whole run, of which {hatchery_share:.0%} has lately been hatchery fish."
+        * (hatchery_share >= 0.01),
         report_skill_verdict(rows, record, "repeating the last run"),
         report_covariates(result.about(), history.before(target), options),
     ]

@@ -12,7 +12,7 @@ from models_py.in_season.report import (
     report_hindcasts,
     report_projection,
 )
-from models_py.in_season.seasons import Seasons, build_seasons, day_index
+from models_py.in_season.seasons import Calendar, Seasons, build_seasons
 from models_py.interface import Skipped, check_arguments, require_columns, with_defaults
 from models_py.result import Result
 from models_py.wording import format_count, join_with_and
@@ -29,7 +29,8 @@ def fit(
         data: One row per day, for this season and earlier ones. It needs `date` and `count`, which
             is blank for a missed day. Optional: `preseason`, that year's forecast; `goal_lower`,
             the escapement goal; `known_on`, the date on which a filled count became known;
-            `is_partial`, false once the season's counting has ended; `stock`; and `species`.
+            `is_partial`, false once the season's counting has ended; `season_start`, as MM-DD, for a
+            run that spans New Year; `stock`; and `species`.
         covariates: Not used.
         options: The model's `Options`. None gives the defaults.
 
@@ -54,22 +55,26 @@ def fit(
         preseason=np.nan,
         goal_lower=np.nan,
         is_partial=True,
+        season_start=None,
     )
     data = data.astype(
         {"date": "datetime64[s]", "known_on": "datetime64[s]", "count": float, "preseason": float}
     )
+    calendar = Calendar(*data["season_start"].dropna().head(1))
     so_far = data[
         data["count"].notna() & (data["known_on"] <= pd.Timestamp(options.as_of or "2201-01-01"))
     ]
-    if so_far.empty or (options.as_of and so_far["date"].max().year < options.as_of.year):
+    if so_far.empty or (
+        options.as_of and calendar.year(so_far["date"].max()) < calendar.year(options.as_of)
+    ):
         raise Skipped(
             f"Nothing had been counted in that year by {options.as_of}."
             if options.as_of
             else "Nothing has been counted."
         )
     latest = so_far["date"].nlargest(1)
-    date, day = latest.iloc[0].date(), int(day_index(latest)[0])
-    seasons = build_seasons(data, date)
+    date, day = latest.iloc[0].date(), int(calendar.days(latest)[0])
+    seasons = build_seasons(data, date, calendar)
     now = len(seasons.years) - 1
     if seasons.incomplete:
         named = ", ".join(f"{year} ({why})" for year, why in seasons.incomplete.items())
@@ -106,7 +111,7 @@ def fit(
         )
         detail = f"{lead}, when {usual:.0%} has usually passed. {outlook}"
     detail = ("Replay. " if options.as_of else "") + detail
-    rows.verdict("in_season", verdict, detail, year=date.year)
+    rows.verdict("in_season", verdict, detail, year=calendar.year(date))
     rows.finding(detail)
     if verdict not in (SeasonVerdict.SEASON_OVER, SeasonVerdict.TOO_EARLY):
         report_hindcasts(rows, seasons, day, options)
@@ -124,9 +129,12 @@ def _warn_of_gaps(
     result: Result, data: pd.DataFrame, seasons: Seasons, date: dt.date, options: Options
 ) -> None:
     """Warn if this season's counting began late, missed days, or stopped well before `as_of`."""
-    season = data[(data["date"].dt.year == date.year) & (data["date"] <= pd.Timestamp(date))]
+    season = data[
+        (seasons.calendar.years(data["date"]) == seasons.years[-1])
+        & (data["date"] <= pd.Timestamp(date))
+    ]
     season = season[season["date"] >= season.loc[season["count"].notna(), "date"].min()]
-    opened = int(day_index(season["date"]).min())
+    opened = int(seasons.calendar.days(season["date"]).min())
     before = seasons.shares(len(seasons.years) - 1, max(opened - 1, 0), options.timing_years)
     if opened and (share := np.median(before)) > LATE_START_SHARE:
         result.warn(

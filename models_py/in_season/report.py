@@ -119,9 +119,11 @@ def report_hindcasts(rows: Rows, seasons: Seasons, day: int, options: Options) -
 def report_curves(rows: Rows, seasons: Seasons, today: int, options: Options) -> None:
     """Add curves of the running total beside past years', and of each day's projection so far.
 
-    Projections start on the day by which `min_share` of the run has usually passed.
+    Projections start on the day by which `min_share` of the run has usually passed. 1 January is day 1,
+    and the days of a season before it are 0 or less.
     """
     now, rows = len(seasons.years) - 1, rows.about(x_name="day_of_year")
+    first_day = 1.0 - seasons.calendar.days_before_new_year
     past = seasons.passed[:now][-options.timing_years :]
     moving = np.flatnonzero(np.diff(np.vstack([past, seasons.passed[now]]).sum(axis=0), prepend=0))
     days = np.arange(moving[0], moving[-1] + 1)
@@ -130,7 +132,7 @@ def report_curves(rows: Rows, seasons: Seasons, today: int, options: Options) ->
     rows.add(
         "curves",
         quantity="running_total_80",
-        x=days + 1.0,
+        x=days + first_day,
         observed=so_far,
         estimate=middle,
         lower=lower,
@@ -141,6 +143,6 @@ def report_curves(rows: Rows, seasons: Seasons, today: int, options: Options) ->
             rows.add(
                 "curves",
                 quantity="projected_total_80",
-                x=day + 1.0,
+                x=day + first_day,
                 **_project_season(seasons, now, day, options).summary(0.8),
             )

@@ -75,9 +75,15 @@ def fit(
         adults_before_harvest=np.nan,
         species="",
         has_ages=False,
+        hatchery_adults_left_out=0,
     )
     data = data[~data["brood_year"].isin(options.exclude_brood_years)].sort_values("brood_year")
     _warn_of_ages(data, options, result)
+    if n_broods := int((data["hatchery_adults_left_out"].astype(float) > 0).sum()):
+        result.warn(
+            f"Hatchery adults are left out of the spawners of {format_count(n_broods, 'brood')}. If "
+            "they spawned in the stream, set `hatchery_parents = true`."
+        )
     adults = _choose_adults_column(data, options, result)
     stages: list[tuple[Stage, dict[str, Array]]] = []
     for name, columns, names in (

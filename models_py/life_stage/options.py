@@ -22,6 +22,11 @@ class Options(BaseOptions):
         le=10,
         description="Years from spawning to return, for a stock without ages. Pink salmon need none.",
     )
+    hatchery_parents: bool = Field(
+        False,
+        description="Whether adults that were counted as hatchery fish went on to spawn in the stream. "
+        "Those in a `hatchery_fraction` always did.",
+    )
     exclude_brood_years: UniqueList[int] = Field(
         [], description="Broods to leave out of both stages."
     )

@@ -56,8 +56,8 @@ def fit(
 
     Args:
         data: One row per stock and year. It needs `stock`, `year` and `escapement`, which is blank
-            for a year that was not surveyed. Optional: `harvest_rate`; `flow`, the flow at the
-            barrier, which is used if `flow_series` is set; and `species`.
+            for a year that was not surveyed. Optional: `harvest_rate`; `hatchery_fraction`; `flow`,
+            the flow at the barrier, which is used if `flow_series` is set; and `species`.
         covariates: Not used.
         options: The model's `Options`, which must name the populations and place the barrier.
         spread: A function like `map` that runs the pieces of work. Pass a process pool's `map` to
@@ -84,7 +84,9 @@ def fit(
         spread(draw_posterior, [PosteriorJob(river, options)])[0] if options.bootstraps else None
     )
     selected, consulted = _report_candidates(result, optima, posterior, spread)
-    verdicts = judge_fitted(selected, consulted, posterior.replacement if posterior else None)
+    verdicts = judge_fitted(
+        selected, consulted, posterior.replacement if posterior else None, observations
+    )
     for when, by_stock in verdicts.items():
         if options.bootstraps:
             by_stock |= judge_unfitted(observations, river.names)

@@ -58,6 +58,16 @@ class Replacement:
         intervals = {name: (a * factor, b * factor) for name, (a, b) in self.intervals.items()}
         return Replacement(self.estimate * factor, intervals)
 
+    def of_natural_fish(self, shares: Array) -> "Replacement":
+        """Return a copy without the hatchery fish, given the share of natural fish in each count.
+
+        The fits take every spawner for a recruit. The estimate is multiplied by the mean share. It is
+        not known which years the rate rests on, so the intervals take the 10th and 90th percentiles.
+        """
+        low, high = np.quantile(shares, [0.1, 0.9])
+        intervals = {name: (a * low, b * high) for name, (a, b) in self.intervals.items()}
+        return Replacement(self.estimate * float(np.mean(shares)), intervals)
+
 
 def estimate_replacement(
     consulted: Sequence[Consulted], posterior: Array | None

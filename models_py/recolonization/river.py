@@ -35,6 +35,19 @@ class RiverObservations:
     totals: dict[str, list[str]]
     spelled: dict[str, str]
 
+    def natural_shares(self, stock: str) -> Array:
+        """Return the share of natural fish in each of a population's counts, or in those of its totals.
+
+        It is [1] if no share is known.
+        """
+        rows = self.data[self.data["year"].between(self.first_year, self.last_year)]
+        rows = rows[(rows["escapement"] > 0) & rows["hatchery_fraction"].notna()]
+        totals = [name for name, members in self.totals.items() if stock in members]
+        for names in ([stock], totals):
+            if len(known := rows.loc[rows["stock"].isin(names), "hatchery_fraction"]):
+                return 1 - known.to_numpy()
+        return np.ones(1)
+
 
 @dataclass(frozen=True)
 class River:
@@ -94,8 +107,12 @@ def select_observations(data: pd.DataFrame, options: Options) -> RiverObservatio
     Raises Skipped if the populations have no counts, or have counts of several species.
     """
     require_columns(data, "stock", "year", "escapement")
-    data = with_defaults(data, species="", harvest_rate=np.nan, flow=np.nan)
-    data = data.astype(dict.fromkeys(("escapement", "harvest_rate", "flow"), float))
+    data = with_defaults(
+        data, species="", harvest_rate=np.nan, hatchery_fraction=np.nan, flow=np.nan
+    )
+    data = data.astype(
+        dict.fromkeys(("escapement", "harvest_rate", "hatchery_fraction", "flow"), float)
+    )
     spellings = {normalise_name(name): name for name in data["stock"].unique()}
     spelled = {
         name: spellings.get(normalise_name(name), name)

@@ -88,7 +88,10 @@ def judge_unfitted(observations: RiverObservations, fitted: Sequence[str]) -> di
 
 
 def judge_fitted(
-    rows: Rows, consulted: Sequence[Consulted], posterior: Array | None
+    rows: Rows,
+    consulted: Sequence[Consulted],
+    posterior: Array | None,
+    observations: RiverObservations,
 ) -> dict[Timing, dict[str, Verdict]]:
     """Add each fitted population's replacement, and return its verdicts before and after harvest.
 
@@ -100,8 +103,14 @@ def judge_fitted(
     verdicts: dict[Timing, dict[str, Verdict]] = {when: {} for when in factors}
     rates = estimate_replacement(consulted, posterior)
     for stock, after, evidence in zip(river.names, rates, _gather_evidence(consulted), strict=True):
+        shares = observations.natural_shares(stock)
+        if shares.min() < 1:
+            rows.result.warn(
+                f"{1 - shares.mean():.0%} of the spawners of {stock} were hatchery fish. Its replacement "
+                "leaves them out, but the model's other estimates do not."
+            )
         for when, factor in factors.items():
-            rate, ends = after.scaled(factor), {}
+            rate, ends = after.of_natural_fish(shares).scaled(factor), {}
             if rate.intervals:
                 # The fits leave the zeros out, so they set no lower end where zeros contradict them.
                 lower = 0.0 if evidence.contradicting_zeros else rate.lower

@@ -48,7 +48,8 @@ def fit(
             blank for an incomplete brood. Optional: `stock`; `species`; `generation`, the mean age
             in years; `goal_lower` and `goal_upper`, the escapement goal; `cv`, the count's
             coefficient of variation; `harvest_rate`; and the flags `is_weir_count`,
-            `is_harvest_unknown` and `has_filled_ages`.
+            `is_harvest_unknown`, `has_filled_ages`, `has_filled_origins` and
+            `is_harvest_taken_as_natural`.
         covariates: One row per covariate and brood year, with the columns `covariate`, `brood_year`
             and `value`.
         options: The model's `Options`. None gives the defaults.
@@ -266,11 +267,20 @@ def _report_without_curve(
 
 
 def _warn_of_inputs(data: pd.DataFrame, broods: SpawnerRecruitBroods, result: Result) -> None:
-    """Warn if fitted broods have unknown harvest, or ages filled from the stock's mean."""
+    """Warn if fitted broods have unknown or doubtful harvest, or rest on the stock's mean ages or origins."""
     is_used = np.isin(data["brood_year"], broods.years)
     for column, text in (
         ("is_harvest_unknown", "Harvest is unknown for {}, so productivity may be too low."),
         ("has_filled_ages", "Ages were filled from the stock's mean for {}."),
+        (
+            "has_filled_origins",
+            "The share of hatchery fish was filled from the stock's mean for {}.",
+        ),
+        (
+            "is_harvest_taken_as_natural",
+            "Over a tenth of the spawners of {} were hatchery fish, and the harvest was taken to have "
+            "none. If it has some, productivity is too high: give a `harvest_rate` in its place.",
+        ),
     ):
         if count := int(data[column].to_numpy()[is_used].sum()):
             result.warn(text.format(format_count(count, "brood")))

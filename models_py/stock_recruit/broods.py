@@ -18,7 +18,13 @@ from models_py.stock_recruit.options import Options
 from models_py.wording import format_count, format_years
 
 _NUMBERS = ("spawners", "recruits", "generation", "goal_lower", "goal_upper", "cv", "harvest_rate")
-_FLAGS = ("is_weir_count", "is_harvest_unknown", "has_filled_ages")
+_FLAGS = (
+    "is_weir_count",
+    "is_harvest_unknown",
+    "has_filled_ages",
+    "has_filled_origins",
+    "is_harvest_taken_as_natural",
+)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from reports.blocks import Block, TextStyle
 from reports.page import browser, draw, health, source, summary
 from reports.results import Results
 from reports.views import analysis, stock
-from reports.wording import format_analysis_title
+from reports.wording import format_analysis_title, join_with_and
 from warehouse.database import Connection
 
 
@@ -37,6 +37,14 @@ def show_stock() -> None:
         return
     _show_alarms()
     labels = [f"{row['stock']} ({row['species']})" for row in stocks]
+    runs = source.cached_for_release(
+        stock.list_runs, st.query_params.get("stock", ""), st.query_params.get("species", "")
+    )
+    if runs:
+        # The address names a river with several runs. The first is opened, and all are named.
+        st.query_params.update(runs[0])
+        names = join_with_and([run["stock"] for run in runs])
+        draw.show_text(f"Its runs are separate stocks: {names}.", TextStyle.CAVEAT)
     if chosen := draw.choose_option("Stock", options=stocks, labels=labels):
         draw.show_blocks(
             source.cached_for_release(stock.build_stock_blocks, chosen["stock"], chosen["species"])

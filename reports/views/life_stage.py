@@ -139,7 +139,7 @@ def _plot_seasonal_averages(results: Results) -> Iterator[Chart]:
         results.connection,
         """
         with days as (from marts.daily_counts where stock = ? and species = ?)
-        select life_stage, dayofyear(date) as day, sum(count) / any_value(n_years) as fish
+        select life_stage, date - make_date(year, 1, 1) + 1 as day, sum(count) / any_value(n_years) as fish
         from days join (select life_stage, count(distinct year) as n_years from days group by all)
             using (life_stage)
         group by all order by all""",

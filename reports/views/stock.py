@@ -12,6 +12,7 @@ from reports.results import Results, query_frame
 from reports.views.analysis import build_stock_fit_blocks
 from reports.wording import format_analysis_title, format_cell, join_with_and
 from warehouse.database import Connection
+from warehouse.names import name_key
 
 FISH_AXIS = Axis("Fish", AxisKind.AMOUNT)
 _LEADING_STYLES = (TextStyle.FINDING, TextStyle.CAVEAT, TextStyle.PROBLEM)
@@ -21,6 +22,18 @@ def read_stock_mart(connection: Connection, table: str, stock: str, species: str
     """Return one stock's rows of `marts.<table>`, without the stock and species columns."""
     query = f"select * exclude (stock, species) from marts.{table} where stock = ? and species = ?"
     return query_frame(connection, query, stock, species)
+
+
+def list_runs(connection: Connection, name: str, species: str = "") -> list[dict[str, str]]:
+    """Return the stock and species of each run of a river, unless a stock has that very name."""
+    stocks = query_frame(connection, "from marts.stocks where ? in (species, '')", species.lower())
+    if "base_stock" not in stocks or name_key(name) in map(name_key, stocks["stock"]):
+        return []
+    return [
+        {"stock": stock, "species": of_species}
+        for stock, of_species, base in stocks[["stock", "species", "base_stock"]].to_numpy()
+        if name_key(base) == name_key(name)
+    ]
 
 
 def build_stock_blocks(connection: Connection, stock: str, species: str) -> Iterator[Block]:
@@ -146,6 +159,12 @@ def _build_run_blocks(runs: pd.DataFrame, stock_row: pd.Series) -> Iterator[Bloc
     yield plot.build_chart(title, plot.bars(parts, "year", "fish", colour="part"), *goals)
     if unknown := int(runs["is_harvest_unknown"].sum()):
         yield Text(f"Harvest is unknown in {unknown} of {len(runs)} years.", TextStyle.CAPTION)
+    if (shares := runs.get("hatchery_fraction", pd.Series()).dropna()).any():
+        yield Text(
+            f"On average {shares.mean():.0%} of the spawners were hatchery fish. They count as "
+            "parents, but not as recruits.",
+            TextStyle.CAPTION,
+        )
     yield TableBlock("Annual runs", runs.dropna(axis="columns", how="all"), is_folded=True)
 
 
@@ -195,11 +214,17 @@ def _build_timing_blocks(timing: pd.DataFrame) -> Iterator[Block]:
     if timing.empty:
         return
     yield Text("Run timing", TextStyle.HEADING)
-    days = timing[~timing["is_partial"]].assign(
-        lower=timing["date_05"].dt.day_of_year,
-        median=timing["median_date"].dt.day_of_year,
-        upper=timing["date_95"].dt.day_of_year,
-    )
+    new_year = pd.to_datetime(timing["year"].astype(str), format="%Y")
+    days = timing.assign(
+        **{
+            name: (timing[date] - new_year).dt.days + 1
+            for name, date in (
+                ("lower", "date_05"),
+                ("median", "median_date"),
+                ("upper", "date_95"),
+            )
+        }
+    )[~timing["is_partial"]]
     plot = Plot(Axis("Year", AxisKind.YEAR), Axis("Date", AxisKind.DAY))
     charts = [
         plot.build_chart(

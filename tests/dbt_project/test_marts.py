@@ -43,7 +43,8 @@ def test_a_quantiles_date_is_the_first_day_that_reaches_it(fetch_rows):
 def test_a_season_still_being_counted_makes_no_weak_brood(fetch_rows):
     query = "select brood_year, spawners, recruits from marts.brood_years where stock = 'Weir'"
     assert fetch_rows(query) == [
-        (2020, 777, 100),
+        # 2022 has no origins, and takes the mean share of hatchery fish in 2020 and 2021.
+        (2020, 777, pytest.approx(100 * (1 - 55 / 555 / 2))),
         (2021, 555, None),
         (2022, 100, None),
         (2024, None, None),

@@ -44,7 +44,7 @@ BAD_ROWS_SQL = {
     "incomplete_broods_have_no_recruits": INSERT_BROOD
     + "2000 as brood_year, 5 as recruits, false as is_complete",
     "fish_conserved_in_broods": f"insert into marts.brood_years {FOR_STOCK_Z} 2000 as brood_year, 5 as recruits, "
-    f"'built' as source; insert into marts.returns_at_age {FOR_STOCK_Z} 2000 as brood_year, 6 as fish",
+    f"'built' as source; insert into marts.returns_at_age {FOR_STOCK_Z} 2000 as brood_year, 6 as natural_fish",
     "recruits_per_spawner": INSERT_BROOD + "2000 as brood_year, 500 as recruits_per_spawner",
     "spawner_jump": INSERT_BROOD + f"{YEARS} as brood_year, unnest([5000, 50]) as spawners",
     "brood_gap": INSERT_BROOD + "unnest([2000, 2002]) as brood_year, true as is_complete",
@@ -82,7 +82,20 @@ BAD_ROWS_SQL = {
     "recoveries_without_release": "insert into marts.cwt_tag_matches by name select 'no release' as tag_match",
     "tag_zeros_restored": "insert into marts.cwt_tag_matches by name select 'zeros restored' as tag_match",
     "blank_estimates": "insert into marts.cwt_tag_matches by name select 2 as n_blank_estimates",
-    "run_year_gap": "insert into marts.cwt_run_years values ('coho', 2000, 0)",
+    "run_year_gap": "insert into marts.cwt_run_years values ('coho', 2000, 0, null, true)",
+    "run_year_partial": "insert into marts.cwt_run_years values ('coho', 2000, 9, 'ADFG', true)",
+    "tagged_brood_unusable": f"insert into marts.cwt_broods {FOR_STOCK_Z} 'destroyed' as flag",
+    "run_spans_seasons": f"insert into marts.daily_counts {FOR_STOCK_Z} 100 as count, "
+    "unnest(['2008-12-20', '2009-01-20']) as date",
+    "age_3_may_be_jacks": "; ".join(
+        f"insert into {table} by name select 'Z' as stock, 'chinook' as species, {columns}"
+        for table, columns in {
+            "marts.stocks": "null as min_age",
+            "marts.annual_runs": "2000 as year, true as excludes_jacks",
+            "marts.returns_at_age": "2000 as year, 3 as age",
+            "raw.ages": "'3' as age, 3 as total_age, 1 as value, 'used' as status",
+        }.items()
+    ),
 }
 
 
@@ -92,7 +105,7 @@ def connection(marts):
     with duckdb.connect() as connection:
         connection.execute(f"attach {literal(marts / 'warehouse.duckdb')} as built (read_only)")
         connection.execute("create schema marts; create schema settings; create schema raw")
-        for table in ("raw.annual_counts", "raw.weir_counts"):
+        for table in ("raw.ages", "raw.annual_counts", "raw.weir_counts"):
             connection.execute(f"create table memory.{table} as from built.{table} limit 0")
         for table in ("covariates", "general", "flow_models"):
             connection.execute(

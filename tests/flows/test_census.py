@@ -13,10 +13,10 @@ SMOLTS = [
 ]
 
 
-def census(adults, runs=(), ages=()):
+def brood(adults, runs=(), ages=(), hatchery_fraction="null", hatchery_parents=False):
     """The brood of 2000. `runs` are year, escapement and harvest, and `ages` are year, age and share."""
     connection = duckdb.connect()
-    connection.execute("""
+    connection.execute(f"""
         create schema marts;
         create table marts.stocks as select 'A' stock, 'coho' species, null::int min_age, null::int max_age;
         create table counts (year int, life_stage text, origin text, marked bool, count double);
@@ -25,12 +25,20 @@ def census(adults, runs=(), ages=()):
         create view marts.annual_counts as select stock, species, counts.*, false is_partial from counts, marts.stocks;
         create view marts.returns_at_age as select stock, species, ages.* from ages, marts.stocks;
         create view marts.annual_runs as select stock, species, runs.*,
-            escapement + coalesce(harvest, 0) run, harvest is null is_harvest_unknown from runs, marts.stocks""")
+            escapement + coalesce(harvest, 0) run, harvest is null is_harvest_unknown,
+            {hatchery_fraction}::double hatchery_fraction,
+            run - escapement * coalesce(hatchery_fraction, 0) natural_run
+            from runs, marts.stocks""")
     for table, rows in (("counts", [*SMOLTS, *adults]), ("runs", runs), ("ages", ages)):
         for row in rows:
             connection.execute(f"insert into {table} values ({', '.join('?' * len(row))})", row)
     variables = {"juvenile_lag": 1, "juvenile_stage": "smolt", "adult_lag": 2}
-    row = run_query(connection, "life_stage", variables).df().iloc[0]
+    variables["hatchery_parents"] = hatchery_parents
+    return run_query(connection, "life_stage", variables).df().set_index("brood_year").loc[2000]
+
+
+def census(*arguments, **options):
+    row = brood(*arguments, **options)
     assert row["juveniles"] == 1000
     wanted = ("unmarked_juveniles", "adults", "adults_before_harvest")
     return [None if pd.isna(row[name]) else row[name] for name in wanted]
@@ -60,3 +68,15 @@ def test_a_brood_of_two_ages_is_told_apart_only_if_both_years_were():
     runs = [(2002, 100, 100), (2003, 200, 600)]
     assert census(adults, runs, ages) == [3000, 10 + 100, 20 + 400]
     assert census(adults, runs[:1], ages)[1:] == [None, None]
+
+
+def test_a_share_of_hatchery_spawners_are_parents_but_not_returns():
+    runs = [(2000, 400, None), (2002, 400, None)]
+    assert census([], runs, hatchery_fraction=0.75) == [1000, 100, None]
+    assert brood([], runs, hatchery_fraction=0.75)["spawners"] == 400
+
+
+def test_adults_counted_as_hatchery_fish_are_parents_if_the_option_says_so():
+    adults = [(2000, "adult", "wild", None, 60), (2000, "adult", "hatchery", None, 40)]
+    assert brood(adults)[["spawners", "hatchery_adults_left_out"]].tolist() == [60, 40]
+    assert brood(adults, hatchery_parents=True)["spawners"] == 100

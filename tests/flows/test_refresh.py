@@ -170,7 +170,8 @@ def test_read_needs_no_workspace(tmp_path):
     arguments = ["read", path, "--kind", "escapement", "--set", "stock=Karluk"]
     assert "has no species column" in broodline(*arguments, expect=3).stderr
     assert broodline(*arguments, "--set", "species=red").stdout == (
-        "stock,species,year,escapement,harvest,run,harvest_rate,cv\nKarluk,sockeye,2000,1234,,,,\n"
+        "stock,species,year,escapement,harvest,run,harvest_rate,cv,hatchery_fraction,harvest_cv,"
+        "includes_jacks,run_timing\nKarluk,sockeye,2000,1234,,,,,,,,\n"
     )
 
 

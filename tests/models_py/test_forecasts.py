@@ -262,7 +262,8 @@ def test_a_brood_table_serves_the_years_whose_ages_were_not_sampled():
         create table marts.returns_at_age as
             select *, 2006 as year, 4 as age, 250.0 as fish, false as is_filled from keys;
         create table marts.annual_runs as
-            select *, 2006 as year, 250.0 as run, false as is_partial, false as is_harvest_unknown
+            select *, 2006 as year, 250.0 as run, run as natural_run, false as is_partial,
+                false as is_harvest_unknown
             from keys;
         create table marts.brood_years as select *, 2004 as brood_year, 50.0 as spawners from keys;
     """)

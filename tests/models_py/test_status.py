@@ -1,5 +1,7 @@
 """A stock's status, its trends, and its brood lines."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -248,8 +250,8 @@ def test_one_line_keeps_the_plain_labels_and_unlike_lines_never_share_a_status()
     assert status(fit(simulated(1, n=12).assign(species="pink"))) == "green"
 
 
-def test_the_fault_file_of_pink_lines(shared):
-    result = fit(pd.read_csv(shared / "faults/pink_lines.csv"))
+def test_a_file_whose_pink_lines_differ_twentyfold():
+    result = fit(pd.read_csv(Path(__file__).parents[1] / "warehouse/hard_files/pink_lines.csv"))
     assert status(result) == "green"
     assert estimate(result, "s_msy", selected=True)["estimate"] == pytest.approx(13_000, rel=0.15)
 

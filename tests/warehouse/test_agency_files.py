@@ -112,7 +112,7 @@ def test_partial_sums_and_uninspected_streams_are_unknown(everything):
         frame(
             everything, "from raw.escapement where stock ilike '%pink%' and escapement is null"
         ).shape[0]
-        == 82
+        == 82 + 1  # One survey only looked for presence.
     )
 
 
@@ -177,3 +177,20 @@ def test_a_brood_tables_ages_are_kept_only_where_they_add_up(tmp_path):
 
     assert ages(7, "").tolist() == ["4:3 5:4", "4:5"]
     assert ages(70, "").isna().all()
+
+
+def test_snake_river_fall_chinook_do_not_replace_themselves_without_hatchery_fish(
+    everything, shared
+):
+    """Against a plain sum, by brood, of NOAA's spawners times their share of wild fish and of each age."""
+    sps = pd.read_csv(next((shared / "data/escapement").glob("SPS*")), na_values=[-99])
+    sps = sps[sps["ESU"].str.contains("Snake River Fall")].set_index("Year")
+    shares = sps[[f"Age {age} Returns" for age in range(1, 8)]].fillna(0)
+    shares = shares.div(shares.sum(axis=1), axis=0).set_axis(range(1, 8), axis=1)
+    wild = shares.loc[:, shares.any()].mul(sps["Spawners"] * sps["FracWild"], axis=0)
+    recruits = sum(fish.set_axis(fish.index - age) for age, fish in wild.items()).dropna()
+    (name,) = sps["NWR Population Name"].unique()
+    broods = frame(everything, "from marts.brood_years where recruits_per_spawner is not null")
+    broods = broods[broods["stock"] == name].set_index("brood_year")
+    assert broods["recruits"].to_dict() == pytest.approx(recruits[broods.index].to_dict())
+    assert broods["recruits"].sum() / broods["spawners"].sum() == pytest.approx(0.74, abs=0.005)

@@ -48,7 +48,7 @@ def table(reading, names):
         ("environment", RDB.format(1) + "#\n" + RDB.format(2), {}, "row 5.*one site at a time"),
         (
             "weir_counts",
-            "date,direction,count\n2020-07-01,Up,5\n2020-07-01,Down,2\n",
+            "date,direction,count\n2020-07-01,Up,5\n2020-07-01,Down,2\n2020-07-01,Unknown,2\n",
             {"repeats": "sum"},
             'column "direction".*`keep',
         ),
@@ -62,7 +62,7 @@ def table(reading, names):
         ("environment", "year,Temp (C)\n2000,5\n2001,120\n", {}, "row 3.*possible temperature"),
         ("escapement", "year,esc,cv\n2000,5,12\n", {}, "cv = 0.01"),
         ("escapement", "year,species,esc\n2000,Chinook jack,5\n", {}, "part of a species"),
-        ("escapement", "year,Wild Coho,Hatchery Coho\n2000,5,6\n", {}, "one origin"),
+        ("escapement", "year,Wild Coho,Hatchery Coho\n2000,5,6\n", {}, "only some of the fish"),
         (
             "weir_counts",
             "date,species,stage,count\n2020-07-01,Coho jack,adult,5\n",
@@ -70,10 +70,9 @@ def table(reading, names):
             "contradicts",
         ),
         ("escapement", "year,esc\n2000,512a\n", {}, "value alone(?!.*missing)"),
-        ("annual_counts", "Year,Smolts,Adults\n2000,5,6\n", {}, 'count = "Smolts".*"smolt"'),
-        ("weir_counts", "DOY,2000,2001\n150,5,6\n", {}, "day of the year"),
-        ("weir_counts", "Day,2000,2001\n150,5,6\n", {}, "day of the year"),
-        ("weir_counts", "Year,Day,Count\n2000,150,6\n", {}, "day of the year"),
+        ("annual_counts", "Year,Smolts,Adults\n2000,5,6\n", {}, "or their brood year.*`shift`"),
+        ("weir_counts", "Day,2000,2001\n150,5,6\n", {}, "day numbers.*1 January is day 1"),
+        ("weir_counts", "Year,Day,Count\n2000,150,6\n", {}, "day numbers.*1 January is day 1"),
     ],
 )
 def test_refused_with_the_place_and_the_remedy(tmp_path, kind, lines, options, message):
@@ -218,7 +217,7 @@ def test_a_count_of_all_nines_is_kept_with_a_warning_until_it_is_called_missing(
     kept = read(tmp_path, text, "escapement")
     assert kept.rows["escapement"].tolist() == [9999, 999]
     (warning,) = warnings_of(kept)
-    assert "rows 2. If it means unknown, set `missing = [9999]`" in warning
+    assert "rows 2. If it means unknown, set `missing = { escapement = [9999] }`" in warning
     blanked = read(tmp_path, text, "escapement", missing=[9999])
     assert blanked.rows["escapement"].isna().tolist() == [True, False]
     assert not warnings_of(blanked)

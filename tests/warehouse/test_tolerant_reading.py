@@ -12,6 +12,8 @@ import pytest
 import xlwt
 
 from tests.support import read
+from tests.warehouse.test_hard_files import CASES, FOLDER
+from tests.warehouse.test_reshaping import RESHAPED
 from warehouse.errors import Refusal
 from warehouse.kinds import KINDS
 from warehouse.reading import bulk, limits
@@ -165,7 +167,7 @@ HEAD = "stock,species,year,escapement,harvest\n"
         (HEAD + "A,coho,2000,1,234,7\n", "row 2: has 6 cells"),
         (HEAD + "A,coho,2000,500,1\nA,coho,2001,5", "row 3: has 4 cells"),
         (HEAD + 'A,coho,2000,5,"1\nA,coho,2001,6,1\n', "quotation mark"),
-        (HEAD + "A,coho,2000,5,1\na ,Coho,2000,6,1\n", "row 3:.*also in row 2.*`repeats`"),
+        (HEAD + "A,coho,2000,5,1\na ,Coho,2000,6,1\n", "row 3:.*also in row 2.*`skip_rows"),
         ("stock,species,year,escapement,Escapement\nA,coho,2000,5,6\n", "2 different columns"),
         ("<html><body>503 Service Unavailable</body></html>", "web page"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "neither text nor a workbook"),
@@ -197,7 +199,7 @@ def test_equal_rows_count_once_and_different_ones_as_told(tmp_path):
         tmp_path, HEAD + "A,coho,2000,5,1\nA,coho,2000,6,\n", "escapement", repeats="sum"
     ).rows
     assert parts["escapement"].tolist() == [11]
-    assert parts["harvest"].isna().all()
+    assert parts["harvest"].tolist() == [1]
 
 
 def test_a_zip_of_several_files_keeps_each_rows_place(tmp_path):
@@ -239,6 +241,8 @@ SEEDS = [(kind, text(rows).encode()) for kind, rows in SAMPLES.items()] + [
     ("escapement", xlsx(SAMPLES["escapement"])),
     ("escapement", zipped(data=text(SAMPLES["escapement"]))),
 ]
+SEEDS += [(cases[0]["kind"], ((FOLDER / name).read_bytes())) for name, cases in CASES.items()]
+SEEDS += [(case["kind"], (case["text"].encode())) for case in RESHAPED.values()]
 JUNK = [
     b"",
     b",",
@@ -271,7 +275,9 @@ def fuzz(folder, seed, rounds):
                 + content[start + chance.choice([0, 1, 4, 12]) :]
             )
         try:
-            outcomes["rows"] += len(read(folder, content, kind).rows) > 0
+            values = {"stock": "A", "species": "coho"} if "stock" in KINDS[kind].names else {}
+            rows = read(folder, content, kind, values=values if chance.random() < 0.8 else {}).rows
+            outcomes["rows"] += len(rows) > 0
         except Refusal:
             outcomes["refused"] += 1
         except Exception as error:

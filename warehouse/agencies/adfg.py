@@ -25,7 +25,7 @@ def _check_count_types(table: Table, request: Request) -> None:
             f"mixes different kinds of count: {quoted_list(types)}",
             f"Choose with `keep = {{ count_type = [{quoted(types[0])}] }}`",
             column="count_type",
-        )
+        ).offering({"keep": {"count_type": [types[0]]}})
 
 
 AGENCY = Agency(
@@ -40,6 +40,19 @@ SERVICES = {
         path="/sf/FishCounts/index.cfm?ADFG=export.JSON&countLocationID={station}&year={year}"
         "&speciesID={species}",
         needs=("station", "species", "years"),
-        species_codes={"chinook": 410, "sockeye": 420, "coho": 430, "pink": 440, "chum": 450},
+        species_codes={
+            "chinook": 410,
+            "sockeye": 420,
+            "coho": 430,
+            "pink": 440,
+            "chum": 450,
+            "steelhead": 540,
+        },
+        run_codes={
+            ("chinook", "early"): 411,
+            ("chinook", "late"): 412,
+            ("sockeye", "early"): 421,
+            ("sockeye", "late"): 422,
+        },
     )
 }

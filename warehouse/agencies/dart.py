@@ -42,7 +42,7 @@ def _read_passage(table: Table, found: Positions, request: Request) -> MappedTab
     Blank counts are dropped. Lamprey are the daytime counts, with a note if there are night counts too.
     Returns None for any other table, or if a count column was found.
     """
-    if not table.has(*AGENCY.signature) or "count" in found:
+    if not AGENCY.publishes(table) or "count" in found:
         return None
     meanings = {
         position: {"species": _SPECIES[key], "life_stage": "jack" if key[0] == "j" else "adult"}

@@ -7,6 +7,8 @@ from dataclasses import replace
 import pandas as pd
 
 from warehouse.kinds.environment.stations import blank_values, locate, name_by_station
+from warehouse.kinds.environment.units import find_conversion
+from warehouse.reading.contents import filled_texts
 from warehouse.reading.decode import damaged
 from warehouse.reading.toolkit import (
     Agency,
@@ -16,9 +18,11 @@ from warehouse.reading.toolkit import (
     Request,
     Service,
     Table,
+    as_setting,
     listed,
-    name_key,
     pick,
+    quoted,
+    rough_numbers,
     stack,
 )
 
@@ -34,6 +38,9 @@ _UNITS = {
     "TAVG": "0.1 degC",
     "TOBS": "0.1 degC",
 }
+_METRIC_UNITS = {name: unit.removeprefix("0.1 ") for name, unit in _UNITS.items()}
+_US_UNITS = {name: "in" if unit.endswith("mm") else "degF" for name, unit in _UNITS.items()}
+_HOTTEST_F = 135
 _FAILED_CHECKS = "they failed NOAA's quality checks"
 
 
@@ -73,7 +80,7 @@ def _read_elements(table: Table, found: Positions, request: Request) -> MappedTa
     if not (known := table.column("element").isin(_UNITS)).all():
         others = listed(table.column("element")[~known].unique())
         request.note(Code.IGNORED_ROWS, f"ignored the elements {others}")
-    table = table.where(known)
+    table = table.where(known).using(table.find("element"), table.find("q_flag"))
     elements = table.column("element")
     mapped = pick(table, locate(table, station="station", date="date", value="value"))
     mapped = mapped.assign(
@@ -83,14 +90,37 @@ def _read_elements(table: Table, found: Positions, request: Request) -> MappedTa
     return name_by_station(blank_values(mapped, failed, _FAILED_CHECKS, request), request)
 
 
+def _likely_units(table: Table, elements: dict[int, str]) -> dict[str, str]:
+    """Return the unit of each element, to judge by how the figures are written; {} if they do not tell.
+
+    NOAA writes rain in tenths of a mm without decimals, in mm with one, and in inches with two.
+    """
+    texts = {
+        name: pd.Series(filled_texts(table.cells[i]), dtype=str) for i, name in elements.items()
+    }
+    rain = texts.get("PRCP", pd.Series(dtype=str))
+    rain = rain[rough_numbers(rain) > 0]
+    heat = pd.concat([rain[:0], *(cells for name, cells in texts.items() if name.startswith("T"))])
+    heat = heat[rough_numbers(heat) > -999]
+    if rain.str.contains(r"[.,]\d[1-9]").any():
+        return _US_UNITS
+    if pd.concat([rain, heat]).str.contains(r"[.,]0*[1-9]").any():
+        return _METRIC_UNITS if len(rain) > 9 or heat.str.contains(r"[.,][1-9]").any() else {}
+    is_whole_rain = (
+        len(rain) > (0 if table.has("PRCP_ATTRIBUTES") else 9)
+        and not rain.str.contains("[.,]").any()
+    )
+    return _UNITS if is_whole_rain or (rough_numbers(heat).abs() > _HOTTEST_F).any() else {}
+
+
 def _read_climate_data_online(
     table: Table, found: Positions, request: Request
 ) -> MappedTable | None:
     """Read a NOAA weather table that has one column per element. Return None for any other table.
 
-    The file does not say whether it is metric, so it is refused unless the settings state the units. If
-    `units` is set, only the elements that it names are read. Values that failed NOAA's quality checks
-    are blanked, with a note.
+    The file does not name its units. Unless its figures are plainly in tenths, it is refused until the
+    settings state them. If `units` is set, only the elements that it names are read. Values that failed
+    NOAA's quality checks are blanked, with a note.
     """
     elements = {
         i: name
@@ -99,15 +129,32 @@ def _read_climate_data_online(
     }
     if not table.has("STATION", "DATE") or not elements:
         return None
-    if stated := set(map(name_key, request.options.units)):
-        elements = {i: name for i, name in elements.items() if name.lower() in stated}
-    if not elements or not (stated or ("unit" in request.options.values and len(elements) == 1)):
+    likely = _likely_units(table, elements)
+    is_in_tenths = likely == _UNITS
+    offer = {"units": {name: likely[name] for name in elements.values()}} if likely else {}
+    stated = {name.upper(): unit for name, unit in request.options.units.items()}
+    if "unit" in request.options.values and len(elements) == 1:
+        stated = dict.fromkeys(elements.values(), request.options.values["unit"]) | stated
+    elements = {i: name for i, name in elements.items() if name in stated or not stated}
+    if not elements or not (stated or is_in_tenths):
         raise table.refusal(
             Code.UNITS,
             "is NOAA weather data, which may be in metric or US units and does not say which",
-            'State the unit of each column to load, as in `units = { PRCP = "in", TMAX = "degF" }`',
-        )
-    meanings = {position: {"quantity": name.lower()} for position, name in elements.items()}
+            "State the unit of each column to load in `units`",
+        ).offering(offer)
+    for name in elements.values() if stated and is_in_tenths and not request.options.scale else ():
+        if find_conversion(stated[name]) != find_conversion(_UNITS[name]):
+            raise table.refusal(
+                Code.UNITS,
+                f"is in whole numbers, as NOAA writes {_UNITS[name]}, and not in {quoted(stated[name])}",
+                f"Set {as_setting(units={name: _UNITS[name]})}, or take `units` away",
+                name,
+            ).offering({"units": {name: _UNITS[name]}})
+    meanings = {
+        position: {"quantity": name.lower()} | ({} if stated else {"unit": _UNITS[name]})
+        for position, name in elements.items()
+    }
+    table = table.using(*(table.find(f"{name}_ATTRIBUTES") for name in elements.values()))
     mapped = stack(table, locate(table, station="STATION", date="DATE"), "value", meanings)
     failed = pd.concat(
         table.column_or_blank(f"{name}_ATTRIBUTES").str.contains(r"^[^,]*,[^,\s]")

@@ -4,8 +4,13 @@ from warehouse.reading.toolkit import Agency
 
 AGENCY = Agency(
     signature=("NWR Population Name",),
+    other_signatures=(("NMFS_POPID", "NUMBER_OF_SPAWNERS"),),
     # Its common names are shared by different populations.
-    headings={"stock": "NWR Population Name"},
+    # Its "brood year" is that of spawning, also for the ages of those spawners.
+    headings={
+        "stock": "NWR Population Name|POPULATION_NAME|COMMON_POPULATION_NAME",
+        "year": "Year|BROOD_YEAR",
+    },
     # Its "Effective Catch" is no harvest: it is derived for wild fish alone, and can be negative.
-    ignored="catch|harvest|landings",
+    ignored="effectivecatch|harvest|landings",
 )

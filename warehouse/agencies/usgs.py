@@ -62,6 +62,7 @@ def _read_rdb(table: Table, found: Positions, request: Request) -> MappedTable |
     }
     if not meanings or not table.has("agency_cd", "site_no", "datetime"):
         return None
+    table = table.using(*(table.find(f"{table.headings[i]}_cd") for i in meanings))
     mapped = stack(table, locate(table, date="datetime", station="site_no"), "value", meanings)
     written = mapped.text["value"]
     values = written.mask(written.str.lower() == "zfl", "0")  # Zero flow.
@@ -90,6 +91,7 @@ def _read_ogc(table: Table, found: Positions, request: Request) -> MappedTable |
     }
     if not table.has(*headings.values()):
         return None
+    table = table.using(*map(table.find, ("statistic_id", "approval_status", "qualifier")))
     mapped = pick(table, locate(table, **headings))
     text = mapped.text
     statistics = table.column_or_blank("statistic_id")

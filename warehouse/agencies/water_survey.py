@@ -45,6 +45,9 @@ def _read_hydat(table: Table, found: Positions, request: Request) -> MappedTable
     symbols = pd.concat(
         table.column_or_blank("{quantity}_symbol{day}".format(**d)) for d in days.values()
     )
+    table = table.using(
+        *(i for i, heading in enumerate(table.headings) if "symbol" in heading.lower())
+    )
     mapped = _with_symbols(stack(table, found, "value", days), symbols)
     return name_by_station(build_dates(in_file_order(mapped)), request)
 
@@ -56,10 +59,12 @@ def _read_daily_rows(table: Table, found: Positions, request: Request) -> Mapped
     value = next((i for i, key in enumerate(keys) if key.startswith(("value", "flow", "level"))), 0)
     if not table.has("ID", "Date") or parameter is None or not value:
         return None
-    mapped = pick(table, {**locate(table, station="ID", date="Date"), "value": value})
-    if (
-        symbols := next((i for i, key in enumerate(keys) if key.startswith("sym")), None)
-    ) is not None:
+    symbols = next((i for i, key in enumerate(keys) if key.startswith("sym")), None)
+    mapped = pick(
+        table.using(parameter, symbols),
+        {**locate(table, station="ID", date="Date"), "value": value},
+    )
+    if symbols is not None:
         mapped = _with_symbols(mapped, table.cells[symbols])
     return _name_by_parameter(mapped, table.cells[parameter], request)
 

@@ -82,7 +82,7 @@ def _addresses_of(source: Source, today: dt.date) -> Iterator[Address]:
     fields = {
         "station": station,
         "file": source.file,
-        "species": service.species_codes.get(source.species or ""),
+        "species": source.species_code,
         "start": f"{first}-01-01",
         "end": f"{last}-12-31",
         **service.parameter_fields(source.parameter),

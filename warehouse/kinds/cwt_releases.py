@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
-from warehouse.fields import Section, Texts
+from warehouse.fields import Section, Texts, later_key
 from warehouse.kinds.common.columns import BROOD_YEAR, SPECIES, amount_column, key_column
 from warehouse.kinds.common.tag_records import (
     FORMAT_VERSION,
@@ -19,10 +21,11 @@ from warehouse.reading.toolkit import Column, Kind, MappedTable, Request, requir
 
 
 class Cwt(Section):
-    """The settings under [cwt], which say how tag releases become stocks."""
+    """The settings under [cwt], which say how tag releases become stocks, and which run years are whole."""
 
     group_by: Texts = []
     keep: dict[str, Texts] = {}
+    last_whole_year: Annotated[int, Field(ge=1900, le=2200)] | None = later_key(None)
 
 
 def _group_releases(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
@@ -90,6 +93,7 @@ KIND = Kind(
             "Tagged fish released with the second mark.",
             required=True,
         ),
+        _detail("study_integrity", "code", "N normal, D destroyed, W warning."),
     ),
     derived=(
         ZERO_RESTORED,

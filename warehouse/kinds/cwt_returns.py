@@ -43,12 +43,20 @@ KIND = Kind(
     columns=(
         STOCK,
         SPECIES,
-        replace(BROOD_YEAR, synonyms="by brood_yr brood byear"),
+        replace(
+            BROOD_YEAR,
+            synonyms="by brood_yr brood byear",
+            words="brood",
+            qualifiers="year",
+            never="return run calendar release",
+        ),
         amount_column(
             "released",
             "fish",
             "Tagged fish released, the same on each of a brood's rows.",
             "releases number_released",
+            words="release",
+            qualifiers="tag",
             required=True,
         ),
         amount_column(
@@ -56,6 +64,8 @@ KIND = Kind(
             "fish",
             "Estimated tagged fish recovered.",
             "recoveries number_recovered",
+            words="recovered",
+            qualifiers="tag",
             required=True,
             is_fractional=True,
         ),

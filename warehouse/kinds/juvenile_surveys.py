@@ -5,8 +5,10 @@ import re
 import pandas as pd
 
 from warehouse.kinds.common.columns import (
+    BASE_STOCK,
     COUNT,
     DATE,
+    RUN_TIMING,
     SPECIES,
     STOCK,
     STOCK_KEY,
@@ -43,8 +45,9 @@ KIND = Kind(
         ),
         COUNT,
         DATE,
+        RUN_TIMING,
     ),
-    derived=(STOCK_KEY,),
+    derived=(STOCK_KEY, BASE_STOCK),
     key=("stock_key", "species", "year", "site", "date"),
     breakdown=("date",),
     total="count",

@@ -4,9 +4,67 @@ from functools import partial
 
 import pandas as pd
 
-from warehouse.kinds.common.columns import SPECIES, STOCK, STOCK_KEY, amount_column
+from warehouse.kinds.common.columns import (
+    BASE_STOCK,
+    RUN_TIMING,
+    SPECIES,
+    STOCK,
+    STOCK_KEY,
+    amount_column,
+)
 from warehouse.kinds.common.context_checks import FISH_TABLE_CHECKS
-from warehouse.reading.toolkit import Column, Kind, MappedTable, Request
+from warehouse.reading.toolkit import (
+    Code,
+    Column,
+    Kind,
+    MappedTable,
+    Positions,
+    Request,
+    Table,
+    find_headed,
+    heading_words,
+    holds_numbers,
+    pick,
+    quoted_list,
+)
+
+_OF_A_GOAL = "goal escapement spawners bound limit end range"
+_RANGE = r"^(\d[\d, ]*?)(?:\s*(?:[-\u2013\u2014]|to)\s*(\d[\d, ]*))?$"
+
+
+def _read_goals(table: Table, found: Positions, request: Request) -> MappedTable | None:
+    """Read a table whose one column of goals holds numbers or ranges such as "400-900"; else return None.
+
+    A single number is the lower end.
+    """
+    positions = (
+        []
+        if found.keys() & {"goal_lower", "goal_upper"}
+        else find_headed(table, found, "goal", _OF_A_GOAL)
+    )
+    ends = {i: table.cells[i].str.extract(_RANGE) for i in positions}
+    if len(positions := [i for i in positions if ends[i][0].notna().any()]) != 1:
+        return None
+    (position,) = positions
+    request.note(Code.GUESSED_COLUMN, f"took {table.describe(position)} as the goal")
+    lower, upper = ends[position][0].fillna(table.cells[position]), ends[position][1].fillna("")
+    mapped = pick(table, {**found, "goal_lower": position, "goal_upper": position})
+    return mapped.assign(goal_lower=lower, goal_upper=upper)
+
+
+def _warn_of_unread_goals(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+    """Warn if no goal was read, although a column of numbers speaks of one."""
+    goals = [
+        h
+        for h, texts in mapped.unread.items()
+        if "goal" in heading_words(h) and holds_numbers(texts)
+    ]
+    if goals and not mapped.positions.keys() & {"goal_lower", "goal_upper"}:
+        request.warn(
+            Code.IGNORED_COLUMNS,
+            f"read no goals, and ignored the columns {quoted_list(goals)}",
+            "Name the `goal_lower` and any `goal_upper` in `columns`",
+        )
 
 
 def _check_ranges(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
@@ -28,16 +86,37 @@ KIND = Kind(
         _years(
             "ocean_entry_lag", "integer", "Years from the brood year to ocean entry.", minimum=0
         ),
-        _years("min_age", "integer", "The youngest total age at return."),
-        _years("max_age", "integer", "The oldest total age at return."),
-        amount_column("goal_lower", "fish", "The lower end of the escapement goal."),
-        amount_column("goal_upper", "fish", "The upper end of the escapement goal."),
+        _years("min_age", "integer", "The youngest total age at return.", words="lower age"),
+        _years("max_age", "integer", "The oldest total age at return.", words="upper age"),
+        amount_column(
+            "goal_lower",
+            "fish",
+            "The lower end of the escapement goal.",
+            words="lower",
+            qualifiers=_OF_A_GOAL,
+        ),
+        amount_column(
+            "goal_upper",
+            "fish",
+            "The upper end of the escapement goal.",
+            words="upper",
+            qualifiers=_OF_A_GOAL,
+        ),
         Column("latitude", "number", "Degrees north.", "lat", minimum=-90, maximum=90),
         Column("longitude", "number", "Degrees east.", "lon long", minimum=-180, maximum=360),
+        Column(
+            "season_start",
+            "month_day",
+            "The day on which its season opens, as MM-DD, for a run that spans New Year.",
+            words="season start",
+            qualifiers="date day",
+        ),
+        RUN_TIMING,
     ),
-    derived=(STOCK_KEY,),
+    derived=(STOCK_KEY, BASE_STOCK),
     key=("stock_key", "species"),
     example="Example Creek,sockeye,Kodiak,,2,4,6,20000,40000",
     is_descriptive=True,
-    rules=(_check_ranges, *FISH_TABLE_CHECKS),
+    layouts=(_read_goals,),
+    rules=(_check_ranges, _warn_of_unread_goals, *FISH_TABLE_CHECKS),
 )

@@ -15,6 +15,7 @@ from warehouse.loading.raw import fill_raw_table
 from warehouse.loading.recognition import held_by, recognise
 from warehouse.loading.reconstructed import RECONSTRUCTED
 from warehouse.loading.row_cache import ParsedFile, parse_version
+from warehouse.loading.runs import find_runs, rename_runs, warn_of_rows_without_run
 from warehouse.notices import Code, Notice, Place
 from warehouse.ops import FileStatus
 from warehouse.settings.sources import RowRules
@@ -41,6 +42,8 @@ class Loaded:
     """The years of a source that have never had any data."""
     giving_way: dict[str, Notice] = field(default_factory=dict)
     """By source key, the loaded files that have rows left out because another file disagrees."""
+    warnings: list[Notice] = field(default_factory=list)
+    """Those that no single file can give."""
     known: KnownFiles = field(default_factory=KnownFiles)
     """What the next refresh must remember."""
 
@@ -82,8 +85,10 @@ class Loader:
             chosen += self._choose_versions(file, earlier.get(file.source_key))
             progress(n_done, len(files))
         chosen.sort(key=lambda one: self.known.rank(one.file.version, one.earlier))
+        find_runs(connection, [one.file for one in chosen])
         for name in KINDS:
             self._fill(connection, name, [one for one in chosen if one.file.version.kind == name])
+        loaded.warnings += warn_of_rows_without_run(connection, loaded.files)
         RECONSTRUCTED.create(connection)
         paths = {(file.source_key, file.sha256): file.path for file in files}
         for version in (file.version for file in loaded.files):
@@ -110,6 +115,7 @@ class Loader:
         n_known = sum(one.earlier is not None for one in candidates)
         while True:
             fill_raw_table(connection, KINDS[kind], files)
+            rename_runs(connection, KINDS[kind])
             outcome = settle_overlaps(connection, KINDS[kind], files, n_known=n_known)
             if outcome.refused is None:
                 break

@@ -10,13 +10,16 @@ from warehouse.reading.request import Request
 from warehouse.settings.sources import ReadOptions, RowRules
 
 
-def read_source(path: Path, options: ReadOptions, rules: RowRules, name: str) -> Reading:
+def read_source(
+    path: Path, options: ReadOptions, rules: RowRules, name: str, path_in_settings: str = ""
+) -> Reading:
     """Return a file's typed rows and notices, or raise a `Refusal` that calls the file `name`."""
     kind, rules = KINDS[options.kind], rules.for_kind(options.kind)
     request = Request(
         place=Place(name),
         schema=kind,
         options=options,
+        path_in_settings=path_in_settings,
         aliases=rules.aliases,
         corrections=rules.corrections,
         kind_setting=getattr(rules, kind.setting, None),

@@ -20,7 +20,7 @@ def record_loading(connection: Connection, loaded: Loaded, rules: RowRules) -> l
     ops.FILE_NOTES.write(connection, _note_rows(loaded))
     corrections = list(_correction_rows(loaded, rules))
     ops.CORRECTIONS.write(connection, corrections)
-    return [*_file_warnings(loaded), *_needless_corrections(corrections, loaded)]
+    return [*_file_warnings(loaded), *loaded.warnings, *_needless_corrections(corrections, loaded)]
 
 
 def _identify(version: FileVersion) -> dict[str, object]:

@@ -51,7 +51,13 @@ def stream_table(part: Part, request: Request) -> Table | None:
     """
     options, columns = request.options, request.schema.columns
     head = part.head(WORTHWHILE_BYTES)
-    is_irregular = options.encoding or options.header_row or options.skip_rows or b"\x00" in head
+    is_irregular = (
+        options.encoding
+        or options.header_row
+        or options.skip_rows
+        or options.range
+        or b"\x00" in head
+    )
     if is_irregular or not request.schema.is_streamed or len(head) < WORTHWHILE_BYTES:
         return None
     line = head.splitlines()[0][:20_000].decode("utf-8-sig", "replace")
@@ -90,5 +96,9 @@ def stream_table(part: Part, request: Request) -> Table | None:
     if not all(text.isdigit() for text in frame[year].cat.categories):
         return None
     return Table(
-        [h if i in used else "" for i, h in enumerate(headings)], frame, header_row=1, separator=","
+        [h if i in used else "" for i, h in enumerate(headings)],
+        frame,
+        header_row=1,
+        separator=",",
+        skipped_headings=tuple(h for i, h in enumerate(headings) if h and i not in used),
     )

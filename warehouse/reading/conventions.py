@@ -26,7 +26,11 @@ def missing_numbers(column: Column, request: Request) -> frozenset[float]:
     They are those of the `missing` setting, and COUNT_CODES if the column is fish or cannot be
     negative.
     """
-    stated = [float(t) for t in request.options.missing if re.fullmatch(r"-?\d+(\.\d+)?", t)]
+    stated = [
+        float(t)
+        for t in request.options.missing_codes(column.name)
+        if re.fullmatch(r"-?\d+(\.\d+)?", t)
+    ]
     # A longitude may be -99. A series' codes depend on its other values, and are found later.
     is_amount = column.type == "fish" or (column.minimum is not None and column.minimum >= 0)
     return frozenset([*stated, *(COUNT_CODES if is_amount else ())])

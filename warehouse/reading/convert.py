@@ -12,17 +12,23 @@ from warehouse.errors import Refusal
 from warehouse.names import tidy_name
 from warehouse.notices import Code
 from warehouse.reading import conventions, corrections
+from warehouse.reading.bad_cells import FILL_IT_IN, remedy_for_cell
+from warehouse.reading.contents import rough_numbers
 from warehouse.reading.decode import looks_misread
 from warehouse.reading.mapping import MappedTable, Rule, apply_rules
 from warehouse.reading.parsers.cell import Style, parse_cell
-from warehouse.reading.parsers.dates import DAY_NUMBERS_REMEDY
+from warehouse.reading.parsers.dates import closing_year
+from warehouse.reading.parsers.numbers import try_number
 from warehouse.reading.parsers.words import BLANK_NAMES, BLANKS
 from warehouse.reading.request import Request
 from warehouse.reading.schema import NUMERIC, Column
-from warehouse.wording import counted, listed, quoted
+from warehouse.reading.stock_names import name_stocks
+from warehouse.reading.words import heading_words
+from warehouse.wording import as_setting, counted, listed, quoted
 
 _DTYPES = {"integer": "Int32", "double": "float64", "boolean": "boolean", "date": "datetime64[s]"}
-_FILL_IT_IN = "Fill it in, or leave the row out with `skip_rows`"
+_ODD_CODE = re.compile(r"-([89]{3,}|(\d)\2{2,})(\.[09]+)?")
+"""A negative number such as -888 or -989898, which in a column of amounts can only mean "missing"."""
 
 
 @dataclass(frozen=True)
@@ -46,22 +52,22 @@ def convert(mapped: MappedTable, request: Request, key_rules: Sequence[Rule] = (
     rows = pd.DataFrame({"source_row": mapped.text.index.to_numpy(dtype="int32")})
     # Keys come first, so that a correction can replace a value that would not parse.
     for column in schema.columns:
-        if column.name in schema.given_key:
-            rows[column.name] = _parse_column(mapped, column, request)
+        if column.name in (*schema.given_key, "run_timing"):
+            rows[column.name] = parse_column(mapped, column, request)
     for year, years_later in options.shift.items():
         rows[year] += years_later
-    rows = apply_rules(key_rules, corrections.apply_aliases(rows, request), mapped, request)
+    rows = apply_rules(key_rules, name_stocks(rows, request), mapped, request)
     edits = corrections.match_corrections(rows, mapped, request)
     rows, mapped = edits.rows, edits.mapped
     for column in schema.columns:
         if column.name not in rows:
-            rows[column.name] = _parse_column(mapped, column, request)
+            rows[column.name] = parse_column(mapped, column, request)
     for name, values in mapped.computed.items():
         rows[name] = values[mapped.text.index].to_numpy()
     for name, factor in options.scale.items():
         rows[name] = (rows[name] * factor).round(9)
-    rows = edits.set_values(rows)
-    for column in schema.derived:
+    rows = edits.set_values(rows, request)
+    for column in (column for column in schema.derived if column.name not in rows):
         rows[column.name] = (
             map_distinct(rows[column.derived_from[0]], column.derive, _dtype(column))
             if column.derive
@@ -89,7 +95,7 @@ def _repeat(value: Any, size: int, column: Column) -> Any:
     return map_distinct(pd.Series(np.zeros(size, "int8")), lambda _: value, _dtype(column))
 
 
-def _parse_column(mapped: MappedTable, column: Column, request: Request) -> Any:
+def parse_column(mapped: MappedTable, column: Column, request: Request) -> Any:
     """Return a column's typed values. Blank cells, or a column that the file lacks, get any stated value.
 
     Missing-value codes count as blank, with a note. Refuses the file for an invalid cell, or for a
@@ -105,7 +111,7 @@ def _parse_column(mapped: MappedTable, column: Column, request: Request) -> Any:
                 blank,
                 name,
                 "the cell is blank, but every row needs it",
-                _FILL_IT_IN,
+                FILL_IT_IN,
             )
         return ids.array
     fallback = _stated_value(column, request)
@@ -113,30 +119,48 @@ def _parse_column(mapped: MappedTable, column: Column, request: Request) -> Any:
         return _repeat(fallback, len(mapped.text), column)
     style = conventions.find_style(mapped, column, request)
     blanks = BLANK_NAMES if column.type in ("name", "code") else BLANKS
-    blanks |= set(map(str.lower, options.missing))
+    blanks |= set(map(str.lower, options.missing_codes(name)))
     codes = conventions.missing_numbers(column, request)
-    coded = []
+    coded: list[str] = []
+    odd: list[str] = []
     if column.maximum is not None and name in options.scale:
         column = replace(column, maximum=column.maximum / options.scale[name])
+
+    is_percent = _is_in_percent(mapped, column, request)
 
     def parse(text: str) -> Any:
         try:
             if text.strip().lower() not in blanks:
-                if (value := parse_cell(text, column, style, codes)) is not None:
+                if (
+                    column.minimum == 0
+                    and _ODD_CODE.fullmatch(text)
+                    and try_number(text) not in codes
+                ):
+                    odd.append(text)
+                    return fallback
+                cell = text.removesuffix("%") + "%" if is_percent else text
+                if (value := parse_cell(cell, column, style, codes)) is not None:
                     return value
                 coded.append(text)
             if column.filled and fallback is None:
                 raise ValueError("is blank, but every row needs it")
         except ValueError as error:
             problem = f"{quoted(text) if text else 'the cell'} {error}"
-            remedy = _remedy(column, text)
-            raise mapped.refusal(Code.BAD_VALUE, texts == text, name, problem, remedy) from None
+            remedy, settings = remedy_for_cell(text, texts, column, style)
+            refusal = mapped.refusal(Code.BAD_VALUE, texts == text, name, problem, remedy)
+            raise refusal.offering(settings) from None
         return fallback
 
     values = map_distinct(texts, parse, _dtype(column))
     if coded and column.type in NUMERIC:
         cells = counted(texts.isin(coded).sum(), "cell")
         request.note(Code.TAKEN_AS_MISSING, f"took {listed(coded)} as missing in {cells} of {name}")
+    if odd:
+        request.warn(
+            Code.TAKEN_AS_MISSING,
+            f"took {listed(odd)} as missing in {counted(texts.isin(odd).sum(), 'cell')} of {name}",
+            f"Confirm that with {as_setting(missing={name: odd})}",
+        )
     if column.type == "name" and any(n.code == Code.GUESSED_ENCODING for n in request.notices):
         _check_guessed_names(mapped, name, request)
     return values
@@ -148,6 +172,7 @@ def _stated_value(column: Column, request: Request) -> Any:
     Returns None if there is neither, and refuses the file if the stated value is invalid.
     """
     text = request.options.values.get(column.name, column.default)
+    text = (column.type == "year" and closing_year(text or "")) or text
     try:
         return None if text is None else parse_cell(text, column, Style())
     except ValueError as error:
@@ -158,22 +183,18 @@ def _stated_value(column: Column, request: Request) -> Any:
         ) from None
 
 
-def _remedy(column: Column, text: str) -> str:
-    """Return what to do about a cell that cannot be parsed."""
-    if not text:
-        return _FILL_IT_IN
-    if column.remedy and not (column.percent_divisor and "%" in text):
-        return column.remedy
-    if column.type == "date" and re.fullmatch(r"\d{1,3}", text):
-        return DAY_NUMBERS_REMEDY
-    if column.type == "age":
-        return "Write a total age such as 4 or a European age such as 1.2, or use `skip_rows`"
-    if column.filled:
-        return "Correct the cell, or leave the row out with `skip_rows`"
-    if re.search(r"\d", text) and not re.fullmatch(r"-?(\d)\1+(\.\d+)?|-1", text):
-        # Calling "1,234a" or "~500" missing would throw a real figure away.
-        return "Write the value alone, without marks or remarks, in the file or in [[corrections]]"
-    return f"Correct the cell, or if it means unknown, set `missing = [{quoted(text)}]`"
+def _is_in_percent(mapped: MappedTable, column: Column, request: Request) -> bool:
+    """Return whether a share's heading says that it is in percent, and its figures agree. That is noted."""
+    heading = mapped.headings.get(column.name, "")
+    if column.percent_divisor != 100 or column.name in request.options.scale:
+        return False
+    if (
+        "percent" not in heading_words(heading)
+        or not rough_numbers(mapped.text[column.name]).max() > 1
+    ):
+        return False
+    request.note(Code.UNITS, f"read {quoted(heading)} as percentages")
+    return True
 
 
 def _check_guessed_names(mapped: MappedTable, name: str, request: Request) -> None:

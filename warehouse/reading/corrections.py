@@ -1,4 +1,4 @@
-"""The user's declared changes to a file's rows: other names for stocks, and corrections."""
+"""The user's declared changes to a file's rows: the [[corrections]]."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +10,7 @@ from warehouse.names import name_key
 from warehouse.reading.mapping import MappedTable
 from warehouse.reading.parsers.cell import Style, parse_cell
 from warehouse.reading.request import Request
+from warehouse.reading.stock_names import is_among_stocks
 
 
 @dataclass(frozen=True)
@@ -33,13 +34,20 @@ class Edits:
     new_values: list[tuple[np.ndarray, str, Any]]
     """The rows, the column and the value of each."""
 
-    def set_values(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Return the rows with the corrected values. Call it after the other cells are scaled."""
+    def set_values(self, rows: pd.DataFrame, request: Request) -> pd.DataFrame:
+        """Return the rows with the corrected values. Call it after the other cells are scaled.
+
+        Where several rows have one key, and so may be added up, only one gets a corrected count.
+        """
         for matched, name, value in self.new_values:
             column = rows[name]
             if column.dtype == "category" and value not in (None, *column.cat.categories):
                 column = column.cat.add_categories([value])
-            rows = rows.assign(**{name: column.mask(matched, value)})
+            column = column.mask(matched, value)
+            if request.schema.parts and name in (request.schema.total, *request.schema.fish):
+                keep: Any = "last" if request.options.repeats == "last" else "first"
+                column = column.mask(matched & rows.duplicated(request.schema.given_key, keep=keep))
+            rows = rows.assign(**{name: column})
         return rows
 
 
@@ -51,19 +59,6 @@ def is_equal(values: pd.Series, wanted: Any) -> np.ndarray:
     if values.dtype.kind == "M":
         wanted = pd.Timestamp(wanted)
     return (values == wanted).fillna(False).to_numpy(dtype=bool)
-
-
-def apply_aliases(rows: pd.DataFrame, request: Request) -> pd.DataFrame:
-    """Return the rows with each stock under the name that [aliases] gives it."""
-    if "stock" not in rows or not request.aliases:
-        return rows
-    names = {
-        name_key(other): name
-        for name, others in request.aliases.items()
-        for other in (name, *others)
-    }
-    spelled = {stock: names.get(name_key(stock), stock) for stock in rows["stock"].unique()}
-    return rows.assign(stock=rows["stock"].map(spelled).astype("str"))
 
 
 def match_corrections(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> Edits:
@@ -78,9 +73,13 @@ def match_corrections(rows: pd.DataFrame, mapped: MappedTable, request: Request)
 
     applied, new_values = [], []
     for correction in sorted(request.corrections, key=lambda c: not c.exclude):
-        key = pd.DataFrame([{name: parse(name, text) for name, text in correction.where.items()}])
-        wanted = apply_aliases(key, request).astype(object).iloc[0]
-        matched = np.all([is_equal(rows[name], value) for name, value in wanted.items()], axis=0)
+        tests = [
+            is_among_stocks(rows, [text], request)
+            if name == "stock"
+            else is_equal(rows[name], parse(name, text))
+            for name, text in correction.where.items()
+        ]
+        matched = np.all(tests, axis=0)
         if not (numbers := rows["source_row"][matched].tolist()):
             continue
         if correction.exclude:

@@ -46,8 +46,15 @@ def _choose_separator(head: str, request: Request) -> str:
             ),
             default=0,
         )
-        regular = max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
-        return known > 0, separator != " " and 2 * regular > len(rows), known, regular
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        width, regular = (widths.most_common(1) or [(0, 0)])[0]
+        is_even = separator != " " and 2 * regular > len(rows)
+        # Remarks that are split at their spaces may hold known words, though the true header has none.
+        has_header = is_even and any(
+            len(row) == width and sum(map(bool, row)) > 2 and not re.search(r"\d", "".join(row))
+            for row in rows[:1]
+        )
+        return known > 0 or has_header, is_even, known, regular
 
     return max(SEPARATORS, key=merit)
 

@@ -8,9 +8,12 @@ from warehouse.errors import Refusal
 from warehouse.notices import Code
 from warehouse.reading import sections
 from warehouse.reading.delimited import HEADER_WITHIN_ROWS
+from warehouse.reading.groups import Groups, find_groups
 from warehouse.reading.headings import column_key, count_known_headings, count_wide_headings
+from warehouse.reading.parsers.dates import is_date, is_year
 from warehouse.reading.parsers.numbers import is_number
 from warehouse.reading.parsers.words import BLANKS
+from warehouse.reading.ranges import parse_range
 from warehouse.reading.request import Request
 from warehouse.reading.sections import Rows, holds_data
 from warehouse.reading.table import Grid, Table
@@ -29,6 +32,7 @@ def find_table(grid: Grid, request: Request) -> Table:
     What it leaves out is noted. Refuses a grid that is empty or whose layout is unclear, such as one
     with two tables, two rows of headings, or rows of the wrong width.
     """
+    grid = _within_range(grid, request)
     rows = {
         n: row
         for n, row in enumerate(grid.rows, 1)
@@ -37,13 +41,15 @@ def find_table(grid: Grid, request: Request) -> Table:
     if not rows:
         raise Refusal(Code.NO_DATA, "is empty", "Put the data in it, or take it away")
     header_row = _find_header_row(rows, request)
+    groups = {} if grid.separator == " " else _join_tiers(rows, header_row, request)
+    header_row = header_row if header_row in rows else header_row + 1
     headings = rows[header_row]
     above = {n: row for n, row in rows.items() if n < header_row}
     body = {
         n: row for n, row in rows.items() if n > header_row and set(map(str.lower, row)) - BLANKS
     }
     if request.options.header_row is None:
-        _check_rows_above(above, headings, header_row)
+        _check_rows_above(above, headings, header_row, request)
     title = "\n".join(" ".join(filter(None, row)) for row in above.values())
     units = _take_units(body, request)
     if grid.separator != " ":
@@ -78,7 +84,44 @@ def find_table(grid: Grid, request: Request) -> Table:
         title=title,
         units=units,
         remarks="\n".join(remarks.values()),
+        groups=groups,
     )
+
+
+def _within_range(grid: Grid, request: Request) -> Grid:
+    """Return the grid with only the cells of the `range` setting, and those of `header_row` above them."""
+    if not request.options.range:
+        return grid
+    cells = parse_range(request.options.range)
+    rows = [
+        row[cells.columns] if number in cells.rows or number == request.options.header_row else []
+        for number, row in enumerate(grid.rows, 1)
+    ]
+    if not any(map(any, rows)):
+        raise Refusal(Code.UNMATCHED_SETTING, "has nothing within `range`", "Correct `range`")
+    left = cells.columns.start
+    merged = [
+        (top, bottom, position - left) for top, bottom, position in grid.merged if position >= left
+    ]
+    return replace(grid, rows=rows, merged=merged)
+
+
+def _join_tiers(rows: Rows, header_row: int, request: Request) -> Groups:
+    """If the header and a row beside it are groups over their headings, join them in `rows` as the lower.
+
+    Returns the groups, or {} if there are none.
+    """
+    for top in (header_row, header_row - 1)[: 1 if request.options.header_row else 2]:
+        upper, lower = rows.get(top, []), rows.get(top + 1, [])
+        if not holds_data(lower) and (groups := find_groups(upper, lower)):
+            above = [*upper, *[""] * len(lower)]
+            rows[top + 1] = [
+                " ".join(groups[i]) if i in groups else heading or above[i]
+                for i, heading in enumerate(lower)
+            ]
+            del rows[top]
+            return groups
+    return {}
 
 
 def _find_header_row(rows: Rows, request: Request) -> int:
@@ -98,6 +141,7 @@ def _find_header_row(rows: Rows, request: Request) -> int:
     first = list(rows)[:HEADER_WITHIN_ROWS]
     wide_enough = [n for n in first if sum(map(bool, rows[n])) > 1] or first
     plain = [n for n in wide_enough if not rows[n][0].startswith("# ")] or wide_enough
+    plain = [n for n in plain if len(rows[n][0]) < 8 or not is_date(rows[n][0])] or plain
     scores = {n: count_known_headings(rows[n], request) for n in plain}
     most = max(scores.values())
     below = dict(pairwise(first))
@@ -112,8 +156,8 @@ def _find_header_row(rows: Rows, request: Request) -> int:
     )
 
 
-def _check_rows_above(above: Rows, headings: list[str], header_row: int) -> None:
-    """Refuse a row above the header that is as full as the header, and holds numbers."""
+def _check_rows_above(above: Rows, headings: list[str], header_row: int, request: Request) -> None:
+    """Refuse a row above the header that is as full as it and holds numbers. Warn of a shorter one."""
     filled = sum(map(bool, headings))
     for number, row in above.items():
         full = sum(map(bool, row)) >= max(filled, 3) and len(row) == len(headings)
@@ -124,6 +168,25 @@ def _check_rows_above(above: Rows, headings: list[str], header_row: int) -> None
                 "Keep one table per file with its header on top, or set `header_row`",
                 row=number,
             )
+    dated = {n: row for n, row in above.items() if is_year(row[0]) or is_date(row[0])}
+    _warn_of_figures(dated, request)
+
+
+def _warn_of_figures(dropped: Rows, request: Request) -> None:
+    """Warn of the rows that were left out as text, although at least half of their words are numbers."""
+    numbers = []
+    for number, row in dropped.items():
+        words = re.findall(r"[^\s,;|#]+", " ".join(row)[:2000])
+        n_figures = sum(is_number(word) or is_year(word) or is_date(word) for word in words)
+        has_amount = any(is_number(word) and not is_year(word) for word in words)
+        if has_amount and n_figures > 1 and 2 * n_figures >= len(words):
+            numbers.append(number)
+    if numbers:
+        request.warn(
+            Code.IGNORED_ROWS,
+            f"left out rows that hold numbers, but are not laid out as data: {listed(sorted(numbers))}",
+            "Write them like the other rows. If they are remarks, list them in `skip_rows`",
+        )
 
 
 def _take_units(body: Rows, request: Request) -> dict[int, str]:
@@ -156,19 +219,19 @@ def _drop_remarks(body: Rows, headings: list[str], grid: Grid, request: Request)
             return not _continues_column(number, body)
         return bool(_REMARK.match(filled[0])) and (len(filled) < len(header) or not holds_data(row))
 
-    dropped = [number for number, row in body.items() if is_remark(number, row)]
+    dropped = {number: row for number, row in body.items() if is_remark(number, row)}
     for number in dropped:
         del body[number]
     if not request.schema.is_descriptive:
         while len(body) > 1 and _is_footer(number := next(reversed(body)), body, grid.separator):
-            dropped.append(number)
-            del body[number]
+            dropped[number] = body.pop(number)
+    _warn_of_figures({n: row for n, row in dropped.items() if row != headings}, request)
     if dropped:
         request.note(
             Code.IGNORED_ROWS,
             f"left out {counted(len(dropped), 'row')} of text: {listed(sorted(dropped))}",
         )
-    return dropped
+    return list(dropped)
 
 
 def _continues_column(number: int, body: Rows) -> bool:
@@ -180,14 +243,15 @@ def _continues_column(number: int, body: Rows) -> bool:
 def _is_footer(number: int, body: Rows, separator: str) -> bool:
     """Return whether a row holds only words: no number, date or blank marker such as NA.
 
-    In a table of numbers split at spaces, any row that does not start with a number is a footer. A row
-    of data that has been cut short is never one.
+    In a table of numbers split at spaces, any row that does not start with a number or a year is a
+    footer. A row of data that has been cut short is never one.
     """
     row = body[number]
     if _continues_column(number, body):
         return False
-    if separator == " " and is_number(next(iter(body.values()))[0]):
-        return not is_number(row[0])
+    start = next(iter(body.values()))[0]
+    if separator == " " and (is_number(start) or is_year(start)):
+        return not (is_number(row[0]) or is_year(row[0]))
     return not holds_data(row) and not any(cell.lower() in BLANKS for cell in row if cell)
 
 
@@ -202,6 +266,16 @@ def _with_row_names(headings: list[str], body: Rows) -> list[str]:
     return ["", *headings] if body and numbered else headings
 
 
+def _is_split_remark(row: list[str], n_headed: int, n_columns: int) -> bool:
+    """Return whether a row is too long only because a remark beside the table has separators in it."""
+    beside = row[n_headed:]
+    remark = [cell for cell in beside if cell]
+    is_words = all(re.search(r"[^\W\d]{2}", cell) and not is_number(cell) for cell in remark)
+    return (
+        n_headed < n_columns and not beside[0] and is_words and len(remark) > len(row) - n_columns
+    )
+
+
 def _check_widths(body: Rows, headings: list[str], grid: Grid, request: Request) -> None:
     """Refuse rows that are longer or shorter than the header, unless the difference is plainly harmless.
 
@@ -213,6 +287,8 @@ def _check_widths(body: Rows, headings: list[str], grid: Grid, request: Request)
     lengths = {len(row) for row in body.values()}
     for number, row in body.items():
         overflows = any(row[len(headings) :]) or (len(lengths) > 1 and len(row) > len(headings))
+        if overflows and _is_split_remark(row, width, len(headings)):
+            continue
         if overflows and (any(row[width:]) or len(row) > min(lengths) >= width):
             raise Refusal(
                 Code.UNCLEAR_LAYOUT,

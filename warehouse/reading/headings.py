@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from warehouse.names import heading_key
-from warehouse.reading.parsers.dates import MONTHS
+from warehouse.reading.parsers.dates import MONTHS, closing_year, split_year_mark
 from warehouse.reading.request import Request
 from warehouse.reading.schema import Column
+from warehouse.run_timings import timing_in_species
 from warehouse.species import known_species
 
 # A remark that changes nothing. "(thousands)" is not one, so such a heading is never matched.
@@ -24,7 +25,11 @@ _AGE_HEADING = re.compile(
 )
 _STAGE = re.compile(r"\b(adult|jack|fry|parr|smolt)s?\b")
 _ORIGIN = re.compile(r"\b(wild|natural|hatchery)(?:[ -]origin)?\b")
-_FILLER = re.compile(r"\b(counts?|daily|escapement|total)\b")
+_SEX = re.compile(r"\b(male|female)s?\b")
+_MARK = re.compile(r"\b((?:un|non[ -]?)?)(?:ad[ -]?)?(?:marked|clipped)\b")
+_FILLER = re.compile(
+    r"\b(counts?|daily|escapement|total|passage|passed|released?|number|no|n|of|abundance|est(imated?)?)\b|#"
+)
 _COMPONENTS = {"h": "harvest", "c": "harvest", "e": "escapement"}
 
 
@@ -61,13 +66,12 @@ def as_age(heading: str) -> AgeHeading | None:
 
 
 def as_year(heading: str) -> str | None:
-    """Return the year in a heading such as "2003" or "2003a", or None if it is not a year."""
-    match = re.fullmatch(
-        r"(?:x|y|yr|year)?[ _]?(1[89]\d\d|2[01]\d\d)"
-        r"(?:\.0| ?(?:[*†‡¹²³ᵃᵇᶜᵈ]+|[a-h](?:,[a-h])*/?|[(\[][a-z1-9][)\]]))?",
-        heading.lower(),
-    )
-    return match[1] if match else None
+    """Return the year in a heading such as "2003" or "2003a", or None if it is not a year.
+
+    A season such as "2002-03" gives the year in which it ends.
+    """
+    year = split_year_mark(re.sub(r"^(?:x|year|yr|y)[ _]?|\.0$", "", heading.lower()))[0]
+    return year if re.fullmatch(r"(1[89]|2[01])\d\d", year, re.ASCII) else closing_year(year)
 
 
 def _short_cells(row: list[str]) -> set[str]:
@@ -78,13 +82,20 @@ def _short_cells(row: list[str]) -> set[str]:
 def count_known_headings(row: list[str], request: Request) -> int:
     """Count the distinct cells of a row that the input kind, an agency or the settings know as headings.
 
-    A cell that both the settings and the others know counts twice.
+    A cell that both the settings and the others know counts twice. Without any, a run of years counts as one.
     """
-    named = set(map(column_key, [*request.options.columns.values(), *request.options.keep]))
+    named = set(map(column_key, request.options.named_headings)) - {""}
     cells = _short_cells(row)
     # A heading with a separator in it comes from splitting the line the wrong way.
-    keys = {column_key(cell) for cell in cells if not re.search(r"[,;\t|]", cell)}
-    return len(keys & request.header_words) + len(set(map(column_key, cells)) & named)
+    plain = {column_key(cell): cell for cell in cells if not re.search(r"[,;\t|]", cell)}
+    columns = request.schema.columns
+    n_known = sum(
+        key in request.header_words or any(column.is_named_by(cell) for column in columns)
+        for key, cell in plain.items()
+    )
+    years = {int(year) for year in map(as_year, cells) if year}
+    has_years = any({year + 1, year + 2, year + 3} <= years for year in years)
+    return max(n_known, has_years) + len(set(map(column_key, cells)) & named)
 
 
 def count_wide_headings(row: list[str]) -> int:
@@ -97,17 +108,23 @@ def count_wide_headings(row: list[str]) -> int:
 
 @lru_cache(maxsize=4096)
 def as_fish(label: str) -> dict[str, str] | None:
-    """Return whichever of `species`, `life_stage` and `origin` a label such as "Wild coho jacks" names.
+    """Return what a label such as "Wild coho jacks" says: `species`, `life_stage`, `origin` or `sex`.
 
-    Returns None if it names none, or has any other word besides fillers such as "count" and "total".
+    It may also say `marked`, and a species may bring a `run_timing`. Returns None if the label says none
+    of these, or has any other word besides fillers such as "count" and "total".
     """
-    words, said = label.lower().replace("_", " "), {}
-    for name, pattern in (("life_stage", _STAGE), ("origin", _ORIGIN)):
+    words, said = re.sub(r"[_.](?!\d)|(?<=[a-z])(?=[A-Z][a-z])", " ", label).lower(), {}
+    for name, pattern in (("life_stage", _STAGE), ("origin", _ORIGIN), ("sex", _SEX)):
         if len(found := pattern.findall(words)) == 1:
             said[name] = "wild" if found[0] == "natural" else found[0]
             words = pattern.sub("", words)
+    if len(marks := _MARK.findall(words)) == 1:
+        said["marked"], words = "no" if marks[0] else "yes", _MARK.sub("", words)
     words = _FILLER.sub("", words).strip(" -,()")
     if not words:
         return said or None
-    species = None if re.fullmatch(r"[\d.]+", words) else known_species(words)
+    # "Red River" and "Silver Lake" are places.
+    species = None if re.fullmatch(r"[\d.]+|.* (river|lake)", words) else known_species(words)
+    if timing := timing_in_species(words):
+        said["run_timing"] = timing
     return {"species": species} | said if species else None

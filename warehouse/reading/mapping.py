@@ -1,6 +1,5 @@
 """Gives a table's columns our names. Every layout starts and ends here."""
 
-import difflib
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,10 +12,12 @@ import pandas as pd
 from warehouse.errors import Refusal
 from warehouse.notices import Code
 from warehouse.reading.headings import column_key, heading_tiers
-from warehouse.reading.parsers.words import BLANKS
+from warehouse.reading.parsers.numbers import is_number
+from warehouse.reading.parsers.words import BLANKS, is_blank
+from warehouse.reading.ranges import column_letters
 from warehouse.reading.request import Request
 from warehouse.reading.table import Table
-from warehouse.wording import quoted, quoted_list
+from warehouse.wording import as_setting, quoted, quoted_list
 
 Positions = Mapping[str, int]
 """The position in a table of each of our columns."""
@@ -31,8 +32,7 @@ class MappedTable:
     text: pd.DataFrame
     """The index is each row's number in the file."""
     table: Table
-    headings: Mapping[str, str]
-    """The file's heading for each of our columns."""
+    positions: Positions
     stacked: str | None = None
     """Our column that was gathered from several of the file's."""
     stacked_headings: pd.Series = field(default_factory=pd.Series)
@@ -43,10 +43,17 @@ class MappedTable:
     """Whether the dates were put together from a year, a month and a day of the month."""
     rules: tuple[Rule, ...] = ()
     """Rules for this layout alone. They run before the kind's."""
+    is_row_per_fish: bool = False
+    """Whether each row is one fish, so that the rows of a key add up."""
     ignored: str = ""
     """See `Agency.ignored`."""
     decimal: str = "."
     """The decimal mark, once `convert` has settled it."""
+
+    @property
+    def headings(self) -> dict[str, str]:
+        """The file's heading for each of our columns."""
+        return {name: self.table.headings[position] for name, position in self.positions.items()}
 
     def assign(self, **columns: Any) -> "MappedTable":
         """Return a copy with these columns of text added or replaced."""
@@ -63,17 +70,22 @@ class MappedTable:
         return self.table.cells[position].loc[self.text.index].reset_index(drop=True)
 
     @cached_property
+    def unread_positions(self) -> list[int]:
+        """The positions of the file's columns that were not read in any way."""
+        return self.table.free_positions(self.positions)
+
+    @cached_property
     def unread(self) -> dict[str, pd.Series]:
-        """The file's columns that were not mapped, by heading, as `beside` gives them.
+        """The file's columns that were not read, by heading, as `beside` gives them.
 
         It leaves out headings that are blank or match `ignored`. It is empty if the table's row numbers
         repeat.
         """
-        read = {"", *self.headings.values(), *self.stacked_headings.unique()}
+        headings = {position: self.table.headings[position] for position in self.unread_positions}
         return {
             heading: self.beside(position)
-            for position, heading in enumerate(self.table.headings)
-            if heading not in read
+            for position, heading in headings.items()
+            if heading
             and self.table.cells.index.is_unique
             and not (self.ignored and re.search(self.ignored, column_key(heading)))
         }
@@ -85,13 +97,20 @@ class MappedTable:
         heading = self.stacked_headings.iloc[first] if is_stacked else self.headings.get(name, name)
         return Refusal(code, problem, remedy, row=int(self.text.index[first]), column=heading)
 
-    def forbid(self, wrong: pd.Series, name: str, problem: str, remedy: str) -> None:
-        """Refuse the file if any row is `wrong`, quoting the first such cell of column `name`."""
+    def forbid(
+        self, wrong: pd.Series, name: str, problem: str, remedy: str, **settings: Any
+    ) -> None:
+        """Refuse the file if any row is `wrong`, quoting the first such cell of column `name`.
+
+        `settings` are those that are likeliest to put it right.
+        """
         flags = wrong.fillna(False).to_numpy(dtype=bool)
         if flags.any():
             text = self.text[name].iloc[flags.argmax()] if name in self.text else ""
             cell = quoted(text) if text else "the cell"
-            raise self.refusal(Code.BAD_VALUE, flags, name, f"{cell} {problem}", remedy)
+            raise self.refusal(Code.BAD_VALUE, flags, name, f"{cell} {problem}", remedy).offering(
+                settings
+            )
 
 
 def apply_rules(
@@ -105,20 +124,25 @@ def apply_rules(
 
 
 def match_columns(table: Table, request: Request, agency_headings: Mapping[str, str]) -> Positions:
-    """Return the position of each of our columns that the table has.
+    """Return the position of each of our columns that the table has under a known heading.
 
-    The settings come first, then the agency's headings, then our names and synonyms. Refuses the file
-    if two headings match equally well, or one that `columns` names is absent. A column with a
-    `words_name` is left out, with a note, if it holds only words.
+    The settings come first, then the agency's headings, then our names and synonyms.
+    Refuses the file if two headings match equally well, or one that `columns` names is absent. A run's
+    size is left out if it holds no number, and its timing if it holds any.
     """
-    options, columns = request.options, request.schema.columns
-    found = {name: require_column(text, table, "columns") for name, text in options.columns.items()}
-    for name in request.schema.names:
-        if (
-            name not in found
-            and (position := table.find(agency_headings.get(name, ""))) is not None
-        ):
-            found[name] = position
+    options = request.options
+    found = {
+        name: require_column(text, table, "columns")
+        for name, text in options.columns.items()
+        if text and isinstance(text, str)
+    }
+    columns = [column for column in request.schema.columns if column.name not in options.columns]
+    for column in columns:
+        headings = list(filter(table.has, agency_headings.get(column.name, "").split("|")))
+        if column.filled:
+            headings.sort(key=lambda heading: is_blank(table.column(heading)).any())
+        if (position := table.find(*headings)) is not None:
+            found[column.name] = position
     keys = list(map(column_key, table.headings))
     for tier in range(3):
         for column in columns:
@@ -127,25 +151,25 @@ def match_columns(table: Table, request: Request, agency_headings: Mapping[str, 
             if column.name in found or not words or (tier == 2 and column.name in options.values):
                 continue
             # A date may be the value as well, as for the day on which the ice went out.
-            taken = [i for name, i in found.items() if (column.name, name) != ("date", "value")]
-            free = {key: table.headings[i] for i, key in enumerate(keys) if i not in taken}
+            others = {
+                name: i for name, i in found.items() if (column.name, name) != ("date", "value")
+            }
+            free = {keys[i]: table.headings[i] for i in table.free_positions(others)}
             matches = [free[word] for word in dict.fromkeys(words[0]) if word in free]
             if len(matches) > 1 and not (tier == 2 and column.type == "date"):
+                choice = {column.name: matches[0]}
                 raise table.refusal(
                     Code.UNCLEAR_COLUMN,
                     f"{' and '.join(map(quoted, matches))} could each be the {column.name} column",
-                    f"Choose with `columns = {{ {column.name} = {quoted(matches[0])} }}`",
-                )
+                    f"Choose one, as with {as_setting(columns=choice)}",
+                ).offering({"columns": choice})
             if matches:
                 found[column.name] = table.find(matches[0]) or 0
-    for column in columns:
-        if column.words_name and column.name in found.keys() - options.columns.keys():
+    for column in (column for column in columns if column.name in found):
+        if column.may_name_runs or column.type == "run_timing":
             texts = set(table.cells[found[column.name]].str.lower()) - BLANKS
-            if texts and not re.search(r"\d", "".join(texts)):
-                heading = quoted(table.headings[found.pop(column.name)])
-                request.note(
-                    Code.IGNORED_COLUMNS, f"ignored {heading}, which names {column.words_name}"
-                )
+            if texts and any(map(is_number, texts)) != column.may_name_runs:
+                del found[column.name]
     return found
 
 
@@ -170,7 +194,7 @@ def pick(table: Table, found: Positions) -> MappedTable:
     text = pd.DataFrame(
         {name: table.cells[i].array for name, i in found.items()}, table.cells.index, copy=False
     )
-    return MappedTable(text, table, {name: table.headings[i] for name, i in found.items()})
+    return MappedTable(text, table, found)
 
 
 def stack(
@@ -188,9 +212,9 @@ def stack(
                 Code.UNCLEAR_COLUMN,
                 f"the columns {quoted(table.headings[earlier])} and "
                 f"{quoted(table.headings[position])} stand for the same thing",
-                "Rename or delete one of them",
-            )
-    mapped = pick(table, found)
+                "Rename or delete one of them. If two tables stand side by side, choose one with `range`",
+            ).offering(_first_table_across(table, position))
+    mapped = pick(table.using(*meanings), found)
     pieces = [
         mapped.text.assign(**{into: table.cells[i].array, **meaning})
         for i, meaning in meanings.items()
@@ -203,40 +227,9 @@ def stack(
     )
 
 
-def check_complete(mapped: MappedTable, request: Request) -> None:
-    """Refuse the file if it lacks a required column that `values` does not state.
-
-    Also warns of an unused heading that is nearly the name of an absent column, except in a stacked
-    table or in whole agency records.
-    """
-    table, options = mapped.table, request.options
-    given = {*mapped.text, *options.values}
-    absent = [
-        column
-        for column in request.schema.columns
-        if column.name not in given
-        and not (column.is_implied and column.is_implied(given, options.columns))
-    ]
-    if lacking := [column for column in absent if column.required]:
-        advice = (column.advise(table.headings) for column in lacking[::-1] if column.advise)
-        example = f'{lacking[0].name} = "..."'
-        raise table.refusal(
-            Code.MISSING_COLUMN,
-            f"has no {' or '.join(column.name for column in lacking)} column; its headings are "
-            + quoted_list(filter(None, table.headings), 12),
-            next(filter(None, advice), None)
-            or f"Add the column, or in a [[sources]] entry name it with `columns = {{ {example} }}` "
-            f"or state it with `values = {{ {example} }}`",
-        )
-    if mapped.stacked or request.schema.whole_records:
-        return
-    unused = [h for h in table.headings if h and h not in mapped.headings.values()]
-    for name in (column.name for column in absent if len(column.name) > 4):
-        for heading in unused:
-            bare = column_key(re.sub(r"[(\[].*", "", heading))
-            if difflib.SequenceMatcher(None, bare, column_key(name)).ratio() >= 0.85:
-                request.warn(
-                    Code.IGNORED_COLUMNS,
-                    f"ignored the column {quoted(heading)}",
-                    f"If it is {name}, say so with `columns = {{ {name} = {quoted(heading)} }}`",
-                )
+def _first_table_across(table: Table, position: int) -> dict[str, str]:
+    """Return the `range` of the columns before a blank one that is left of this position; {} if none is."""
+    gap = next(
+        (i for i in range(2, position) if not table.headings[i] and not table.cells[i].any()), 0
+    )
+    return {"range": f"A:{column_letters(gap - 1)}"} if gap else {}

@@ -36,8 +36,13 @@ class Agency:
 
     signature: tuple[str, ...] = ()
     """Headings that together identify its tables, for `headings` and `ignored`."""
+    other_signatures: tuple[tuple[str, ...], ...] = ()
+    """Further such sets, for its other exports."""
     headings: Mapping[str, str] = field(default_factory=dict)
-    """Its heading for each of our columns, where that is no synonym."""
+    """Its heading for each of our columns, where that is no synonym.
+
+    `|` separates alternatives. For a column that every row needs, the first without blanks is taken.
+    """
     ignored: str = ""
     """A pattern for the headings that are left unread on purpose, and need no warning."""
     header_words: tuple[str, ...] = ()
@@ -47,3 +52,7 @@ class Agency:
     """Each may refuse a table before its columns are matched."""
     layouts: Mapping[str, tuple[Layout, ...]] = field(default_factory=dict)
     """These are tried before the kind's own, and each checks the headings for itself."""
+
+    def publishes(self, table: Table) -> bool:
+        """Return whether the table has one of its signatures."""
+        return any(one and table.has(*one) for one in (self.signature, *self.other_signatures))

@@ -1,7 +1,9 @@
 """Reads one file as one input kind."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -13,14 +15,20 @@ from warehouse.reading import bulk, delimited, framing, json_tables, workbook
 from warehouse.reading.convert import TypedRows, convert
 from warehouse.reading.corrections import AppliedCorrection
 from warehouse.reading.decode import decode, unwrap_html
+from warehouse.reading.entries import add_entry
 from warehouse.reading.headings import heading_tiers
 from warehouse.reading.layout import map_table
+from warehouse.reading.leftovers import report_unread
 from warehouse.reading.mapping import apply_rules
+from warehouse.reading.parts import add_up_parts
 from warehouse.reading.plugins import Agency, Kind
 from warehouse.reading.repeats import settle_repeats
 from warehouse.reading.request import Request
+from warehouse.reading.stock_names import apply_alias
 from warehouse.reading.table import Table
 from warehouse.reading.unpack import Part, list_parts
+from warehouse.run_timings import name_run, timing_name
+from warehouse.wording import quoted
 
 
 @dataclass(frozen=True)
@@ -36,7 +44,49 @@ class Reading:
 
 
 def read_file(path: Path, kind: Kind, agencies: Sequence[Agency], request: Request) -> Reading:
-    """Return the file's typed rows and notices, or raise a `Refusal` that names the file."""
+    """Return the file's typed rows and notices, or raise a `Refusal` that names the file.
+
+    The refusal has a [[sources]] entry if one is found that helps.
+    """
+
+    def read(request: Request) -> Reading:
+        return _read_sparing_guesses(path, kind, agencies, request)
+
+    try:
+        return read(request)
+    except Refusal as refusal:
+        raise add_entry(refusal, request, read) from None
+
+
+def _read_sparing_guesses(
+    path: Path, kind: Kind, agencies: Sequence[Agency], request: Request
+) -> Reading:
+    """Read the file. An optional column that was only guessed, and refuses it, is left out with a warning."""
+    try:
+        return _read_once(path, kind, agencies, request)
+    except Refusal as refusal:
+        spare = [
+            name
+            for name in request.guessed
+            if name not in kind.given_key and not kind.column(name).required
+        ]
+        blamed = refusal.notice.place.column
+        spare.sort(key=lambda name: request.guessed[name] != blamed)
+        for name in spare if refusal.notice.code == Code.BAD_VALUE else ():
+            columns = request.options.columns | {name: ""}
+            without = request.afresh(request.options.model_copy(update={"columns": columns}))
+            without.warn(
+                Code.IGNORED_COLUMNS,
+                f"did not take {quoted(request.guessed[name])} as the {name}, since in row "
+                f"{refusal.notice.place.row} {refusal.notice.text}",
+            )
+            with suppress(Refusal):
+                return _read_once(path, kind, agencies, without)
+        raise
+
+
+def _read_once(path: Path, kind: Kind, agencies: Sequence[Agency], request: Request) -> Reading:
+    """Read every part of the file and join them, or raise a `Refusal` that names the file."""
     words = [word for column in kind.columns for tier in heading_tiers(column) for word in tier]
     words += [heading_key(word) for agency in agencies for word in agency.header_words]
     request = replace(request, header_words=frozenset([*words, "month", "day"]))
@@ -70,7 +120,10 @@ def _read_part(part: Part, kind: Kind, agencies: Sequence[Agency], request: Requ
         )
     typed = convert(map_table(table, kind, agencies, request), request, kind.key_rules)
     rules = typed.mapped.rules + kind.rules if len(typed.rows) else ()
-    return replace(typed, rows=apply_rules(rules, typed.rows, typed.mapped, request))
+    typed = replace(typed, rows=apply_rules(rules, typed.rows, typed.mapped, request))
+    typed = add_up_parts(typed, request)
+    report_unread(typed.mapped, request)
+    return typed
 
 
 def _find_table(part: Part, kind: Kind, agencies: Sequence[Agency], request: Request) -> Table:
@@ -81,7 +134,8 @@ def _find_table(part: Part, kind: Kind, agencies: Sequence[Agency], request: Req
         return table
     text = unwrap_html(decode(part.whole(), request))
     formats = [read for agency in agencies for read in agency.formats.get(kind.name, ())]
-    attempts = (read(text, request) for read in (json_tables.read_json, *formats, *kind.formats))
+    formats = [] if request.options.range else [json_tables.read_json, *formats, *kind.formats]
+    attempts = (read(text, request) for read in formats)
     return next(filter(None, attempts), None) or framing.find_table(
         delimited.split_text(text, request), request
     )
@@ -96,10 +150,7 @@ def _join_parts(parts: dict[str, TypedRows], request: Request) -> Reading:
     schema = request.schema
     names = ["source_part", "source_row", *schema.names, *(c.name for c in schema.derived)]
     corrected = [applied for part in parts.values() for applied in part.corrected]
-    written = [
-        s for part in parts.values() for s in part.mapped.text.get("stock", pd.Series()).unique()
-    ]
-    stocks = sorted(set(filter(None, [*written, request.options.values.get("stock")])))
+    stocks = _list_written_stocks(parts.values(), request)
     frames = [
         part.rows.assign(source_part=pd.Categorical([name]).repeat(len(part.rows)))
         for name, part in parts.items()
@@ -117,3 +168,15 @@ def _join_parts(parts: dict[str, TypedRows], request: Request) -> Reading:
         )
     rows = frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
     return Reading(settle_repeats(rows, parts, request)[names], request.notices, corrected, stocks)
+
+
+def _list_written_stocks(parts: Collection[TypedRows], request: Request) -> list[str]:
+    """Return the stocks as the file or `values` spells them, and those of their runs that [aliases] names."""
+
+    def texts(name: str) -> set[str]:
+        cells = (part.mapped.text[name].unique() for part in parts if name in part.mapped.text)
+        return {*chain(*cells), request.options.values.get(name, "")} - {""}
+
+    stocks, timings = texts("stock"), set(map(timing_name, texts("run_timing")))
+    runs = {name_run(stock, timing) for stock in stocks for timing in timings if timing}
+    return sorted(stocks | {run for run in runs if apply_alias(run, request) != run})

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from warehouse.errors import Refusal
 from warehouse.notices import Code
+from warehouse.reading.clashes import clash_refusal, find_repeated_figure
 from warehouse.reading.convert import TypedRows, map_distinct
 from warehouse.reading.parsers.dates import split_time
+from warehouse.reading.parts import sum_parts
 from warehouse.reading.request import Request
-from warehouse.reading.schema import NUMERIC, Schema
-from warehouse.wording import counted, listed, quoted, quoted_list
+from warehouse.reading.schema import NUMERIC
+from warehouse.wording import counted, listed
 
 Parts = Mapping[str, TypedRows]
 """The rows of each member of a zip file. A plain file is one part with no name."""
@@ -40,7 +41,7 @@ def settle_repeats(rows: pd.DataFrame, parts: Parts, request: Request) -> pd.Dat
     else:
         shared = _drop_equal(shared, key, parts, request)
     if how in ("sum", "mean"):
-        shared = _combine(shared, schema, how)
+        shared = _combine(shared, request, how)
     settled = shared.drop_duplicates(key, keep="last" if how == "last" else "first")
     return pd.concat([alone, settled]).sort_index().reset_index(drop=True)
 
@@ -62,15 +63,24 @@ def _rows_sharing_a_key(rows: pd.DataFrame, key: list[str]) -> pd.DataFrame:
     return likely[likely.duplicated(key, keep=False)]
 
 
-def _combine(rows: pd.DataFrame, schema: Schema, how: str) -> pd.DataFrame:
+def _combine(rows: pd.DataFrame, request: Request, how: str) -> pd.DataFrame:
     """Give every row the sum or the mean of the rows with its key.
 
-    A sum is unknown if any part is, and so is the sum of several rates. Columns that a rule worked out,
-    such as `recruits_at_age`, are blanked.
+    The sum of several rates is unknown. Columns that a rule worked out, such as `recruits_at_age`, are
+    blanked. Warns of a sum of figures that are only repeated on each row.
     """
+    schema = request.schema
+    if how == "sum" and (repeated := find_repeated_figure(rows, request)):
+        request.warn(
+            Code.REPEATED_ROWS,
+            f"added up the {repeated}, although it is the same in all the rows of a key",
+            'If it is only repeated, read it with `repeats = "first"` in an entry of its own',
+        )
     groups = rows.groupby(list(schema.key), dropna=False, observed=True)
     # What a rule worked out for one row does not hold for several together.
-    combined = rows.assign(**{c.name: None for c in schema.derived if not c.derived_from})
+    combined = rows.assign(
+        **{c.name: None for c in schema.derived if not c.derived_from and c.name != "base_stock"}
+    )
     for name in schema.values:
         column = schema.column(name)
         if column.type not in NUMERIC:
@@ -78,8 +88,7 @@ def _combine(rows: pd.DataFrame, schema: Schema, how: str) -> pd.DataFrame:
         if how == "mean":
             combined[name] = groups[name].transform("mean")
         elif column.is_additive:
-            # A sum with an unknown part is unknown.
-            combined[name] = groups[name].transform("sum", skipna=False)
+            combined[name] = sum_parts(rows, name, groups.ngroup(), request)
         else:
             combined[name] = rows[name].where(groups[name].transform("size") == 1)
     return combined
@@ -98,44 +107,12 @@ def _drop_equal(rows: pd.DataFrame, key: list[str], parts: Parts, request: Reque
     distinct = rows.drop_duplicates(key + schema.values)
     clashing = distinct[distinct.duplicated(key, keep=False)]
     for _, pair in clashing.groupby(key, dropna=False, observed=True, sort=False):
-        raise _clash_refusal(pair.iloc[0], pair.iloc[1], parts, schema)
+        raise clash_refusal(pair.iloc[0], pair.iloc[1], parts[pair["source_part"].iloc[1]], request)
     if len(distinct) < len(rows):
         again = rows["source_row"].drop(index=distinct.index).drop_duplicates()
         request.warn(
             Code.REPEATED_ROWS,
             f"counted {counted(len(rows) - len(distinct), 'repeated row')} once: rows {listed(again)}",
-            'If they are different fish, set `repeats = "sum"`',
+            'If they are different fish, set `repeats = "sum"`' * bool(schema.total),
         )
     return distinct
-
-
-def _clash_refusal(one: pd.Series, two: pd.Series, parts: Parts, schema: Schema) -> Refusal:
-    """Make the refusal of two rows that share a key. It names the first value in which they differ."""
-    name = next(n for n in schema.values if str(one[n]) != str(two[n]))
-    remedy = 'Delete one, or set `repeats` to "sum", "mean", "first" or "last"'
-    table = parts[two["source_part"]].mapped.table
-    if one["source_part"] == two["source_part"] and table.cells.index.is_unique:
-        first, second = (table.cells.loc[row["source_row"]] for row in (one, two))
-        if differing := [
-            table.headings[i]
-            for i in first.index
-            if first[i] != second[i] and table.headings[i] and first[i][:1].isalpha()
-        ]:
-            headings = quoted_list(differing, 4)
-            remedy += f". The rows also differ in {headings}: see `keep` and `columns`"
-    key = " ".join(_shown(two[n]) for n in schema.given_key if pd.notna(two[n]))
-    return Refusal(
-        Code.REPEATED_ROWS,
-        f"{quoted(key, 120)} is also in row {one['source_row']}, where its {name} is "
-        f"{_shown(one[name])}, not {_shown(two[name])}",
-        remedy,
-        part=two["source_part"],
-        row=int(two["source_row"]),
-    )
-
-
-def _shown(value: object) -> str:
-    """Return a value as text for a message: "blank" if it is missing, and a date without its midnight."""
-    if pd.isna(value):
-        return "blank"
-    return f"{value:.12g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")

@@ -1,7 +1,7 @@
 """One reading of one file: what was asked for, and what was noticed on the way."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from warehouse.notices import Code, Notice, Place, Severity
@@ -23,7 +23,15 @@ class Request:
     corrections: Sequence[Correction] = ()
     kind_setting: Any = None
     """The value of the setting that `schema.setting` names."""
+    path_in_settings: str = ""
+    """What a [[sources]] entry has to call the file, if that is not its name in `place`."""
     notices: list[Notice] = field(default_factory=list)
+    guessed: dict[str, str] = field(default_factory=dict)
+    """The heading of each of our columns that `guessing` found."""
+
+    def afresh(self, options: FileOptions) -> "Request":
+        """Return a request to read the same file with these options, with nothing noticed yet."""
+        return replace(self, options=options, notices=[], guessed={})
 
     def note(
         self, code: Code, text: str, remedy: str = "", severity: Severity = Severity.NOTE

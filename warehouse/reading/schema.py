@@ -1,14 +1,16 @@
 """How an input kind's columns are declared."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+from warehouse.reading.words import FILLERS, heading_words
+
 # fmt: off
 ColumnType = Literal[
-    "name", "code", "id", "species", "choice", "flag", "age",
-    "year", "integer", "fish", "number", "date", "partial_date",
+    "name", "code", "id", "species", "run_timing", "choice", "flag", "age",
+    "year", "integer", "fish", "number", "date", "partial_date", "month_day",
 ]
 # fmt: on
 NUMERIC: frozenset[ColumnType] = frozenset({"year", "integer", "fish", "number"})
@@ -31,6 +33,14 @@ class Column:
     description: str
     synonyms: str = ""
     """Other headings, separated by spaces. Those after a `|` count only when no other does."""
+    words: str = ""
+    """Words, as `words` spells them, that mark any other heading. Alternatives are separated by `|`."""
+    qualifiers: str = ""
+    """Further words that such a heading may have, besides fillers such as "total"."""
+    likely: str = ""
+    """Words of a heading that may be suggested for it, but is never taken unasked."""
+    never: str = ""
+    """Words that keep a heading from even being suggested for it."""
     required: bool = False
     """Whether the file must have the column."""
     filled: bool = False
@@ -43,20 +53,22 @@ class Column:
     """False if two rows with one key may differ in it, and still count as the same row."""
     is_additive: bool = True
     """False for a rate, which `repeats = "sum"` must not add up."""
+    needs_all_parts: bool = False
+    """True if a sum is unknown where any of its parts is blank."""
     is_fractional: bool = False
     """True for estimated fish, where 1.234 is surely a decimal."""
     percent_divisor: int | None = None
     """What a cell that ends in % is divided by. Without it, such a cell is refused."""
-    words_name: str = ""
-    """What a column with this heading is about if it holds no digits. It is then ignored."""
-    remedy: str = ""
-    """Replaces the usual remedy for a bad cell."""
+    may_name_runs: bool = False
+    """True if a column with this heading may hold run timings instead. It is then not this column."""
     normalise: Callable[[str], str] | None = None
     """Rewrites a code in place of upper-casing it, or a number before it is parsed."""
     is_implied: Callable[[Collection[str], Collection[str]], bool] | None = None
     """Excuses a required column, given the columns found and those that the user has named."""
     advise: Callable[[list[str]], str | None] | None = None
     """Gives a remedy from the headings of a file that lacks the column."""
+    suggest: Callable[..., dict[str, Any]] | None = None
+    """Replaces `suggestions.suggest_column`, which gives the likeliest settings for such a file."""
     derived_from: tuple[str, ...] = ()
     """For a derived column, the columns that it stands for."""
     derive: Callable[[Any], Any] | None = None
@@ -65,6 +77,27 @@ class Column:
     @property
     def sql_type(self) -> str:
         return _SQL_TYPES.get(self.type, "varchar")
+
+    @cached_property
+    def cores(self) -> list[frozenset[str]]:
+        """The alternatives in `words`."""
+        return [frozenset(core.split()) for core in self.words.split("|") if core.strip()]
+
+    @cached_property
+    def allowed(self) -> frozenset[str]:
+        """Every word that its heading may have."""
+        return FILLERS.union(self.qualifiers.split(), *self.cores)
+
+    def is_named_by(self, text: str) -> bool:
+        """Return whether a text `matches` by more than one word, and so is hardly a cell of data."""
+        return (
+            self.matches(text) and len(heading_words(text) - {"total"}) > 1 and self.type != "name"
+        )
+
+    def matches(self, heading: str) -> bool:
+        """Return whether a heading has the words of this column, and none that could change its meaning."""
+        words = heading_words(heading)
+        return words <= self.allowed and any(core <= words for core in self.cores)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +122,10 @@ class Schema:
     """Whether its files can be too large to hold in memory as text."""
     within_day: Literal["sum", "mean"] | None = None
     """How rows with different times of one day are combined."""
+    parts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Words in the heading of a column that divides a figure into rows, with the columns that add up."""
+    hints: tuple[str, ...] = ()
+    """The keys of `values` that are no columns, but that its layouts read."""
     outranked_together: tuple[str, ...] = ()
     """Rows alike in these columns all give way to another file if one does."""
     breakdown: tuple[str, ...] = ()
@@ -115,6 +152,11 @@ class Schema:
     def values(self) -> list[str]:
         """The columns that two rows with one key must agree on."""
         return [c.name for c in self.columns if c.is_compared and c.name not in self.given_key]
+
+    @property
+    def fish(self) -> list[str]:
+        """The columns that are numbers of fish."""
+        return [column.name for column in self.columns if column.type == "fish"]
 
     @property
     def template(self) -> str:

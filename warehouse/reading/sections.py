@@ -11,10 +11,11 @@ from warehouse.reading.headings import (
     count_known_headings,
     heading_tiers,
 )
-from warehouse.reading.parsers.dates import is_date
+from warehouse.reading.parsers.dates import is_date, is_year
 from warehouse.reading.parsers.numbers import is_number
 from warehouse.reading.request import Request
 from warehouse.reading.table import Grid
+from warehouse.run_timings import known_timing
 from warehouse.wording import listed, quoted, quoted_list
 
 Rows = dict[int, list[str]]
@@ -26,7 +27,9 @@ _JOIN_HEADINGS = 'Join them into one row of headings, such as "Coho jacks"'
 
 def holds_data(row: list[str]) -> bool:
     """Return whether any cell of a row is a number or a date."""
-    return any(is_number(cell) or is_date(cell) for cell in row if 0 < len(cell) < 50)
+    return any(
+        is_number(cell) or is_date(cell) or is_year(cell) for cell in row if 0 < len(cell) < 50
+    )
 
 
 def fill_merged(body: Rows, headings: list[str], grid: Grid, request: Request) -> None:
@@ -128,7 +131,7 @@ def check_section_titles(
     for number, label in labels.items():
         if number < next(iter(body)):
             continue  # A first section has no other to be mixed with.
-        fish = as_fish(label.rstrip(":")) or {}
+        fish = as_fish(label.rstrip(":")) or ({"run_timing": ""} if known_timing(label) else {})
         if (
             any(name in lacks or name not in request.schema.names for name in fish)
             or _MEASURE.fullmatch(label.rstrip(":"))

@@ -7,18 +7,20 @@ import pandas as pd
 
 from warehouse.errors import Refusal
 from warehouse.names import name_key
-from warehouse.notices import Code
+from warehouse.notices import Code, Severity
 from warehouse.reading.mapping import Positions, require_column
-from warehouse.reading.parsers.dates import is_date
+from warehouse.reading.parsers.dates import is_date, is_year
 from warehouse.reading.parsers.numbers import is_number, try_number
+from warehouse.reading.parsers.words import BLANKS
 from warehouse.reading.request import Request
 from warehouse.reading.table import Table
-from warehouse.wording import counted, listed, quoted_list
+from warehouse.wording import counted, listed, quoted, quoted_list
 
 _SUMMARY = re.compile(
     r"\b((sub|grand)?totals?|sums?|averages?|avg|means?|medians?|min(imum)?|max(imum)?)\b",
     re.IGNORECASE,
 )
+_OUTSIDE_THE_DAYS = re.compile(r"(?i)(before|prior|pre|after|post|through|thru|until)\b|[<>]")
 _TOTAL = re.compile(r"(grand |sub-?)?totals?:?", re.IGNORECASE)
 _NAMED_TOTAL = re.compile(
     r"(sub-?)?total\b.*|.*\b(sub-?)?totals?[:)]?|all (stocks|rivers|streams|systems|populations)",
@@ -62,9 +64,10 @@ def drop_totals(table: Table, found: Positions, request: Request) -> Table:
 
     Such a row has "Total" as its stock, species or age, or has no date or year and looks like a
     summary. A stock such as "Kodiak total" is left out with a warning, unless all the stocks are named
-    so.
+    so. So is a row such as "Before 1 July", or "Goal" below the table.
     """
     when = next((found[n] for n in ("date", "year", "brood_year", "run_year") if n in found), None)
+    extras: dict[float, str] = {}
     totals = pd.Series(False, table.cells.index)
     for name in found.keys() & {"stock", "species", "age"}:
         names = table.cells[found[name]]
@@ -82,18 +85,24 @@ def drop_totals(table: Table, found: Positions, request: Request) -> Table:
             )
     if when is not None and len(table.cells):
         times = table.cells[when]
-        undated = times.isin([t for t in times.unique() if not (is_number(t) or is_date(t))])
+        undated = times.isin(
+            [t for t in times.unique() if not (is_number(t) or is_date(t) or is_year(t))]
+        )
         if undated.any() and not undated.all():
             dated = table.cells[~undated]
-            for number, row in table.cells[undated].head(5000).iterrows():
-                if _is_summary(row, row[when], dated, below=number > dated.index[-1]):
+            for number, row in table.cells[undated & ~totals].head(5000).iterrows():
+                is_below = int(number) > dated.index.max()
+                if _is_summary(row, row[when], dated, below=is_below):
                     totals[number] = True
+                elif label := _label_of_extra_row(row, when, dated, below=is_below):
+                    extras[number] = label
+    _warn_of_extra_rows(table, extras, request)
     if totals.any():
-        rows = totals.index[totals]
+        rows = totals.index[totals].astype(int).unique()
         request.note(
             Code.IGNORED_ROWS, f"left out {counted(len(rows), 'row')} of totals: {listed(rows)}"
         )
-    return table.where(~totals)
+    return table.where(~totals & ~totals.index.isin(list(extras)))
 
 
 def _is_summary(row: pd.Series, time: str, dated: pd.DataFrame, *, below: bool) -> bool:
@@ -104,9 +113,39 @@ def _is_summary(row: pd.Series, time: str, dated: pd.DataFrame, *, below: bool) 
     labels = {position: cell for position, cell in filled.items() if not is_number(cell)}
     first = next(iter(filled), None)
     if first in labels and not (dated[first] == labels[first]).any():
-        # A label under a column of numbers, below the table, heads a summary whatever it says.
-        return bool(_SUMMARY.search(labels[first])) or (below and is_number(dated[first].iloc[0]))
+        return bool(_SUMMARY.search(labels[first]))
     return below and not labels and all(_adds_up(dated[p], cell) for p, cell in filled.items())
+
+
+def _label_of_extra_row(
+    row: pd.Series, when: int, dated: pd.DataFrame, *, below: bool
+) -> str | None:
+    """Return the label of an undated row that plainly is no day or year of the table; else None."""
+    if time := row[when]:
+        is_remark = below and time.lower() not in BLANKS and not re.search(r"\d", time)
+        return time if is_remark or _OUTSIDE_THE_DAYS.match(time) else None
+    first = next((position for position, cell in row.items() if cell), None)
+    if first is None or not below:
+        return None
+    # Below the table, a label under a column of numbers heads a remark, as does a figure beside it.
+    is_label = not is_number(row[first]) and is_number(dated[first].iloc[0])
+    return row[first] if is_label or not dated[first].any() else None
+
+
+def _warn_of_extra_rows(table: Table, extras: dict[float, str], request: Request) -> None:
+    """Warn of the rows that have a label in place of their date or year, and say what figures they hold."""
+    for label in list(dict.fromkeys(extras.values()))[:20]:
+        rows = [number for number, text in extras.items() if text == label]
+        cells = table.cells.loc[rows].to_numpy().ravel()
+        figures = [number for number in map(try_number, cells) if number is not None]
+        request.note(
+            Code.IGNORED_ROWS,
+            f"left out {quoted(label)} in rows {listed(dict.fromkeys(map(int, rows)))}, which has no "
+            "date or year" + f". Its figures add up to {sum(figures):,.12g}" * bool(figures),
+            "If they belong to the table, date them. If not, list the row in `skip_rows`"
+            * bool(figures),
+            Severity.WARNING if figures else Severity.NOTE,
+        )
 
 
 def _adds_up(column: pd.Series, total: str) -> bool:

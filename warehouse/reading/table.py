@@ -1,5 +1,6 @@
 """A table of text, as the file has it, before any cell is given a meaning."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -7,6 +8,7 @@ import pandas as pd
 from warehouse.errors import Refusal
 from warehouse.notices import Code
 from warehouse.reading.headings import column_key
+from warehouse.reading.ranges import column_letters
 from warehouse.wording import quoted
 
 
@@ -29,7 +31,10 @@ class Table:
 
     headings: list[str]
     cells: pd.DataFrame
-    """Columns are labelled by position, and rows by their number in the file."""
+    """Columns are labelled by position, and rows by their number in the file.
+
+    Several rows that were made from one are told apart by a fraction.
+    """
     header_row: int | None = None
     separator: str = ""
     decimal: str | None = None
@@ -38,6 +43,12 @@ class Table:
     units: dict[int, str] = field(default_factory=dict)
     remarks: str = ""
     """The footers and comments under the header."""
+    groups: dict[int, tuple[str, str]] = field(default_factory=dict)
+    """Where headings are in two rows: by position, the label above and the heading below."""
+    used: frozenset[int] = frozenset()
+    """The positions of columns that have been read, though not as one of ours."""
+    skipped_headings: tuple[str, ...] = ()
+    """The headings of columns whose cells were never loaded."""
 
     @classmethod
     def from_rows(cls, headings: list[str], rows: dict[int, list[str]]) -> "Table":
@@ -91,6 +102,26 @@ class Table:
         cells = self.cells.copy()
         cells[position] = texts
         return replace(self, cells=cells)
+
+    def adding(self, heading: str, texts: object) -> tuple["Table", int]:
+        """Return a copy with one more column, and its position."""
+        position = len(self.headings)
+        table = replace(self.with_column(position, texts), headings=[*self.headings, heading])
+        return table, position
+
+    def using(self, *positions: int | None) -> "Table":
+        """Return a copy in which these columns count as read."""
+        return replace(self, used=self.used | {i for i in positions if i is not None})
+
+    def free_positions(self, found: Mapping[str, int]) -> list[int]:
+        """Return the positions of the columns that are neither in `found` nor read in another way."""
+        taken = self.used | set(found.values())
+        return [i for i in range(len(self.headings)) if i in self.cells and i not in taken]
+
+    def describe(self, position: int) -> str:
+        """Return a column's heading in quotes, or its letters if it has none."""
+        heading = self.headings[position]
+        return quoted(heading) if heading else f"{column_letters(position)} (without a heading)"
 
     def refusal(self, code: Code, problem: str, remedy: str, column: str | None = None) -> Refusal:
         """Make a refusal that points to the header row."""

@@ -12,13 +12,14 @@ from warehouse.names import name_key
 from warehouse.notices import Code
 from warehouse.reading import limits
 from warehouse.reading.delimited import HEADER_WITHIN_ROWS
+from warehouse.reading.far_cells import remove_far_cells
 from warehouse.reading.headings import count_known_headings
+from warehouse.reading.parsers.numbers import write_number
 from warehouse.reading.request import Request
 from warehouse.reading.table import Grid
-from warehouse.wording import quoted, quoted_list
+from warehouse.wording import listed, quoted, quoted_list
 
 _WORKSHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
-_CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"')
 _UNSAVED_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
@@ -53,10 +54,14 @@ def read_sheet(data: bytes, request: Request) -> Grid:
                 Code.UNCLEAR_LAYOUT,
                 f"has several sheets that could be meant: {quoted_list(likely)}",
                 f"Choose one with `sheet = {quoted(likely[0])}`, in a [[sources]] entry per sheet",
-            )
+            ).offering({"sheet": max(likely, key=lambda name: (scores[name], _size(sheets[name])))})
         request.note(Code.IGNORED_ROWS, f"read the sheet {quoted(likely[0])} and left the others")
         return sheets[likely[0]]
     return next(iter(sheets.values()), Grid([]))
+
+
+def _size(grid: Grid) -> int:
+    return sum(sum(map(bool, row)) for row in grid.rows)
 
 
 def _read_sheets(data: bytes, request: Request) -> dict[str, Grid]:
@@ -67,7 +72,7 @@ def _read_sheets(data: bytes, request: Request) -> dict[str, Grid]:
     wanted, decimal = request.options.sheet, request.options.decimal or "."
     try:
         if data.startswith(b"PK"):
-            _check_xlsx(data, request)
+            data = _prepare_xlsx(data, request)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [
             sheet.name
@@ -108,20 +113,24 @@ def _to_grid(sheet: CalamineSheet, decimal: str) -> Grid:
     return Grid([[_cell_text(value, decimal) for value in row] for row in rows], merged=merged)
 
 
-def _check_xlsx(data: bytes, request: Request) -> None:
-    """Refuse a workbook that would exhaust the memory, and warn of error cells and formulas without results.
+def _prepare_xlsx(data: bytes, request: Request) -> bytes:
+    """Return the workbook without stray far cells, and refuse one that would still exhaust the memory.
 
-    A sheet is read as a full rectangle, so one far cell is enough to make it too large.
+    Warns of those cells, of error cells, and of formulas without results.
     """
+    trimmed = {}
     with zipfile.ZipFile(io.BytesIO(data)) as packed:
         if sum(member.file_size for member in packed.infolist()) > 4 * limits.IN_MEMORY_BYTES:
             raise limits.too_large("its unpacked content", 4 * limits.IN_MEMORY_BYTES)
         for name in filter(_WORKSHEET.fullmatch, packed.namelist()):
-            xml, height, width = packed.read(name), 0, 0
-            for cell in _CELL_ADDRESS.finditer(xml):
-                if xml[xml.find(b">", cell.end()) - 1] != ord("/"):
-                    letters = sum((c - 64) * 26**i for i, c in enumerate(reversed(cell[1])))
-                    height, width = max(height, int(cell[2])), max(width, letters)
+            xml, strays, (height, width) = remove_far_cells(packed.read(name))
+            if strays:
+                trimmed[name] = xml
+                request.warn(
+                    Code.IGNORED_ROWS,
+                    f"left out the stray cells {listed(strays)}, far from the table",
+                    "Delete them",
+                )
             limits.check_width(width, 1)
             if height * width > limits.SHEET_CELLS:
                 raise Refusal(
@@ -141,6 +150,12 @@ def _check_xlsx(data: bytes, request: Request) -> None:
                     Code.TAKEN_AS_MISSING,
                     "cells that show an error, such as #DIV/0!, were read as blank",
                 )
+        if not trimmed:
+            return data
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as repacked:
+            for name in packed.namelist():
+                repacked.writestr(name, trimmed.get(name) or packed.read(name))
+    return copy.getvalue()
 
 
 def _cell_text(value: object, decimal: str) -> str:
@@ -149,10 +164,7 @@ def _cell_text(value: object, decimal: str) -> str:
     Other numbers use the `decimal` mark, and 1.234 is written 1.2340 so that it cannot mean thousands.
     """
     if isinstance(value, float):
-        if value.is_integer() and abs(value) < 1e15:
-            return str(int(value))
-        # A fourth decimal keeps 1.234 from looking like a thousand and more.
-        return re.sub(r"\.\d{3}$", r"\g<0>0", repr(value)).replace(".", decimal)
+        return write_number(value, decimal)
     if isinstance(value, dt.datetime) and value.time() == dt.time():
         return str(value.date())
     return str(value).strip()

@@ -7,6 +7,7 @@ from warehouse.errors import BroodlineError, SettingsError
 from warehouse.kinds import KINDS
 from warehouse.names import name_key
 from warehouse.releases.store import Release
+from warehouse.run_timings import name_run
 from warehouse.settings.load import parse_document
 from warehouse.settings.schema import Settings
 from warehouse.wording import listed
@@ -26,7 +27,7 @@ def forbid_great_loss(
     """Raise `BroodlineError` if over half of the stocks, every file, or every analysis would vanish.
 
     `connection` has the new raw tables. A stock that the stocks file still lists vanishes if its data
-    does, and one that [aliases] renames does not vanish.
+    does, and one that [aliases] renames, or that is split into runs, does not vanish.
     """
     if losses := list(_describe_losses(connection, workspace, previous, settings)):
         raise BroodlineError(
@@ -66,7 +67,7 @@ def _describe_lost_stocks(
             with_data: _list_stocks(old, with_data=with_data) for with_data in (True, False)
         }
     for with_data, before in stocks_before.items():
-        after = _list_stocks(connection, with_data=with_data)
+        after = _list_stocks(connection, with_data=with_data).keys() | _list_run_names(connection)
         gone = sorted(
             name
             for (key, species), name in before.items()
@@ -88,3 +89,17 @@ def _list_stocks(connection: Connection, *, with_data: bool) -> Stocks:
     ]
     rows = connection.execute(" union all ".join([*queries, _TAGGED_STOCKS])).fetchall()
     return {(key, species): name for key, species, name in rows}
+
+
+def _list_run_names(connection: Connection) -> set[tuple[str, str]]:
+    """Return the key and species that each run with data has, both with its run timing and without."""
+    queries = [
+        f"select distinct base_stock, run_timing, species from raw.{name} where run_timing is not null"
+        for name, kind in KINDS.items()
+        if "run_timing" in kind.names and not kind.is_descriptive
+    ]
+    return {
+        (name_key(name), species)
+        for base, timing, species in connection.execute(" union ".join(queries)).fetchall()
+        for name in (base, name_run(base, timing))
+    }

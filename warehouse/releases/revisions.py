@@ -58,9 +58,17 @@ def record_revisions(connection: Connection, kind: Schema, stamp: str) -> list[T
 def _rows(kind: Schema, database: str) -> str:
     """Return SQL for the kind's raw rows in `old` or in the build, with their file's `path`."""
     # The union adds, as NULL, any column that the earlier release did not have.
+    rows = f"(from {database}raw.{kind.name} union all by name from raw.{kind.name} where false)"
+    if database and "run_timing" in kind.names:
+        # A run's name changes when another run of its stock is first loaded, but its figures do not.
+        rows = f"""(
+            select earlier.* replace (coalesce(runs.stock_key, earlier.stock_key) as stock_key)
+            from {rows} as earlier left join (
+                select base_stock, species, run_timing, min(stock_key) as stock_key
+                from raw.{kind.name} group by all
+            ) as runs using (base_stock, species, run_timing))"""
     return f"""(
-        select rows.*, files.path
-        from (from {database}raw.{kind.name} union all by name from raw.{kind.name} where false) as rows
+        select rows.*, files.path from {rows} as rows
         join (select file_id, path from {database}ops.files where in_use) as files using (file_id))"""
 
 

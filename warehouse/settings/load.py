@@ -15,6 +15,7 @@ from warehouse.workspace import SETTINGS_FILE, Workspace
 
 Shape = TypeVar("Shape", bound=BaseModel)
 Location = tuple[int | str, ...]
+_FORM = re.compile(r"(function-\w+|list|dict)\[")
 
 
 def load_settings(workspace: Workspace) -> Settings:
@@ -61,9 +62,15 @@ def validate(
     try:
         return shape.model_validate(data)
     except ValidationError as failure:
-        lines = []
+        lines, reported = [], set[Location]()
         for error in failure.errors():
             location = error["loc"]
+            # For a key that takes several forms, each form has an error, with its type in the location.
+            if forms := [i for i, step in enumerate(location) if _FORM.match(str(step))]:
+                if location[: forms[0]] in reported:
+                    continue
+                location = location[: forms[0]]
+                reported.add(location)
             if error["type"] == "extra_forbidden":
                 known = [*_keys_at(shape, location[:-1]), *also_known]
                 problem = f"unknown key. {suggestion(str(location[-1]), known)}"

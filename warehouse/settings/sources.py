@@ -9,10 +9,11 @@ from warehouse.agencies import SERVICES
 from warehouse.fields import Hosts, Section, Species, Text, Texts, WebAddress, YearRange, later_key
 from warehouse.kinds import KINDS
 from warehouse.kinds.cwt_releases import Cwt
-from warehouse.kinds.weir_counts.rules import Season
+from warehouse.kinds.weir_counts.life_stages import Season
 from warehouse.names import name_key
 from warehouse.reading.options import Correction, FileOptions
 from warehouse.reading.parsers.cell import Style, parse_cell
+from warehouse.run_timings import timing_in_species, timing_name
 from warehouse.wording import quoted, suggestion
 
 
@@ -43,9 +44,22 @@ class ReadOptions(FileOptions):
     @model_validator(mode="after")
     def _names_our_columns(self) -> Self:
         """Raise ValueError if an option names an unknown column, or scales or combines what it cannot."""
-        for setting in ("columns", "values", "scale", "shift"):
-            _check_columns(self.kind, setting, getattr(self, setting))
         kind = KINDS[self.kind]
+        for setting in ("columns", "scale", "shift", "recode", "stock_columns"):
+            _check_columns(self.kind, setting, getattr(self, setting))
+        _check_columns(self.kind, "values", self.values.keys() - kind.hints)
+        _check_columns(self.kind, "missing", self.missing if isinstance(self.missing, dict) else ())
+        if self.ages and self.kind not in ("ages", "brood_tables"):
+            raise ValueError("`ages` is for the kinds ages and brood_tables.")
+        if self.stock_columns.keys() - kind.fish or len(self.stock_columns) > 1:
+            raise ValueError("`stock_columns` takes one column of fish, with a heading per stock.")
+        for name, headings in self.columns.items():
+            column = kind.column(name)
+            is_amount = column.type in ("fish", "number") and column.is_additive
+            if isinstance(headings, list) and len(headings) > 1 and not is_amount:
+                raise ValueError(
+                    f'`columns` lists several headings for "{name}", which cannot be added up.'
+                )
         for name in self.scale:
             if kind.column(name).type not in ("fish", "number"):
                 raise ValueError(f'`scale` names "{name}", which is not an amount.')
@@ -77,7 +91,8 @@ class Source(ReadOptions):
     def _with_what_the_service_implies(cls, data: Any) -> Any:
         """Fill in a service's input kind. If the service needs no other keys, name the series after it.
 
-        What the user wrote comes first. Raises ValueError for an unknown service.
+        A species such as 421 states its run. What the user wrote comes first.
+        Raises ValueError for an unknown service.
         """
         if not isinstance(data, dict) or "service" not in data:
             return data
@@ -86,6 +101,9 @@ class Source(ReadOptions):
             raise ValueError(f"{quoted(name)} is not a service. {suggestion(name, SERVICES)}")
         service = SERVICES[name]
         data = ({"kind": service.kind} if service.kind else {}) | data
+        timing = timing_in_species(str(data.get("species", ""))) if service.run_codes else None
+        if timing and isinstance(data.get("values", {}), dict):
+            data["values"] = {"run_timing": timing} | data.get("values", {})
         if not service.needs and isinstance(data.get("values", {}), dict):
             data["values"] = {"series": name} | data.get("values", {})
         return data
@@ -112,6 +130,19 @@ class Source(ReadOptions):
                 f"{quoted(self.statistic)} is no statistic of {self.service}, which has {names}."
             )
         return self
+
+    @property
+    def species_code(self) -> int | None:
+        """The service's code for `species`, or for the run of it that `values` states; else None."""
+        if not self.service or not self.species:
+            return None
+        service, timing = (
+            SERVICES[self.service],
+            timing_name(self.values.get("run_timing", "")) or "",
+        )
+        return service.run_codes.get((self.species, timing)) or service.species_codes.get(
+            self.species
+        )
 
     @property
     def statistic_code(self) -> str | None:

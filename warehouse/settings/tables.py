@@ -76,6 +76,7 @@ GENERAL = SqlTable(
         "max_gap_days": whole("The longest run of days that is filled."),
         "first_brood_year": whole("The earliest brood year that an analysis asks for."),
         "last_brood_year": whole("The latest brood year that an analysis asks for."),
+        "last_whole_year": whole("The last run year whose tag recoveries have all been reported."),
     },
 )
 
@@ -117,6 +118,7 @@ def write_settings(
                 **settings.weirs.model_dump(),
                 "first_brood_year": min(years, default=None),
                 "last_brood_year": max(years, default=None),
+                "last_whole_year": settings.cwt.last_whole_year,
             }
         ],
     )

@@ -13,7 +13,7 @@ from warehouse.workspace import SETTINGS_FILE
 Mention = tuple[str, str, Iterable[str | None]]
 """A place in the settings; whether it names a stock, species, region or series; and the names."""
 _NAMES = {
-    "stock": "select distinct stock from marts.stocks",
+    "stock": "select stock from marts.stocks union select base_stock from marts.stocks",
     "species": "select distinct species from marts.stocks",
     "region": "select distinct region from marts.stocks where region is not null",
     "series": "select distinct series from marts.environment",

@@ -5,13 +5,13 @@ with stocks as (
 -- The youngest and oldest ages in each stock's age samples.
 sampled as (
     select
-        stock_key,
+        stock,
         species,
         min(total_age) as min_age,
         max(total_age) as max_age
-    from {{ ref('stg_ages') }}
-    where value is not null
-    group by stock_key, species
+    from {{ ref('int_ages') }}
+    where value is not null and not is_left_out
+    group by stock, species
 )
 
 select
@@ -26,7 +26,9 @@ select
     exists(
         select 1
         from {{ source('settings', 'fills') }} as fills
-        where fills.subject = 'ages' and coalesce(fills.stock_key = stocks.stock_key, true)
+        where
+            fills.subject = 'ages'
+            and coalesce(fills.stock_key in (stocks.stock_key, stocks.base_key), true)
     ) as fills_ages
 from stocks
-left join sampled using (stock_key, species)
+left join sampled using (stock, species)

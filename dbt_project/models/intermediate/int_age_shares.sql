@@ -1,12 +1,8 @@
-with stocks as (
-    select * from {{ ref('int_stocks') }}
-),
-
 -- An age that is blank in every year is an unused column, not a gap.
-used_ages as (
+with used_ages as (
     select *
-    from {{ ref('stg_ages') }}
-    qualify count(value) over (partition by stock_key, species, component, age) > 0
+    from {{ ref('int_ages') }}
+    qualify count(value) over (partition by stock, species, component, age) > 0
 ),
 
 -- A sample is all the ages of one stock, year and component.
@@ -14,22 +10,26 @@ samples as (
     select
         *,
         (sum(value::decimal(28, 12)) over one_sample)::double as total,
-        count(*) over one_sample - count(value) over one_sample as n_blank
+        (sum(value::decimal(28, 12)) filter (where not is_left_out) over one_sample)::double
+            as kept,
+        count(*) filter (where value is null and not is_left_out) over one_sample as n_blank,
+        max(sample_size) over one_sample * kept / nullif(total, 0) as n_aged
     from used_ages
-    window one_sample as (partition by stock_key, species, year, component)
+    window one_sample as (partition by stock, species, year, component)
 )
 
 select
-    stocks.stock,
-    stocks.species,
-    samples.year,
-    samples.component,
-    samples.total_age as age,
-    sum(coalesce(samples.value, 0) order by samples.age) / max(samples.total) as share
+    stock,
+    species,
+    year,
+    component,
+    total_age as age,
+    sum(coalesce(value, 0) order by samples.age) / max(kept) as share,
+    max(n_aged) as sample_size
 from samples
-inner join stocks using (stock_key, species)
 where
-    samples.total > 0
+    kept > 0
+    and not is_left_out
     -- A sample with a blank age is usable only if its other ages add up to about 1 or 100.
-    and (samples.n_blank = 0 or abs(samples.total - 1) <= 0.015 or abs(samples.total - 100) <= 1.5)
+    and (n_blank = 0 or abs(total - 1) <= 0.015 or abs(total - 100) <= 1.5)
 group by all

@@ -4,16 +4,19 @@ with definitions as (
     where type != 'window'
 ),
 
--- Daily counts from complete seasons only.
-days as (
-    select counts.*
-    from {{ ref('daily_counts') }} as counts
-    inner join {{ ref('run_timing') }} as timing using (stock, species, life_stage, year)
-    where counts.count is not null and not timing.is_partial
-),
-
 stocks as (
     select * from {{ ref('int_stocks') }}
+),
+
+-- Daily counts from complete seasons only.
+days as (
+    select
+        counts.*,
+        stocks.base_stock
+    from {{ ref('daily_counts') }} as counts
+    inner join stocks using (stock, species)
+    inner join {{ ref('run_timing') }} as timing using (stock, species, life_stage, year)
+    where counts.count is not null and not timing.is_partial
 ),
 
 readings as (
@@ -136,13 +139,15 @@ overlaps_counted as (
         ) as value,
         1 as coverage
     from seasons
+    inner join stocks using (stock, species)
     inner join definitions using (covariate)
     inner join days as others
         on
             seasons.year = others.year
             and definitions.other_species = others.species
             and definitions.life_stage = others.life_stage
-            and lower(others.stock) = coalesce(definitions.other_stock_key, lower(seasons.stock))
+            and coalesce(definitions.other_stock_key, lower(stocks.base_stock))
+            in (lower(others.stock), lower(others.base_stock))
     group by all
 )
 
@@ -155,7 +160,7 @@ select
     stock,
     species,
     year,
-    dayofyear(quantile_date) as value,
+    {{ season_day('quantile_date', 'year') }} as value,
     1 as coverage
 from seasons
 where type = 'run_date'

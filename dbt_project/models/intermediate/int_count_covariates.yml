@@ -20,7 +20,7 @@ unit_tests:
             unnest([0, 1, 2]) as days, 0.9 as min_coverage, 'coho' as other_species,
             null::varchar as other_stock_key, null::varchar as juvenile_stage
       - input: ref('int_stocks')
-        rows: [{stock: A, species: pink}, {stock: A, species: coho}]
+        rows: [{stock: A, base_stock: A, species: pink}, {stock: A, base_stock: A, species: coho}]
       - input: ref('run_timing')
         format: csv
         rows: |

@@ -12,6 +12,13 @@
         '{{ kind }}' as kind,
         {{ loop.index }} as precedence,
         first(stock order by source_row) as stock,
+        {% if kind == 'cwt_returns' %}
+            null as run_timing,
+            null as base_stock,
+        {% else %}
+            max(run_timing) as run_timing,
+            min(base_stock) filter (where base_stock != stock) as base_stock,
+        {% endif %}
         bool_or(status = 'used') as is_first
     from {{ source('raw', kind) }}
     where status != 'outranked'
@@ -25,6 +32,8 @@ select distinct
     'cwt_releases' as kind,
     100 as precedence,
     stock,
+    null as run_timing,
+    null as base_stock,
     true as is_first
 from {{ ref('int_tag_codes') }}
 where stock_key is not null

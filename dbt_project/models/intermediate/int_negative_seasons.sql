@@ -3,8 +3,8 @@ select
     stock_key,
     species,
     life_stage,
-    year(date)::integer as year,
+    year,
     sum(count::decimal(28, 8))::double as total
-from {{ ref('stg_weir_counts') }}
+from {{ ref('int_weir_counts') }}
 group by all
 having total < 0

@@ -4,7 +4,8 @@ with by_release_year as (
         species,
         brood_year,
         release_year,
-        sum(released) as released
+        sum(released) as released,
+        bool_or(is_destroyed) as is_destroyed
     from {{ ref('int_tag_codes') }}
     where stock_key is not null
     group by all
@@ -15,6 +16,7 @@ select
     species,
     brood_year,
     sum(released) as released,
+    bool_or(is_destroyed) as has_destroyed_group,
     first(release_year order by by_release_year.released desc, release_year asc)
     filter (where release_year is not null) as ocean_entry_year,
     max(released) filter (where release_year is not null)

@@ -5,6 +5,7 @@ with releases as (
 recoveries as (
     select
         file_id,
+        reporting_agency,
         tag_code,
         zero_restored,
         species,

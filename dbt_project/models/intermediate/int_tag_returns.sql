@@ -4,6 +4,7 @@ with stocks as (
 
 run_years as (
     select * from {{ ref('cwt_run_years') }}
+    where is_used
 ),
 
 -- Returns that the user supplied already summed. A NULL age means the total of all ages.
@@ -31,7 +32,11 @@ recoveries as (
         sum(case when is_escapement then 0 else recovered end)::double as recovered_catch,
         sum(case when is_escapement then recovered else 0 end)::double as recovered_escapement
     from {{ ref('int_tag_recoveries') }}
-    where is_counted and stock_key is not null
+    cross join {{ source('settings', 'general') }} as general
+    where
+        is_counted
+        and stock_key is not null
+        and coalesce(run_year <= general.last_whole_year, true)
     group by all
 ),
 

@@ -14,10 +14,7 @@ reported as (
 ),
 
 counted_days as (
-    select
-        *,
-        year(date)::integer as year
-    from {{ ref('stg_weir_counts') }}
+    select * from {{ ref('int_weir_counts') }}
     where count is not null
 ),
 
@@ -92,7 +89,8 @@ select
     chosen.marked,
     chosen.count,
     chosen.source,
-    chosen.source = 'weir_counts' and timing.is_partial as is_partial
+    chosen.source = 'weir_counts' and timing.is_partial as is_partial,
+    chosen.cv
 from chosen
 inner join stocks using (stock_key, species)
 left join timing using (stock, species, year, life_stage)

@@ -20,3 +20,5 @@ models:
         description: "The input kind that the count comes from: `annual_counts` or `weir_counts`."
       - name: is_partial
         description: Whether the count is summed from daily counts that do not yet cover the whole season.
+      - name: cv
+        description: The count's coefficient of variation, if its file gives one.

@@ -26,3 +26,13 @@ models:
         description: Whether the escapement is a weir count that does not cover the whole season. Such a year is left out of the broods.
       - name: escapement_source
         description: The input kind that gave the escapement.
+      - name: harvest_cv
+        description: The harvest's coefficient of variation.
+      - name: hatchery_fraction
+        description: The share of the spawners that came from hatcheries; NULL where the stock's files never say.
+      - name: has_filled_origins
+        description: Whether `hatchery_fraction` is the stock's mean, because that of this year is unknown.
+      - name: natural_run
+        description: The run without its hatchery fish.
+      - name: excludes_jacks
+        description: Whether jacks are known to be left out of the escapement. They are then left out of its ages too.

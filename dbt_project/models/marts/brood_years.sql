@@ -28,7 +28,7 @@ returned as (
         stock,
         species,
         brood_year,
-        sum(fish order by age) as fish
+        sum(natural_fish order by age) as fish
     from returns
     group by stock, species, brood_year
 ),
@@ -65,6 +65,7 @@ aged_years as (
         species,
         year,
         bool_or(is_filled) as is_filled,
+        bool_or(has_filled_origins) as has_filled_origins,
         bool_or(is_harvest_unknown) as is_harvest_unknown
     from returns
     group by stock, species, year
@@ -77,6 +78,7 @@ completeness as (
         coalesce(count(aged_years.year) = max(ranges.max_age - ranges.min_age) + 1, false)
         and count(aged_years.year) > 0 as is_complete,
         coalesce(bool_or(aged_years.is_filled), false) as has_filled_ages,
+        coalesce(bool_or(aged_years.has_filled_origins), false) as has_filled_origins,
         coalesce(bool_or(aged_years.is_harvest_unknown), false) as is_harvest_unknown
     from broods
     inner join ranges using (stock, species)
@@ -124,6 +126,7 @@ combined as (
         *,
         recruits is not null as is_complete,
         false as has_filled_ages,
+        false as has_filled_origins,
         false as is_harvest_unknown,
         'supplied' as source
     from chosen
@@ -144,6 +147,7 @@ select
     returned_so_far,
     has_filled_ages,
     is_harvest_unknown,
-    source
+    source,
+    has_filled_origins
 from combined
 order by stock, species, brood_year

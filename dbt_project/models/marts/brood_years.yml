@@ -9,9 +9,9 @@ models:
       - name: brood_year
         description: The year in which the parents spawned.
       - name: spawners
-        description: The escapement in the brood year.
+        description: The escapement in the brood year, with any hatchery fish.
       - name: recruits
-        description: Adults of all ages that the brood produced; NULL until the brood is complete.
+        description: Adults of all ages that the brood produced, without hatchery fish; NULL until the brood is complete.
       - name: recruits_per_spawner
         description: Recruits divided by spawners.
       - name: is_complete
@@ -24,6 +24,8 @@ models:
         description: Whether the harvest is unknown in any of the brood's return years. Recruits may then be too low.
       - name: source
         description: "Where the row comes from: `supplied` in a brood table, or `built` from runs and ages."
+      - name: has_filled_origins
+        description: Whether any of the brood's return years had no share of hatchery fish, and uses the stock's mean.
 
 unit_tests:
   - name: returns_shift_back_by_their_age
@@ -48,7 +50,7 @@ unit_tests:
       - input: ref('returns_at_age')
         format: csv
         rows: |
-          stock,species,year,age,brood_year,fish
+          stock,species,year,age,brood_year,natural_fish
           A,chum,2003,3,2000,30
           A,chum,2003,4,1999,70
           A,chum,2004,3,2001,8
@@ -71,7 +73,7 @@ unit_tests:
       - input: ref('annual_runs')
         rows: [{stock: A, species: pink, year: 2000, escapement: 50, is_partial: false}]
       - input: ref('returns_at_age')
-        rows: [{stock: A, species: pink, year: 2002, age: 2, brood_year: 2000, fish: 30}]
+        rows: [{stock: A, species: pink, year: 2002, age: 2, brood_year: 2000, natural_fish: 30}]
     expect:
       rows:
         - {brood_year: 2000, spawners: 55, recruits: 99, source: supplied}

@@ -15,8 +15,10 @@ models:
       - name: is_complete
         description: Whether recoveries are known for every age in the brood's age range.
       - name: recovery_rate
-        description: Fish recovered divided by fish released; NULL until the brood is complete.
+        description: Fish recovered divided by fish released; NULL until the brood is complete, or if it has a flag.
       - name: ocean_entry_year
         description: The year in which most of the brood's fish were released.
       - name: ocean_entry_share
         description: The share of the brood's fish that were released in that year.
+      - name: flag
+        description: Why its recoveries do not show its survival, so that it is left out of the fits; NULL if they do.

@@ -8,3 +8,7 @@ models:
         description: The run year.
       - name: n_recoveries
         description: Recovery records loaded, whether or not they match a release.
+      - name: missing_agencies
+        description: The agencies that reported in most of the three years before, but have no recovery in this one.
+      - name: is_used
+        description: False after `last_whole_year` in `[cwt]`. Returns in such a year are unknown.

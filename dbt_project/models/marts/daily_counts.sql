@@ -12,11 +12,11 @@ listed as (
         stock_key,
         species,
         life_stage,
-        year(date)::integer as year,
+        year,
         date,
         sum(count::decimal(28, 8))::double as listed_count,
         true as is_listed
-    from {{ ref('stg_weir_counts') }}
+    from {{ ref('int_weir_counts') }}
     group by all
 ),
 
@@ -76,6 +76,7 @@ gaps as (
 interpolated as (
     select
         gaps.*,
+        stocks.stock,
         case
             when
                 gaps.counted is null
@@ -85,7 +86,7 @@ interpolated as (
                     from {{ source('settings', 'fills') }} as fills
                     where
                         fills.subject = 'days'
-                        and coalesce(fills.stock_key = gaps.stock_key, true)
+                        and coalesce(fills.stock_key in (stocks.stock_key, stocks.base_key), true)
                 )
                 then greatest(
                     gaps.opening
@@ -95,12 +96,13 @@ interpolated as (
                 )
         end as filled
     from gaps
+    inner join stocks using (stock_key, species)
     cross join general
     where gaps.is_listed or gaps.counted is null
 )
 
 select
-    stocks.stock,
+    stock,
     species,
     life_stage,
     year,
@@ -111,5 +113,4 @@ select
     case when filled is not null then 'interpolated' end as fill_method,
     case when filled is null then date else closing_known_on end as known_on
 from interpolated
-inner join stocks using (stock_key, species)
 order by all

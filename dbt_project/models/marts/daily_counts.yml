@@ -9,7 +9,7 @@ models:
       - name: life_stage
         description: "`adult`, `jack`, `fry`, `parr` or `smolt`."
       - name: year
-        description: The calendar year.
+        description: The year of the season. One that spans New Year has the year in which it ends.
       - name: date
         description: The day.
       - name: count
@@ -36,19 +36,19 @@ unit_tests:
         rows: [{subject: days, stock_key: a}]
       - input: ref('int_negative_seasons')
         rows: []
-      - input: ref('stg_weir_counts')
+      - input: ref('int_weir_counts')
         format: csv
         rows: |
-          stock_key,species,life_stage,date,count
-          a,pink,adult,2020-07-01,10
-          a,pink,adult,2020-07-02,20
-          a,pink,adult,2020-07-03,
-          a,pink,adult,2020-07-04,
-          a,pink,adult,2020-07-05,90
-          a,pink,adult,2020-07-07,
-          a,pink,adult,2020-07-08,
-          a,pink,adult,2020-07-09,
-          a,pink,adult,2020-07-10,1
+          stock_key,species,life_stage,year,date,count
+          a,pink,adult,2020,2020-07-01,10
+          a,pink,adult,2020,2020-07-02,20
+          a,pink,adult,2020,2020-07-03,
+          a,pink,adult,2020,2020-07-04,
+          a,pink,adult,2020,2020-07-05,90
+          a,pink,adult,2020,2020-07-07,
+          a,pink,adult,2020,2020-07-08,
+          a,pink,adult,2020,2020-07-09,
+          a,pink,adult,2020,2020-07-10,1
     expect:
       format: csv
       rows: |

@@ -33,7 +33,7 @@ combined as (
         species,
         brood_year,
         age,
-        fish,
+        natural_fish as fish,
         'built' as source
     from {{ ref('returns_at_age') }}
     anti join supplied using (stock, species, brood_year)

@@ -47,6 +47,7 @@ sampled as (
         year,
         shares.age,
         age_sources.age_source,
+        age_sources.excludes_jacks,
         sum(
             shares.share * case
                 when age_sources.age_source = shares.component then 1
@@ -61,19 +62,34 @@ sampled as (
     group by all
 ),
 
--- Each stock's mean age shares. An age that a sample does not list counts as zero in it.
+-- The fish aged in the samples that a year's ages come from; NULL unless each says.
+sizes as (
+    select
+        stock,
+        species,
+        year,
+        case when count(sample_size) = count(*) then sum(sample_size) end as sample_size
+    from (select distinct * exclude (age, share) from shares) as one_per_sample
+    inner join age_sources using (stock, species, year)
+    where contains(age_sources.age_source, one_per_sample.component)
+    group by stock, species, year
+),
+
+-- Each stock's mean age shares, for runs with jacks and without. An age that a sample does not list
+-- counts as zero in it.
 mean_shares as (
     select
         stock,
         species,
+        excludes_jacks,
         age,
         sum(share order by year) as total,
         total / sum(total) over (
-            partition by stock, species order by age
+            partition by stock, species, excludes_jacks order by age
             rows between unbounded preceding and unbounded following
         ) as share
     from sampled
-    group by stock, species, age
+    group by stock, species, excludes_jacks, age
 ),
 
 unsampled as (
@@ -108,7 +124,7 @@ all_shares as (
         mean_shares.share,
         'stock mean' as age_source
     from unsampled
-    inner join mean_shares using (stock, species)
+    inner join mean_shares using (stock, species, excludes_jacks)
     where unsampled.fills_ages and unsampled.run > 0
 )
 
@@ -122,7 +138,11 @@ select
     runs.run * all_shares.share as fish,
     all_shares.age_source,
     all_shares.age_source = 'stock mean' as is_filled,
-    runs.is_harvest_unknown
+    runs.is_harvest_unknown,
+    runs.natural_run * all_shares.share as natural_fish,
+    runs.has_filled_origins,
+    sizes.sample_size
 from all_shares
 inner join runs using (stock, species, year)
+left join sizes using (stock, species, year)
 order by stock, species, year, all_shares.age

@@ -22,3 +22,9 @@ models:
         description: Whether the year had no age sample, and uses the stock's mean ages.
       - name: is_harvest_unknown
         description: Whether the harvest is unknown, so that the run is the escapement alone.
+      - name: natural_fish
+        description: Those of the fish that were not from hatcheries. They are the recruits of their brood.
+      - name: has_filled_origins
+        description: Whether the year's share of hatchery fish is the stock's mean.
+      - name: sample_size
+        description: Fish aged in the year's samples, without any jacks that are left out; NULL where unknown.

@@ -73,8 +73,8 @@ usual as (
         life_stage,
         seasons.year,
         median(others.total) as total,
-        median(dayofyear(others.median_date)) as middle,
-        median(dayofyear(others.date_95)) as end_day,
+        median({{ season_day('others.median_date', 'others.year') }}) as middle,
+        median({{ season_day('others.date_95', 'others.year') }}) as end_day,
         median(others.date_95 - others.median_date) as falling_days,
         median(others.closing_fish / others.total) as closing_share
     from seasons
@@ -94,13 +94,13 @@ judged as (
         seasons.*,
         seasons.year = max(seasons.year) over (partition by stock, species, life_stage)
             as is_latest,
-        dayofyear(seasons.stop_date) < usual.end_day as stopped_early,
+        {{ season_day('seasons.stop_date', 'seasons.year') }} < usual.end_day as stopped_early,
         seasons.closing_fish >= 5
         and seasons.closing_fish > greatest(0.03, 2 * usual.closing_share) * seasons.total
             as was_still_running,
         seasons.total >= 100 and seasons.stop_date - seasons.median_date < 0.75 * usual.falling_days
             as lacks_its_tail,
-        dayofyear(seasons.stop_date) < usual.middle
+        {{ season_day('seasons.stop_date', 'seasons.year') }} < usual.middle
         and seasons.total < greatest(100, usual.total / 4) as had_hardly_begun,
         coalesce(stopped_early and (was_still_running or lacks_its_tail or had_hardly_begun), false)
             as is_cut_short
@@ -129,11 +129,15 @@ select
     judged.is_cut_short or (
         judged.is_latest and general.built_on - judged.last_date between -1 and case
             when judged.stopped_early then 30
-            when judged.season_number <= 3 and year = year(general.built_on) then 30
+            when
+                judged.season_number <= 3
+                and year = {{ season_year('general.built_on', 'stocks.season_start') }}
+                then 30
             else 7
         end
     ) as is_partial
 from judged
+inner join {{ ref('int_stocks') }} as stocks using (stock, species)
 cross join {{ source('settings', 'general') }} as general
 left join missed using (stock, species, life_stage, year)
 order by all

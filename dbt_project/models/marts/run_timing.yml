@@ -9,7 +9,7 @@ models:
       - name: life_stage
         description: "`adult`, `jack`, `fry`, `parr` or `smolt`."
       - name: year
-        description: The calendar year.
+        description: The year of the season. One that spans New Year has the year in which it ends.
       - name: total
         description: Net fish counted in the year.
       - name: days_counted

@@ -33,16 +33,21 @@ broods as (
     where returns.problem is not null
 ),
 
+daily_rows as (
+    select
+        given.*,
+        {{ season_year('given.date', 'stocks.season_start') }} as year
+    from {{ source('raw', 'weir_counts') }} as given
+    inner join stocks using (stock_key, species)
+),
+
 run_rows as (
     select * from {{ source('raw', 'escapement') }}
     union all by name
     select * from {{ source('raw', 'annual_counts') }}
     where life_stage = 'adult'
     union all by name
-    select
-        *,
-        year(date) as year
-    from {{ source('raw', 'weir_counts') }}
+    select * from daily_rows
     where life_stage = 'adult'
 ),
 
@@ -84,8 +89,8 @@ raw_rows as (
         given.file_id,
         given.source_row
     from seasons
-    inner join {{ source('raw', 'weir_counts') }} as given using (stock_key, species, life_stage)
-    where given.status != 'outranked' and year(given.date) = seasons.year and given.count < 0
+    inner join daily_rows as given using (stock_key, species, life_stage, year)
+    where given.status != 'outranked' and given.count < 0
     union all by name
     select
         'tagged brood' as subject,
@@ -107,8 +112,11 @@ raw_rows as (
         given.file_id,
         given.source_row
     from stocks
-    inner join {{ source('raw', 'stocks') }} as given using (stock_key, species)
-    where stocks.has_crossed_ages and coalesce(given.min_age, given.max_age) is not null
+    inner join {{ source('raw', 'stocks') }} as given using (species)
+    where
+        stocks.has_crossed_ages
+        and given.stock_key in (stocks.stock_key, stocks.base_key)
+        and coalesce(given.min_age, given.max_age) is not null
     union all by name
     select
         'goal' as subject,

@@ -9,6 +9,9 @@ select
     goal_lower,
     goal_upper,
     latitude,
-    longitude
+    longitude,
+    season_start,
+    run_timing,
+    base_stock
 from {{ ref('int_stocks') }}
 order by stock, species

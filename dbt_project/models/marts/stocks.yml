@@ -24,3 +24,9 @@ models:
         description: Degrees north.
       - name: longitude
         description: Degrees east.
+      - name: season_start
+        description: The day on which its season opens, as MM-DD; NULL where seasons are calendar years.
+      - name: run_timing
+        description: The run that its files name, such as `spring` or `late`.
+      - name: base_stock
+        description: The name that it shares with the other runs of its river, or else its own name.

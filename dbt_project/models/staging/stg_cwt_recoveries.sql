@@ -1,5 +1,6 @@
 select
     file_id,
+    reporting_agency,
     tag_code,
     zero_restored,
     species,

@@ -8,6 +8,7 @@ select
     brood_year,
     release_group,
     submission_date,
+    coalesce(study_integrity = 'D', false) as is_destroyed,
     release_location_rmis_region as region,
     coalesce(rearing_type = 'W' or hatchery_location_code is null, false) as is_wild,
     case when is_wild then stock_location_code else hatchery_location_code end as site_code,

@@ -9,7 +9,8 @@ select
     max(goal_lower) as goal_lower,
     max(goal_upper) as goal_upper,
     max(latitude) as latitude,
-    max(longitude) as longitude
+    max(longitude) as longitude,
+    max(season_start) as season_start
 from {{ source('raw', 'stocks') }}
 where status != 'outranked'
 group by all

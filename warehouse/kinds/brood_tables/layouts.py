@@ -1,35 +1,46 @@
 """Brood tables, which may have one column per age."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
-from warehouse.kinds.brood_tables.returns_by_age import keep_returns_by_age
+from warehouse.kinds.brood_tables.age_sums import sum_ages
+from warehouse.kinds.brood_tables.returns_by_age import adds_up, keep_returns_by_age
+from warehouse.kinds.brood_tables.rows_per_age import pivot_ages
 from warehouse.kinds.common.age_columns import (
     find_age_columns,
+    find_age_families,
     find_ageless_columns,
     no_age_refusal,
 )
-from warehouse.reading.convert import convert
 from warehouse.reading.parsers.ages import total_age
+from warehouse.reading.suggestions import suggest_column
 from warehouse.reading.toolkit import (
     AgeHeading,
     Code,
+    Column,
     MappedTable,
     Positions,
     Refusal,
     Request,
+    Settings,
     Table,
+    as_age,
     check_complete,
     column_key,
-    listed,
+    find_headed,
+    heading_words,
     pick,
     quoted,
-    stack,
+    quoted_list,
+    rough_numbers,
 )
+
+Ages = dict[int, AgeHeading]
+"""The age of each column that has one, by position."""
 
 
 def read_brood_table(table: Table, found: Positions, request: Request) -> MappedTable | None:
@@ -38,8 +49,9 @@ def read_brood_table(table: Table, found: Positions, request: Request) -> Mapped
     Returns None if it has neither. Refuses a table that seems to be by return year. Unclear ages refuse
     the file if they must be added up, and are otherwise ignored with a warning.
     """
+    table, found = pivot_ages(table, found, request)
     try:
-        columns = find_age_columns(table, found, request)
+        table, columns = find_age_columns(table, found, request.schema.column("recruits"), request)
     except Refusal as refusal:
         if "recruits" not in found:
             raise
@@ -50,9 +62,11 @@ def read_brood_table(table: Table, found: Positions, request: Request) -> Mapped
             "told from weak ones",
             refusal.notice.remedy,
         )
+    found, columns = _match_total(table, found, columns, request)
     ageless = find_ageless_columns(table, {*found.values(), *columns}) if columns else []
-    _check_brood_year(table, found, request, by_age=bool(columns))
-    mapped = pick(table, found)
+    ageless = [i for i in ageless if not as_age(table.headings[i])]
+    _check_brood_year(table, found, columns, request)
+    mapped = pick(table.using(*columns), found)
     if "recruits" not in found:
         if not columns:
             return None
@@ -60,18 +74,78 @@ def read_brood_table(table: Table, found: Positions, request: Request) -> Mapped
             raise no_age_refusal(
                 table, ageless[0], 'or name the total with `columns = { recruits = "..." }`'
             )
-        recruits = _sum_ages(table, found, columns, request)
-        mapped = replace(mapped.assign(recruits=""), computed={"recruits": recruits})
+        mapped = mapped.assign(recruits="")
+        check_complete(mapped, request)
+        mapped = replace(mapped, computed={"recruits": sum_ages(table, found, columns, request)})
     ages = {age.age: position for position, age in columns.items()}
     return replace(mapped, rules=(partial(keep_returns_by_age, ages=ages, ageless=ageless),))
 
 
-def _check_brood_year(table: Table, found: Positions, request: Request, *, by_age: bool) -> None:
+def _fish_by_age(table: Table, positions: Collection[int]) -> pd.DataFrame:
+    fish = pd.DataFrame({i: rough_numbers(table.cells[i]) for i in positions}, table.cells.index)
+    return fish.where(fish >= 0)
+
+
+def _match_total(
+    table: Table, found: Positions, columns: Ages, request: Request
+) -> tuple[Positions, Ages]:
+    """Return the positions and the columns of ages, with any that are known by adding up to the recruits.
+
+    If the headed ages do not add up to them, or to a "Total", one other set such as TR3, TR4, TR5 may.
+    """
+    totals = [found["recruits"]] if "recruits" in found else find_headed(table, found, "total")
+    if len(totals) != 1 or request.options.ages:
+        return found, columns
+    total = rough_numbers(table.cells[totals[0]])
+
+    def is_sum(positions: Collection[int]) -> bool:
+        fish = _fish_by_age(table, positions).sum(axis=1)
+        return bool((total > 0).any() and adds_up(fish, total)[total > 0].mean() > 0.8)
+
+    families = [ages for ages in find_age_families(table, found).values() if is_sum(ages)]
+    if is_sum(columns) or len(families) != 1:
+        return found, columns
+    request.note(
+        Code.GUESSED_COLUMN,
+        f"took {quoted_list(table.headings[i] for i in families[0])} as the returns by age, since they "
+        f"add up to {table.describe(totals[0])}",
+    )
+    return {**found, "recruits": totals[0]}, {
+        i: AgeHeading(age, None) for i, age in families[0].items()
+    }
+
+
+def suggest_recruits(column: Column, mapped: MappedTable, request: Request) -> Settings:
+    """Suggest the column of recruits, or else the `ages` of headings that differ only in a number."""
+    table = mapped.table
+    families = find_age_families(table, mapped.positions)
+    aged = [position for ages in families.values() for position in ages]
+    settings = suggest_column(column, pick(table.using(*aged), mapped.positions), request)
+    named = [
+        ages
+        for text, ages in families.items()
+        if heading_words(" ".join(text)) & {"recruits", "return"}
+    ]
+    if settings or len(chosen := named or list(families.values())) != 1:
+        return settings
+    return {"ages": {table.headings[i]: age for i, age in chosen[0].items()}}
+
+
+def _has_unfinished_corner(table: Table, year: int, columns: Ages) -> bool:
+    """Return whether the last rows lack ever more of the older ages, as only a table by brood does."""
+    years = rough_numbers(table.cells[year])
+    fish = _fish_by_age(table, columns).T.groupby(lambda i: total_age(columns[i].age)).sum().T
+    oldest = (fish > 0).mul(fish.columns).max(axis=1).groupby(years).max()
+    steps = oldest[oldest > 0].tail(3).diff().dropna()
+    return len(steps) == 2 and bool((steps == -1).all())
+
+
+def _check_brood_year(table: Table, found: Positions, columns: Ages, request: Request) -> None:
     """Refuse a table by return year, which looks the same but pairs fish with the wrong parents.
 
-    A plain "Year" is refused if the table has columns of ages (`by_age`) or its title speaks of return
-    years, and otherwise gets a warning. It passes if the settings, the title or the heading of the
-    recruits show that it is the brood year. Nothing is checked if `shift` is set.
+    A plain "Year" is refused if the table has `columns` of ages or its title speaks of return years, and
+    otherwise gets a warning. It passes if the settings, the title, the heading of the recruits or an
+    unfinished corner show that it is the brood year. Nothing is checked if `shift` is set.
     """
     if "brood_year" not in found or request.options.shift:
         return
@@ -84,86 +158,30 @@ def _check_brood_year(table: Table, found: Positions, request: Request, *, by_ag
             "If all the fish return at one age, set `shift`",
             year,
         )
-    if column_key(year) not in ("year", "yr") or "brood_year" in request.options.columns:
+    if (
+        heading_words(year) & {"brood", "parent", "spawners"}
+        or "brood_year" in request.options.columns
+    ):
         return
     total = column_key(table.headings[found["recruits"]]) if "recruits" in found else ""
     by_return = re.search(r"(?i)(return|run|calendar) year", table.title)
     if not by_return and (re.search(r"rec|^r$", total) or "brood" in table.title.lower()):
+        return
+    if not by_return and columns and _has_unfinished_corner(table, found["brood_year"], columns):
         return
     problem = f"{quoted(year)} may be the brood year or the return year"
     remedy = (
         f"If it is the brood year, set `columns = {{ brood_year = {quoted(year)} }}`; "
         "if not, load the file as escapement and as ages"
     )
-    if by_age or by_return:
-        raise table.refusal(Code.UNCLEAR_COLUMN, problem, remedy)
+    if columns or by_return:
+        # A year's run is never less than its escapement, but a brood's returns may be.
+        returns = _fish_by_age(table, columns).sum(axis=1, min_count=1)
+        is_less = (
+            "spawners" in found
+            and (returns < 0.9 * rough_numbers(table.cells[found["spawners"]])).any()
+        )
+        settings = {"columns": {"brood_year": year}} if is_less and not by_return else {}
+        raise table.refusal(Code.UNCLEAR_COLUMN, problem, remedy).offering(settings)
     if total:
         request.warn(Code.UNCLEAR_COLUMN, f"{problem}, and was taken as the brood year", remedy)
-
-
-def _sum_ages(
-    table: Table, found: Positions, columns: dict[int, AgeHeading], request: Request
-) -> pd.Series:
-    """Return each row's recruits as the sum over ages; NaN, with a note, unless every age has returned.
-
-    Refuses the file if the ages are shares and not fish. Warns if the sums differ from a Total column.
-    """
-    stacked = stack(table, found, "recruits", {i: {"age": age.age} for i, age in columns.items()})
-    check_complete(stacked, request)
-    # Scale and corrections belong to the sum, and are applied to it later.
-    options = request.options.model_copy(update={"scale": {}})
-    typed = convert(
-        stacked, replace(request, options=options, aliases={}, corrections=(), notices=[])
-    )
-    rows = typed.rows.assign(age=stacked.text["age"].to_numpy())
-    recruits = pd.Series(np.nan, table.cells.index)
-    for _, stock in rows.groupby(["stock", "species"], observed=True):
-        sums = _complete_sums(stock)
-        recruits[sums.index] = sums
-    known = recruits.dropna()
-    if len(known) > 1 and any(np.allclose(known, whole, rtol=0.02) for whole in (1, 100)):
-        raise Refusal(
-            Code.UNITS,
-            "its age columns are shares, not fish",
-            "Add a recruits column, or load it as ages",
-        )
-    if table.has("Total"):
-        stated = pd.to_numeric(table.column("Total").str.replace(",", ""), errors="coerce")
-        if (
-            typed.mapped.decimal == "."
-            and (off := (stated - recruits).abs() > 0.02 * stated + 2).any()
-        ):
-            request.warn(
-                Code.DOUBTFUL_VALUE,
-                f'the ages do not add up to "Total" in rows {listed(recruits.index[off])}, and '
-                "their sum was used",
-                'To use the total, set `columns = { recruits = "Total" }`',
-            )
-    if recruits.isna().any():
-        request.note(
-            Code.UNFINISHED_BROODS,
-            "left recruits unknown where an age is blank or had not yet returned: rows "
-            + listed(recruits.index[recruits.isna()]),
-        )
-    return recruits
-
-
-def _complete_sums(stock: pd.DataFrame) -> pd.Series:
-    """Sum one stock's fish by row of the file, over the ages at which it has ever returned.
-
-    A row's sum is NaN if one of those ages is blank, or falls after the last year with any returns.
-    Refuses the file if the stock has fish under both total and European ages.
-    """
-    seen = stock[stock["recruits"] > 0]
-    if seen["age"].str.contains(".", regex=False).nunique() > 1:
-        raise Refusal(
-            Code.UNCLEAR_COLUMN,
-            "gives a stock's returns both by total age and by European age",
-            "Keep one set of columns, so that no fish is counted twice",
-            row=int(seen["source_row"].iloc[0]),
-        )
-    stock = stock[stock["age"].isin(seen["age"])]
-    return_year = stock["brood_year"] + stock["age"].map(total_age)
-    # Some tables write 0 for fish that are still at sea.
-    fish = stock["recruits"].where(return_year <= return_year[stock["recruits"] > 0].max())
-    return fish.groupby(stock["source_row"]).sum(skipna=False)

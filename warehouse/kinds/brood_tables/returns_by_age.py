@@ -19,6 +19,8 @@ from warehouse.reading.toolkit import (
     try_number,
 )
 
+AT_SEA_YEARS = 6
+"""The last broods of a table, up to this many, may be without any returns because they are still at sea."""
 SHORT, NEARLY_WHOLE = 0.1, 0.01
 """Limits on the share of a brood that usually returns at the ages which it still lacks."""
 
@@ -102,7 +104,7 @@ def _find_broods_at_sea(
     usual = np.nansum(fish, axis=0) / np.maximum((~to_come).sum(axis=0), 1)
     lacking = to_come @ usual / usual.sum()
     total = np.nansum(fish, axis=1) + unaged.to_numpy()
-    is_sum = _adds_up(total, recruits)
+    is_sum = adds_up(total, recruits)
     is_blank = (to_come & np.isnan(fish)) @ usual / usual.sum() > NEARLY_WHOLE
     short, blank = is_sum & (lacking > SHORT), is_sum & is_blank
     if short.sum() > 1 or (short.any() and blank.sum() > 1):
@@ -118,13 +120,13 @@ def _write_age_pairs(stock: pd.DataFrame, table: pd.DataFrame) -> list[str | Non
     """
     fish, ages, recruits = table.to_numpy(), table.columns.to_numpy(), stock["recruits"].to_numpy()
     returned = fish > 0
-    adds_up = _adds_up(np.nansum(fish, axis=1), recruits)
+    is_sum = adds_up(np.nansum(fish, axis=1), recruits)
     compared = np.isfinite(recruits) & returned.any(axis=1)
-    if not compared.any() or adds_up[compared].mean() < 0.5:
+    if not compared.any() or is_sum[compared].mean() < 0.5:
         return None
     years = stock["brood_year"].to_numpy(int)[:, None] + ages
     # In a whole brood a blank is no fish. In one still at sea, a zero may be a year yet to come.
-    is_known = adds_up[:, None] | (
+    is_known = is_sum[:, None] | (
         np.isnan(recruits)[:, None] & np.isfinite(fish) & (years <= years[returned].max())
     )
     is_known &= returned.any(axis=0)
@@ -135,6 +137,26 @@ def _write_age_pairs(stock: pd.DataFrame, table: pd.DataFrame) -> list[str | Non
     ]
 
 
-def _adds_up(total: np.ndarray, recruits: np.ndarray) -> np.ndarray:
+def adds_up(total: Any, recruits: Any) -> Any:
     """Return where `total` equals `recruits`, to within 2% plus two fish."""
     return np.abs(total - recruits) <= 0.02 * recruits + 2
+
+
+def blank_last_zeros(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
+    """Take recruits of zero after a stock's last returns as unknown, with a warning.
+
+    A spreadsheet's sum gives zero for a brood that is still at sea.
+    """
+    stocks = [rows["stock_key"], rows["species"]]
+    last = rows["brood_year"].where(rows["recruits"] > 0).groupby(stocks).transform("max")
+    is_recent = (
+        rows["brood_year"].groupby(stocks).transform("max") - rows["brood_year"] < AT_SEA_YEARS
+    )
+    is_last = ((rows["recruits"] == 0) & (rows["brood_year"] > last) & is_recent).fillna(False)
+    if is_last.any():
+        request.warn(
+            Code.UNFINISHED_BROODS,
+            f"took recruits of 0 in the last broods as unknown: rows {listed(rows['source_row'][is_last])}",
+            "If they are still at sea, leave their recruits blank",
+        )
+    return rows.assign(recruits=rows["recruits"].mask(is_last))

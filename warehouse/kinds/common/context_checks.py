@@ -5,12 +5,15 @@ import re
 
 import pandas as pd
 
+from warehouse.kinds.common.catches import warn_of_unread_catches
+from warehouse.kinds.common.columns import STOCK
 from warehouse.reading.toolkit import (
     Code,
     MappedTable,
     Refusal,
     Request,
-    as_age,
+    Settings,
+    as_setting,
     column_key,
     is_blank,
     is_number,
@@ -26,13 +29,11 @@ _MULTIPLE = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(r"units?|unitofmeasure|multiplier|scale")
-_DIRECTION = re.compile(r"(fish|travel|passage|migration)?(direction|dir|movement|updown)")
 _MEASURE = re.compile(
     r"measure(ment)?(type)?|metric|param(eter)?(name|code|cd)?|variable|element|quantity"
     r"|statistic|characteristic(name)?|(data|value)type"
 )
-_PART = re.compile(r"(site|station|location|gauge|gage)(id|no|name|number|code)?|bank|sex")
-_CATCH = re.compile(r"catch|harvest|landings")
+_PLACE = re.compile(r"(site|station|location|gauge|gage)(id|no|name|number|code)?")
 _IDENTIFYING = "series_key stock_key species life_stage origin marked component site"
 NINES = (9_999, 99_999, 999_999, 9_999_999)
 
@@ -42,10 +43,6 @@ def _lower_case_labels(texts: pd.Series) -> pd.Series:
     return texts.str.lower().mask(is_blank(texts))
 
 
-def _fish_columns(request: Request) -> list[str]:
-    return [column.name for column in request.schema.columns if column.type == "fish"]
-
-
 def _check_multiples(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
     """Refuse counts that a heading or a column of units says are in thousands or millions.
 
@@ -53,19 +50,21 @@ def _check_multiples(rows: pd.DataFrame, mapped: MappedTable, request: Request) 
     are accepted, unless the column of units mixes a multiple with other units.
     """
     table, scale = mapped.table, request.options.scale
-    amounts = [name for name in _fish_columns(request) if name in mapped.text]
+    amounts = [name for name in request.schema.fish if name in mapped.text]
     unscaled = [name for name in amounts if name not in scale]
 
-    def remedy(names: list[str], multiple: str) -> str:
+    def scaled(names: list[str], multiple: str) -> Settings:
         factor = 1_000_000 if re.search(r"(?i)million|[6⁶]|000,?000", multiple) else 1000
-        factors = ", ".join(f"{name} = {factor}" for name in names)
-        return f"Set `scale = {{ {factors} }}`, with 1 for a column that is in single fish"
+        return {"scale": dict.fromkeys(names, factor)}
+
+    def remedy(names: list[str], multiple: str) -> str:
+        return f"Set {as_setting(**scaled(names, multiple))}, with 1 for a column that is in single fish"
 
     for name in unscaled:
         if _MULTIPLE.search(heading := mapped.headings.get(name, "")):
             raise table.refusal(
                 Code.UNITS, "is not in single fish", remedy([name], heading), heading
-            )
+            ).offering(scaled([name], heading))
     for heading, texts in mapped.unread.items() if amounts else ():
         if not _UNIT.fullmatch(column_key(heading)):
             continue
@@ -84,7 +83,7 @@ def _check_multiples(rows: pd.DataFrame, mapped: MappedTable, request: Request) 
                 f"gives the figures in {quoted(multiples[0])}",
                 remedy(unscaled, multiples[0]),
                 column=heading,
-            )
+            ).offering(scaled(unscaled, multiples[0]))
     lines = [*table.title.split("\n"), *table.units.values(), *table.remarks.split("\n")]
     line = next(filter(_MULTIPLE.search, lines), None)
     if line and (unscaled or not scale):
@@ -93,49 +92,49 @@ def _check_multiples(rows: pd.DataFrame, mapped: MappedTable, request: Request) 
             f"says {quoted(line, 100)}, but its figures were taken as written",
             remedy(unscaled, line) if unscaled else "If the figures are so, set `scale`",
         )
+    for name in unscaled if not line and "date" not in request.schema.names else ():
+        fish = rows[name][rows[name] > 0]
+        if len(fish) > 4 and fish.median() < 20 and (fish % 1 > 0).mean() > 0.7:
+            request.warn(
+                Code.UNITS,
+                f"the figures of {name} are small and have decimals, but were taken as single fish",
+                "If they are in thousands or millions, say so in `scale`. If not, set "
+                + as_setting(scale={name: 1}),
+            )
 
 
 def _check_mixed_rows(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
-    """Refuse an unread column of measures that varies within a stock or series, or of directions in a stock.
+    """Refuse an unread column of measures that varies within a stock or series.
 
-    A varying site, bank or sex refuses a series but only warns for a stock, and passes if `repeats` is
-    set. Adults that all go downstream get a warning. Columns that `keep` names are not checked.
+    A varying place refuses a series but only warns for a stock, and passes if `repeats` is set. Columns
+    that `keep` names are not checked.
     """
     identifying = [rows[name] for name in _IDENTIFYING.split() if name in rows]
     chosen, is_series = set(map(column_key, request.options.keep)), "series" in rows
     for heading, texts in mapped.unread.items():
         key = column_key(heading)
-        is_part, is_direction = _PART.fullmatch(key), _DIRECTION.fullmatch(key)
-        if key in chosen or not (is_part or is_direction or _MEASURE.fullmatch(key)):
+        is_place = _PLACE.fullmatch(key) or (not is_series and STOCK.matches(heading))
+        if key in chosen or not (is_place or _MEASURE.fullmatch(key)):
             continue
         labels = _lower_case_labels(texts)
         shown = texts[labels.notna()].unique()
-        is_figure = not is_part and not key.startswith("param") and all(map(is_number, shown))
-        # Beside a series, a direction is that of the wind.
-        if not len(shown) or is_figure or (is_series and is_direction):
+        is_figure = (
+            not _PLACE.fullmatch(key) and not key.startswith("param") and all(map(is_number, shown))
+        )
+        if not len(shown) or is_figure or (is_place and request.options.repeats):
             continue
         if labels.groupby(identifying, dropna=False, observed=True).nunique().max() < 2:
-            is_down = labels.isin(["d", "down", "downstream"])
-            if is_direction and (is_down & (rows.get("life_stage") == "adult")).any():
-                request.warn(
-                    Code.DOUBTFUL_VALUE,
-                    f"took fish that {quoted(heading)} shows going downstream as adults going up",
-                    "State their `life_stage`, or leave them out with `keep`",
-                )
             continue
-        if is_part and request.options.repeats:
-            continue
-        problem = f"mixes rows of {quoted_list(shown)}"
-        remedy = f"Choose with `keep = {{ {quoted(heading)} = [{quoted(shown[0])}] }}`"
-        if is_series:
-            remedy += f", or part them with `columns = {{ series = {quoted(heading)} }}`"
-        if is_series or not is_part:
-            raise Refusal(Code.MIXED_ROWS, problem, remedy, column=heading)
-        request.warn(
-            Code.MIXED_ROWS,
-            f"{quoted(heading)} {problem} in one stock",
-            f'{remedy}, name it as the stock in `columns`, or add them up with `repeats = "sum"`',
-        )
+        problem, keep = f"mixes rows of {quoted_list(shown)}", {"keep": {heading: [shown[0]]}}
+        apart = {"columns": {"series" if is_series else "stock": heading}}
+        remedy = f"Choose with {as_setting(**keep)}"
+        if is_series or is_place:
+            remedy += f", or part them with {as_setting(**apart)}"
+        if is_series or not is_place:
+            raise Refusal(Code.MIXED_ROWS, problem, remedy, column=heading).offering(
+                apart if is_series else {}
+            )
+        request.warn(Code.MIXED_ROWS, f"{quoted(heading)} {problem} in one stock", remedy)
 
 
 def _check_years_of_dates(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
@@ -166,28 +165,6 @@ def _check_years_of_dates(rows: pd.DataFrame, mapped: MappedTable, request: Requ
         )
 
 
-def _warn_of_unread_catches(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
-    """Warn of unread columns of catch, unless the harvest column is a total or was named in the settings."""
-    catches = [
-        quoted(heading)
-        for heading, texts in mapped.unread.items()
-        if _CATCH.search(key := column_key(heading))
-        and not key.endswith(("cv", "se", "sd"))
-        and not as_age(heading)
-        and any(map(is_number, texts))
-    ]
-    has_total = "total" in mapped.headings.get("harvest", "").lower()
-    if catches and not has_total and "harvest" not in request.options.columns:
-        request.warn(
-            Code.IGNORED_COLUMNS,
-            f"ignored the columns {listed(catches)}",
-            f"Name the whole harvest with `columns = {{ harvest = {catches[0]} }}`, after adding up "
-            "any parts in one column"
-            if "harvest" in rows
-            else "Load a harvest as the kind escapement",
-        )
-
-
 def check_future_dates(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
     """Refuse a figure that is dated after tomorrow, or after this year. A row without one gets a warning.
 
@@ -213,19 +190,19 @@ def check_future_dates(rows: pd.DataFrame, mapped: MappedTable, request: Request
 
 def _warn_of_nines(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
     """Warn of counts such as 9999, which may be real but which some agencies write for "missing"."""
-    for name in _fish_columns(request):
+    for name in request.schema.fish:
         written = (rows[name] / request.options.scale.get(name, 1)).round(6)
         if (coded := written.isin(NINES)).any():
             codes = listed(f"{code:.0f}" for code in written[coded].unique())
             request.warn(
                 Code.DOUBTFUL_VALUE,
                 f"took {codes} as fish in the {name} of rows {listed(rows['source_row'][coded])}",
-                f"If it means unknown, set `missing = [{codes}]`",
+                f"If it means unknown, set {as_setting(missing={name: sorted(set(written[coded]))})}",
             )
 
 
 TABLE_CHECKS = (_check_multiples, _check_mixed_rows, _check_years_of_dates)
 """For every table that people keep by hand."""
-FISH_CHECKS = (_warn_of_unread_catches, check_future_dates, _warn_of_nines)
+FISH_CHECKS = (warn_of_unread_catches, check_future_dates, _warn_of_nines)
 """For tables of numbers of fish."""
 FISH_TABLE_CHECKS = TABLE_CHECKS + FISH_CHECKS

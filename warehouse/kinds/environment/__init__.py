@@ -5,7 +5,12 @@ from dataclasses import replace
 from warehouse.kinds.common.columns import YEAR
 from warehouse.kinds.common.context_checks import TABLE_CHECKS
 from warehouse.kinds.environment.bare_numbers import read_bare_numbers
-from warehouse.kinds.environment.layouts import read_month_columns, read_series_columns
+from warehouse.kinds.environment.blocks import check_one_measure
+from warehouse.kinds.environment.layouts import (
+    read_month_columns,
+    read_series_columns,
+    read_year_columns,
+)
 from warehouse.kinds.environment.rules import SERIES_RULES
 from warehouse.reading.parsers.dates import parse_month
 from warehouse.reading.toolkit import Column, Kind, name_key
@@ -27,8 +32,18 @@ KIND = Kind(
             "date",
             "The day. Give either this or `year`.",
             "datetime timestamp sample_date | time day",
+            words="date",
+            qualifiers="sample time",
         ),
-        replace(YEAR, required=False, filled=False, synonyms="yr"),
+        replace(
+            YEAR,
+            required=False,
+            filled=False,
+            synonyms="yr",
+            words="year",
+            qualifiers="calendar sample",
+            never="",
+        ),
         Column(
             "month",
             "integer",
@@ -65,6 +80,6 @@ KIND = Kind(
     example="example_sst,11.4,,2020,6,degC",
     within_day="mean",
     formats=(read_bare_numbers,),
-    layouts=(read_month_columns, read_series_columns),
-    rules=SERIES_RULES + TABLE_CHECKS,
+    layouts=(read_month_columns, read_year_columns, read_series_columns),
+    rules=(*SERIES_RULES, check_one_measure, *TABLE_CHECKS),
 )

@@ -2,7 +2,7 @@
 
 import re
 
-from warehouse.reading.parsers.dates import MONTHS
+from warehouse.reading.parsers.dates import MONTHS, split_year_mark
 from warehouse.reading.toolkit import Code, Refusal, Request, Table, is_number, try_number
 
 Lines = dict[int, list[str]]
@@ -39,6 +39,7 @@ def split_lines(text: str, request: Request) -> Lines:
         line = line.strip()
         if line and not line.startswith("#") and number not in request.options.skip_rows:
             cells = re.split(r"\s*[,;]\s*|\s+" if "." in line else r"\s*;\s*|\s+|,", line)
+            cells[0] = split_year_mark(cells[0])[0]
             if not lines and (request.options.header_row or try_number(cells[0]) not in _YEARS):
                 break
             lines[number] = cells

@@ -6,7 +6,8 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from warehouse.kinds.common.split_dates import join_date_columns
+from warehouse.kinds.common.days_by_year import stack_days_by_year
+from warehouse.kinds.common.split_dates import complete_dates, find_day_of_year
 from warehouse.kinds.environment.months import (
     WATER_YEAR,
     find_month_columns,
@@ -14,8 +15,10 @@ from warehouse.kinds.environment.months import (
     stack_months,
 )
 from warehouse.kinds.environment.units import split_unit, unit_in_title
+from warehouse.reading.contents import holds_dates
 from warehouse.reading.parsers.dates import is_date
 from warehouse.reading.parsers.words import BLANKS
+from warehouse.reading.suggestions import suggest_column
 from warehouse.reading.toolkit import (
     Code,
     MappedTable,
@@ -103,24 +106,36 @@ def read_month_columns(table: Table, found: Positions, request: Request) -> Mapp
     return name_series(mapped, request)
 
 
+def read_year_columns(table: Table, found: Positions, request: Request) -> MappedTable | None:
+    """Read one series that has a row per day of the year and a column per year; else return None."""
+    if "year" in found or not holds_dates(table.cells[found.get("date", 0)]):
+        return None
+    mapped = stack_days_by_year(table, found, "value", request)
+    return mapped and name_series(mapped, request)
+
+
 def read_series_columns(table: Table, found: Positions, request: Request) -> MappedTable:
     """Read a table that has a year or a date, beside a value column or one column per series.
 
     Water years with a month column become calendar years. Refuses a table that has no year or date.
     """
-    if "date" in found and "year" in found:
-        table = join_date_columns(
-            table, day=found["date"], month=found.get("month"), year=found["year"]
-        )
-    elif "date" in found and not any(map(is_date, table.cells[found["date"]])):
+    has_year = "year" in {*found, *request.options.values}
+    if "date" not in found and has_year and (day := find_day_of_year(table, found)) is not None:
+        # With one row per year, a day of the year is a series, such as the day on which the ice went out.
+        is_daily = "year" not in found or table.cells[found["year"]].value_counts().median() > 20
+        found = {**found, "date": day} if is_daily else found
+    if "date" in found and not has_year and not any(map(is_date, table.cells[found["date"]])):
         table, found = _split_years_and_months(table, found)
-    if not {"date", "year"} & {*found, *request.options.values}:
+    if not has_year and not found.keys() & {"date", "year"}:
+        columns = map(request.schema.column, ("date", "year"))
+        suggestions = (suggest_column(column, pick(table, found), request) for column in columns)
         raise table.refusal(
             Code.MISSING_COLUMN,
             f"has no date or year column; its headings are {quoted_list(table.headings)}",
             'Add one, or name it with `columns = { date = "..." }` or `columns = { year = "..." }`',
-        )
-    mapped = resolve_water_years(_map_values(table, dict(found), request))
+        ).offering(next(filter(None, suggestions), {}))
+    mapped = complete_dates(_map_values(table, dict(found), request), request)
+    mapped = resolve_water_years(mapped)
     return name_series(mapped, request) if "value" in mapped.text else mapped
 
 
@@ -174,22 +189,15 @@ def _split_years_and_months(table: Table, found: Positions) -> tuple[Table, Posi
 def _numeric_columns(table: Table, found: Positions, request: Request) -> list[int]:
     """Return the positions of the unmatched columns in which at least half the filled cells are numbers.
 
-    Coordinates, ids, flags and columns of text are left out with a note, and those in `keep` without
-    one.
+    Coordinates, ids, flags and the columns that `keep` names are left out.
     """
-    chosen, ignored = [], []
+    chosen = []
     kept_by = set(map(column_key, request.options.keep))
-    for position, heading in enumerate(table.headings):
-        key = column_key(heading)
-        if position in found.values() or key in kept_by or not key:
-            continue
-        skip = BLANKS | {text.lower() for text in request.options.missing}
+    skip = BLANKS | {text.lower() for text in request.options.missing_codes("value")}
+    for position in table.free_positions(found):
+        key = column_key(table.headings[position])
         filled = [text for text in table.cells[position] if text.lower() not in skip]
-        numeric = 2 * sum(map(is_number, filled)) >= len(filled)
-        if numeric and not _NOT_A_SERIES.fullmatch(key):
+        is_numeric = 2 * sum(map(is_number, filled)) >= len(filled)
+        if is_numeric and key not in kept_by and not _NOT_A_SERIES.fullmatch(key):
             chosen.append(position)
-        else:
-            ignored.append(heading)
-    if ignored:
-        request.note(Code.IGNORED_COLUMNS, f"ignored the columns {quoted_list(ignored)}")
     return chosen

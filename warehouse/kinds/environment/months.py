@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from warehouse.reading.parsers.dates import parse_month
+from warehouse.reading.parsers.dates import parse_month, split_year_mark
 from warehouse.reading.parsers.words import BLANKS
 from warehouse.reading.toolkit import (
     Code,
@@ -85,7 +85,7 @@ def stack_months(
     if "year" not in found:
         return mapped
     # Some tables star the years that come from another analysis.
-    mapped = mapped.assign(year=mapped.text["year"].str.rstrip("*"))
+    mapped = mapped.assign(year=mapped.text["year"].map(lambda text: split_year_mark(text)[0]))
     mapped = _resolve_year_spans(mapped, list(months.values()), request)
     return build_dates(mapped) if "day" in found else mapped
 

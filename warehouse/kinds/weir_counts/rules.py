@@ -1,12 +1,10 @@
-"""Rules for daily counts: life stages by season, negative counts, and running totals."""
+"""Rules for daily counts: negative counts and running totals."""
 
 import re
 
 import numpy as np
 import pandas as pd
 
-from warehouse.fields import LifeStage, Section, SpeciesList, Texts, Window
-from warehouse.reading.corrections import is_equal
 from warehouse.reading.toolkit import (
     Code,
     MappedTable,
@@ -24,36 +22,6 @@ SMALL_NEGATIVE_SHARE = 0.05
 RISING_DAYS = 8
 """Daily counts hardly ever rise this many times without one fall."""
 _CUMULATIVE = re.compile(r"(?i)(?<![a-z])(ac)?cum(ul|mul|(?![a-z]))|running[ _]total|\bytd\b")
-
-
-class Season(Section):
-    """The life stage of the fish counted in part of the year, where their file gives none."""
-
-    life_stage: LifeStage
-    window: Window
-    stocks: Texts | None = None
-    species: SpeciesList | None = None
-
-
-def assign_seasons(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
-    """Give each row whose file states no life stage that of the first [[seasons]] entry that covers it."""
-    seasons: list[Season] = request.kind_setting
-    if not seasons:
-        return rows
-    day, stages = rows["date"].dt.strftime("%m-%d"), rows["life_stage"]
-    unstated = np.ones(len(rows), dtype=bool)
-    if "life_stage" in mapped.text:
-        unstated = mapped.text["life_stage"].isin(["", "NA"]).to_numpy(copy=True)
-    for season in seasons:
-        first, last = season.window
-        after, before = day >= first, day <= last
-        chosen = unstated & (after & before if first <= last else after | before).to_numpy()
-        for name, wanted in (("stock", season.stocks), ("species", season.species)):
-            if wanted is not None:
-                chosen &= np.any([is_equal(rows[name], one) for one in wanted], axis=0)
-        stages = stages.mask(chosen, season.life_stage)
-        unstated &= ~chosen
-    return rows.assign(life_stage=stages)
 
 
 def sum_by_year(counts: pd.Series, rows: pd.DataFrame) -> pd.Series:

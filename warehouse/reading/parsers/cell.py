@@ -10,6 +10,7 @@ from warehouse.reading.parsers.ages import parse_age
 from warehouse.reading.parsers.numbers import parse_number
 from warehouse.reading.parsers.words import parse_choice, parse_flag
 from warehouse.reading.schema import NUMERIC, Column
+from warehouse.run_timings import timing_name
 from warehouse.species import species_name
 
 MOST_FISH = 1e11
@@ -38,6 +39,10 @@ def parse_cell(
     match column.type:
         case "species":
             return species_name(text)
+        case "run_timing":
+            return timing_name(text)
+        case "month_day":
+            return dates.parse_month_day(text)
         case "choice":
             return parse_choice(text, column.choices)
         case "flag":
@@ -55,6 +60,14 @@ def parse_cell(
     return tidy_name(text) or None
 
 
+def is_valid(text: str, column: Column, style: Style) -> bool:
+    """Return whether a cell gives a value of the column."""
+    try:
+        return parse_cell(text, column, style) is not None
+    except ValueError:
+        return False
+
+
 def _parse_numeric(
     text: str, column: Column, style: Style, missing: frozenset[float]
 ) -> float | None:
@@ -64,7 +77,8 @@ def _parse_numeric(
     """
     text = column.normalise(text) if column.normalise else text
     if text.endswith("%") and column.percent_divisor:
-        number = parse_number(text[:-1], style.decimal) / column.percent_divisor
+        number = parse_number(text[:-1], style.decimal)
+        number = number if number in missing else number / column.percent_divisor
     else:
         number = parse_number(text, style.decimal)
     if number in missing:

@@ -10,9 +10,6 @@ MONTHS = {
     for number, name in enumerate(_ENGLISH.split(), 1)
     for spelling in (name, name[:3], name[:4])
 }
-DAY_NUMBERS_REMEDY = (
-    "Give dates: in a spreadsheet, =DATE(year, 1, day) makes one of a day of the year"
-)
 _TIME = re.compile(
     r"(?:T|,?\s+)(\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?)"
     r"\s*(?:Z|[A-Z]{3,4}|[-+]\d\d(?::?\d\d)?)?$",
@@ -21,6 +18,11 @@ _TIME = re.compile(
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
 _THREE_NUMBERS = re.compile(r"(\d{1,4}) ?([-/. ]) ?(\d\d?) ?\2 ?(\d{1,4})\.?", re.ASCII)
 _SERIAL = re.compile(r"(\d{5})(?:[.,](\d+))?", re.ASCII)
+_YEAR = r"(?:1[789]|2[01])\d\d"
+_MARKED_YEAR = re.compile(
+    rf"(?P<year>{_YEAR}(?: ?[-/\u2013] ?\d\d(?:\d\d)?)?)"
+    r"(?P<mark> ?(?:[*†‡§#^¹²³⁴ᵃᵇᶜᵈᵉ]+|[a-z](?:, ?[a-z])*/?|[(\[][a-z1-9*][)\]]))"
+)
 _EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
 
 
@@ -125,6 +127,17 @@ def is_date(text: str) -> bool:
     return any(try_date(with_year(text, "2000"), order) for order in ("mdy", "dmy"))
 
 
+def parse_month_day(text: str) -> str:
+    """Return a day of every year as MM-DD, from "11-01", "1 Nov" or a whole date; or raise ValueError.
+
+    Numbers are month first. A spreadsheet turns "11-01" into a whole date, whose year is ignored.
+    """
+    day = None if "." in text else try_date(with_year(text.removeprefix("--"), "2001"), "mdy")
+    if day is None or (day.month, day.day) == (2, 29):
+        raise ValueError('is not a month and a day of every year, such as "11-01"')
+    return f"{day:%m-%d}"
+
+
 def parse_month(text: str) -> int | None:
     """Return the number of a month's English name, or None if the text is no such name."""
     return MONTHS.get(text.strip().rstrip(".").lower())
@@ -140,3 +153,25 @@ def parse_partial_date(text: str, order: str = "mdy", earliest_year: int = 1930)
         raise ValueError("is not a date written YYYYMMDD, YYYYMM or YYYY")
     _calendar_day(year, month, day)
     return "".join(filter(None, match.groups()))
+
+
+def split_year_mark(text: str) -> tuple[str, str]:
+    """Split a year, or a span of two, from the mark of a footnote: "2022a" gives ("2022", "a").
+
+    Any other text is returned whole, with no mark.
+    """
+    match = _MARKED_YEAR.fullmatch(text)
+    return (match["year"], match["mark"].strip()) if match else (text, "")
+
+
+def closing_year(text: str) -> str | None:
+    """Return the second year of a span such as "2022-23" or "2022/2023"; None for any other text."""
+    match = re.fullmatch(rf"({_YEAR}) ?[-/\u2013] ?(\d\d|\d{{4}})", text, re.ASCII)
+    following = str(int(match[1]) + 1) if match else ""
+    return following if match and following.endswith(match[2]) else None
+
+
+def is_year(text: str) -> bool:
+    """Return whether a text is a year or a span of two, with or without the mark of a footnote."""
+    year = split_year_mark(text)[0]
+    return bool(re.fullmatch(rf"{_YEAR}(\.0+)?", year, re.ASCII) or closing_year(year))

@@ -50,3 +50,11 @@ def possible_marks(text: str) -> str:
 def is_number(text: str) -> bool:
     """Return whether the text is a number under either decimal mark."""
     return bool(possible_marks(text))
+
+
+def write_number(number: float, decimal: str) -> str:
+    """Return a number as a cell's text: without decimals if it is whole, and else with this mark."""
+    if number.is_integer() and abs(number) < 1e15:
+        return str(int(number))
+    # A fourth decimal keeps 1.234 from looking like a thousand and more.
+    return re.sub(r"\.\d{3}$", r"\g<0>0", repr(number)).replace(".", decimal)
