@@ -1,6 +1,7 @@
 """The run timings that divide one river's fish of a species, such as spring and fall."""
 
 import re
+import unicodedata
 from functools import lru_cache
 
 _SPELLINGS = {
@@ -47,6 +48,7 @@ def timing_name(text: str) -> str | None:
 
     Returns None for a word such as "unknown" or "mixed".
     """
+    text = unicodedata.normalize("NFKC", text)
     plain = " ".join(text.casefold().split())
     if _UNSTATED.fullmatch(plain):
         return None

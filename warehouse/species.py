@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from functools import lru_cache
 
 # Whole-cell codes: the PSC's numbers, ADF&G's numbers, and agencies' abbreviations.
@@ -46,7 +47,7 @@ _BY_WORD = {word: name for name, words in _WORDS.items() for word in words.split
 @lru_cache(maxsize=4096)
 def known_species(text: str) -> str | None:
     """Return the species that a name, code or brood line stands for, or None if it is not known."""
-    plain = re.sub(r"\.0+$", "", text.strip().casefold())
+    plain = re.sub(r"\.0+$", "", unicodedata.normalize("NFKC", text).strip().casefold())
     if plain.lstrip("0") in _BY_CODE:
         return _BY_CODE[plain.lstrip("0")]
     words = re.findall(r"\w+", plain.replace("_", " "))
@@ -61,7 +62,7 @@ def species_name(text: str) -> str:
     """
     if known := known_species(text):
         return known
-    plain = " ".join(text.casefold().split())
+    plain = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
     if near := difflib.get_close_matches(plain, _WORDS, n=1, cutoff=0.8):
         raise ValueError(f'is not a species, but is close to "{near[0]}"')
     if not re.search(r"[^\W\d_]{3}", plain):

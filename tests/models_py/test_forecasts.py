@@ -352,3 +352,10 @@ def test_a_projections_share_prior_and_chance_of_the_goal():
     )
     assert estimate(with_goal, "p_goal")["estimate"] == pytest.approx(0.9, abs=0.01)
     assert headline(with_goal) == verdicts(with_goal, "in_season")["detail"].item()
+
+
+@pytest.mark.parametrize("share", [0.0, 0.6])
+def test_the_ricker_is_no_candidate_where_many_fish_come_from_hatcheries(share):
+    result = forecast.fit(runs()[0].assign(hatchery_share=share))
+    assert ("ricker" in set(result["candidates"]["candidate"])) == (share == 0)
+    assert ("60% has lately been hatchery fish" in headline(result)) == (share > 0)

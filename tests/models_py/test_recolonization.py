@@ -198,3 +198,6 @@ def test_no_population_sustains_itself_before_it_was_first_seen():
     verdicts = result["verdicts"].query("subject != 'finding'")
     assert verdicts[["verdict", "year"]].to_numpy().tolist() == [["self-sustaining", 1989]] * 2
     assert any("New had no fish until 1989" in text for text in result.warnings)
+    # The same counts, if nine in ten were hatchery fish: 3 per spawner become 0.3.
+    stocked = fit(data.assign(hatchery_fraction=0.9), None, options)
+    assert "self-sustaining" not in set(stocked["verdicts"]["verdict"])

@@ -1,5 +1,6 @@
 """The Alaska Department of Fish and Game: its Fish Counts JSON, and its weir exports."""
 
+from warehouse.reading.options import UNKNOWN
 from warehouse.reading.toolkit import (
     Agency,
     Code,
@@ -7,8 +8,8 @@ from warehouse.reading.toolkit import (
     Request,
     Service,
     Table,
+    as_setting,
     heading_key,
-    quoted,
     quoted_list,
 )
 
@@ -20,12 +21,14 @@ def _check_count_types(table: Table, request: Request) -> None:
     """
     types = table.column("count_type").value_counts().index if table.has("count_type") else []
     if len(types) > 1 and "counttype" not in map(heading_key, request.options.keep):
+        live = [name for name in types if "live" in name.lower()]
+        settings = {"keep": {"count_type": live[:1] or [UNKNOWN]}}
         raise Refusal(
             Code.MIXED_ROWS,
             f"mixes different kinds of count: {quoted_list(types)}",
-            f"Choose with `keep = {{ count_type = [{quoted(types[0])}] }}`",
+            f"Choose with {as_setting(**settings)}",
             column="count_type",
-        ).offering({"keep": {"count_type": [types[0]]}})
+        ).offering(settings)
 
 
 AGENCY = Agency(

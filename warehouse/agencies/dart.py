@@ -33,6 +33,13 @@ _SPECIES = {
     "btrout": "bull trout",
     "lmpry": "lamprey",
     "lmpryday": "lamprey",
+    "chinook": "chinook",
+    "jackchinook": "chinook",
+    "steelhead": "steelhead",
+    "sockeye": "sockeye",
+    "jackcoho": "coho",
+    "bulltrout": "bull trout",
+    "lamprey": "lamprey",
 }
 
 
@@ -75,6 +82,7 @@ def _blank_net_losses(rows: pd.DataFrame, mapped: MappedTable, request: Request)
 
 AGENCY: Agency = Agency(
     signature=("Project", "Date", "Chin"),
+    other_signatures=(("Project", "Date", "Chinook Run", "Chinook"),),
     headings={"stock": "Project"},
     header_words=("Project",),
     layouts={"weir_counts": (_read_passage,)},

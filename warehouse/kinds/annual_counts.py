@@ -16,7 +16,9 @@ from warehouse.kinds.common.columns import (
     YEAR,
 )
 from warehouse.kinds.common.context_checks import FISH_TABLE_CHECKS
+from warehouse.kinds.common.rivals import check_rivals
 from warehouse.kinds.common.wide_counts import read_wide_counts
+from warehouse.reading.options import UNKNOWN
 from warehouse.reading.parsers.words import JUVENILES
 from warehouse.reading.suggestions import suggest_column
 from warehouse.reading.toolkit import (
@@ -76,8 +78,9 @@ def _suggest_year(column: Column, mapped: MappedTable, request: Request) -> Sett
     broods = find_headed(mapped.table, mapped.positions, "brood", "year")
     stages = set(mapped.text.get("life_stage", [request.options.values.get("life_stage")]))
     settings = suggest_column(column, mapped, request)
-    if "columns" not in settings and broods and stages <= {"fry", "parr"}:
-        return {"columns": {"year": mapped.table.headings[broods[0]]}, "shift": {"year": 1}}
+    if "columns" not in settings and broods:
+        age = 1 if stages <= {"fry", "parr"} else UNKNOWN
+        return {"columns": {"year": mapped.table.headings[broods[0]]}, "shift": {"year": age}}
     return settings
 
 
@@ -113,5 +116,5 @@ KIND = Kind(
     example="Example Creek,sockeye,2020,smolt,184000,wild,no",
     parts={"sex": ("count",)},
     layouts=(_read_counts,),
-    rules=FISH_TABLE_CHECKS,
+    rules=(*FISH_TABLE_CHECKS, check_rivals),
 )

@@ -23,13 +23,12 @@ from warehouse.reading.toolkit import (
     Table,
     find_headed,
     heading_words,
-    holds_numbers,
     pick,
     quoted_list,
 )
 
 _OF_A_GOAL = "goal escapement spawners bound limit end range"
-_RANGE = r"^(\d[\d, ]*?)(?:\s*(?:[-\u2013\u2014]|to)\s*(\d[\d, ]*))?$"
+_RANGE = r"^[>\u2265]?=?\s*(\d[\d, ]*?)(?:\s*(?:[-\u2013\u2014]|to)\s*(\d[\d, ]*))?$"
 
 
 def _read_goals(table: Table, found: Positions, request: Request) -> MappedTable | None:
@@ -57,7 +56,7 @@ def _warn_of_unread_goals(rows: pd.DataFrame, mapped: MappedTable, request: Requ
     goals = [
         h
         for h, texts in mapped.unread.items()
-        if "goal" in heading_words(h) and holds_numbers(texts)
+        if "goal" in heading_words(h) and texts.str.match(r"\W*\d").any()
     ]
     if goals and not mapped.positions.keys() & {"goal_lower", "goal_upper"}:
         request.warn(

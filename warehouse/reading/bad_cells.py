@@ -4,9 +4,10 @@ import re
 
 import pandas as pd
 
-from warehouse.reading.contents import filled_texts
-from warehouse.reading.options import Settings
+from warehouse.reading.contents import filled_texts, mostly
+from warehouse.reading.options import UNKNOWN, Settings
 from warehouse.reading.parsers.cell import Style, is_valid, parse_cell
+from warehouse.reading.parsers.numbers import is_number
 from warehouse.reading.parsers.words import BLANKS, JUVENILES
 from warehouse.reading.schema import NUMERIC, Column
 from warehouse.wording import as_setting
@@ -28,6 +29,12 @@ def remedy_for_cell(
                 settings,
             )
         return FILL_IT_IN, {}
+    filled = filled_texts(texts)
+    is_numeric = column.type in NUMERIC and mostly(texts, is_number, 0.1)
+    if len(filled) > 5 and not is_numeric and not any(is_valid(t, column, style) for t in filled):
+        return f"Nor is any other cell. Name the right {name} column in `columns`", {
+            "columns": {name: UNKNOWN}
+        }
     if column.percent_divisor == 100 and "%" not in text and is_valid(f"{text}%", column, style):
         settings = {"scale": {name: 0.01}}
         return (

@@ -1,5 +1,7 @@
 """The refusal of two different rows with one key. It offers only what suits the rest of the file."""
 
+import re
+
 import pandas as pd
 
 from warehouse.errors import Refusal
@@ -7,9 +9,13 @@ from warehouse.notices import Code
 from warehouse.reading import contents
 from warehouse.reading.convert import TypedRows
 from warehouse.reading.options import UNKNOWN, Settings
+from warehouse.reading.parts import holds_shares
 from warehouse.reading.request import Request
 from warehouse.reading.words import FILLERS, KNOWN, PLACES, heading_words
 from warehouse.wording import as_setting, quoted, quoted_list
+
+_NO_PART = re.compile(r"(?i)\ball\b|total|escape|spawn")
+"""Labels of rows that must not be added to the others."""
 
 
 def clash_refusal(one: pd.Series, two: pd.Series, part: TypedRows, request: Request) -> Refusal:
@@ -38,34 +44,34 @@ def _choose_remedy(part: TypedRows, row: int, request: Request) -> tuple[str, Se
     n_clashes = distinct.duplicated(key).sum()
     for heading, texts in _labels_by_likelihood(part).items():
         is_name = not (heading_words(heading) & KNOWN) - PLACES - FILLERS - {"name", "common", "id"}
+        is_unstated = owner not in request.options.values or heading_words(heading) & PLACES
+        is_name = is_name and bool(is_unstated) and texts.str.len().max() > 1
         renamed = distinct.assign(**{f"{owner}_key": texts})
         if is_name and owner in schema.names and 10 * renamed.duplicated(key).sum() < n_clashes:
             settings: Settings = {"columns": {owner: heading}}
             return f"If {quoted(heading)} names the {owner}, set {as_setting(**settings)}", settings
         if texts.nunique() < 20 and not distinct.assign(_=texts).duplicated([*key, "_"]).any():
             filled = texts[rows[schema.values].notna().any(axis=1)]
-            return _choose_kind(heading, filled, _offer_sum(distinct, request, texts))
+            return _choose_kind(heading, filled, _offer_sum(part, distinct, request))
     remedy = f"Correct one, or leave the wrong one out, as with {as_setting(skip_rows=[row])}"
     if n_clashes > 3:
         remedy = (
             f"{n_clashes - 1:,} more rows repeat a key. Add a column that tells them apart, or choose "
             "with `keep`"
         )
-    return remedy + _offer_sum(distinct, request), {}
+    return remedy + _offer_sum(part, distinct, request), {}
 
 
 def _choose_kind(heading: str, labels: pd.Series, offer_of_sum: str) -> tuple[str, Settings]:
     """Return the remedy for rows that differ in a column of labels, and the `keep` that is likeliest.
 
-    That is the totals, or the commonest of several methods. Other labels may be parts, so the user chooses.
+    That is the totals. Without any, the user has to choose.
     """
     remedy = f"The rows differ in {quoted(heading)}: choose among {quoted_list(labels.unique())} with `keep`"
-    totals = labels[labels.str.contains(r"(?i)\b(?:total|all)\b")]
-    is_method = bool(heading_words(heading) & {"method", "source", "quality"})
-    likely = totals if totals.nunique() == 1 else labels if is_method else labels[:0]
-    return remedy + offer_of_sum, {
-        "keep": {heading: [likely.mode()[0] if len(likely) else UNKNOWN]}
-    }
+    totals = labels[labels.str.fullmatch(r"(?i)(grand )?total|all")].unique()
+    # Two methods count the same fish.
+    remedy += "" if heading_words(heading) & {"method", "source", "survey"} else offer_of_sum
+    return remedy, {"keep": {heading: [totals[0] if len(totals) == 1 else UNKNOWN]}}
 
 
 def _labels_by_likelihood(part: TypedRows) -> dict[str, pd.Series]:
@@ -84,14 +90,19 @@ def _labels_by_likelihood(part: TypedRows) -> dict[str, pd.Series]:
     return dict(sorted(labels.items(), key=lambda item: not contents.holds_words(item[1])))
 
 
-def _offer_sum(rows: pd.DataFrame, request: Request, labels: pd.Series | None = None) -> str:
-    """Return a sentence that offers `repeats = "sum"`, or "" if the sum would count some fish twice."""
+def _offer_sum(part: TypedRows, rows: pd.DataFrame, request: Request) -> str:
+    """Return a sentence that offers `repeats = "sum"`, or "" if the sum might count some fish twice."""
     schema = request.schema
-    if labels is not None and labels.str.contains(r"(?i)\b(?:total|all)\b|escape|spawn").any():
+    if (
+        schema.is_descriptive
+        or not (schema.fish or schema.is_composition)
+        or holds_shares(part, request)
+    ):
         return ""
-    if not schema.fish and not schema.is_composition:
-        return ""
-    if schema.is_descriptive or find_repeated_figure(rows, request):
+    labels = (
+        label for texts in part.mapped.unread.values() for label in contents.filled_texts(texts)
+    )
+    if any(map(_NO_PART.search, labels)) or find_repeated_figure(rows, request):
         return ""
     return '. If they are different fish, add them up with `repeats = "sum"`'
 

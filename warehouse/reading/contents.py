@@ -31,7 +31,9 @@ def holds_numbers(cells: pd.Series) -> bool:
 
 
 def holds_words(cells: pd.Series) -> bool:
-    return mostly(cells, lambda text: any(map(str.isalpha, text)) and not is_date(text))
+    return mostly(
+        cells, lambda text: any(map(str.isalpha, text)) and not (is_date(text) or is_number(text))
+    )
 
 
 def holds_years(cells: pd.Series) -> bool:
@@ -57,3 +59,9 @@ def rough_numbers(cells: pd.Series) -> pd.Series:
         number = try_number(text.removesuffix("%"))
         numbers[text] = try_number(text.removesuffix("%"), ",") if number is None else number
     return cells.map(numbers).astype(float)
+
+
+def is_sum(total: pd.Series, parts: list[pd.Series], rounding: int = 2) -> bool:
+    """Return whether a column is, in nearly every row, the sum of others, within 1% plus `rounding`."""
+    whole, added = rough_numbers(total), sum(rough_numbers(part).fillna(0) for part in parts)
+    return bool(((whole - added).abs() <= 0.01 * whole + rounding)[whole.notna()].mean() > 0.9)

@@ -9,7 +9,13 @@ import re
 from warehouse.notices import Code
 from warehouse.reading.mapping import MappedTable
 from warehouse.reading.parsers.cell import Style
-from warehouse.reading.parsers.dates import ambiguous_fields, has_short_year, try_date
+from warehouse.reading.parsers.dates import (
+    R_DAY_ZERO,
+    ambiguous_fields,
+    has_short_year,
+    parse_date,
+    try_date,
+)
 from warehouse.reading.parsers.numbers import possible_marks
 from warehouse.reading.parsers.words import BLANKS
 from warehouse.reading.request import Request
@@ -103,6 +109,8 @@ def find_style(mapped: MappedTable, column: Column, request: Request) -> Style:
         # 1, 2, 3 is a count of years, unless it follows on from 99.
         is_padded = all(len(text) > 1 for text in texts) or max(short, default=0) > 50
         short_years = 0 < len(short) == len(texts) and is_padded
+    elif column.type == "date" and _counts_from_1970(texts, mapped, column, request):
+        return Style(counts_from_1970=True)
     else:
         order = request.options.date_order or _find_date_order(mapped, column.name)
         short_years = any(map(has_short_year, texts))
@@ -114,6 +122,31 @@ def find_style(mapped: MappedTable, column: Column, request: Request) -> Style:
             "Set `earliest_year` to confirm or change that",
         )
     return Style(mapped.decimal, date_order=order, earliest_year=earliest, short_years=short_years)
+
+
+def _counts_from_1970(
+    texts: list[str], mapped: MappedTable, column: Column, request: Request
+) -> bool:
+    """Return whether dates are day numbers as R writes them. A spreadsheet's count from 1900.
+
+    Numbers that fit both refuse the file, until `earliest_year` says which they are.
+    """
+    today = (dt.date.today() - R_DAY_ZERO).days
+    if not texts or not all(
+        re.fullmatch(r"[0-9]{5}", text) and int(text) <= today for text in texts
+    ):
+        return False
+    if earliest := request.options.earliest_year:
+        return earliest >= R_DAY_ZERO.year
+    from_r = R_DAY_ZERO + dt.timedelta(days=int(texts[0]))
+    raise mapped.refusal(
+        Code.UNCLEAR_NOTATION,
+        mapped.text[column.name] == texts[0],
+        column.name,
+        f"{quoted(texts[0])} may be {from_r}, as R counts days, "
+        f"or {parse_date(texts[0])}, as spreadsheets do",
+        "Say which with `earliest_year = 1970` or `earliest_year = 1900`",
+    ).offering({"earliest_year": R_DAY_ZERO.year})
 
 
 def _find_date_order(mapped: MappedTable, name: str) -> str:

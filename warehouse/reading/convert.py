@@ -188,10 +188,15 @@ def _is_in_percent(mapped: MappedTable, column: Column, request: Request) -> boo
     heading = mapped.headings.get(column.name, "")
     if column.percent_divisor != 100 or column.name in request.options.scale:
         return False
-    if (
-        "percent" not in heading_words(heading)
-        or not rough_numbers(mapped.text[column.name]).max() > 1
-    ):
+    if "percent" not in heading_words(heading) or mapped.text[column.name].str.endswith("%").any():
+        return False
+    if not (largest := rough_numbers(mapped.text[column.name]).max()) > 1:
+        if largest > 0:
+            request.warn(
+                Code.UNITS,
+                f"read {quoted(heading)} as fractions, since none is above 1",
+                f"Confirm that with {as_setting(scale={column.name: 1})}, or for percentages use 0.01",
+            )
         return False
     request.note(Code.UNITS, f"read {quoted(heading)} as percentages")
     return True

@@ -32,23 +32,30 @@ def add_entry(refusal: Refusal, request: Request, read: Callable[[Request], obje
         stated, last = settings, None
         if _has_unknown(stated, "columns", "keep"):
             break  # Nothing more can be tried until the user has chosen.
-        values = {
-            name: _STAND_INS.get(name, text) if text == UNKNOWN else text
-            for name, text in stated.get("values", {}).items()
-        }
         try:
-            read(request.afresh(FileOptions(**stated | {"values": values})))
+            read(request.afresh(FileOptions(**_with_stand_ins(stated))))
         except Refusal as further:
             last = further
     if last is refusal or (last and last.notice.text == refusal.notice.text):
         return refusal
     lead = "This entry in broodline.toml reads it in the likeliest way. Check it"
-    if _has_unknown(stated, "values", "columns", "keep"):
+    if _has_unknown(stated, "values", "shift", "columns", "keep"):
         lead += f', and fill in each "{UNKNOWN}"'
     if last:
         lead = f"That leaves one more problem: {last.notice.at(file='')} {lead}"
     refusal.notice = replace(refusal.notice.adding(lead), entry=_write_entry(stated, request))
     return refusal
+
+
+def _with_stand_ins(settings: Settings) -> Settings:
+    """Return the settings with something to try in place of each value or shift that is unknown."""
+    values, shift = settings.get("values", {}), settings.get("shift", {})
+    return settings | {
+        "values": {
+            n: _STAND_INS.get(n, text) if text == UNKNOWN else text for n, text in values.items()
+        },
+        "shift": {name: 0 if years == UNKNOWN else years for name, years in shift.items()},
+    }
 
 
 def _has_unknown(settings: Settings, *keys: str) -> bool:

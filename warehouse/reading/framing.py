@@ -8,7 +8,7 @@ from warehouse.errors import Refusal
 from warehouse.notices import Code
 from warehouse.reading import sections
 from warehouse.reading.delimited import HEADER_WITHIN_ROWS
-from warehouse.reading.groups import Groups, find_groups
+from warehouse.reading.groups import Groups
 from warehouse.reading.headings import column_key, count_known_headings, count_wide_headings
 from warehouse.reading.parsers.dates import is_date, is_year
 from warehouse.reading.parsers.numbers import is_number
@@ -41,8 +41,9 @@ def find_table(grid: Grid, request: Request) -> Table:
     if not rows:
         raise Refusal(Code.NO_DATA, "is empty", "Put the data in it, or take it away")
     header_row = _find_header_row(rows, request)
-    groups = {} if grid.separator == " " else _join_tiers(rows, header_row, request)
-    header_row = header_row if header_row in rows else header_row + 1
+    groups: Groups = {}
+    if grid.separator != " ":
+        header_row, groups = sections.join_tiers(rows, header_row, request)
     headings = rows[header_row]
     above = {n: row for n, row in rows.items() if n < header_row}
     body = {
@@ -104,24 +105,6 @@ def _within_range(grid: Grid, request: Request) -> Grid:
         (top, bottom, position - left) for top, bottom, position in grid.merged if position >= left
     ]
     return replace(grid, rows=rows, merged=merged)
-
-
-def _join_tiers(rows: Rows, header_row: int, request: Request) -> Groups:
-    """If the header and a row beside it are groups over their headings, join them in `rows` as the lower.
-
-    Returns the groups, or {} if there are none.
-    """
-    for top in (header_row, header_row - 1)[: 1 if request.options.header_row else 2]:
-        upper, lower = rows.get(top, []), rows.get(top + 1, [])
-        if not holds_data(lower) and (groups := find_groups(upper, lower)):
-            above = [*upper, *[""] * len(lower)]
-            rows[top + 1] = [
-                " ".join(groups[i]) if i in groups else heading or above[i]
-                for i, heading in enumerate(lower)
-            ]
-            del rows[top]
-            return groups
-    return {}
 
 
 def _find_header_row(rows: Rows, request: Request) -> int:

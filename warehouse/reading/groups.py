@@ -80,7 +80,12 @@ def _groups_in_headings(table: Table, request: Request) -> Groups:
     There are none if the stock is stated or has a column, or if the settings name any of them.
     """
     schema, options = request.schema, request.options
-    if "stock" in options.values or any(map(schema.column("stock").matches, table.headings)):
+    has_stocks = any(
+        schema.column("stock").matches(heading) and not holds_numbers(table.cells[position])
+        for position, heading in enumerate(table.headings)
+        if position in table.cells
+    )
+    if "stock" in options.values or has_stocks:
         return {}
     amounts = [column for column in schema.columns if column.type in ("fish", "number")]
     groups = {}
@@ -92,13 +97,7 @@ def _groups_in_headings(table: Table, request: Request) -> Groups:
                 any(c.matches(measure) for c in amounts) or heading_words(measure) <= STATISTICS
             )
             is_proper = name.istitle() or heading_words(name) & PLACES
-            if (
-                is_measure
-                and len(name) > 3
-                and is_proper
-                and is_stock_name(name)
-                and unknown_words(name)
-            ):
+            if is_measure and len(name) > 3 and is_proper and is_stock_name(name):
                 groups[position] = (name, measure)
                 break
     is_named = any(table.headings[i] in options.named_headings for i in groups)

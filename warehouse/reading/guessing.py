@@ -13,7 +13,7 @@ from warehouse.reading import contents
 from warehouse.reading.context import measure_in_context
 from warehouse.reading.groups import find_stock_columns
 from warehouse.reading.headings import as_age, as_fish, as_year
-from warehouse.reading.mapping import Positions
+from warehouse.reading.mapping import Positions, holds_serial_numbers
 from warehouse.reading.parsers.cell import Style, is_valid
 from warehouse.reading.parsers.dates import is_date
 from warehouse.reading.parsers.numbers import is_number
@@ -39,6 +39,7 @@ def guess_columns(table: Table, found: Positions, request: Request) -> Positions
     found, options = dict(found), request.options
     if request.schema.whole_records:
         return found
+    table = table.using(*(i for i in table.free_positions(found) if holds_serial_numbers(table, i)))
     wanted = [
         column
         for column in request.schema.columns

@@ -21,7 +21,7 @@ _AGE_HEADING = re.compile(
     r"(?:(?P<before>h|e|harvest|catch|esc|escapement|run)[ ._-]+)?(?:[np][ _])?"
     r"(?:age|a|r|x)?[ ._-]*(?P<age>\d\d?(?:[.,_]\d)?)"
     r"(?P<plus> ?\+)?(?:[ _-]*(?:yrs?|years?|yo)\.?(?:[ _-]olds?)?)?"
-    r"(?:[ _]+(?P<after>returns?|run|harvest|catch|esc|escapement|obs|recruits))?(?: ?\(?%\)?)?"
+    r"(?:[ _]+(?P<after>returns?|run|harvest|catch|esc|escapement|obs|recruits|n|count))?(?: ?\(?%\)?)?"
 )
 _STAGE = re.compile(r"\b(adult|jack|fry|parr|smolt)s?\b")
 _ORIGIN = re.compile(r"\b(wild|natural|hatchery)(?:[ -]origin)?\b")
@@ -57,7 +57,11 @@ class AgeHeading:
 
 def as_age(heading: str) -> AgeHeading | None:
     """Return the age that a heading names, or None if it names none."""
-    plain = re.sub("[₁-₉]", lambda low: f"_{ord(low[0]) - ord('₀')}", heading.lower())
+    plain = re.sub(
+        "[₁-₉]",
+        lambda low: f"_{ord(low[0]) - ord('₀')}",
+        re.sub("(?<=[a-z])(?=A)", " ", heading).lower(),
+    )
     match = _AGE_HEADING.fullmatch(_HARMLESS.sub("", plain).strip(" _"))
     if not match or not int(re.sub(r"\D", "", match["age"])):
         return None

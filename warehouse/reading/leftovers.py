@@ -8,7 +8,8 @@ from warehouse.reading import contents
 from warehouse.reading.headings import column_key
 from warehouse.reading.mapping import MappedTable
 from warehouse.reading.request import Request
-from warehouse.wording import as_setting, listed, quoted
+from warehouse.reading.words import heading_words
+from warehouse.wording import listed, quoted
 
 _MOST_NAMED = 100
 
@@ -35,11 +36,12 @@ def report_unread(mapped: MappedTable, request: Request) -> None:
         for heading, texts in mapped.unread.items():
             bare = column_key(re.sub(r"[(\[].*", "", heading))
             is_near = difflib.SequenceMatcher(None, bare, column_key(name)).ratio() >= 0.85
-            if is_near and name != "run_timing" and contents.filled_texts(texts):
+            is_named = is_near and heading_words(heading) > heading_words(name)
+            if is_near and not is_named and name != "run_timing" and contents.filled_texts(texts):
                 request.warn(
                     Code.IGNORED_COLUMNS,
                     f"ignored the column {quoted(heading)}",
-                    f"If it is {name}, say so with {as_setting(columns={name: heading})}",
+                    f"If it is {name}, name it in `columns`, with a `scale` for any other unit",
                 )
 
 

@@ -11,12 +11,15 @@ import pandas as pd
 
 from warehouse.errors import Refusal
 from warehouse.notices import Code
+from warehouse.reading.contents import rough_numbers
 from warehouse.reading.headings import column_key, heading_tiers
 from warehouse.reading.parsers.numbers import is_number
 from warehouse.reading.parsers.words import BLANKS, is_blank
 from warehouse.reading.ranges import column_letters
 from warehouse.reading.request import Request
+from warehouse.reading.schema import Column
 from warehouse.reading.table import Table
+from warehouse.reading.words import heading_words
 from warehouse.wording import as_setting, quoted, quoted_list
 
 Positions = Mapping[str, int]
@@ -127,8 +130,7 @@ def match_columns(table: Table, request: Request, agency_headings: Mapping[str, 
     """Return the position of each of our columns that the table has under a known heading.
 
     The settings come first, then the agency's headings, then our names and synonyms.
-    Refuses the file if two headings match equally well, or one that `columns` names is absent. A run's
-    size is left out if it holds no number, and its timing if it holds any.
+    Refuses the file if two headings match equally well, or one that `columns` names is absent.
     """
     options = request.options
     found = {
@@ -165,12 +167,41 @@ def match_columns(table: Table, request: Request, agency_headings: Mapping[str, 
                 ).offering({"columns": choice})
             if matches:
                 found[column.name] = table.find(matches[0]) or 0
-    for column in (column for column in columns if column.name in found):
-        if column.may_name_runs or column.type == "run_timing":
-            texts = set(table.cells[found[column.name]].str.lower()) - BLANKS
-            if texts and any(map(is_number, texts)) != column.may_name_runs:
-                del found[column.name]
-    return found
+    named = {column.name: column for column in columns}
+    return {
+        name: position
+        for name, position in found.items()
+        if name not in named or not _is_other_column(table, position, named[name])
+    }
+
+
+def _is_other_column(table: Table, position: int, column: Column) -> bool:
+    """Return whether a column has the heading of ours, but plainly holds something else.
+
+    A run may be a size or a timing, "Marked" may be a number of fish, and "Number" may be a serial number.
+    """
+    if column.type in ("fish", "number") and holds_serial_numbers(table, position):
+        return True
+    if not column.may_name_runs and column.type not in ("run_timing", "flag"):
+        return False
+    texts = set(table.cells[position].str.lower()) - BLANKS
+    if column.type == "flag":
+        return (
+            sum(is_number(text) and text not in ("0", "1", "0.0", "1.0") for text in texts)
+            > len(texts) / 2
+        )
+    return bool(texts) and any(map(is_number, texts)) != column.may_name_runs
+
+
+def holds_serial_numbers(table: Table, position: int) -> bool:
+    """Return whether a column such as "Fish No" goes up by one a row, in a table with sexes or lengths."""
+    words = heading_words(table.headings[position])
+    if not words or not words <= {"fish", "number"}:
+        return False
+    if not any(heading_words(heading) & {"sex", "length"} for heading in table.headings):
+        return False
+    steps = rough_numbers(table.cells[position]).diff().dropna()
+    return len(steps) > 1 and bool((steps == 1).mean() > 0.8)
 
 
 def require_column(heading: str, table: Table, setting: str) -> int:

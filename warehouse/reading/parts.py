@@ -13,7 +13,10 @@ from warehouse.wording import counted, listed, quoted_list
 
 _OF_ONE_FISH = {"length", "weight", "time", "specimen"}
 """With such a column a row is a fish or a sighting, so even two equal rows are different fish."""
-_WHOLE = re.compile(r"(?i).*\b(totals?|all|both|combined|sum|net)\b.*")
+_WHOLE = re.compile(
+    r"(?i)(grand |daily |day )?(totals?|sum)( (catch|harvest|count|fish))?:?|combined|(all|both)( \w+)?"
+)
+_SUBTOTAL = re.compile(r"(?i)total|\b(all|both|combined|sum)\b")
 _NO_FISHERY = re.compile(r"(?i)\besc(ape|\b)|spawn")
 
 
@@ -26,7 +29,7 @@ def add_up_parts(typed: TypedRows, request: Request) -> TypedRows:
     rows, mapped, schema = typed.rows, typed.mapped, request.schema
     key = list(schema.key)
     is_wanted = schema.parts and request.options.repeats in (None, "sum")
-    if not is_wanted or not rows.duplicated(key).any():
+    if not is_wanted or not rows.duplicated(key).any() or holds_shares(typed, request):
         return typed
     groups = rows.groupby(key, dropna=False, observed=True, sort=False).ngroup()
     labels, words = _find_labels(typed, groups, request)
@@ -34,19 +37,14 @@ def add_up_parts(typed: TypedRows, request: Request) -> TypedRows:
         return typed
     added = [schema.total] if mapped.is_row_per_fish else []
     added += [name for word in words for name in schema.parts[word] if name not in added]
-    if mapped.is_row_per_fish or words & _OF_ONE_FISH:
-        is_kept = pd.Series(True, rows.index)
-    else:
-        is_whole = labels.map(lambda text: bool(_WHOLE.fullmatch(text))).any(axis=1)
-        is_kept = is_whole | ~is_whole.groupby(groups).transform("any")
-        # A date may have a time of day, which tells two rows apart as well.
-        dates = mapped.text["date"].to_numpy() if "date" in mapped.text else ""
-        is_other = labels.map(lambda text: "harvest" in added and bool(_NO_FISHERY.search(text)))
-        if (
-            is_other.any(axis=None)
-            or labels.assign(_key=groups, _date=dates)[is_kept].duplicated().any()
-        ):
-            return typed
+    is_kept = _choose_rows(labels, groups)
+    if is_kept is None or ("harvest" in added and labels.map(_NO_FISHERY.search).any(axis=None)):
+        return typed
+    # A date may have a time of day, which tells two rows apart as well.
+    dates = mapped.text["date"].to_numpy() if "date" in mapped.text else ""
+    may_be_alike = mapped.is_row_per_fish or words & _OF_ONE_FISH
+    if not may_be_alike and labels.assign(_key=groups, _date=dates)[is_kept].duplicated().any():
+        return typed
     kept, groups = rows[is_kept].copy(), groups[is_kept]
     for name in dict.fromkeys(schema.values):
         if name in added:
@@ -63,6 +61,35 @@ def add_up_parts(typed: TypedRows, request: Request) -> TypedRows:
     mapped = replace(mapped, table=mapped.table.using(*map(mapped.table.headings.index, labels)))
     firsts = kept.index[~groups.duplicated()]
     return replace(typed, rows=kept.loc[firsts].reset_index(drop=True), mapped=mapped.take(firsts))
+
+
+def holds_shares(typed: TypedRows, request: Request) -> bool:
+    """Return whether a composition's figures are shares of parts, which cannot be added without weights.
+
+    They are if each sample adds up to a multiple of 100, or of 1 in fractions.
+    """
+    schema = request.schema
+    if not schema.is_composition or typed.mapped.is_row_per_fish:
+        return False
+    values = typed.rows[schema.total]
+    sums = values.groupby([typed.rows[name] for name in schema.outranked_together]).sum()
+    wholes = sums[sums > 0] / (1 if values.max() <= 1 else 100)
+    return bool(((wholes.round() > 1) & ((wholes - wholes.round()).abs() < 0.03)).mean() > 0.5)
+
+
+def _choose_rows(labels: pd.DataFrame, groups: pd.Series) -> pd.Series | None:
+    """Return which rows to add up: in each group those labelled as totals, or else all.
+
+    Returns None if that could count fish twice, as with a subtotal such as "Commercial total".
+    """
+    if labels.columns.empty:
+        return pd.Series(True, groups.index)
+    is_whole = labels.apply(lambda texts: texts.isin(filter(_WHOLE.fullmatch, texts.unique())))
+    n_whole = is_whole.sum(axis=1)
+    is_kept = n_whole == n_whole.groupby(groups).transform("max")
+    has_total = labels.apply(lambda texts: texts.isin(filter(_SUBTOTAL.search, texts.unique())))
+    is_mixed = is_whole[is_kept].groupby(groups[is_kept]).nunique().max(axis=None) > 1
+    return None if is_mixed or (has_total & ~is_whole)[is_kept].any(axis=None) else is_kept
 
 
 def _find_labels(

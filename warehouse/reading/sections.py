@@ -4,6 +4,7 @@ import re
 
 from warehouse.errors import Refusal
 from warehouse.notices import Code
+from warehouse.reading.groups import Groups, find_groups
 from warehouse.reading.headings import (
     as_fish,
     as_year,
@@ -56,6 +57,30 @@ def fill_merged(body: Rows, headings: list[str], grid: Grid, request: Request) -
 def _divides(label: str) -> bool:
     """Return whether a label names a kind of fish or of count, and so changes what lies under it."""
     return bool(as_fish(label) or _MEASURE.fullmatch(label))
+
+
+def join_tiers(rows: Rows, header_row: int, request: Request) -> tuple[int, Groups]:
+    """If the header is in tiers, with groups over their headings, join them in `rows` as the lowest.
+
+    A row between the two may repeat one label. Returns the header's row, and the groups or {}.
+    """
+    for up, down in ((0, 1), (0, 2), (1, 0), (2, 0))[: 2 if request.options.header_row else 4]:
+        top, bottom = header_row - up, header_row + down
+        upper, lower = rows.get(top, []), rows.get(bottom, [])
+        between = {
+            cell for number in range(top + 1, bottom) for cell in rows.get(number, []) if cell
+        }
+        is_plain = len(between) < 2 and not any(map(_divides, between))
+        if is_plain and not holds_data(lower) and (groups := find_groups(upper, lower)):
+            above = [*upper, *[""] * len(lower)]
+            rows[bottom] = [
+                " ".join(groups[i]) if i in groups else heading or above[i]
+                for i, heading in enumerate(lower)
+            ]
+            for number in range(top, bottom):
+                rows.pop(number, None)
+            return bottom, groups
+    return header_row, {}
 
 
 def check_tiers(rows: Rows, header_row: int, request: Request) -> None:

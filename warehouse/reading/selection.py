@@ -62,21 +62,26 @@ def apply_keep(table: Table, request: Request) -> Table:
 def drop_totals(table: Table, found: Positions, request: Request) -> Table:
     """Return the table without its rows of totals or averages, and note which they were.
 
-    Such a row has "Total" as its stock, species or age, or has no date or year and looks like a
+    Such a row has "Total" as its stock, species, run or age, or has no date or year and looks like a
     summary. A stock such as "Kodiak total" is left out with a warning, unless all the stocks are named
     so. So is a row such as "Before 1 July", or "Goal" below the table.
     """
     when = next((found[n] for n in ("date", "year", "brood_year", "run_year") if n in found), None)
     extras: dict[float, str] = {}
     totals = pd.Series(False, table.cells.index)
-    for name in found.keys() & {"stock", "species", "age"}:
+    for name in found.keys() & {"stock", "species", "age", "run_timing"}:
         names = table.cells[found[name]]
-        totals |= names.isin(filter(_TOTAL.fullmatch, names.unique()))
+        is_total = names.isin(filter(_TOTAL.fullmatch, names.unique()))
+        if name == "run_timing":
+            # For a stock that is not divided into runs, the total is all there is.
+            stocks = [table.cells[found[n]] for n in ("stock", "species") if n in found]
+            is_total &= ~is_total.groupby(stocks or (lambda _: 0)).transform("all")
+        totals |= is_total
     if "stock" in found:
         names = table.cells[found["stock"]]
-        stocks = [name for name in names[~totals].unique() if name]
-        sums = [name for name in stocks if _NAMED_TOTAL.fullmatch(name)]
-        if 0 < len(sums) < len(stocks):
+        named = [name for name in names[~totals].unique() if name]
+        sums = [name for name in named if _NAMED_TOTAL.fullmatch(name)]
+        if 0 < len(sums) < len(named):
             totals |= names.isin(sums)
             request.warn(
                 Code.IGNORED_ROWS,

@@ -8,7 +8,7 @@ from warehouse.notices import Code
 from warehouse.reading import contents
 from warehouse.reading.context import context_words, file_stem
 from warehouse.reading.guessing import can_hold
-from warehouse.reading.mapping import MappedTable
+from warehouse.reading.mapping import MappedTable, holds_serial_numbers
 from warehouse.reading.options import UNKNOWN, Settings
 from warehouse.reading.parsers.dates import is_year
 from warehouse.reading.request import Request
@@ -17,6 +17,8 @@ from warehouse.reading.table import Table
 from warehouse.reading.words import FILLERS, KNOWN, STATISTICS, heading_words
 from warehouse.species import known_species
 from warehouse.wording import quoted_list
+
+_HALVES = ({"male", "female"}, {"wild", "hatchery"}, {"nos", "hos"}, {"left", "right"})
 
 
 def check_complete(mapped: MappedTable, request: Request) -> None:
@@ -61,12 +63,28 @@ def suggest_column(column: Column, mapped: MappedTable, request: Request) -> Set
         for position in _of_stated_species(column, mapped, request)
         if (rank := _rank(table, position, column, mapped)) is not None
     )
-    # Among several columns of figures whose headings say nothing, none is likelier than another.
-    is_blind = len(ranked) > 1 and not heading_words(table.headings[ranked[0][1]]) & KNOWN
-    if ranked and not (is_blind and column.type in ("fish", "number")):
-        return {"columns": {column.name: table.headings[ranked[0][1]]}}
+    best = [table.headings[i] for rank, i in ranked if rank[:-1] == ranked[0][0][:-1]]
+    if len(best) > 1 and column.type in ("fish", "number", "age"):
+        return _settle_tie(column, best)
+    if best:
+        return {"columns": {column.name: best[0]}}
     value = _value_from_context(column, table, request)
     return {"values": {column.name: value}} if value else {}
+
+
+def _settle_tie(column: Column, headings: list[str]) -> Settings:
+    """Return the setting for several equally likely columns: their sum if they are two halves of a whole.
+
+    Columns that differ only in words of no weight give the first. Otherwise the user has to choose.
+    """
+    words = list(map(heading_words, headings))
+    differing = frozenset.union(*words) - frozenset.intersection(*words)
+    if column.type == "fish" and len(words) == 2 and differing in _HALVES:
+        return {"columns": {column.name: headings}}
+    is_alike = differing <= FILLERS.union(*column.cores) and any(
+        core - FILLERS <= words[0] for core in column.cores if core - FILLERS
+    )
+    return {"columns": {column.name: headings[0] if is_alike else UNKNOWN}}
 
 
 def _species_in(heading: str) -> list[str]:
@@ -93,7 +111,11 @@ def _rank(
     likely = words & set(column.likely.split())
     is_named = any(core <= words for core in column.cores if core - FILLERS)
     foreign = (words & KNOWN) - column.allowed
-    if not heading or words & {*column.never.split(), *(foreign & STATISTICS)}:
+    if (
+        not heading
+        or holds_serial_numbers(table, position)
+        or words & {*column.never.split(), *(foreign & STATISTICS)}
+    ):
         return None
     if column.type == "name":
         if not table.cells.index.is_unique or words & {"comment", "method"}:
@@ -102,7 +124,11 @@ def _rank(
         when = [mapped.text[n] for n in ("year", "brood_year", "date") if n in mapped.text]
         n_keys = len(set(zip(mapped.beside(position), *when, strict=True)))
         are_names = contents.holds_words(cells)
-        is_likely = is_named or (are_names and not foreign and n_keys > 0.9 * len(mapped.text))
+        is_likely = is_named or (not foreign and n_keys > 0.9 * len(mapped.text))
+        if not are_names:
+            is_likely = (
+                is_named and words <= column.allowed | {"id", "code"} and "fish" not in words
+            )
         return (not are_names, -n_keys, len(foreign), not is_named) if is_likely else None
     if column.type == "species":
         return (
@@ -116,7 +142,8 @@ def _rank(
         return None
     if column.type == "year" and not is_named and not contents.holds_years(cells):
         return None
-    return not is_named, not words & KNOWN, len(foreign), "total" not in words, len(words - KNOWN)
+    is_last_word = bool(words & {"total", "final"})
+    return not is_named, not words & KNOWN, len(foreign), not is_last_word, len(words - KNOWN)
 
 
 def _value_from_context(column: Column, table: Table, request: Request) -> str | None:

@@ -45,7 +45,8 @@ _OTHERS = """
     comment comments note notes remarks | redd redds | carcass carcasses dead mortality morts
     kelt kelts | temperature temp | flow discharge | level depth height | effort | area | district
     region | specimen | latitude lat | longitude lon long | survival | egg eggs | unit units
-    parent parents | frequency freq | unknown unk | removal removals removed | pounds lbs kg tons tonnes"""
+    parent parents | conservation | frequency freq | unknown unk
+    removal removals removed | pounds lbs kg tons tonnes"""
 
 
 def _spellings(text: str) -> dict[str, str]:

@@ -17,7 +17,7 @@ from warehouse.reading.headings import count_known_headings
 from warehouse.reading.parsers.numbers import write_number
 from warehouse.reading.request import Request
 from warehouse.reading.table import Grid
-from warehouse.wording import listed, quoted, quoted_list
+from warehouse.wording import as_setting, listed, quoted, quoted_list
 
 _WORKSHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 _UNSAVED_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
@@ -50,11 +50,12 @@ def read_sheet(data: bytes, request: Request) -> Grid:
         enough = min(2, max(scores.values()))
         likely = [name for name in sheets if scores[name] >= enough]
         if len(likely) > 1:
+            settings = {"sheet": max(likely, key=lambda name: (scores[name], _size(sheets[name])))}
             raise Refusal(
                 Code.UNCLEAR_LAYOUT,
                 f"has several sheets that could be meant: {quoted_list(likely)}",
-                f"Choose one with `sheet = {quoted(likely[0])}`, in a [[sources]] entry per sheet",
-            ).offering({"sheet": max(likely, key=lambda name: (scores[name], _size(sheets[name])))})
+                f"Choose one, as with {as_setting(**settings)}, in a [[sources]] entry per sheet",
+            ).offering(settings)
         request.note(Code.IGNORED_ROWS, f"read the sheet {quoted(likely[0])} and left the others")
         return sheets[likely[0]]
     return next(iter(sheets.values()), Grid([]))

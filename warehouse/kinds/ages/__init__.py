@@ -31,6 +31,7 @@ from warehouse.reading.toolkit import (
     quoted_list,
 )
 
+_CAUGHT = {"harvest", "commercial", "sport", "subsistence", "troll", "gillnet"}
 _SAMPLE = ("stock_key", "species", "year", "component")
 
 
@@ -50,7 +51,7 @@ def _warn_of_mixed_notations(rows: pd.DataFrame, mapped: MappedTable, request: R
 def _check_components(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
     """Refuse a blank component among the ages of a sample that is not of the run, which is its default.
 
-    Warns where an unread column shows that samples of the harvest and of the escapement are pooled.
+    Warns where an unread column shows that samples of harvest and escapement, or of both origins, are pooled.
     """
     if "component" in request.options.values:
         return
@@ -74,7 +75,15 @@ def _check_components(rows: pd.DataFrame, mapped: MappedTable, request: Request)
         return
     for heading, texts in mapped.unread.items() if "component" not in mapped.text else ():
         words = frozenset().union(*map(heading_words, texts.unique()[:20]))
-        if {"harvest", "escapement"} <= words and heading not in request.options.keep:
+        if heading in request.options.keep or texts.nunique() < 2 or texts.str.len().max() > 40:
+            continue
+        if {"wild", "hatchery"} <= words:
+            request.warn(
+                Code.MIXED_ROWS,
+                f"pooled the wild and hatchery fish of {quoted(heading)}",
+                "The ages divide the natural fish among their broods, so choose those with `keep`",
+            )
+        if words & _CAUGHT and words & {"escapement", "carcass", "weir", "spawners"}:
             request.warn(
                 Code.MIXED_ROWS,
                 f"took all rows as samples of the run, although {quoted(heading)} names both harvest "
@@ -138,7 +147,7 @@ KIND = Kind(
     total="value",
     is_composition=True,
     example="Example Creek,sockeye,2020,1.3,0.62,run",
-    parts={"sex": ("value",)},
+    parts=dict.fromkeys(("sex", "gear"), ("value",)),
     layouts=(read_fish_rows, read_ages),
     rules=(_warn_of_mixed_notations, _check_components, *TABLE_CHECKS, check_future_dates),
 )

@@ -6,7 +6,9 @@ from dataclasses import replace
 import pandas as pd
 
 from warehouse.kinds.ages.layouts import translate_age_cells
+from warehouse.kinds.common.wide_counts import find_year_columns
 from warehouse.reading.contents import holds_dates
+from warehouse.reading.mapping import holds_serial_numbers
 from warehouse.reading.parsers.dates import try_date
 from warehouse.reading.toolkit import (
     Code,
@@ -35,7 +37,7 @@ def read_fish_rows(table: Table, found: Positions, request: Request) -> MappedTa
 
     Fish without an age are left out, with a note. The year may come from a date.
     """
-    if "value" in {*found, *request.options.values}:
+    if "value" in {*found, *request.options.values} or find_year_columns(table):
         return None
     table, found = _join_european_ages(table, found, request)
     if "age" not in found or not _is_row_per_fish(table, found):
@@ -60,17 +62,18 @@ def _is_row_per_fish(table: Table, found: Positions) -> bool:
     figures = [
         heading_words(table.headings[i])
         for i in free
-        if table.headings[i] and holds_numbers(table.cells[i])
+        if table.headings[i]
+        and holds_numbers(table.cells[i])
+        and not holds_serial_numbers(table, i)
     ]
-    if any(
-        (words <= FILLERS - {"fish"} | {"sample", "size"} and "sample" not in words)
-        or words & _TALLIES
-        for words in figures
-    ):
+    if any(words <= FILLERS or words & _TALLIES for words in figures):
         return False
-    is_repeated = table.cells[sorted(set(found.values()))].duplicated().any()
+    n_repeats = table.cells[sorted(set(found.values()))].duplicated().sum()
     is_measured = any(words & _OF_ONE_FISH and not words & STATISTICS for words in figures)
-    return is_measured or (bool(is_repeated) and all(words & _LABELS for words in figures))
+    is_plain = n_repeats > 0 and all(words & _LABELS for words in figures)
+    return (
+        is_measured or is_plain or (len(table.cells) > 50 and n_repeats > 0.85 * len(table.cells))
+    )
 
 
 def _join_european_ages(
@@ -102,14 +105,30 @@ def _join_european_ages(
 
 
 def _add_years(table: Table, found: Positions, request: Request) -> tuple[Table, Positions]:
-    """Without a year, take that of the only column of dates, with a note."""
+    """Without a year, take that of the only column of dates, with a note.
+
+    Samples from both sides of New Year, and none from summer, belong to the year in which their season ends.
+    """
     dates = [i for i in table.free_positions(found) if holds_dates(table.cells[i])]
     if "year" in {*found, *request.options.values} or len(dates) != 1:
         return table, found
     cells, order = table.cells[dates[0]], request.options.date_order or "mdy"
     days = {text: try_date(text, order) or try_date(text, "dmy") for text in cells.unique()}
     request.note(Code.GUESSED_COLUMN, f"took the year from {table.describe(dates[0])}")
-    years = cells.map({text: str(day.year) if day else text for text, day in days.items()})
+    months = {day.month for day in days.values() if day}
+    is_winter = bool(months & {11, 12} and months & {1, 2, 3} and not months & {7, 8})
+    if is_winter:
+        request.warn(
+            Code.UNCLEAR_NOTATION,
+            "the samples run over New Year, so each season was given the year in which it ends",
+            "Give the stock a `season_start`, so that its counts agree. For other years, add a year column",
+        )
+    years = cells.map(
+        {
+            text: str(day.year + (is_winter and day.month > 8)) if day else text
+            for text, day in days.items()
+        }
+    )
     return table.with_column(dates[0], years), {**found, "year": dates[0]}
 
 

@@ -8,6 +8,7 @@ from warehouse.kinds.common.age_columns import (
     no_age_refusal,
     translate_ages,
 )
+from warehouse.kinds.common.wide_counts import find_year_columns
 from warehouse.reading.suggestions import suggest_column
 from warehouse.reading.toolkit import (
     AgeHeading,
@@ -38,6 +39,12 @@ def read_ages(table: Table, found: Positions, request: Request) -> MappedTable |
     Beside columns of ages, a column of unaged fish is left out with a warning, and one such as "Jacks" or
     "Age 5-6" refuses the file.
     """
+    if (
+        "age" in found
+        and not found.keys() & {"year", "value"}
+        and (years := find_year_columns(table))
+    ):
+        return translate_age_cells(stack(table, found, "value", years), request)
     if "age" in found:
         return translate_age_cells(pick(table, found), request)
     table, columns = find_age_columns(table, found, request.schema.column("value"), request)

@@ -24,7 +24,7 @@ def sum_ages(
 ) -> pd.Series:
     """Return each row's recruits as the sum over ages; NaN, with a note, unless every age has returned.
 
-    Refuses the file if the ages are shares and not fish. Warns if the sums differ from a Total column.
+    Warns if the sums differ from a Total column.
     """
     stacked = stack(table, found, "recruits", {i: {"age": age.age} for i, age in columns.items()})
     # Scale and corrections belong to the sum, and are applied to it later.
@@ -37,13 +37,6 @@ def sum_ages(
     for _, stock in rows.groupby(["stock", "species"], observed=True):
         sums = _complete_sums(stock)
         recruits[sums.index] = sums
-    known = recruits.dropna()
-    if len(known) > 1 and any(np.allclose(known, whole, rtol=0.02) for whole in (1, 100)):
-        raise Refusal(
-            Code.UNITS,
-            "its age columns are shares, not fish",
-            "Add a recruits column, or load it as ages",
-        )
     if table.has("Total"):
         stated = pd.to_numeric(table.column("Total").str.replace(",", ""), errors="coerce")
         if (

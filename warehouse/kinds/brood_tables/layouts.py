@@ -74,6 +74,12 @@ def read_brood_table(table: Table, found: Positions, request: Request) -> Mapped
             raise no_age_refusal(
                 table, ageless[0], 'or name the total with `columns = { recruits = "..." }`'
             )
+        if _are_shares(table, columns):
+            raise Refusal(
+                Code.UNITS,
+                "its age columns are shares, not fish",
+                "Name a column of recruits in `columns`, or load it as ages",
+            ).offering(suggest_column(request.schema.column("recruits"), mapped, request))
         mapped = mapped.assign(recruits="")
         check_complete(mapped, request)
         mapped = replace(mapped, computed={"recruits": sum_ages(table, found, columns, request)})
@@ -84,6 +90,15 @@ def read_brood_table(table: Table, found: Positions, request: Request) -> Mapped
 def _fish_by_age(table: Table, positions: Collection[int]) -> pd.DataFrame:
     fish = pd.DataFrame({i: rough_numbers(table.cells[i]) for i in positions}, table.cells.index)
     return fish.where(fish >= 0)
+
+
+def _are_shares(table: Table, columns: Ages) -> bool:
+    """Return whether the ages add up to 1, or to 100, in nearly every row that has them all."""
+    fish = _fish_by_age(table, columns)
+    sums = fish.loc[:, fish.any()].sum(axis=1, skipna=False).where(lambda total: total > 0).dropna()
+    return len(sums) > 1 and any(
+        ((sums / whole - 1).abs() < 0.02).mean() > 0.8 for whole in (1, 100)
+    )
 
 
 def _match_total(

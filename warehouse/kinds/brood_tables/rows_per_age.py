@@ -14,30 +14,38 @@ from warehouse.reading.toolkit import (
     Table,
     find_headed,
     is_blank,
+    name_key,
     quoted,
     rough_numbers,
 )
 
 
 def pivot_ages(table: Table, found: Positions, request: Request) -> tuple[Table, Positions]:
-    """Return a table that has a row per age as one with a column per age. Any other is unchanged.
+    """Turn rows per age, or per return year, into columns per age. Any other table is unchanged.
 
     An age without a row had no returns, unless they would have come before the stock's first.
     Refuses the file if a brood's rows differ in their spawners.
     """
     positions = find_headed(table, found, "age | european", "class return recruits code")
-    if len(positions) != 1 or not found.keys() >= {"brood_year", "recruits"}:
+    returns = find_headed(table, found, "return year | run year")
+    if len(positions or returns) != 1 or not found.keys() >= {"brood_year", "recruits"}:
         return table, found
-    (position,) = positions
+    unchanged, position = table, (positions or returns)[0]
+    if not positions:
+        ages = rough_numbers(table.cells[position]) - rough_numbers(
+            table.cells[found["brood_year"]]
+        )
+        table = table.with_column(position, [f"{age:.0f}" for age in ages])
     key = [
         found[name] for name in ("stock", "species", "run_timing", "brood_year") if name in found
     ]
     table_of_ages = table.where(~table.cells[position].str.fullmatch(r"(?i)totals?|all|sum"))
     cells = table_of_ages.cells
-    if not cells.duplicated(key).any() or cells.duplicated([*key, position]).any():
-        return table, found
+    keys = cells[[*key, position]].map(name_key)
+    if not keys.duplicated(key).any() or keys.duplicated().any():
+        return unchanged, found
     ages = _read_ages(cells[position], table, table.headings[position], request)
-    broods = cells.groupby(key, sort=False).ngroup()
+    broods = keys.groupby(key, sort=False).ngroup()
     rows = cells[~broods.duplicated()].copy()
     if "spawners" in found:
         spawners = cells[found["spawners"]].mask(is_blank)
@@ -56,8 +64,10 @@ def pivot_ages(table: Table, found: Positions, request: Request) -> tuple[Table,
         Code.GUESSED_COLUMN, f"took {table.describe(position)} as the age of a brood's returns"
     )
     years = rough_numbers(cells[found["brood_year"]])
-    returns = (years + ages.map(total_age)).groupby([cells[i] for i in key[:-1]] or (lambda _: 0))
-    first_return = returns.transform("min")[rows.index]
+    return_years = (years + ages.map(total_age)).groupby(
+        [keys[i] for i in key[:-1]] or (lambda _: 0)
+    )
+    first_return = return_years.transform("min")[rows.index]
     wide = replace(table, cells=rows).using(position, found["recruits"])
     for age in ages.unique():
         fish = cells[found["recruits"]][ages == age].set_axis(broods[ages == age])

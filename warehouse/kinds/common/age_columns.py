@@ -89,7 +89,12 @@ def find_age_families(table: Table, found: Positions) -> dict[tuple[str, str], d
         with suppress(ValueError):
             european = detect_notation(set(ages.values()))[1]
             stored = {i: parse_age(european.get(age, age)) for i, age in ages.items()}
-            if len(stored) > 1 and not heading_words(" ".join(text)) & _NOT_FISH_AT_AGE:
+            is_plausible = all(age[0] < "5" or "." not in age for age in stored.values())
+            if (
+                len(stored) > 1
+                and is_plausible
+                and not heading_words(" ".join(text)) & _NOT_FISH_AT_AGE
+            ):
                 usable[text] = stored
     return usable
 
@@ -98,10 +103,12 @@ def _read_headings(table: Table, found: Positions, request: Request) -> dict[int
     """Return, by position, the age of each unread column that is headed by one and is not empty.
 
     Ages in an unusual notation become European ages, and "6+" is taken as 6, each with a warning. Ocean
-    ages and ambiguous notations refuse the file.
+    ages and ambiguous notations refuse the file. A percentage beside the count of its age is left out.
     """
     others = {i: table.headings[i] for i in table.free_positions(found)}
     written = {position: age for position, heading in others.items() if (age := as_age(heading))}
+    counted = {age for position, age in written.items() if "%" not in others[position]}
+    written = {i: age for i, age in written.items() if "%" not in others[i] or age not in counted}
     for heading in others.values() if not request.options.ages else ():
         if re.search(r"\d", heading) and _OCEAN.search(heading):
             raise _ocean_age_refusal(table, heading)
@@ -181,6 +188,8 @@ def find_ageless_columns(table: Table, used: set[int]) -> list[int]:
         for position, key in enumerate(map(column_key, table.headings))
         if position not in used | table.used
         and (UNAGED.fullmatch(key) or _AGE_GROUP.fullmatch(key))
-        and not re.search(r"(?i)\b(se|sd|cv|ci|cl|avg|average|mean)\b", table.headings[position])
+        and not re.search(
+            r"(?i)\b(se|sd|cv|ci|cl|avg|average|mean)\b|\d ?\(?%", table.headings[position]
+        )
         and any(is_number(text) and re.search("[1-9]", text) for text in table.cells[position])
     ]

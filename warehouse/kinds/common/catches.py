@@ -1,7 +1,10 @@
 """Finds the columns of a table that are parts of a harvest, such as "Commercial" and "Sport"."""
 
+from itertools import permutations
+
 import pandas as pd
 
+from warehouse.reading.contents import is_sum
 from warehouse.reading.toolkit import (
     Code,
     MappedTable,
@@ -12,9 +15,9 @@ from warehouse.reading.toolkit import (
     heading_words,
     holds_numbers,
     quoted_list,
-    rough_numbers,
 )
 from warehouse.reading.words import FISHERIES, STATISTICS
+from warehouse.species import known_species
 
 _NO_CATCH = STATISTICS | {
     *("run", "return", "escapement", "spawners", "recruits", "effort", "survival", "age", "year"),
@@ -31,6 +34,7 @@ _NO_CATCH = STATISTICS | {
         "code",
     ),
 }
+_KINDS_OF_FISH = {"hatchery", "hos", "jack", "early", "late", "spring", "summer", "fall", "winter"}
 _ALSO_PLACES = {"inriver", "marine", "terminal", "test"}
 
 
@@ -46,12 +50,6 @@ def find_catches(mapped: MappedTable) -> list[str]:
     ]
 
 
-def _is_sum(total: pd.Series, parts: list[pd.Series]) -> bool:
-    """Return whether a column is, in nearly every row, the sum of some others."""
-    whole, added = rough_numbers(total), sum(rough_numbers(part).fillna(0) for part in parts)
-    return bool(((whole - added).abs() <= 0.01 * whole + 2)[whole.notna()].mean() > 0.9)
-
-
 def suggest_harvest(mapped: MappedTable) -> Settings:
     """Return the setting that gives the whole harvest: a column of totals, or else all the fisheries.
 
@@ -63,13 +61,18 @@ def suggest_harvest(mapped: MappedTable) -> Settings:
     ]
     for total in totals:
         parts = [columns[heading] for heading in catches if heading != total]
-        if total in catches or (parts and _is_sum(columns[total], parts)):
+        if total in catches or (parts and is_sum(columns[total], parts)):
             return {"columns": {"harvest": total}}
     fisheries = [heading_words(heading) - {"harvest", "total"} for heading in catches]
     has_subtotal = len(catches) > 1 and any(
         "total" in heading_words(heading) for heading in catches
     )
-    if not catches or has_subtotal or any(one < other for one in fisheries for other in fisheries):
+    overlaps = any(one <= other for one, other in permutations(fisheries, 2))
+    is_of_other_fish = any(
+        words & _KINDS_OF_FISH or any(known_species(w) for w in words if len(w) > 3)
+        for words in fisheries
+    )
+    if not catches or has_subtotal or overlaps or is_of_other_fish:
         return {}
     return {"columns": {"harvest": catches if len(catches) > 1 else catches[0]}}
 
@@ -87,7 +90,7 @@ def warn_of_unread_catches(rows: pd.DataFrame, mapped: MappedTable, request: Req
             mapped.beside(mapped.positions["harvest"]),
             [mapped.unread[h] for h in catches],
         )
-        if "total" in heading_words(mapped.headings["harvest"]) or _is_sum(harvest, parts):
+        if "total" in heading_words(mapped.headings["harvest"]) or is_sum(harvest, parts):
             return
     elif settings := suggest_harvest(mapped):
         remedy = f"If that is the whole harvest, set {as_setting(**settings)}"

@@ -27,7 +27,7 @@ STOCK = key_column(
     "The stock's name.",
     "stock_name population population_name pop | river stream system weir hatchery location",
     words="stock | population | river | stream | creek | system | watershed | cu | waterbody | weir | dam"
-    " | location | site | lake",
+    " | location | site | lake | project | conservation unit",
     qualifiers="name common full",
 )
 SPECIES = key_column(
@@ -72,7 +72,7 @@ COUNT = count_column(
     "fish_count daily_count counts | number fish n abundance",
     words="count | number | estimate | passage | migration | total",
     qualifiers="weir sonar tower video trap juvenile",
-    likely="harvest escapement run adult fry parr smolt wild population",
+    likely="escapement harvest run adult fry parr smolt recruits population left right bank",
     never="mark tag recovered kelt carcass hour length weight brood",
 )
 LIFE_STAGE = Column(

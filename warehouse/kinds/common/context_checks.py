@@ -31,7 +31,7 @@ _MULTIPLE = re.compile(
 _UNIT = re.compile(r"units?|unitofmeasure|multiplier|scale")
 _MEASURE = re.compile(
     r"measure(ment)?(type)?|metric|param(eter)?(name|code|cd)?|variable|element|quantity"
-    r"|statistic|characteristic(name)?|(data|value)type"
+    r"|statistic|characteristic(name)?|(data|value)type|disposition|fate"
 )
 _PLACE = re.compile(r"(site|station|location|gauge|gage)(id|no|name|number|code)?")
 _IDENTIFYING = "series_key stock_key species life_stage origin marked component site"

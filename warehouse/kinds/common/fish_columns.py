@@ -2,7 +2,7 @@
 
 import re
 
-from warehouse.reading.contents import filled_texts
+from warehouse.reading.contents import holds_words, is_sum
 from warehouse.reading.sums import add_columns
 from warehouse.reading.toolkit import (
     Code,
@@ -11,7 +11,7 @@ from warehouse.reading.toolkit import (
     Request,
     Table,
     as_fish,
-    holds_numbers,
+    heading_words,
     quoted_list,
     stack,
 )
@@ -20,6 +20,7 @@ Fish = dict[str, str]
 """What a heading says of its fish, as `as_fish` gives it."""
 _PARTS = ("sex", "origin", "marked")
 """What divides the fish of one species and life stage."""
+_OTHER_FISH = {"recruits", "spawners", "juvenile", "smolt", "fry", "parr"}
 _UNKNOWN = re.compile(r"(?i)(?<![a-z])(unk(nown)?|unsexed)([ _.]?(sex|origin))?(?![a-z])")
 
 
@@ -33,6 +34,7 @@ def stack_fish_columns(table: Table, found: Positions, request: Request) -> Mapp
     name = schema.fish[0]
     if name in found or not (named := _find_fish(table, found, request)):
         return None
+    table, named = _settle_totals(table, named, request)
     parts = [
         i for i, fish in named.items() if any(_is_part(fish, whole) for whole in named.values())
     ]
@@ -77,6 +79,42 @@ def stack_fish_columns(table: Table, found: Positions, request: Request) -> Mapp
     return stack(table, found, name, meanings) if meanings else None
 
 
+def _settle_totals(
+    table: Table, named: dict[int, Fish], request: Request
+) -> tuple[Table, dict[int, Fish]]:
+    """Leave out a species' column where others give its fish by life stage or by run, with a note.
+
+    Beside jacks alone, a column that is headed as the total has them taken away, with a warning.
+    """
+    for position, whole in list(named.items()):
+        others = {i: fish for i, fish in named.items() if whole.items() < fish.items()}
+        divided = {i for i, fish in others.items() if (fish.keys() - whole.keys()) - set(_PARTS)}
+        if "life_stage" in whole or not divided:
+            continue
+        is_total = "total" in heading_words(table.headings[position])
+        adds_up = is_sum(table.cells[position], [table.cells[i] for i in others], 0)
+        has_adults = any(fish.get("life_stage") == "adult" for fish in others.values())
+        are_jacks = all(fish.get("life_stage") == "jack" for fish in others.values())
+        if has_adults or (not are_jacks and (adds_up or (is_total and len(divided) > 1))):
+            request.note(
+                Code.IGNORED_COLUMNS,
+                f"left out {table.describe(position)}, a total of other columns",
+            )
+            table, named = table.using(position), {i: f for i, f in named.items() if i != position}
+        elif is_total and are_jacks:
+            request.warn(
+                Code.DOUBTFUL_VALUE,
+                f"took the jacks away from {table.describe(position)}",
+                'If it has none, head it "adults"',
+            )
+            column = request.schema.column(request.schema.fish[0])
+            table, adults = add_columns(
+                table, {position: 1} | dict.fromkeys(others, -1), column, request
+            )
+            named = {adults if i == position else i: fish for i, fish in named.items()}
+    return table, named
+
+
 def _is_part(fish: Fish, whole: Fish) -> bool:
     """Return whether the fish are among those of another column, which differs in no more than _PARTS."""
     return whole.items() < fish.items() and fish.keys() - whole.keys() <= set(_PARTS)
@@ -88,18 +126,17 @@ def _find_fish(table: Table, found: Positions, request: Request) -> dict[int, Fi
     Either the headings name species, or they name life stages, both sexes, or both origins or marks.
     """
     free = table.free_positions(found)
-    named = {i: dict(fish) for i in free if (fish := as_fish(table.headings[i]))}
+    named = {
+        i: dict(fish)
+        for i in free
+        if (fish := as_fish(table.headings[i])) and not holds_words(table.cells[i])
+    }
     if any("species" in fish for fish in named.values()):
         named = {
             i: fish for i, fish in named.items() if "species" in fish and "species" not in found
         }
     else:
-        named = {
-            i: fish
-            for i, fish in named.items()
-            if not fish.keys() & found.keys()
-            and (holds_numbers(table.cells[i]) or not filled_texts(table.cells[i]))
-        }
+        named = {i: fish for i, fish in named.items() if not fish.keys() & found.keys()}
         has_stage = any("life_stage" in fish for fish in named.values())
         varied = {key for key in _PARTS if len({f[key] for f in named.values() if key in f}) > 1}
         named = {
@@ -108,7 +145,9 @@ def _find_fish(table: Table, found: Positions, request: Request) -> dict[int, Fi
         is_divided = varied == {"sex"} or (
             "life_stage" in request.schema.names and (varied or has_stage)
         )
-        if not is_divided:
+        # Beside a column of recruits, say, "Wild" and "Hatchery" may be of other fish.
+        others = (heading_words(table.headings[i]) for i in free if i not in named)
+        if not is_divided or (not has_stage and any(words & _OTHER_FISH for words in others)):
             return {}
     for position in (i for i in free if _UNKNOWN.search(table.headings[i])):
         for key, stand_in in (("sex", " male "), ("origin", " wild ")):

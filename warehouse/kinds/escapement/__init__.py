@@ -15,8 +15,9 @@ from warehouse.kinds.common.columns import (
     count_column,
 )
 from warehouse.kinds.common.context_checks import FISH_TABLE_CHECKS
+from warehouse.kinds.common.rivals import check_rivals
 from warehouse.kinds.escapement.layouts import read_escapement, suggest_escapement
-from warehouse.kinds.escapement.origins import share_origins
+from warehouse.kinds.escapement.origins import share_origins, warn_of_unread_origins
 from warehouse.kinds.escapement.rules import check_cv, check_run
 from warehouse.reading.toolkit import Column, Kind
 
@@ -120,5 +121,12 @@ KIND = Kind(
         "origin": ("escapement", "harvest", "run"),
     },
     layouts=(read_escapement,),
-    rules=(check_cv, *FISH_TABLE_CHECKS, check_run, share_origins),
+    rules=(
+        check_cv,
+        *FISH_TABLE_CHECKS,
+        check_run,
+        check_rivals,
+        share_origins,
+        warn_of_unread_origins,
+    ),
 )

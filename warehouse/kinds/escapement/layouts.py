@@ -4,8 +4,10 @@ from warehouse.kinds.common.catches import suggest_harvest
 from warehouse.kinds.common.columns import LIFE_STAGE
 from warehouse.kinds.common.wide_counts import read_wide_counts
 from warehouse.kinds.escapement.origins import add_origin_columns
+from warehouse.reading.contents import is_sum
 from warehouse.reading.context import measure_in_context
 from warehouse.reading.parsers.cell import Style, is_valid, parse_cell
+from warehouse.reading.parsers.words import JACK_AS_SEX
 from warehouse.reading.suggestions import missing_refusal, suggest_column
 from warehouse.reading.toolkit import (
     Code,
@@ -43,23 +45,43 @@ def read_escapement(table: Table, found: Positions, request: Request) -> MappedT
     ):
         column = request.schema.column("escapement")
         heading = suggest_column(column, mapped, request).get("columns", {}).get("escapement")
+        heading = " ".join(heading) if isinstance(heading, list) else heading
         if heading and (
             not unknown_words(heading) or heading_words(heading) & {"escapement", "spawners"}
         ):
             raise missing_refusal([column], mapped, request)
-    has_jacks = any("jack" in heading_words(heading) for heading in table.headings)
-    if has_jacks and "includes_jacks" not in {*mapped.text, *request.options.values}:
-        words = heading_words(mapped.headings.get("escapement", ""))
-        are_adults |= ("adult" in words and "jack" not in words) or bool(mapped.stacked)
-    return mapped.assign(includes_jacks="no") if are_adults else mapped
+    if "includes_jacks" in {*mapped.text, *request.options.values}:
+        return mapped
+    includes_jacks = "no" if are_adults else _judge_jacks(mapped)
+    return mapped.assign(includes_jacks=includes_jacks) if includes_jacks else mapped
+
+
+def _judge_jacks(mapped: MappedTable) -> str | None:
+    """Return whether the escapement includes the jacks that have a column beside it; None if unknown."""
+    table, found = mapped.table, mapped.positions
+    if not any("jack" in heading_words(heading) for heading in table.headings):
+        return None
+    words = heading_words(mapped.headings.get("escapement", ""))
+    if mapped.stacked or ("adult" in words and "jack" not in words):
+        return "no"
+    jacks, adults, sexes = (
+        [table.cells[i] for i in find_headed(table, found, words, "escapement spawners adult")]
+        for words in ("jack", "adult", "male | female")
+    )
+    if "escapement" not in found or not jacks or not (adults := sexes or adults):
+        return None
+    total = table.cells[found["escapement"]]
+    return "yes" if is_sum(total, adults + jacks, 0) else "no" if is_sum(total, adults, 0) else None
 
 
 def _drop_other_stages(table: Table, found: Positions, request: Request) -> tuple[Table, bool]:
     """Return the table without its rows of jacks or juveniles, with a warning, and whether it had jacks."""
     for position in find_headed(
-        table, found, f"{LIFE_STAGE.words} | age class | type", LIFE_STAGE.qualifiers
+        table, found, f"{LIFE_STAGE.words} | age class | type | sex", LIFE_STAGE.qualifiers
     ):
         cells = table.cells[position]
+        if "sex" in heading_words(table.headings[position]):
+            cells = cells.mask(cells.str.fullmatch(JACK_AS_SEX), "jack")
         texts = [
             text for text in cells.unique() if len(text) > 1 and is_valid(text, LIFE_STAGE, Style())
         ]
@@ -71,7 +93,7 @@ def _drop_other_stages(table: Table, found: Positions, request: Request) -> tupl
                 f"are not the escapement: rows {listed(cells.index[is_other].astype(int))}",
                 "Load them as annual_counts",
             )
-            return table.where(~is_other).using(position), bool((stages == "jack").any())
+            return table.where(~is_other), bool((stages == "jack").any())
     return table, False
 
 
@@ -94,8 +116,8 @@ def suggest_escapement(column: Column, mapped: MappedTable, request: Request) ->
     """Suggest the escapement column of a file that has none, or else its harvest or its run."""
     settings = suggest_column(column, mapped, request)
     heading = settings.get("columns", {}).get("escapement", "")
-    words = heading_words(heading)
-    if words & {"escapement", "spawners"}:
+    words = heading_words(str(heading))
+    if words & {"escapement", "spawners"} or isinstance(heading, list):
         return settings
     if "run" in mapped.positions:
         return {"columns": {"run": mapped.headings["run"]}}

@@ -15,13 +15,16 @@ from warehouse.kinds.common.columns import (
     STOCK_KEY,
 )
 from warehouse.kinds.common.context_checks import FISH_CHECKS, TABLE_CHECKS
+from warehouse.kinds.common.rivals import check_rivals
 from warehouse.kinds.weir_counts.directions import net_rows
-from warehouse.kinds.weir_counts.layouts import read_daily_counts
+from warehouse.kinds.weir_counts.layouts import read_daily_counts, suggest_count
 from warehouse.kinds.weir_counts.life_stages import fill_life_stages
 from warehouse.kinds.weir_counts.rules import check_cumulative, check_negative_counts
 from warehouse.reading.toolkit import Kind
 
-_PARTS = "sex bank direction up length weight time hour specimen trap clip adipose mark"
+_PARTS = (
+    "sex bank ladder fishway direction up length weight time hour specimen trap clip adipose mark"
+)
 
 KIND = Kind(
     name="weir_counts",
@@ -36,6 +39,7 @@ KIND = Kind(
             minimum=None,
             words=f"{COUNT.words} | daily | net | escapement",
             qualifiers=f"{COUNT.qualifiers} day",
+            suggest=suggest_count,
         ),
         replace(LIFE_STAGE, default="adult"),
         ORIGIN,
@@ -53,5 +57,12 @@ KIND = Kind(
     parts=dict.fromkeys(_PARTS.split(), ("count",)),
     layouts=(read_daily_counts,),
     key_rules=(fill_life_stages,),
-    rules=(check_negative_counts, *TABLE_CHECKS, check_cumulative, *FISH_CHECKS, net_rows),
+    rules=(
+        check_negative_counts,
+        *TABLE_CHECKS,
+        check_cumulative,
+        *FISH_CHECKS,
+        check_rivals,
+        net_rows,
+    ),
 )

@@ -128,8 +128,12 @@ def net_rows(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.Da
         raise Refusal(
             Code.MIXED_ROWS,
             f"mixes rows of {quoted_list(texts.unique())}, which give no net passage of adults",
-            "Choose the directions that count with `keep`",
+            "Correct them, or choose the directions that count with `keep`",
             column=heading,
+        ).offering(
+            {}
+            if (is_both & ~is_adult).any()
+            else {"keep": {heading: list(texts[signs.notna()].unique())}}
         )
     if not (is_down := is_both & (signs < 0)).any():
         return rows

@@ -38,7 +38,7 @@ def detect_notation(labels: set[str]) -> tuple[str, dict[str, str]]:
         if (match := re.fullmatch(r"(\d)([._]?)(\d)", label))
     }
     whole = [int(label) for label in labels if re.fullmatch(r"\d\d?", label)]
-    if any(7 <= age <= 10 for age in whole) or max(whole, default=0) < 11:
+    if any(7 <= age <= 9 for age in whole) or max(whole, default=0) < 11:
         pairs = {label: pair for label, pair in pairs.items() if pair[2]}
     if not pairs:
         return "", {}

@@ -1,5 +1,6 @@
 """Parses one cell of one of our columns: its type, then its range."""
 
+import datetime as dt
 import re
 from dataclasses import dataclass, replace
 from typing import Any
@@ -25,6 +26,8 @@ class Style:
     earliest_year: int = 1930
     short_years: bool = False
     whole_ages: bool = False
+    counts_from_1970: bool = False
+    """Whether a bare number is a day as R counts them, and not as a spreadsheet does."""
 
 
 def parse_cell(
@@ -49,6 +52,8 @@ def parse_cell(
             return parse_flag(text)
         case "age":
             return parse_age(re.sub(r"[.,]0+$", "", text) if style.whole_ages else text)
+        case "date" if style.counts_from_1970 and text.isdigit():
+            return dates.R_DAY_ZERO + dt.timedelta(days=int(text))
         case "date":
             return dates.parse_date(text, style.date_order, style.earliest_year)
         case "partial_date":

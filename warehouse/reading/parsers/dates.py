@@ -23,6 +23,7 @@ _MARKED_YEAR = re.compile(
     rf"(?P<year>{_YEAR}(?: ?[-/\u2013] ?\d\d(?:\d\d)?)?)"
     r"(?P<mark> ?(?:[*†‡§#^¹²³⁴ᵃᵇᶜᵈᵉ]+|[a-z](?:, ?[a-z])*/?|[(\[][a-z1-9*][)\]]))"
 )
+R_DAY_ZERO = dt.date(1970, 1, 1)
 _EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
 
 

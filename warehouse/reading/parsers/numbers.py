@@ -20,7 +20,9 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def _match(text: str, decimal: str) -> re.Match[str] | None:
-    return _PATTERNS[decimal].fullmatch(text.strip().lstrip("'").replace("\u2212", "-"))
+    match = _PATTERNS[decimal].fullmatch(text.strip().lstrip("'").replace("\u2212", "-"))
+    # Nobody groups the thousands of a number that has an exponent.
+    return None if match and match["gap"] and match["power"] else match
 
 
 def parse_number(text: str, decimal: str = ".") -> float:

@@ -9,6 +9,7 @@ from warehouse.names import name_key
 BLANK_NAMES = frozenset({"", "na", "n/a", "#n/a", "null", "nan", "-", "--", "\u2013", "\u2014"})
 BLANKS = BLANK_NAMES | {"none", "nd", "n.d.", "n.a.", "<na>", "---", ".", "\\n", "missing"}
 
+JACK_AS_SEX = r"(?i)j|jk|jacks?"
 JUVENILES = ("fry", "parr", "smolt")
 NOT_KNOWN = frozenset({"unknown", "unk", "u", "not recorded", "unrecorded", "undetermined", "?"})
 
