@@ -44,7 +44,7 @@ def show_stock() -> None:
         # The address names a river with several runs. The first is opened, and all are named.
         st.query_params.update(runs[0])
         names = join_with_and([run["stock"] for run in runs])
-        draw.show_text(f"Its runs are separate stocks: {names}.", TextStyle.CAVEAT)
+        draw.show_text(f"This river's runs are separate stocks: {names}.", TextStyle.CAVEAT)
     if chosen := draw.choose_option("Stock", options=stocks, labels=labels):
         draw.show_blocks(
             source.cached_for_release(stock.build_stock_blocks, chosen["stock"], chosen["species"])

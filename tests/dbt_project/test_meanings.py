@@ -12,7 +12,7 @@ from flows.fitting.analyses import validate_analyses
 from flows.fitting.plan import plan_jobs
 from models_py.cwt_survival.broods import select_tagged_broods
 from models_py.result import Result
-from tests.support import build_marts, estimate, frame, headline, load, verdicts, write
+from tests.support import build_marts, estimate, frame, headline, load, read, verdicts, write
 from warehouse.database import open_read_only, writing
 from warehouse.results import store_fits
 from warehouse.settings.load import load_settings
@@ -263,3 +263,11 @@ def test_a_run_year_that_an_agency_has_not_reported_counts_until_the_settings_en
     # Coho may return up to age 4.
     complete = "select max(brood_year) from marts.cwt_broods where is_complete"
     assert (rows(folder, complete), rows(tmp_path, complete)) == ([(1998,)], [(1997,)])
+
+
+def test_the_rising_half_of_a_winter_run_is_not_taken_for_running_totals(tmp_path):
+    text = (
+        "stock,species,date,count\n"
+        + daily_counts("Winter", 11, 5).partition("Winter,steelhead,2023-11")[0]
+    )
+    assert read(tmp_path, text, "weir_counts").notices == []

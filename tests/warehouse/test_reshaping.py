@@ -107,3 +107,13 @@ def test_any_heading_stays_text_in_an_entry(heading):
 def test_a_wrong_reshaping_setting_is_explained(line, message):
     with pytest.raises(SettingsError, match=message):
         parse_settings(f'[[sources]]\nkind = "escapement"\npath = "a.csv"\n{line}\n'.encode())
+
+
+def test_an_entry_names_the_stock_after_the_file_or_leaves_it_to_be_filled_in(tmp_path):
+    text, values = "year,esc\n2000,5\n", {"species": "coho"}
+    with pytest.raises(Refusal, match='stock = "Tern Creek"'):
+        read(tmp_path, text, "escapement", name="TernCreek_coho_esc_2024.csv", values=values)
+    with pytest.raises(Refusal) as caught:
+        read(tmp_path, text, "escapement", name="escapement data.csv", values=values)
+    with pytest.raises(Refusal, match="has yet to be filled in"):
+        apply_entry(tmp_path / "escapement data.csv", caught.value)

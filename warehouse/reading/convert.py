@@ -16,6 +16,7 @@ from warehouse.reading.bad_cells import FILL_IT_IN, remedy_for_cell
 from warehouse.reading.contents import rough_numbers
 from warehouse.reading.decode import looks_misread
 from warehouse.reading.mapping import MappedTable, Rule, apply_rules
+from warehouse.reading.options import UNKNOWN
 from warehouse.reading.parsers.cell import Style, parse_cell
 from warehouse.reading.parsers.dates import closing_year
 from warehouse.reading.parsers.numbers import try_number
@@ -174,6 +175,8 @@ def _stated_value(column: Column, request: Request) -> Any:
     text = request.options.values.get(column.name, column.default)
     text = (column.type == "year" and closing_year(text or "")) or text
     try:
+        if text == UNKNOWN:
+            raise ValueError("has yet to be filled in")
         return None if text is None else parse_cell(text, column, Style())
     except ValueError as error:
         raise Refusal(

@@ -10,6 +10,7 @@ from warehouse.wording import as_toml
 
 _MOST_STEPS = 12
 _STAND_INS = {
+    "stock": "any",
     "species": "chinook",
     "life_stage": "adult",
     "component": "run",

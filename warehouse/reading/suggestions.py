@@ -1,5 +1,6 @@
 """The likeliest settings for a file that lacks required columns. They are only offered, never applied."""
 
+import re
 from itertools import chain
 from typing import Any
 
@@ -14,10 +15,22 @@ from warehouse.reading.parsers.dates import is_year
 from warehouse.reading.request import Request
 from warehouse.reading.schema import Column
 from warehouse.reading.table import Table
-from warehouse.reading.words import FILLERS, KNOWN, STATISTICS, heading_words
+from warehouse.reading.words import FILLERS, KNOWN, PLACES, STATISTICS, heading_words, unknown_words
 from warehouse.species import known_species
 from warehouse.wording import quoted_list
 
+_NO_NAMES = {
+    "data",
+    "file",
+    "table",
+    "raw",
+    "copy",
+    "and",
+    "historic",
+    "historical",
+    "export",
+    "sheet",
+}
 _HALVES = ({"male", "female"}, {"wild", "hatchery"}, {"nos", "hos"}, {"left", "right"})
 
 
@@ -149,11 +162,16 @@ def _rank(
 def _value_from_context(column: Column, table: Table, request: Request) -> str | None:
     """Return a stock, species or choice for the whole file, from its name, title and headings; or None.
 
-    A species that they do not settle is UNKNOWN, for the user to fill in.
+    What they do not settle is UNKNOWN, for the user to fill in.
     """
     words = context_words(table, request, table.headings)
     if column.type == "name":
-        return " ".join(file_stem(request).replace("_", " ").split())
+        tokens = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", file_stem(request)))
+        proper = [
+            token for token in tokens if unknown_words(token) and token.lower() not in _NO_NAMES
+        ]
+        places = [token for token in tokens if token in proper or heading_words(token) <= PLACES]
+        return " ".join(places) if proper else UNKNOWN
     if column.type == "species":
         # Where the columns are of several species, the entry reads the first.
         headed = list(chain(*map(_species_in, table.headings)))

@@ -58,6 +58,22 @@ def check_negative_counts(rows: pd.DataFrame, mapped: MappedTable, request: Requ
     )
 
 
+def _opening_years(days: pd.DataFrame) -> pd.Series:
+    """Return the year in which each day's season opened, for days in order of date.
+
+    A season goes on over New Year unless counting pauses there, or the counts start again from little.
+    """
+    fish = [days[name] for name in ("stock", "species", "life_stage", "origin", "marked")]
+    years = days["date"].dt.year
+    before = days[["date", "count"]].groupby(fish, dropna=False, observed=True).shift()
+    goes_on = (days["date"] - before["date"]).dt.days.lt(7) & (2 * days["count"] >= before["count"])
+    is_first = years != before["date"].dt.year
+    carried = (
+        (is_first & goes_on).groupby([*fish, years], dropna=False, observed=True).transform("any")
+    )
+    return years - (carried & (days["date"].dt.month < 7))
+
+
 def check_cumulative(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
     """Refuse counts that the file calls cumulative, and warn of those that only look so."""
     table, heading = mapped.table, mapped.headings.get("count", "")
@@ -65,7 +81,7 @@ def check_cumulative(rows: pd.DataFrame, mapped: MappedTable, request: Request) 
     if _CUMULATIVE.search(heading) or re.search(r"^cum|todate", column_key(heading)):
         raise table.refusal(Code.CUMULATIVE_COUNTS, "holds cumulative counts", remedy, heading)
     days = rows.dropna(subset="count").sort_values("date", kind="stable")
-    days = days.assign(year=days["date"].dt.year)
+    days = days.assign(year=_opening_years(days))
     season = ["stock", "species", "year", "life_stage", "origin", "marked"]
     change = days.groupby(season, dropna=False, observed=True)["count"].diff()
     moves = days.assign(rises=change > 0, falls=change < 0)
