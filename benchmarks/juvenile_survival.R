@@ -1,4 +1,4 @@
-# The generating model of the parr case in JAGS. Usage: Rscript juvenile_survival.R SURVEYS.csv
+# The generating model of the parr case in JAGS. Usage: Rscript juvenile_survival.R SURVEYS.csv DRAWS
 suppressMessages(library(rjags))
 surveys <- read.csv(commandArgs(TRUE)[1])
 model <- "model {
@@ -36,7 +36,8 @@ start <- list(
   ln_alpha = 6.6, ln_beta = 8.7, sigma = c(0.4, 0.9, 0.55, 0.8), omega = 9, theta = 1.1,
   zero_inflation = 0.13, .RNG.name = "base::Mersenne-Twister", .RNG.seed = 1
 )
-fitted <- jags.model(textConnection(model), data, start, n.adapt = 200, quiet = TRUE)
+fitted <- jags.model(textConnection(model), data, start, n.adapt = 1000, quiet = TRUE)
 terms <- c("ln_alpha", "ln_beta", "sigma", "omega", "theta", "zero_inflation")
-spent <- system.time(draws <- coda.samples(fitted, terms, 2000, progress.bar = "none"))
+n_draws <- as.integer(commandArgs(TRUE)[2])
+spent <- system.time(draws <- coda.samples(fitted, terms, n_draws, progress.bar = "none"))
 write.csv(cbind(as.matrix(draws), cpu_seconds = spent[["user.self"]]), row.names = FALSE)

@@ -1,6 +1,5 @@
 """Juvenile survival: beside JAGS (needs R and rjags), all 14 configurations, and interval coverage."""
 
-import io
 import sys
 import time
 from contextlib import closing
@@ -9,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import SHARED, broodline, run, scratch
+from benchmarks.jags import compare_with_jags
+from benchmarks.measure import SHARED, broodline, scratch
 from flows.fitting.workers import LocalWorkers
 from models_py.juvenile_survival import Options, fit
 from tests.models_py.test_juvenile_survival import parr
@@ -29,26 +29,12 @@ TRUTH = {
 
 
 def beside_jags() -> None:
-    import arviz
-
     data = parr(SHARED)
     fit(data, options=Options(**GENERATING, tune=50, draws=20, max_draws=20))
     started = time.process_time()
-    sizes = fit(data, options=Options(**GENERATING))["diagnostics"].query("statistic == 'ess_bulk'")
-    ours = sizes["value"].min() / (time.process_time() - started)
-    with scratch() as folder:
-        data.to_csv(folder / "surveys.csv", index=False)
-        draws = pd.read_csv(
-            io.StringIO(
-                run("Rscript", Path(__file__).with_suffix(".R"), folder / "surveys.csv").said
-            )
-        )
-    spent = draws.pop("cpu_seconds")[0]
-    theirs = min(arviz.ess(draws[term].to_numpy()[None]) for term in draws) / spent
-    print(
-        f"Effective draws a CPU second on the worst term: {ours:.1f} with tuning, JAGS "
-        f"{theirs:.2f} without; {ours / theirs:.0f} times"
-    )
+    ours = fit(data, options=Options(**GENERATING))
+    seconds = time.process_time() - started
+    print(compare_with_jags(Path(__file__).with_suffix(".R"), data, 60_000, ours, seconds))
 
 
 def all_configurations() -> None:

@@ -14,10 +14,12 @@ if TYPE_CHECKING:
         dfa,
         flow_from_rain,
         forecast,
+        harvest_rules,
         in_season,
         juvenile_survival,
         life_stage,
         recolonization,
+        state_space,
         stock_recruit,
     )
 
@@ -26,10 +28,12 @@ __all__ = [
     "dfa",
     "flow_from_rain",
     "forecast",
+    "harvest_rules",
     "in_season",
     "juvenile_survival",
     "life_stage",
     "recolonization",
+    "state_space",
     "stock_recruit",
 ]
 

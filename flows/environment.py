@@ -37,6 +37,8 @@ NO_TELEMETRY = {
 }
 # Workers share out the cores. More threads in each would only contend, and change the rounding.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Each chain is sampled on a new thread, and glibc would keep the freed memory of each in its own arena.
+ONE_ARENA = {"MALLOC_ARENA_MAX": "1"}
 
 
 def switch_off_telemetry() -> None:
@@ -44,7 +46,7 @@ def switch_off_telemetry() -> None:
 
     Call it before importing the tools.
     """
-    os.environ.update(NO_TELEMETRY | ONE_THREAD)
+    os.environ.update(NO_TELEMETRY | ONE_THREAD | ONE_ARENA)
     for name in ("no_proxy", "NO_PROXY"):
         others = os.environ.get(name) or os.environ.get(name.swapcase(), "")
         if "127.0.0.1" not in others:

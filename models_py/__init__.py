@@ -12,6 +12,8 @@ docs/python.md. These conventions hold throughout:
 
 MODELS = (
     "stock_recruit",
+    "state_space",
+    "harvest_rules",
     "dfa",
     "life_stage",
     "cwt_survival",
@@ -20,3 +22,5 @@ MODELS = (
     "forecast",
     "in_season",
 )
+BORROWED_CODE = {"state_space": ("stock_recruit",), "harvest_rules": ("stock_recruit",)}
+"""The other models whose code a model uses. A change to that code refits it too."""

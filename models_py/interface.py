@@ -112,6 +112,8 @@ class Model:
     """Transforms all stocks' covariates before they are split by stock."""
     summarise: Callable[[pd.DataFrame], str] | None = None
     """Returns an analysis's headline, given its stocks' verdicts with a `fit_id` column."""
+    narrow: Callable[["Model", Any], "Model"] | None = None
+    """Returns the model without `fit_stock` or `fit_all`, where the options decide which of them run."""
 
 
 BROOD_KINDS = ("stocks", "brood_tables", "escapement", "ages", "annual_counts", "weir_counts")

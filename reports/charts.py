@@ -38,6 +38,8 @@ CHARACTER_WIDTH_PX = 7
 LINE_HEIGHT_PX = 16
 MAX_SMALL_MULTIPLES = 24
 """How many small charts a browser draws without slowing down."""
+_CAPTION_SIZE = (0.13, 0.07)
+"""A point's caption, as shares of its chart's width and height."""
 
 
 class AxisKind(StrEnum):
@@ -202,6 +204,50 @@ class Plot:
         return self._build_layer(
             {"type": "line", "strokeWidth": 2}, rows, {"x": x, "y": y}, **options
         )
+
+    def path(self, rows: pd.DataFrame, x: str, y: str, **options: Unpack[LayerOptions]) -> VegaLite:
+        """Return a layer with a line that follows the order of the rows, and so may turn back."""
+        layer = self.line(rows, x, y, **options)
+        layer["mark"]["order"] = False
+        return layer
+
+    def rings(
+        self, rows: pd.DataFrame, x: str, y: str, **options: Unpack[LayerOptions]
+    ) -> VegaLite:
+        """Return a layer with a ring around each row's point."""
+        mark = {"type": "point", "filled": False, "size": 260, "strokeWidth": 2.5, "opacity": 1}
+        return self._build_layer(mark, rows, {"x": x, "y": y}, **options)
+
+    def captions(self, rows: pd.DataFrame, x: str, y: str, *, text: str) -> VegaLite:
+        """Return a layer with the column `text` beside each point, unless it would cover an earlier one's.
+
+        Both axes must be linear from zero.
+        """
+        places = (rows[[x, y]] / rows[[x, y]].max()).fillna(0).to_numpy()
+        kept: list[int] = []
+        for i, place in enumerate(places):
+            if all((abs(place - places[other]) > _CAPTION_SIZE).any() for other in kept):
+                kept.append(i)
+        mark = {
+            "type": "text",
+            "align": "left",
+            "dx": 9,
+            "dy": -7,
+            "fontSize": 11,
+            "color": "#777777",
+        }
+        layer = self._build_layer(mark, rows.iloc[kept], {"x": x, "y": y}, hover=text)
+        layer["encoding"]["text"] = {"field": "about"}
+        return layer
+
+    def crosses(self, rows: pd.DataFrame, x: str, y: str) -> list[VegaLite]:
+        """Return two layers of faint lines through each point: `left` to `right`, and `lower` to `upper`."""
+        mark = {"type": "rule", "color": "#888888", "opacity": 0.4}
+        across, upwards = (
+            {"x": "left", "x2": "right", "y": y},
+            {"x": x, "y": "lower", "y2": "upper"},
+        )
+        return [self._build_layer(mark, rows, fields) for fields in (across, upwards)]
 
     def thin_lines(self, rows: pd.DataFrame, x: str, y: str, *, per: str) -> VegaLite:
         """Return a layer with one thin grey line per value of the column `per`, without a legend."""

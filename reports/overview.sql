@@ -28,19 +28,39 @@ recent as (
     group by stock, species
 ),
 
--- If several analyses cover a stock, the one that reaches the latest year is used.
+-- If several analyses cover a stock, the one that reaches the latest year is used. In a tie, a
+-- state-space fit that gives it a status comes first, and its own before a pooled one.
+ranked as (
+    select
+        verdicts.* exclude (analysis),
+        case
+            when fits.model != 'state_space' then 3
+            when not bool_or(subject = 'status') over of_fit then 4
+            when fits.stock is null then 2
+            else 1
+        end as precedence,
+        fits.analysis
+    from results.verdicts as verdicts
+    inner join results.fits as fits using (fit_id)
+    -- For pink salmon, use the selected brood line, because that is the one whose Smsy is shown.
+    where selected is not false
+    window of_fit as (partition by fit_id, verdicts.stock, verdicts.species)
+),
+
 verdicts as (
     select
         stock,
         species,
-        first(fit_id order by year desc, analysis asc) filter (where subject = 'status') as fit_id,
-        first(fit_id order by year desc, analysis asc) filter (where subject = 'long_term_ratio')
-            as ratio_fit_id,
-        first(verdict order by year desc, analysis asc) filter (where subject = 'status') as status,
-        first(verdict order by year desc, analysis asc) filter (where subject = 'goal') as goal
-    from results.verdicts
-    -- For pink salmon, use the selected brood line, because that is the one whose Smsy is shown.
-    where selected is not false
+        arg_min(fit_id, place) filter (where subject = 'status') as fit_id,
+        arg_min(fit_id, place) filter (where subject = 'long_term_ratio') as ratio_fit_id,
+        arg_min(verdict, place) filter (where subject = 'status') as status,
+        arg_min(verdict, place) filter (where subject = 'goal') as goal
+    from (
+        select
+            *,
+            row_number() over (order by year desc, precedence asc, analysis asc) as place
+        from ranked
+    ) as ordered
     group by stock, species
 ),
 

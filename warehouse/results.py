@@ -7,6 +7,7 @@ from typing import Any
 
 from warehouse.database import Connection, identifier
 from warehouse.ops import FILE_ID
+from warehouse.packing import pack_table, unpack_table
 from warehouse.tables import SqlTable, flag, moment, number, text, whole
 from warehouse.wording import quoted, suggestion
 
@@ -221,6 +222,13 @@ class Fit:
     message: str | None = None
     fitted_at: str | None = None
     tables: Mapping[str, Columns] = field(default_factory=dict)
+    packed_draws: str | None = None
+    """Its rows of `results.draws`, which over a whole coast would fill the memory as lists."""
+
+    def set_tables(self, tables: Mapping[str, Columns]) -> None:
+        """Keep a model's tables, with the draws packed."""
+        self.tables = {name: columns for name, columns in tables.items() if name != "draws"}
+        self.packed_draws = pack_table(tables["draws"]) if "draws" in tables else None
 
 
 def with_all_columns(name: str, catalog: str = "") -> str:
@@ -269,6 +277,13 @@ def store_fits(
         table.create(connection)
         for start in range(0, len(fits), 500):
             table.insert(connection, gather_rows(fits[start : start + 500], name))
+    for fit in fits:
+        if fit.packed_draws:
+            draws = unpack_table(fit.packed_draws)
+            labels = {name: [getattr(fit, name)] * len(draws) for name in (*_FIT, *_STOCK)}
+            OUTPUTS["draws"].insert(
+                connection, labels | {name: draws[name] for name in draws.column_names}
+            )
 
 
 def store_summaries(connection: Connection, headlines: Mapping[str, str]) -> None:

@@ -38,12 +38,17 @@ class SqlTable:
         connection.execute(f"begin; {'; '.join(statements)}; commit")
 
     def insert(self, connection: Connection, columns: Mapping[str, Sequence[Any]]) -> None:
-        """Add rows, given as one list per column. NaN is stored as NULL."""
+        """Add rows, given as one list or Arrow column per column. NaN is stored as NULL."""
         import pyarrow as pa
 
         if not any(map(len, columns.values())):
             return
-        arrays = {name: pa.array(values, from_pandas=True) for name, values in columns.items()}
+        arrays = {
+            name: values
+            if isinstance(values, pa.ChunkedArray)
+            else pa.array(values, from_pandas=True)
+            for name, values in columns.items()
+        }
         connection.register("new_rows", pa.table(arrays))
         connection.execute(f"insert into {self.name} by name select * from new_rows")
         connection.unregister("new_rows")

@@ -57,5 +57,6 @@ def validate_analyses(settings: Settings) -> list[ValidatedAnalysis]:
                     f"{place}: {quoted(covariate)} is not defined under [covariates]. "
                     + suggestion(covariate, settings.covariates)
                 )
+        model = model.narrow(model, options) if model.narrow else model
         analyses.append(ValidatedAnalysis(name, analysis, model, options))
     return sorted(analyses, key=lambda analysis: bool(analysis.model.depends_on))

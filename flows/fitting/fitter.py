@@ -17,7 +17,7 @@ from warehouse.loading.reconstructed import RECONSTRUCTED
 from warehouse.results import OUTPUTS, FitStatus, check_names
 from warehouse.workspace import Workspace, now
 
-_CACHED_FIELDS = ("status", "message", "fitted_at", "tables")
+_CACHED_FIELDS = ("status", "message", "fitted_at", "tables", "packed_draws")
 _TABLES_BY_MODEL = {"flow_from_rain": OUTPUTS | {"days": RECONSTRUCTED}}
 
 
@@ -108,7 +108,7 @@ class Fitter:
         except ValueError as error:
             self._record(job, error)
             return
-        fit.tables = result.tables
+        fit.set_tables(result.tables)
         if isinstance(outcome, Skipped):
             fit.status, fit.message = FitStatus.SKIPPED, str(outcome)
         else:

@@ -53,12 +53,13 @@ def new_job(
     Without `stock`, it is a joint fit to all the stocks in `data`.
     """
     covariates = pd.DataFrame() if covariates is None else covariates
+    packages = (model, *models_py.BORROWED_CODE.get(model, ()))
     options_json = options.model_dump_json()
     input_hash = fingerprint.of_values(
         model,
         stock is None,
         options_json,
-        fingerprint.of_code(_MODELS_FOLDER / model, *_SHARED_CODE),
+        fingerprint.of_code(*(_MODELS_FOLDER / name for name in packages), *_SHARED_CODE),
         fingerprint.of_libraries(*NUMERICAL_LIBRARIES),
         _hash_frame(data),
         _hash_frame(covariates),

@@ -91,8 +91,11 @@ def _chosen_stocks(connection: Connection, settings: Analysis) -> pd.DataFrame:
 
 
 def _years(rows: pd.DataFrame) -> pd.Series:
-    """Return the `brood_year` column, or `year` if there is none."""
-    return rows["brood_year" if "brood_year" in rows else "year"]
+    """Return the `brood_year` column, or else `year`. Rows that have neither get blanks."""
+    for column in ("brood_year", "year"):
+        if column in rows:
+            return rows[column]
+    return pd.Series(index=rows.index, dtype=float)
 
 
 def _within_years(rows: pd.DataFrame, settings: Analysis) -> pd.DataFrame:

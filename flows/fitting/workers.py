@@ -88,7 +88,8 @@ class LocalWorkers:
                     error = time_limit_error()
                 elif isinstance(error, ProcessExpired):
                     error = worker_died_error()
-                yield futures[future], error or future.result()
+                # A future holds its result, so it is let go at once.
+                yield futures.pop(future), error or future.result()
         finally:
             for future in futures:
                 future.cancel()

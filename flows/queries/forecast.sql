@@ -13,46 +13,21 @@ with sampled as (
     where not is_filled
 ),
 
--- A year whose ages were not sampled has its run rebuilt from a brood table's recruits by age. A
--- main age is one that holds over 1% of the stock's fish.
+-- A year whose ages were not sampled has its run rebuilt from a brood table's recruits by age.
 supplied as (
-    select
-        stock,
-        species,
-        year,
-        age,
-        fish,
-        sum(fish) over (partition by stock, species, age)
-        / sum(fish) over (partition by stock, species) > 0.01 as is_main_age
-    from marts.recruits_at_age
-    where source = 'supplied'
-),
-
--- Only years that have all the main ages can be rebuilt.
-complete_years as (
-    select
-        stock,
-        species,
-        year,
-        sum(fish order by age) as run,
-        count(*) filter (where is_main_age) as n_main_ages
-    from supplied
-    group by stock, species, year
-    qualify n_main_ages = max(n_main_ages) over (partition by stock, species)
+    select supplied_returns.*
+    from marts.supplied_returns
+    anti join sampled using (stock, species, year)
 ),
 
 rebuilt as (
-    select complete_years.*
-    from complete_years
-    anti join sampled using (stock, species, year)
+    select distinct * exclude (age, fish) from supplied
 ),
 
 ages as (
     select * from sampled
     union all by name
-    select supplied.* exclude (is_main_age)
-    from supplied
-    semi join rebuilt using (stock, species, year)
+    select * exclude (run) from supplied
 ),
 
 runs as (

@@ -12,7 +12,6 @@ from models_py.juvenile_survival.observations import prepare_counts
 from models_py.juvenile_survival.options import Options
 from models_py.juvenile_survival.posterior import Configuration
 from models_py.juvenile_survival.sampling import (
-    MAX_DIVERGENT,
     Chain,
     ChainJob,
     ChainSummary,
@@ -90,7 +89,7 @@ def fit(
             comparison="all",
             selected=position == best,
             converged=summary.converged,
-            message=_describe_convergence(summary),
+            message=summary.convergence.problem,
             n_observations=len(observations.count),
             **scores,
         )
@@ -98,7 +97,7 @@ def fit(
     if not summaries[best].converged:
         result.warn(
             "No configuration converged, so do not rely on the selected "
-            f"one. {_describe_convergence(summaries[best])}"
+            f"one. {summaries[best].convergence.problem}"
         )
     elif best != lowest:
         result.warn(
@@ -158,9 +157,9 @@ def _next_round(summary: ChainSummary) -> SamplingJob | None:
     job = summary.job
     if summary.converged:
         return None
-    if summary.divergent_share > MAX_DIVERGENT and job.target_accept < CAREFUL_TARGET:
+    if summary.convergence.has_diverged and job.target_accept < CAREFUL_TARGET:
         return replace(job, target_accept=CAREFUL_TARGET, round=job.round + 1)
-    so_far = int(summary.overall["draws"]) // job.options.chains
+    so_far = summary.convergence.draws // job.options.chains
     more = min(job.options.draws, job.options.max_draws - so_far)
     return replace(job, draws=more, round=job.round + 1) if more > 0 else None
 
@@ -181,17 +180,6 @@ def _warn_if_criteria_differ(summaries: list[ChainSummary], best: int, result: R
             result.warn(f"{name} would choose differently: {first.job.configuration.label}.{why}")
 
 
-def _describe_convergence(summary: ChainSummary) -> str | None:
-    """Return why the chains have not converged and what to do, or None if they have."""
-    if summary.converged:
-        return None
-    return (
-        f"Not converged: R-hat reaches {summary.r_hat:.3f}, the smallest effective size is "
-        f"{summary.ess:.0f}, and "
-        f"{summary.divergent_share:.2%} of draws diverged. Raise max_draws, or narrow the priors."
-    )
-
-
 def _report_terms(rows: Rows, summary: ChainSummary) -> None:
     """Add a configuration's terms and diagnostics, and flag the terms near a bound of their prior.
 
@@ -208,7 +196,7 @@ def _report_terms(rows: Rows, summary: ChainSummary) -> None:
                     f"The posterior of {term} nears a bound of its prior. Widen it under `priors`."
                 )
         report_term(rows, term, draws, chains=options.chains, kept=options.kept_draws, flag=flag)
-        rows.diagnostic(list(summary.by_term[term]), list(summary.by_term[term].values()), term)
+    summary.convergence.report(rows)
     rows.diagnostic(list(summary.overall), list(summary.overall.values()))
 
 

@@ -6,10 +6,11 @@ from models_py.interface import Array
 from models_py.juvenile_survival.headline import compose_headline
 from models_py.juvenile_survival.portfolio import portfolio_terms
 from models_py.juvenile_survival.posterior import Grouping, Posterior, expected_juveniles
-from models_py.juvenile_survival.sampling import ChainSummary, thinning_indices
+from models_py.juvenile_survival.sampling import ChainSummary
 from models_py.juvenile_survival.sharing import residuals_about_stock_curves, sharing_p_value
 from models_py.result import Result, Rows
 from models_py.statistics import summarise_draws
+from models_py.statistics.sampling import report_draws
 
 CURVE_POINTS = 25
 
@@ -23,9 +24,7 @@ def report_term(
     """
     rows.estimate(term, std_error=draws.std(), flag=flag, **summarise_draws(draws.ravel()))
     rows.estimate(f"{term}_68", flag=flag, **summarise_draws(draws.ravel(), 0.68))
-    for chain, chain_draws in enumerate(draws.reshape(chains, -1), 1):
-        values = chain_draws[thinning_indices(len(chain_draws), kept)]
-        rows.add("draws", term=term, chain=chain, draw=range(1, len(values) + 1), value=values)
+    report_draws(rows, term, draws, chains, kept)
 
 
 def _draw_levels(

@@ -1,9 +1,8 @@
-"""Runs chains with nutpie's NUTS, and judges them with ArviZ. These run in the workers."""
+"""Runs one configuration's chains, and computes its information criteria. These run in the workers."""
 
 import warnings
 import zlib
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -12,8 +11,14 @@ from models_py.interface import Array
 from models_py.juvenile_survival.observations import JuvenileCounts
 from models_py.juvenile_survival.options import Options
 from models_py.juvenile_survival.posterior import Configuration, Posterior
+from models_py.statistics.sampling import (
+    Convergence,
+    import_libraries,
+    judge_chains,
+    run_nuts,
+    thinning_indices,
+)
 
-MAX_R_HAT, MIN_ESS, MAX_DIVERGENT = 1.01, 400, 0.005
 POSITIONS_KEPT = 250
 COUNTS_AT_ONCE = 200
 """The counts per call to PSIS, which copies its input several times and would set the peak memory."""
@@ -88,10 +93,9 @@ class ChainSummary:
     terms: dict[str, Array]
     """Each term's draws, as chain by draw."""
     positions: Array
-    by_term: dict[str, dict[str, float]]
-    """Each term's rows of `results.diagnostics`, by statistic."""
+    convergence: Convergence
     overall: dict[str, float]
-    """The rows of `results.diagnostics` that concern the whole configuration, by statistic."""
+    """The rows of `results.diagnostics` that concern the information criteria, by statistic."""
 
     @property
     def criteria(self) -> dict[str, float]:
@@ -104,80 +108,24 @@ class ChainSummary:
         }
 
     @property
-    def r_hat(self) -> float:
-        """The largest R-hat of any term."""
-        return float(np.max([statistics["r_hat"] for statistics in self.by_term.values()]))
-
-    @property
-    def ess(self) -> float:
-        """The smallest effective sample size of any term, in the bulk or the tails."""
-        return float(
-            np.min(
-                [
-                    min(statistics["ess_bulk"], statistics["ess_tail"])
-                    for statistics in self.by_term.values()
-                ]
-            )
-        )
-
-    @property
-    def divergent_share(self) -> float:
-        return self.overall["divergences"] / self.overall["draws"]
-
-    @property
     def converged(self) -> bool:
-        """Whether R-hat, the effective sample size and the divergences are all within their limits."""
-        return (
-            self.r_hat <= MAX_R_HAT
-            and self.ess >= MIN_ESS
-            and self.divergent_share <= MAX_DIVERGENT
-        )
-
-
-def thinning_indices(size: int, max_kept: int) -> Array:
-    """Return up to `max_kept` evenly spaced indices into a sequence of this size."""
-    return np.linspace(0, size - 1, min(size, max_kept)).astype(int)
-
-
-def _import_libraries() -> tuple[Any, Any]:
-    """Import and return ArviZ and nutpie, without their warnings about future versions."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)
-        import arviz
-        import nutpie
-    return arviz, nutpie
+        return self.convergence.converged
 
 
 def run_chain(piece: ChainJob) -> Chain:
     """Run one chain of NUTS, from a random start or from where it left off, and return its draws."""
-    job, nutpie = piece.job, _import_libraries()[1]
+    job = piece.job
     posterior, random = job.posterior(), job.random(piece.number, job.round)
     start = posterior.start(random) if piece.start is None else np.array(piece.start)
-    posterior.log_density(start)  # Compiles here, and not on the sampler's thread.
-    model = nutpie.compiled_pyfunc.from_pyfunc(
-        posterior.size,
-        lambda: posterior.log_density,
-        lambda *_: lambda x: {"x": x.copy()},
-        [np.dtype(float)],
-        [(posterior.size,)],
-        ["x"],
-        make_initial_point_fn=lambda _: start,
-    )
-    trace = nutpie.sample(
-        model,
+    positions, divergences = run_nuts(
+        posterior.log_density,
+        start,
+        random,
         draws=job.draws,
         tune=job.options.tune,
-        chains=1,
-        cores=1,
-        seed=int(random.integers(2**62)),
-        progress_bar=False,
-        save_warmup=False,
         target_accept=job.target_accept,
-        maxdepth=8,
     )
-    positions = trace.posterior["x"].to_numpy()[0]
     deviance = np.array([-2 * posterior.pointwise(position).sum() for position in positions])
-    divergences = int(trace.sample_stats["diverging"].sum())
     return Chain(
         terms=posterior.terms(positions, random),
         deviance=deviance,
@@ -196,7 +144,7 @@ def _leave_one_out(posterior: Posterior, positions: Array) -> tuple[Array, Array
         some = pointwise[start : start + COUNTS_AT_ONCE]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            log_weights, pareto_k = _import_libraries()[0].psislw(-some)
+            log_weights, pareto_k = import_libraries()[0].psislw(-some)
         densities.append(special.logsumexp(log_weights + some, axis=1))
         pareto_ks.append(pareto_k)
     return np.concatenate(densities), np.concatenate(pareto_ks)
@@ -204,22 +152,13 @@ def _leave_one_out(posterior: Posterior, positions: Array) -> tuple[Array, Array
 
 def summarise_chains(piece: SummaryJob) -> ChainSummary:
     """Combine a configuration's chains, and compute their diagnostics and information criteria."""
-    job, chains, arviz = piece.job, piece.chains, _import_libraries()[0]
+    job, chains = piece.job, piece.chains
     terms = {name: np.array([chain.terms[name] for chain in chains]) for name in chains[0].terms}
-    by_term = {
-        name: {
-            "r_hat": float(arviz.rhat(draws)),
-            "ess_bulk": float(arviz.ess(draws, method="bulk")),
-            "ess_tail": float(arviz.ess(draws, method="tail")),
-        }
-        for name, draws in terms.items()
-    }
+    convergence = judge_chains(terms, sum(chain.divergences for chain in chains))
     deviance = np.concatenate([chain.deviance for chain in chains])
     positions = np.concatenate([chain.positions for chain in chains])
     left_out, pareto_k = _leave_one_out(job.posterior(), positions)
     overall = {
-        "draws": len(deviance),
-        "divergences": sum(chain.divergences for chain in chains),
         "mean_deviance": deviance.mean(),
         "p_d": deviance.mean() - job.posterior().deviance_at_mean(positions),
         "p_v": deviance.var(ddof=1) / 2,
@@ -227,4 +166,6 @@ def summarise_chains(piece: SummaryJob) -> ChainSummary:
         "looic_std_error": 2 * np.sqrt(len(left_out) * left_out.var()),
         "pareto_k_above_0.7": int((pareto_k > 0.7).sum()),
     }
-    return ChainSummary(job=job, terms=terms, positions=positions, by_term=by_term, overall=overall)
+    return ChainSummary(
+        job=job, terms=terms, positions=positions, convergence=convergence, overall=overall
+    )

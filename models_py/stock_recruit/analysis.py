@@ -97,7 +97,7 @@ def fit(
             else [f"{subject} has no status."]
         )
         rows = assessment.rows if assessment else result.about(selected=False)
-        paragraphs.append(join_sentences([*parts, _report_counts(rows, data, counts)]))
+        paragraphs.append(join_sentences([*parts, report_counts(rows, data, counts)]))
     paragraphs.append(report_covariates(result, broods, covariates, options))
     _warn_of_inputs(data, broods, result)
     lacks_harvest = data.loc[data["recruits"].notna(), "is_harvest_unknown"].all()
@@ -215,7 +215,7 @@ def _count_latest_failures(data: pd.DataFrame, assessment: Assessment) -> int:
     return int((is_later & (spawners > 0) & (recruits == 0)).sum())
 
 
-def _report_counts(rows: Rows, data: pd.DataFrame, counts: SpawnerCounts) -> str:
+def report_counts(rows: Rows, data: pd.DataFrame, counts: SpawnerCounts) -> str:
     """Add the trend and goal verdicts, which need no curve, and return their headline sentences."""
     rows = rows.about(brood_line=counts.line)
     goal = report_goal(rows, data, counts)
@@ -260,7 +260,7 @@ def _report_without_curve(
         goal_rows = [goal.rows for goal in goals if goal.rows.labels["brood_line"] == counts.line]
         rows = goal_rows[0] if goal_rows else result.about(brood_line=counts.line, selected=False)
         report_recent_spawners(rows, counts)
-        headline.append(_report_counts(rows, data, counts))
+        headline.append(report_counts(rows, data, counts))
     headline.append(report_effects(result.about(), options.covariates, []))
     goals[0].rows.finding(join_sentences(headline))
     return result
@@ -286,24 +286,30 @@ def _warn_of_inputs(data: pd.DataFrame, broods: SpawnerRecruitBroods, result: Re
             result.warn(text.format(format_count(count, "brood")))
 
 
+def tally_statuses(verdicts: pd.DataFrame, n_stocks: int) -> str:
+    """Return a sentence that says how many of the stocks have each status."""
+    latest = verdicts[verdicts["selected"].eq(True)]
+    colours = latest.loc[latest["subject"] == "status", "verdict"].value_counts()
+    tally = [
+        f"{colours.get(colour, 0):,} {colour}"
+        for colour in (Colour.RED, Colour.AMBER, Colour.GREEN)
+    ]
+    if without := n_stocks - colours.sum():
+        tally.append(f"{without:,} without a status")
+    stocks = format_count(n_stocks, "stock")
+    return f"{stocks}, each in its latest counted generation: {join_with_and(tally)}."
+
+
 def summarise_stocks(verdicts: pd.DataFrame) -> str:
     """Return the headline for many stocks: how many have each status, and each covariate's support.
 
     It also counts those whose latest broods could not replace themselves.
     """
-    latest = verdicts[verdicts["selected"].eq(True)]
-    colours = latest.loc[latest["subject"] == "status", "verdict"].value_counts()
-    colours_in_order = Colour.RED, Colour.AMBER, Colour.GREEN
-    n_fitted = int((verdicts["subject"] == "finding").sum())
-    tally = [f"{colours.get(colour, 0):,} {colour}" for colour in colours_in_order]
-    if without := n_fitted - colours.sum():
-        tally.append(f"{without:,} without a status")
     is_failing = verdicts["verdict"] == Productivity.BELOW_REPLACEMENT
     failing = verdicts.loc[is_failing, "fit_id"].nunique()
     return join_sentences(
         [
-            f"{format_count(n_fitted, 'stock')}, each in its latest "
-            f"counted generation: {join_with_and(tally)}.",
+            tally_statuses(verdicts, int((verdicts["subject"] == "finding").sum())),
             f"By the drifting Ricker {failing:,} could not replace themselves in their latest broods."
             * bool(failing),
             summarise_effect_verdicts(verdicts),

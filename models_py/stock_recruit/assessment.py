@@ -6,6 +6,7 @@ from enum import StrEnum
 
 import numpy as np
 
+from models_py.interface import Array
 from models_py.result import Result, Rows
 from models_py.statistics import central_interval
 from models_py.stock_recruit.broods import SpawnerRecruitBroods
@@ -37,6 +38,7 @@ _NAMES = {
     "beverton_holt": "Beverton-Holt curve",
     "ricker_random_walk": "drifting Ricker curve",
     "larkin": "Larkin curve",
+    "state_space": "state-space Ricker curve",
 }
 
 
@@ -69,6 +71,8 @@ class Assessment:
     """The number of later broods that left no recruits, and that no curve can therefore include."""
     remark: str = ""
     """A sentence to follow the status in the headline."""
+    recent_draws: Array | None = None
+    """The last generation's spawners in each of the curve's draws, if they are uncertain too."""
 
 
 def report_assessment(assessment: Assessment, options: Options, subject: str) -> list[str]:
@@ -106,8 +110,9 @@ def _assess_status(assessment: Assessment, options: Options) -> Status | str:
         return "too little of its last generation was counted"
     if assessment.why_no_status:
         return assessment.why_no_status
+    spawners = recent if assessment.recent_draws is None else assessment.recent_draws
     status = assess_status(
-        recent, assessment.curve, corrected=options.corrected, drifting=assessment.drifting
+        spawners, assessment.curve, corrected=options.corrected, drifting=assessment.drifting
     )
     if assessment.failed_broods > 1 and not (status and status.colour == Colour.RED):
         return (
@@ -134,7 +139,7 @@ def _describe_benchmarks(curve: Curve, options: Options) -> str:
             f"estimate of {format_number(s_msy)} could be far too low."
         )
     # The interval of a curve that was chosen for its fit does not allow for that choice.
-    is_quoted = curve.form == "ricker_ar1" and not options.forms_compete
+    is_quoted = curve.form in ("ricker_ar1", "state_space") and not options.forms_compete
     span = (
         f" (95% interval {format_number(ends['lower'])} to {format_number(ends['upper'])})"
         * is_quoted

@@ -9,7 +9,29 @@ from models_py.interface import BaseOptions, UniqueList
 CurveForm = Literal["ricker", "ricker_ar1", "beverton_holt", "ricker_random_walk", "larkin"]
 
 
-class Options(BaseOptions):
+class GoalOptions(BaseOptions):
+    """How goals and status follow from a curve."""
+
+    corrected: bool = Field(
+        False, description="Base goals and status on mean recruits instead of median recruits."
+    )
+    goal_probability: float = Field(
+        0.8,
+        gt=0,
+        lt=1,
+        description="The minimum chance, throughout a goal range, of reaching its share of the "
+        "maximum yield.",
+    )
+    generation: int | None = Field(
+        None,
+        ge=1,
+        le=20,
+        description="The number of years of spawners that are averaged for the status. Default: the "
+        "stock's mean age.",
+    )
+
+
+class Options(GoalOptions):
     """The options of `stock_recruit`: which curves to fit, and how to set goals and status."""
 
     forms: UniqueList[CurveForm] = Field(
@@ -32,23 +54,6 @@ class Options(BaseOptions):
         8,
         ge=3,
         description="The minimum number of usable broods. A stock with fewer gets no curve.",
-    )
-    corrected: bool = Field(
-        False, description="Base goals and status on mean recruits instead of median recruits."
-    )
-    goal_probability: float = Field(
-        0.8,
-        gt=0,
-        lt=1,
-        description="The minimum chance, throughout a goal range, of reaching its share of the "
-        "maximum yield.",
-    )
-    generation: int | None = Field(
-        None,
-        ge=1,
-        le=20,
-        description="The number of years of spawners that are averaged for the status. Default: the "
-        "stock's mean age.",
     )
     precise_counts: bool | None = Field(
         None,

@@ -24,12 +24,14 @@ def explain_missing_points(curve: Curve) -> str | None:
 
 
 def report_estimates(rows: Rows, curve: Curve, terms: dict[str, Columns] | None = None) -> None:
-    """Add the curve's parameters, or `terms` in their place, and then any reference points that it has.
-
-    Each point is added for median recruits, and with the suffix `_corrected` for mean recruits.
-    """
+    """Add the curve's parameters, or `terms` in their place, and then any reference points that it has."""
     for term, columns in (terms or curve.terms).items():
         rows.estimate(term, **columns)
+    report_reference_points(rows, curve)
+
+
+def report_reference_points(rows: Rows, curve: Curve) -> None:
+    """Add any reference points, for median recruits, and with the suffix `_corrected` for mean recruits."""
     if explain_missing_points(curve):
         return
     for suffix in ("", "_corrected"):
@@ -62,8 +64,13 @@ def report_fit(rows: Rows, curve: Curve, broods: SpawnerRecruitBroods) -> None:
     )
     if curve.states:
         rows.add("series", quantity="ln_alpha", year=broods.years, **curve.states)
+    report_curve(rows, curve, broods.spawners.max())
+
+
+def report_curve(rows: Rows, curve: Curve, most_spawners: float) -> None:
+    """Add the median curve with its interval, to a little beyond `most_spawners`."""
     # Closer together near zero, where the curve bends most.
-    spawners = np.linspace(0, 1, CURVE_POINTS) ** 1.5 * 1.1 * broods.spawners.max()
+    spawners = np.linspace(0, 1, CURVE_POINTS) ** 1.5 * 1.1 * most_spawners
     drawn = curve.log_ratio(spawners, curve.draws.ln_alpha[:, None], curve.draws.beta[:, None])
     ends = central_interval(drawn) | {
         "estimate": curve.log_ratio(spawners, curve["ln_alpha"], curve["beta"])

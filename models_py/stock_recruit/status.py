@@ -97,14 +97,14 @@ def _chance_of_lasting_failure(drifting: Curve, *, corrected: bool) -> float:
 
 
 def assess_status(
-    spawners: float, curve: Curve, *, corrected: bool, drifting: Curve | None = None
+    spawners: float | Array, curve: Curve, *, corrected: bool, drifting: Curve | None = None
 ) -> Status | None:
     """Return the chance of each colour, given recent `spawners` and the curve's benchmarks.
 
-    `drifting`, the drifting Ricker, can make the stock red by a lasting failure to replace itself,
-    or move green to amber by a recent one. If the curve has a problem or no density dependence, the
-    status has only the chance of red, or is None if the stock may be able to replace itself. A draw
-    without density dependence has no benchmarks, and is left out unless it fails.
+    `spawners` may have a value per draw. `drifting`, the drifting Ricker, can make the stock red by a
+    lasting failure to replace itself, or move green to amber by a recent one. If the curve has a problem
+    or no density dependence, the status has only the chance of red, or is None if the stock may be able
+    to replace itself. A draw without density dependence has no benchmarks, and is left out unless it fails.
     """
     fails = _fails_to_replace(curve, corrected=corrected)
     failing_now = _chance_of_lasting_failure(drifting, corrected=corrected) if drifting else 0
@@ -118,7 +118,7 @@ def assess_status(
         fails | (curve.draws.beta > 0),
     )
     above_lower = (~fails & (spawners >= draws["s_gen"]))[usable]
-    above_both = above_lower & (spawners > 0.8 * draws["s_msy"][usable])
+    above_both = above_lower & (spawners > 0.8 * draws["s_msy"])[usable]
     not_red, green = ((1 - failing_now) * float(each.mean()) for each in (above_lower, above_both))
     # One bad brood does not make a stock red, but a stock that is not replacing itself is not green.
     faltering = chance_of_failing(drifting, corrected=corrected) if drifting else 0

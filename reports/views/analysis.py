@@ -68,10 +68,13 @@ def _split_message(message: object) -> list[str]:
 
 
 def _build_diagnostic_blocks(results: Results) -> Iterator[Block]:
-    """Yield a folded table of the tests of the residuals, if there are any: diagnostics with no `term`."""
+    """Yield a folded table of the diagnostics with no `term`: tests of residuals, or a sampler's counts."""
     if len(rows := results.read("diagnostics", term=None)):
         shown = rows[["candidate", "statistic", "value"]]
-        yield TableBlock("Tests of the residuals", shown, is_folded=True)
+        is_sampled = (rows["statistic"] == "divergences").any()
+        yield TableBlock(
+            "Sampling" if is_sampled else "Tests of the residuals", shown, is_folded=True
+        )
 
 
 def _build_source_blocks(results: Results) -> Iterator[Block]:
@@ -109,6 +112,20 @@ def build_stock_fit_blocks(results: Results) -> Iterator[Block]:
         f"Fitted {fit['fitted_at']:%Y-%m-%d %H:%M} UTC, as fit {fit['fit_id']}.", TextStyle.CAPTION
     )
     yield from _build_source_blocks(results)
+
+
+def build_pooled_stock_blocks(
+    results: Results, model: str, headlines: list[str]
+) -> Iterator[Block]:
+    """Yield the view of one stock in a pooled fit, whose warnings are on the analysis's page."""
+    yield Text("\n".join(headlines), TextStyle.FINDING)
+    pool = Results(results.connection, results.analysis)
+    if pool.fits["message"].notna().any():
+        yield Text(
+            "It is fitted with other stocks. See that analysis for its caveats.", TextStyle.CAVEAT
+        )
+    results.options = pool.options
+    yield from importlib.import_module(f"reports.views.{model}").for_stock(results)
 
 
 def build_analysis_blocks(results: Results) -> Iterator[Block]:

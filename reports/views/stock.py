@@ -9,13 +9,17 @@ import pandas as pd
 from reports.blocks import Block, Row, TableBlock, Text, TextStyle
 from reports.charts import Axis, AxisKind, Plot
 from reports.results import Results, query_frame
-from reports.views.analysis import build_stock_fit_blocks
+from reports.views.analysis import build_pooled_stock_blocks, build_stock_fit_blocks
 from reports.wording import format_analysis_title, format_cell, join_with_and
 from warehouse.database import Connection
 from warehouse.names import name_key
 
 FISH_AXIS = Axis("Fish", AxisKind.AMOUNT)
 _LEADING_STYLES = (TextStyle.FINDING, TextStyle.CAVEAT, TextStyle.PROBLEM)
+_POOLED_SQL = """
+    select fits.analysis, model, detail
+    from results.verdicts as verdicts join results.fits as fits using (fit_id)
+    where subject = 'stock' and verdicts.stock = ? and verdicts.species = ?"""
 
 
 def read_stock_mart(connection: Connection, table: str, stock: str, species: str) -> pd.DataFrame:
@@ -57,6 +61,10 @@ def build_stock_blocks(connection: Connection, stock: str, species: str) -> Iter
         )
         for analysis, model in query_frame(connection, query, stock, species).to_numpy()
     }
+    pooled = query_frame(connection, _POOLED_SQL, stock, species)
+    for (analysis, model), details in pooled.groupby(["analysis", "model"])["detail"]:
+        results = Results(connection, analysis, stock=stock, species=species)
+        fits[analysis, model] = list(build_pooled_stock_blocks(results, model, list(details)))
     # The fits' findings, caveats and problems go at the top. Their other blocks follow the data.
     texts = [
         block
@@ -117,7 +125,7 @@ def _build_joint_fit_blocks(connection: Connection, stock: str, species: str) ->
     """
     where_clause = (
         "where stock = ? and species = ? and fit_id in (select fit_id from results.fits "
-        "where stock is null)"
+        "where stock is null and model != 'state_space')"
     )
     names = query_frame(
         connection,

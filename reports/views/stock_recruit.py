@@ -33,7 +33,7 @@ def for_stock(results: Results) -> Iterator[Block]:
     Each line of pink salmon has its own charts. Tables of Larkin benchmarks and of the percentile
     goal are added where they apply.
     """
-    yield from _build_verdict_blocks(results)
+    yield from build_verdict_blocks(results)
     selected = results.read("candidates", selected=True)["candidate"].iloc[0]
     # Each line of pink salmon has its own curve, and its recent spawners are stored with it.
     assessed = results.read("estimates", term="recent_spawners")["candidate"].dropna()
@@ -66,10 +66,10 @@ def for_stock(results: Results) -> Iterator[Block]:
     )
 
 
-def _build_verdict_blocks(results: Results) -> Iterator[Block]:
+def build_verdict_blocks(results: Results) -> Iterator[Block]:
     """Yield the verdicts on status, trends and goal, with one paragraph per brood line of pink salmon."""
     verdicts = results.read("verdicts")
-    verdicts = verdicts[~verdicts["subject"].isin(["finding", "effect"])]
+    verdicts = verdicts[~verdicts["subject"].isin(["finding", "effect", "stock"])]
     if set(verdicts["brood_line"]) == {"odd", "even"}:
         for line, line_verdicts in verdicts.groupby("brood_line", sort=False):
             yield Text("\n".join([f"The {line} line:", *line_verdicts["detail"]]))
@@ -82,11 +82,11 @@ def _list_labels_on_same_line(label: str) -> list[str]:
     return [form + label.removeprefix(_parse_form(label)) for form in FORM_TITLES]
 
 
-def _plot_yield_and_drift(results: Results, label: str, terms: pd.DataFrame) -> Iterator[Chart]:
-    """Yield charts of the candidate's yield profiles and of productivity over time, where stored."""
-    profiles = results.read(
-        "curves", candidate=label, quantity=["yield_90", "yield_80", "yield_70"]
-    )
+def plot_yield_profiles(
+    curves: pd.DataFrame, terms: pd.DataFrame, results: Results
+) -> Iterator[Chart]:
+    """Yield a chart of the yield profiles among one candidate's curves, if it has any."""
+    profiles = curves[curves["quantity"].str.startswith("yield_")].copy()
     if len(profiles):
         profiles["share"] = profiles["quantity"].str.removeprefix("yield_") + "% of MSY"
         plot = Plot(Axis("Spawners", AxisKind.AMOUNT), Axis("Chance", AxisKind.SHARE))
@@ -103,6 +103,11 @@ def _plot_yield_and_drift(results: Results, label: str, terms: pd.DataFrame) -> 
         yield plot.build_chart(
             title, plot.line(profiles, "x", colour="share"), plot.reference_line(y=level)
         )
+
+
+def _plot_yield_and_drift(results: Results, label: str, terms: pd.DataFrame) -> Iterator[Chart]:
+    """Yield charts of the candidate's yield profiles and of productivity over time, where stored."""
+    yield from plot_yield_profiles(results.read("curves", candidate=label), terms, results)
     if len(
         drift := results.read(
             "series", candidate=_list_labels_on_same_line(label), quantity="ln_alpha"
@@ -153,13 +158,12 @@ def _build_curve_blocks(results: Results, label: str, terms: pd.DataFrame) -> It
     )
 
 
-def for_analysis(results: Results) -> Iterator[Block]:
-    """Yield a chart and a table of every stock's reference points, and tables of covariate effects."""
-    selected = results.read("candidates", selected=True)
+def build_reference_point_blocks(results: Results, stocks: pd.DataFrame) -> Iterator[Block]:
+    """Yield a chart and a table of these stocks' status and reference points, after their own columns."""
     terms = ["p_status", *_TREND_TERMS, *_BENCHMARK_TERMS, "ln_alpha", "goal_lower", "goal_upper"]
     estimates = results.read("estimates", selected=True, term=terms)
     wide = estimates.pivot(index=["stock", "species"], columns="term", values="estimate")
-    table = selected.join(wide.reindex(columns=terms), on=["stock", "species"])
+    table = stocks.join(wide.reindex(columns=terms), on=["stock", "species"])
     status = results.read("verdicts", subject="status", selected=True)
     table = table.join(
         status.set_index(["stock", "species"])["verdict"].rename("status"), on=["stock", "species"]
@@ -173,13 +177,21 @@ def for_analysis(results: Results) -> Iterator[Block]:
             add_display_names(table), "s_msy", "u_msy", colour="species", hover="name"
         )
         yield plot.build_chart("Reference points of each stock", dots, height=360)
-    shown = table[["stock", "species", "candidate", "n_observations", "status", *terms]]
+    shown = table[[*stocks, "status", *terms]]
     shown = shown.rename(
         columns=lambda name: name.replace("goal_", "suggested_goal_").replace(
             "p_status", "chance_of_status"
         )
     )
     yield TableBlock("Reference points", shown.dropna(axis="columns", how="all"))
+
+
+def for_analysis(results: Results) -> Iterator[Block]:
+    """Yield a chart and a table of every stock's reference points, and tables of covariate effects."""
+    selected = results.read("candidates", selected=True)
+    yield from build_reference_point_blocks(
+        results, selected[["stock", "species", "candidate", "n_observations"]]
+    )
     verdicts = results.read("verdicts", subject="effect")[["stock", "species", "term", "verdict"]]
     for name in results.options["covariates"]:
         if len(effects := results.read("estimates", term=name).merge(verdicts, "left")):

@@ -100,3 +100,20 @@ def test_the_demos_other_findings_agree_with_what_was_planted_or_published(demo)
     query = "from results.estimates where term = 'mean_optimum' and region is null and candidate like 'june%'"
     optimum = frame(demo, query).iloc[0]
     assert optimum["lower"] < OPTIMUM_C < optimum["upper"]
+
+
+def test_harvest_rules_start_from_a_stocks_own_or_pooled_fit_with_its_goal_and_forecast_record(
+    demo,
+):
+    query = """select stock, estimate, (
+            select sqrt(avg(ln(estimate / observed) ^ 2)) from results.series as series
+            where series.stock = used.stock and quantity = 'forecast' and candidate = 'combined'
+        ) as record from results.estimates as used where term = 'forecast_error' order by stock"""
+    rows = frame(demo, query)
+    assert list(rows["stock"]) == ["Simulated Cedar Creek", "Simulated Fir Creek"]
+    assert list(rows["estimate"]) == pytest.approx(list(rows["record"].fillna(0.3)), abs=0.001)
+    assert rows["record"].notna().any()
+    query = """select (spec ->> 'goal')::double as tried, goal_lower from results.candidates
+        join marts.stocks using (stock, species) where analysis = 'simulated_rules' and selected"""
+    own = frame(demo, query).dropna(subset="goal_lower")
+    assert len(own) and list(own["tried"]) == list(own["goal_lower"])

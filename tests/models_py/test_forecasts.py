@@ -267,7 +267,11 @@ def test_a_brood_table_serves_the_years_whose_ages_were_not_sampled():
             from keys;
         create table marts.brood_years as select *, 2004 as brood_year, 50.0 as spawners from keys;
     """)
-    query = (Path(__file__).parents[2] / "flows/queries/forecast.sql").read_text()
+    root = Path(__file__).parents[2]
+    rebuilt = (root / "dbt_project/models/marts/supplied_returns.sql").read_text()
+    rebuilt = rebuilt.replace("{{ ref('recruits_at_age') }}", "marts.recruits_at_age")
+    connection.execute(f"create table marts.supplied_returns as {rebuilt}")
+    query = (root / "flows/queries/forecast.sql").read_text()
     years = connection.execute(query).df().groupby("year")
     assert years["run"].first().to_dict() == {2004: 200, 2005: 200, 2006: 250}
     assert years["fish"].sum().tolist() == [200, 200, 250]

@@ -1,7 +1,11 @@
 import shutil
 
+import pytest
+
 from reports.page.summary import OVERVIEW_SQL
 from warehouse.database import writing
+from warehouse.results import FITS as FIT_TABLE
+from warehouse.results import OUTPUTS
 
 
 def test_a_replay_or_an_early_period_does_not_stand_for_the_present(small, tmp_path):
@@ -9,6 +13,8 @@ def test_a_replay_or_an_early_period_does_not_stand_for_the_present(small, tmp_p
     with writing(tmp_path / "warehouse.duckdb") as connection:
         connection.execute("""
             delete from results.verdicts; delete from results.estimates;
+            insert into results.fits (fit_id, analysis, model, stock)
+            values ('1', 'a_early', 'stock_recruit', 'Plain'), ('2', 'b_all', 'stock_recruit', 'Plain');
             insert into results.verdicts (fit_id, analysis, stock, species, subject, verdict, year)
             values ('1', 'a_early', 'Plain', 'coho', 'status', 'green', 2005),
                 ('2', 'b_all', 'Plain', 'coho', 'status', 'red', 2012);
@@ -19,3 +25,41 @@ def test_a_replay_or_an_early_period_does_not_stand_for_the_present(small, tmp_p
                 ('4', 'next', 'forecast', 40), ('4', 'next', 'forecast_year', 2013)) as t(a, b, c, d)""")
         row = connection.execute(OVERVIEW_SQL).df().set_index("stock").loc["Plain"]
     assert row[["status", "s_msy", "forecast", "forecast_year"]].tolist() == ["red", 700, 40, 2013]
+
+
+FITS = {
+    "curve": ("stock_recruit", "Plain", "status", "green", 2012, 100),
+    "own": ("state_space", "Plain", "status", "amber", 2012, 200),
+    "pooled": ("state_space", None, "status", "red", 2012, 300),
+    "unconverged": ("state_space", "Plain", "goal", "below", 2012, None),
+    "early": ("state_space", "Plain", "status", "red", 2005, 400),
+}
+
+
+@pytest.mark.parametrize(
+    ("others", "speaker"),
+    [
+        ("own pooled", "own"),
+        ("pooled unconverged", "pooled"),
+        ("unconverged", "curve"),
+        ("early", "curve"),
+    ],
+)
+def test_a_state_space_fit_speaks_for_a_stock_if_it_gives_a_status_as_recent_as_any(
+    small, tmp_path, others, speaker
+):
+    shutil.copyfile(small / "warehouse.duckdb", tmp_path / "warehouse.duckdb")
+    with writing(tmp_path / "warehouse.duckdb") as connection:
+        connection.execute("delete from results.verdicts; delete from results.estimates")
+        for name in ("curve", *others.split()):
+            model, stock, subject, verdict, year, s_msy = FITS[name]
+            labels = {"fit_id": [name], "analysis": [name], "stock": ["Plain"], "species": ["coho"]}
+            FIT_TABLE.insert(connection, labels | {"model": [model], "stock": [stock]})
+            OUTPUTS["verdicts"].insert(
+                connection, labels | {"subject": [subject], "verdict": [verdict], "year": [year]}
+            )
+            OUTPUTS["estimates"].insert(
+                connection, labels | {"term": ["s_msy"], "estimate": [s_msy], "selected": [True]}
+            )
+        row = connection.execute(OVERVIEW_SQL).df().set_index("stock").loc["Plain"]
+    assert (row["status"], row["s_msy"]) == (FITS[speaker][3], FITS[speaker][5])
