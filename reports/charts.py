@@ -38,7 +38,7 @@ CHARACTER_WIDTH_PX = 7
 LINE_HEIGHT_PX = 16
 MAX_SMALL_MULTIPLES = 24
 """How many small charts a browser draws without slowing down."""
-_CAPTION_SIZE = (0.13, 0.07)
+_CAPTION_SIZE = (0.07, 0.1)
 """A point's caption, as shares of its chart's width and height."""
 
 
@@ -218,8 +218,8 @@ class Plot:
         mark = {"type": "point", "filled": False, "size": 260, "strokeWidth": 2.5, "opacity": 1}
         return self._build_layer(mark, rows, {"x": x, "y": y}, **options)
 
-    def captions(self, rows: pd.DataFrame, x: str, y: str, *, text: str) -> VegaLite:
-        """Return a layer with the column `text` beside each point, unless it would cover an earlier one's.
+    def captions(self, rows: pd.DataFrame, x: str, y: str, *, text: str) -> list[VegaLite]:
+        """Return layers with the column `text` beside each point, unless it would cover an earlier one's.
 
         Both axes must be linear from zero.
         """
@@ -228,17 +228,24 @@ class Plot:
         for i, place in enumerate(places):
             if all((abs(place - places[other]) > _CAPTION_SIZE).any() for other in kept):
                 kept.append(i)
-        mark = {
-            "type": "text",
-            "align": "left",
-            "dx": 9,
-            "dy": -7,
-            "fontSize": 11,
-            "color": "#777777",
-        }
-        layer = self._build_layer(mark, rows.iloc[kept], {"x": x, "y": y}, hover=text)
-        layer["encoding"]["text"] = {"field": "about"}
-        return layer
+        layers = []
+        for align, dx in (("left", 10), ("right", -10)):
+            chosen = [
+                i for i in kept if (places[i, 0] > 1 - _CAPTION_SIZE[0]) == (align == "right")
+            ]
+            mark = {
+                "type": "text",
+                "align": align,
+                "dx": dx,
+                "dy": -8,
+                "fontSize": 11,
+                "color": "#777777",
+            }
+            if not chosen:
+                continue
+            layers.append(self._build_layer(mark, rows.iloc[chosen], {"x": x, "y": y}, hover=text))
+            layers[-1]["encoding"]["text"] = {"field": "about"}
+        return layers
 
     def crosses(self, rows: pd.DataFrame, x: str, y: str) -> list[VegaLite]:
         """Return two layers of faint lines through each point: `left` to `right`, and `lower` to `upper`."""

@@ -73,7 +73,7 @@ def fit_fishery(
     result.about().finding(
         f"In one fishery on {len({start.stock for start in starts})} stocks over {options.years} years, a "
         f"rate of {format_percent(rules[best].rate)} catches most of those tried: about "
-        f"{format_number(catch, 2)} fish a year. That is above their own Umsy for "
-        f"{format_percent(overfished)} of the stocks."
+        f"{format_number(catch, 2)} fish a year. For {format_percent(overfished)} of the stocks, that is "
+        "above their own Umsy, the best rate at median recruitment."
     )
     return result

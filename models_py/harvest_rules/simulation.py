@@ -91,4 +91,4 @@ def simulate(
         outcome = _draw_error(options.catch_error, size, options.random(_FISHERY, year))
         catch = np.minimum(target * outcome, MOST_CAUGHT * run)
         spawn(t, run - catch)
-        yield Year(year, catch, run - catch, target <= 0)
+        yield Year(year, catch, run - catch, (target <= 0) & (rates == 0))

@@ -1,5 +1,7 @@
 """Fits several stocks together, and says how their variation divides between fresh water and the sea."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -78,9 +80,12 @@ def fit_pool(data: pd.DataFrame, options: Options, spread: Spread) -> Result:
 
 
 def _gather(result: Result, stock: str, notes: dict[str, list[str]]) -> None:
-    """Move a stock's warnings into `notes`, which lists the stocks that have each."""
+    """Move a stock's warnings into `notes`, which lists the stocks that have each.
+
+    Counts of years are dropped, so that stocks with the same default share one warning.
+    """
     while result.warnings:
-        stocks = notes.setdefault(result.warnings.pop(0), [])
+        stocks = notes.setdefault(re.sub(r" in \d+ years?\b", "", result.warnings.pop(0)), [])
         stocks += [stock] * (stock not in stocks)
 
 

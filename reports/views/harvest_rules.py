@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from reports.blocks import Block, Chart, Row, TableBlock, Text, TextStyle
+from reports.blocks import Block, Chart, TableBlock, Text, TextStyle
 from reports.charts import Axis, AxisKind, Plot
 from reports.results import Results
 
@@ -48,7 +48,7 @@ def _plot_tradeoff(
         plot.path(rules, x, y, colour="kind"),
         plot.points(rules, x, y, colour="kind", hover="rule"),
         plot.rings(own, x, y, label="present goal", hover="rule"),
-        plot.captions(captioned.sort_values("message", kind="stable"), x, y, text="caption"),
+        *plot.captions(captioned.sort_values("message", kind="stable"), x, y, text="caption"),
         y_max=1.1 * rules["mean_harvest"].max() or None,
         height=320,
     )
@@ -72,12 +72,8 @@ def for_stock(results: Results) -> Iterator[Block]:
     for _, rules in lines:
         if len(lines) > 1:
             yield Text(f"The {rules['brood_line'].iloc[0]} line", TextStyle.HEADING)
-        yield Row(
-            [
-                _plot_tradeoff("Catch against risk", rules, risk, axis),
-                _plot_tradeoff("If productivity is poor", rules, risk, axis, "_poor"),
-            ]
-        )
+        yield _plot_tradeoff("Catch against risk", rules, risk, axis)
+        yield _plot_tradeoff("The same, if productivity is poor", rules, risk, axis, "_poor")
         yield TableBlock("Each rule", _tabulate(rules))
         yield TableBlock(
             "Each rule, if productivity is poor", _tabulate(rules, "_poor"), is_folded=True

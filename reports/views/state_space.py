@@ -67,11 +67,10 @@ def for_stock(results: Results) -> Iterator[Block]:
 
 
 def _plot_years(series: pd.DataFrame) -> Iterator[Chart]:
-    """Yield charts of the spawners, the run and the harvest rate."""
+    """Yield charts of the spawners, the run and any harvest rate."""
     for quantity, (title, axis) in _SERIES.items():
-        yield plot_fitted_series(
-            title, series[series["quantity"] == quantity], x_title="Return year", y=axis, height=240
-        )
+        if (rows := series[series["quantity"] == quantity])["upper"].any():
+            yield plot_fitted_series(title, rows, x_title="Return year", y=axis, height=240)
 
 
 def _read_broods(series: pd.DataFrame) -> pd.DataFrame:
@@ -136,7 +135,10 @@ def _build_pool_blocks(results: Results, shared: pd.DataFrame) -> Iterator[Block
     yield Row(
         [
             plot_fitted_series(
-                _YEAR_EFFECTS[str(quantity)], rows, x_title="Brood year", y=Axis("Log survival")
+                f"{_YEAR_EFFECTS[str(quantity)]}, with 95% intervals",
+                rows,
+                x_title="Brood year",
+                y=Axis("Log survival"),
             )
             for quantity, rows in effects.groupby("quantity")
         ]

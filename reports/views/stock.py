@@ -65,6 +65,7 @@ def build_stock_blocks(connection: Connection, stock: str, species: str) -> Iter
     for (analysis, model), details in pooled.groupby(["analysis", "model"])["detail"]:
         results = Results(connection, analysis, stock=stock, species=species)
         fits[analysis, model] = list(build_pooled_stock_blocks(results, model, list(details)))
+    fits = dict(sorted(fits.items(), key=lambda item: item[0][1] == "harvest_rules"))
     # The fits' findings, caveats and problems go at the top. Their other blocks follow the data.
     texts = [
         block
