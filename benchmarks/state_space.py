@@ -18,7 +18,8 @@ from flows.fitting.workers import LocalWorkers
 from models_py import harvest_rules, stock_recruit
 from models_py.result import Result
 from models_py.state_space import Options, fit
-from models_py.state_space.record import build_record, tidy_rows
+from models_py.state_space.counts import tidy_rows
+from models_py.state_space.record import build_record
 from models_py.stock_recruit.reference_points import ricker_points
 from tests.models_py.test_state_space_cases import CHUM
 from tests.simulations.life_cycles import counted_pool, random_stock, stack

@@ -112,6 +112,8 @@ class Model:
     """Transforms all stocks' covariates before they are split by stock."""
     summarise: Callable[[pd.DataFrame], str] | None = None
     """Returns an analysis's headline, given its stocks' verdicts with a `fit_id` column."""
+    no_data_reason: str | None = None
+    """Why a stock without data is skipped, where that data is not simply its input files."""
     narrow: Callable[["Model", Any], "Model"] | None = None
     """Returns the model without `fit_stock` or `fit_all`, where the options decide which of them run."""
 

@@ -36,7 +36,11 @@ def plan_jobs(connection: Connection, analysis: ValidatedAnalysis) -> list[FitJo
     builder = _JobBuilder(connection, analysis)
     jobs = list(builder.skip_named_stocks_without_data(stocks, all_years))
     if all_years.empty and not jobs:
-        jobs.append(builder.skipped("No stock that the analysis covers has data for it."))
+        jobs.append(
+            builder.skipped(
+                model.no_data_reason or "No stock that the analysis covers has data for it."
+            )
+        )
     if model.fit_stock or settings.stocks:
         data_by_stock, covariates_by_stock = (
             dict(list(f.groupby(STOCK))) for f in (data, covariates)
@@ -183,7 +187,10 @@ class _JobBuilder:
                 continue
             if name_key(name) in known:
                 kinds = listed(kind for kind in self.analysis.model.input_kinds if kind != "stocks")
-                yield self.skipped(f"It has no usable data from {kinds}.", *known[name_key(name)])
+                reason = (
+                    self.analysis.model.no_data_reason or f"It has no usable data from {kinds}."
+                )
+                yield self.skipped(reason, *known[name_key(name)])
             else:
                 names = self.connection.sql("select stock from marts.stocks").fetchall()
                 hint = suggestion(name, (row[0] for row in names))

@@ -39,6 +39,7 @@ counted as (
         cv,
         harvest_cv,
         hatchery_fraction,
+        has_filled_origins,
         escapement_source = 'weir_counts' as is_weir_count,
         -- The model follows natural fish, so a harvest rate gives only their harvest.
         case
@@ -109,6 +110,7 @@ select
     supplied.recruits,
     juveniles.juveniles,
     juveniles.juvenile_cv,
+    coalesce(counted.has_filled_origins, false) as has_filled_origins,
     coalesce(counted.is_weir_count, false) as is_weir_count,
     coalesce(counted.is_harvest_taken_as_natural, false) as is_harvest_taken_as_natural,
     coalesce(supplied.run, supplied.recruits) is not null as is_from_brood_table,

@@ -13,8 +13,9 @@ random numbers.
 
 from dataclasses import replace
 
-from models_py.harvest_rules.analysis import fit, summarise_stocks
+from models_py.harvest_rules.analysis import fit
 from models_py.harvest_rules.fishery import fit_fishery
+from models_py.harvest_rules.headline import summarise_stocks
 from models_py.harvest_rules.options import Options
 from models_py.interface import BROOD_KINDS, Model
 
@@ -30,6 +31,8 @@ MODEL = Model(
     fit_all=fit_fishery,
     depends_on=("state_space", "forecast"),
     summarise=summarise_stocks,
+    no_data_reason="There is no state-space fit to start from. Add a `state_space` analysis, see why it "
+    "skipped the stock, or check the name given as `source`.",
     narrow=_with_any_shared_fishery,
 )
 

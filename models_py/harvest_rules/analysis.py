@@ -1,21 +1,18 @@
-"""Tries the rules on one stock, and writes its headline."""
+"""Tries the rules on one stock."""
 
 import numpy as np
 import pandas as pd
 
-from models_py.harvest_rules.measures import Measures, measure
+from models_py.harvest_rules.headline import Outcome, write_headline
+from models_py.harvest_rules.measures import measure
 from models_py.harvest_rules.options import Options
-from models_py.harvest_rules.rules import Rule, list_rules
+from models_py.harvest_rules.rules import list_rules
 from models_py.harvest_rules.simulation import simulate
 from models_py.harvest_rules.start import Start, read_starts
-from models_py.interface import check_arguments, with_defaults
+from models_py.interface import Skipped, check_arguments, with_defaults
 from models_py.result import Result, Rows
 from models_py.wording import (
-    format_chance,
-    format_count,
-    format_number,
     format_percent,
-    join_sentences,
 )
 
 DEFAULT_FORECAST_ERROR = 0.3
@@ -30,8 +27,10 @@ def fit(
 
     Args:
         data: The `draws` table of a `state_space` fit. Of a pooled fit, pass one stock's rows and those
-            without a stock. Optional: `goal_lower` and `goal_upper`, the stock's own goal; and
-            `forecast_error`, the log SD of its past forecasts.
+            without a stock. Optional: `goal_lower` and `goal_upper`, the stock's own goal;
+            `forecast_error`, the log SD of its past forecasts; `corrected`, as in that fit's options;
+            `recent_productivity`, its latest recruits as a share of the curve's if they have fallen;
+            `last_counted_year`; and `source`, the fit's name.
         covariates: Not used.
         options: The model's `Options`. None gives the defaults.
 
@@ -40,7 +39,7 @@ def fit(
         selected one, or else no fishing.
 
     Raises:
-        Skipped: The state-space fit has not converged, or the stock has a four-year cycle.
+        Skipped: The state-space fit has not converged or ends before the counts do, or the stock is cyclic.
         ValueError: The data are not the whole draws of one stock.
     """
     check_arguments(covariates, options)
@@ -48,8 +47,14 @@ def fit(
     starts = read_starts(data, options)
     if len({start.stock for start in starts}) > 1:
         raise ValueError("The data has several stocks. Pass one at a time, or call `fit_fishery`.")
-    known = with_defaults(data, goal_lower=np.nan, goal_upper=np.nan, forecast_error=np.nan)
-    known = known[["goal_lower", "goal_upper", "forecast_error"]].astype(float).max()
+    figures = ["goal_lower", "goal_upper", "forecast_error", "last_counted_year"]
+    data = with_defaults(data, source="", **dict.fromkeys(figures, np.nan))
+    known, name = data[figures].astype(float).max(), data["source"].iloc[0]
+    if known["last_counted_year"] >= starts[0].last_year + starts[0].step and not options.source:
+        raise Skipped(
+            f"Its state-space fit ends in {starts[0].last_year}, but it was counted until "
+            f"{known['last_counted_year']:.0f}. To start from that fit even so, name it as `source`."
+        )
     error, source = options.forecast_error, "as set"
     if error is None:
         has_record = pd.notna(known["forecast_error"])
@@ -73,13 +78,20 @@ def fit(
     rows.verdict(
         "assumptions",
         None,
-        f"The forecast's error has a log SD of {error:.2f} ({source}), and the catch's "
+        f"It starts from the analysis {name}. "
+        * bool(name)
+        + f"The forecast's error has a log SD of {error:.2f} ({source}), and the catch's "
         f"{options.catch_error:g}. No rule is revised as data come in, no hatchery fish spawn, and "
         "productivity returns to its average. The poor case has "
-        f"{format_percent(options.poor_productivity)} of the usual recruits.",
+        f"{format_percent(_poor_productivity(starts[0], options))} of the usual recruits.",
     )
     rows.finding("\n".join(headline for _, headline in outcomes))
     return result
+
+
+def _poor_productivity(start: Start, options: Options) -> float:
+    """Return the poor case's share of the usual recruits, which is no more than the latest broods had."""
+    return min(options.poor_productivity, start.recent_productivity)
 
 
 def _try_rules(
@@ -104,7 +116,7 @@ def _try_rules(
             goals,
             options.threshold,
         )
-        for productivity in (1, options.poor_productivity)
+        for productivity in (1, _poor_productivity(start, options))
     )
     present = next(
         (i for i, rule in enumerate(rules) if own_goals and rule.goal == own_goals[0]), 0
@@ -126,49 +138,5 @@ def _try_rules(
         result.warn(
             "The stock is very small, and the Ricker curve understates the risk to such stocks."
         )
-    subject = start.stock or "the stock"
-    subject = f"the {start.line} line of {subject}" if n_lines > 1 else subject
-    first, last = (start.last_year + n * start.step for n in (1, options.years // start.step))
-    comparison = _compare(rules, present, usual, poor, options)
-    return writers[present], f"From {first} to {last}, for {subject}: {comparison}"
-
-
-def _compare(
-    rules: list[Rule], present: int, usual: Measures, poor: Measures, options: Options
-) -> str:
-    """Return sentences on the risk without fishing, on the stock's own goal, and on the greatest catch."""
-    catches = usual.estimate("mean_harvest")
-
-    def describe_risk(i: int) -> str:
-        if "p_below_threshold" in usual.shares:
-            chance, if_poor = (
-                format_chance(m.estimate("p_below_threshold")[i]) for m in (usual, poor)
-            )
-            return (
-                f"the chance that a generation ever averages under {options.threshold:,.0f} spawners is "
-                f"{chance} ({if_poor} if productivity is poor)"
-            )
-        share, if_poor = (format_chance(m.estimate("share_below_s_gen")[i]) for m in (usual, poor))
-        return f"spawners are below Sgen in {share} of years ({if_poor} if productivity is poor)"
-
-    def describe(i: int) -> str:
-        return f"about {format_number(catches[i], 2)} fish a run, and {describe_risk(i)}"
-
-    best = int(np.argmax(catches))
-    rule = rules[best]
-    name = f"a goal of {rule.goal:,.0f}" if rule.goal else f"a rate of {100 * rule.rate:.10g}%"
-    return join_sentences(
-        [
-            f"without fishing, {describe_risk(0)}.",
-            f"Its goal of {rules[present].goal:,.0f} gives {describe(present)}." if present else "",
-            f"Of the rules tried, {name} catches most: {describe(best)}."
-            * (best not in (0, present)),
-            "No other rule that was tried catches more." * (best == present > 0),
-        ]
-    )
-
-
-def summarise_stocks(verdicts: pd.DataFrame) -> str:
-    """Return the headline for many stocks."""
-    stocks = format_count(verdicts["fit_id"].nunique(), "stock")
-    return f"Harvest rules were tried on {stocks}. Each stock's page has its catch and risk under each."
+    outcome = Outcome(start, rules, present, usual, poor)
+    return writers[present], write_headline(outcome, options)

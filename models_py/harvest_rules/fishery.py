@@ -74,6 +74,6 @@ def fit_fishery(
         f"In one fishery on {len({start.stock for start in starts})} stocks over {options.years} years, a "
         f"rate of {format_percent(rules[best].rate)} catches most of those tried: about "
         f"{format_number(catch, 2)} fish a year. For {format_percent(overfished)} of the stocks, that is "
-        "above their own Umsy, the best rate at median recruitment."
+        f"above their own Umsy, the best rate at {'mean' if starts[0].corrected else 'median'} recruitment."
     )
     return result

@@ -15,8 +15,8 @@ class Options(BaseOptions):
 
     source: str | None = Field(
         None,
-        description="The `state_space` analysis to start from. Default: of those that converged, the first "
-        "by name, with a stock's own fit before a pooled one.",
+        description="The `state_space` analysis to start from. Default: of those that converged, the one "
+        "that reaches the latest year, and a stock's own fit before a pooled one.",
     )
     rates: UniqueList[Rate] | None = Field(
         None, max_length=100, description="The fixed harvest rates to try. Default: 0.1 to 0.8."
@@ -44,7 +44,11 @@ class Options(BaseOptions):
     )
     catch_error: Error = Field(0.1, description="The log SD of the catch about its target.")
     poor_productivity: float = Field(
-        0.7, gt=0, le=1, description="The recruits of the poor case, as a share of the usual."
+        0.7,
+        gt=0,
+        le=1,
+        description="The recruits of the poor case, as a share of the usual. Where "
+        " productivity has fallen further, its latest level is used.",
     )
     years: int = Field(50, ge=10, le=200, description="The years in each future.")
     futures: int = Field(2000, ge=100, le=20_000, description="The number of futures.")

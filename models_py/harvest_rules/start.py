@@ -23,6 +23,10 @@ class Start:
     line: str | None
     terms: dict[str, Array]
     """Each term of `results.draws`, with a value per future."""
+    corrected: bool = False
+    """Whether its benchmarks are those of mean recruits."""
+    recent_productivity: float = 1
+    """Its latest broods' recruits as a share of the curve's, if productivity has fallen."""
 
     def by_number(self, prefix: str) -> dict[int, Array]:
         """Return the terms such as `maturity_4` or `spawners_2020` by their numbers, in order."""
@@ -59,7 +63,9 @@ class Start:
     @cached_property
     def points(self) -> dict[str, Array]:
         """Each future's own reference points."""
-        return ricker_points(self.terms["ln_alpha"], self.terms["beta"])
+        return ricker_points(
+            self.terms["ln_alpha"] + self.corrected * self.errors.variance / 2, self.terms["beta"]
+        )
 
     @cached_property
     def errors(self) -> Errors:
@@ -73,7 +79,16 @@ def read_starts(data: pd.DataFrame, options: Options) -> list[Start]:
     stock, and ValueError if the draws lack a term.
     """
     require_columns(data, "term", *(["draws"] if "draws" in data else ["chain", "draw", "value"]))
-    data = with_defaults(data, stock="", species="", brood_line="", converged=True, is_cyclic=False)
+    data = with_defaults(
+        data,
+        stock="",
+        species="",
+        brood_line="",
+        converged=True,
+        is_cyclic=False,
+        corrected=False,
+        recent_productivity=1.0,
+    )
     if data["is_cyclic"].any():
         raise Skipped(
             "It has a four-year cycle, which the state-space model's one curve does not describe."
@@ -87,7 +102,16 @@ def read_starts(data: pd.DataFrame, options: Options) -> list[Start]:
         table = _tabulate_draws(pd.concat([own, data[is_shared]]))
         chosen = np.arange(options.futures) * len(table) // options.futures
         terms = {term: draws.to_numpy(float)[chosen] for term, draws in table.items()}
-        starts.append(Start(str(stock), str(species), str(line) or None, terms))
+        starts.append(
+            Start(
+                str(stock),
+                str(species),
+                str(line) or None,
+                terms,
+                bool(own["corrected"].any()),
+                float(own["recent_productivity"].min()),
+            )
+        )
     return sorted(starts, key=lambda start: (start.stock, -start.last_year))
 
 

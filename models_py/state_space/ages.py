@@ -8,7 +8,7 @@ import pandas as pd
 from models_py.interface import Array, Skipped
 from models_py.result import Result
 from models_py.state_space.options import Options
-from models_py.wording import format_count, format_number
+from models_py.wording import format_count, format_number, format_years
 
 RARE_SHARE = 0.01
 """A youngest or oldest age with less than this share is folded into its neighbour."""
@@ -74,7 +74,7 @@ def _assume_maturity(n_years: int, options: Options, result: Result) -> Ages:
     shares = np.array([options.maturity.get(int(age), 0) for age in ages], dtype=float)
     shares = np.maximum(shares / shares.sum(), RARE_SHARE)
     result.warn(
-        "It has no ages, so its broods rest on the option `maturity`. The intervals do not allow for "
-        "error in that."
+        f"It has no ages, so its broods rest on the option `maturity`, with ages {format_years(ages)}. The "
+        "intervals do not allow for error in that."
     )
     return Ages(ages, np.zeros((n_years, len(ages))), shares / shares.sum(), is_assumed=True)

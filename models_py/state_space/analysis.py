@@ -5,11 +5,12 @@ import pandas as pd
 from models_py.interface import Map, Skipped, Spread, check_arguments
 from models_py.result import Result
 from models_py.state_space.assessment import assess_stock
+from models_py.state_space.counts import tidy_rows
 from models_py.state_space.draws import read_stock
 from models_py.state_space.options import Options
 from models_py.state_space.pooled import fit_pool
 from models_py.state_space.posterior import Posterior
-from models_py.state_space.record import Record, build_record, split_lines, tidy_rows
+from models_py.state_space.record import Record, build_record, split_lines
 from models_py.state_space.report import report_fish, report_terms, warn_of_sampling
 from models_py.state_space.sampling import sample
 from models_py.stock_recruit import analysis as stock_recruit
@@ -30,7 +31,7 @@ def fit(
             `sample_size`; `hatchery_fraction`; `run`, where the harvest is not given; `recruits`, of
             the year's brood in a brood table; `juveniles` and `juvenile_cv`, in the year of their
             count; `goal_lower` and `goal_upper`; `stock`; `species`; and the flags `is_weir_count`,
-            `is_from_brood_table` and `is_harvest_taken_as_natural`.
+            `is_from_brood_table`, `is_harvest_taken_as_natural` and `has_filled_origins`.
         covariates: Not used.
         options: The model's `Options`. None gives the defaults.
         spread: A function like `map`, which may run the chains on other cores.
@@ -41,7 +42,7 @@ def fit(
         reference points, goals or status.
 
     Raises:
-        Skipped: The stock has no ages, no harvest, or too few broods.
+        Skipped: The stock has no ages, no harvest or too few broods, or has died out.
         ValueError: A required column is missing, a row is repeated, a figure is impossible, or there are
             several stocks without `pooled`.
     """

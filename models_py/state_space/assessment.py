@@ -15,6 +15,7 @@ from models_py.stock_recruit.assessment import Assessment, report_assessment
 from models_py.stock_recruit.broods import SpawnerRecruitBroods, tidy_rows
 from models_py.stock_recruit.candidates import compare_forms
 from models_py.stock_recruit.counts import SpawnerCounts, split_counts_by_line
+from models_py.stock_recruit.curve import Curve
 from models_py.stock_recruit.larkin import is_cyclic
 from models_py.stock_recruit.options import GoalOptions
 from models_py.stock_recruit.options import Options as CurveOptions
@@ -52,9 +53,8 @@ def assess_stock(rows: Rows, stock: StockDraws, options: Options, subject: str) 
         report_reference_points(rows, curve)
         report_curve(rows, curve, curve.max_spawners)
         # The drifting Ricker, on the estimated broods, shows a recent failure that one ln_alpha would hide.
-        drifting = (
-            compare_forms(broods, curve_options).curve("ricker_random_walk") if has_enough else None
-        )
+        own_curves = compare_forms(broods, curve_options) if has_enough else None
+        drifting = own_curves.curve("ricker_random_walk") if own_curves else None
         assessment = Assessment(
             rows,
             curve,
@@ -67,12 +67,27 @@ def assess_stock(rows: Rows, stock: StockDraws, options: Options, subject: str) 
         if len(record.later_years):
             why = f"its latest counts, of {format_years(record.later_years)}, follow a long gap"
             assessment = replace(assessment, why_no_status=why)
-        if not has_enough:
-            remark = f"It has {format_count(len(broods.years), 'brood')}, so that rests on the other stocks."
-            assessment = replace(assessment, remark=remark)
+        remarks = [record.harvest_caveat]
+        if options.pooled:
+            remarks.append(
+                _describe_borrowing(own_curves.curve("ricker") if own_curves else None, broods)
+            )
+        assessment = replace(assessment, remark=join_sentences(remarks))
         parts = report_assessment(assessment, curve_options, subject)
     is_current = not len(record.later_years)
     return join_sentences([*parts, report_counts(rows, data, counts) if is_current else ""])
+
+
+def _describe_borrowing(own: Curve | None, broods: SpawnerRecruitBroods) -> str:
+    """Return a sentence if a pooled stock's status rests on the other stocks, given its own plain Ricker."""
+    if not own:
+        return (
+            f"It has {format_count(len(broods.years), 'brood')}, so that rests on the other stocks."
+        )
+    return (
+        "Its own broods do not show that it can replace itself, so that rests on the other stocks."
+        * bool(own.terms["ln_alpha"]["lower"] <= 0)
+    )
 
 
 def _tabulate_medians(stock: StockDraws) -> pd.DataFrame:

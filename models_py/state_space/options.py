@@ -61,7 +61,7 @@ class Options(GoalOptions):
     maturity: dict[Annotated[int, Field(ge=1, le=20)], Positive] = Field(
         {},
         description="The share of a brood that returns at each total age, such as `{ 4 = 0.3, 5 = 0.7 }`, "
-        "for stocks without ages.",
+        "for every stock without ages. They are scaled to add up to 1.",
     )
     min_broods: int = Field(
         8,

@@ -122,8 +122,8 @@ class Convergence:
             return None
         return (
             f"Not converged: R-hat reaches {self.r_hat:.3f}, the smallest effective size is "
-            f"{self.ess:.0f}, and {self.divergences / self.draws:.2%} of draws diverged. Raise "
-            "max_draws, or narrow the priors."
+            f"{self.ess:.0f}, and {self.divergences / self.draws:.2%} of draws diverged. The limits "
+            f"are {MAX_R_HAT}, {MIN_ESS} and {MAX_DIVERGENT:.1%}. Raise max_draws, or narrow the priors."
         )
 
     def report(self, rows: Rows) -> None:

@@ -13,6 +13,7 @@ from models_py.harvest_rules.rules import Rule
 from models_py.harvest_rules.simulation import simulate
 from models_py.harvest_rules.start import read_starts
 from models_py.interface import Skipped
+from tests.simulations.life_cycles import u_msy
 from tests.support import estimate, headline
 
 STEADY = {
@@ -138,6 +139,31 @@ def test_a_stock_that_cannot_replace_itself_is_at_risk_even_without_fishing():
     result = fit(draws(ln_alpha=-0.2), options=Options(futures=100, threshold=500))
     for term in ("share_below_s_gen", "p_below_threshold"):
         assert estimate(result, term, candidate="no fishing")["estimate"] == 1
+    assert "no rule gives a lasting catch" in headline(result)
+
+
+def test_the_poor_case_keeps_a_fall_in_productivity_and_the_headline_states_it_and_any_cap():
+    options = Options(**EXACT, futures=100, rates=[], goals=[6000], max_rate=0.9)
+    result = fit(draws().assign(recent_productivity=0.1), options=options)
+    assert estimate(result, "share_below_s_gen_poor", candidate="no fishing")["estimate"] > 0.7
+    assert headline(result).startswith("The latest broods of Made Up had only 10% of the usual")
+    assert "at most 90% of the forecast" in headline(result)
+
+
+def test_corrected_benchmarks_follow_the_fit():
+    plain, corrected = (
+        read_starts(draws(sigma=1).assign(corrected=c), Options())[0] for c in (False, True)
+    )
+    assert (plain.points["u_msy"][0], corrected.points["u_msy"][0]) == pytest.approx(
+        (u_msy(1.5), u_msy(2))
+    )
+
+
+def test_a_fit_that_ends_before_the_counts_do_is_used_only_if_it_is_named():
+    data = draws().assign(last_counted_year=2021)
+    with pytest.raises(Skipped, match="ends in 2020, but it was counted until 2021"):
+        fit(data)
+    assert headline(fit(data, options=Options(source="early", futures=100))).startswith("From 2021")
 
 
 def test_draws_that_cannot_be_trusted_or_are_incomplete_give_no_rules():

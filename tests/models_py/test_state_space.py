@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 from models_py.interface import Skipped
 from models_py.result import Result
 from models_py.state_space import Options, fit
+from models_py.state_space.counts import tidy_rows
 from models_py.state_space.posterior import Posterior
-from models_py.state_space.record import build_record, split_lines, tidy_rows
+from models_py.state_space.record import build_record, split_lines
 from tests.models_py import life_cycle_twin
-from tests.simulations.life_cycles import BURN_IN, counted_pool, counted_stock, stack
+from tests.simulations.life_cycles import BURN_IN, counted_pool, counted_stock, random_stock, stack
 from tests.support import estimate, headline, verdicts
 
 pytestmark = pytest.mark.slow
@@ -177,7 +178,7 @@ QUICK = Options(tune=50, draws=20, max_draws=20)
         (lambda data: data.assign(escapement=0), "no escapement above zero"),
         (lambda data: data.assign(escapement=np.nan), "no escapement above zero"),
         (lambda data: data.query("year < 1988"), "Only 3 counted broods returned"),
-        (lambda data: data.query("year < 1981"), "Only 0 counted broods returned"),
+        (lambda data: data.query("year < 1981"), "No counted brood returned"),
         (lambda data: data[:0], "no counts"),
     ],
 )
@@ -201,15 +202,59 @@ def test_impossible_input_is_refused(change, message):
         fit(change(simulated().data))
 
 
-def test_a_zero_count_and_unstated_errors_are_fitted_with_caveats():
+def with_escapement(data, fish, *years):
+    return data.assign(escapement=data["escapement"].mask(data["year"].isin(years), fish))
+
+
+def test_a_last_zero_and_unstated_errors_are_fitted_with_caveats():
     data = simulated().data.drop(columns=["cv", "harvest_cv", "sample_size"])
-    result = fit(data.assign(escapement=data["escapement"].mask(data["year"] == 1990, 0)))
-    assert "zero was taken as one fish in 1990" in warned(result)
+    result = fit(with_escapement(data, 0, 2003))
+    assert "zero was taken as one fish in 2003" in warned(result)
     assert "assumed 0.2 for the spawners in 24 years and 0.2 for the harvest in 24 years" in warned(
         result
     )
     assert "ages was taken as 100 in 24 years" in warned(result)
     assert fit(simulated().data, options=QUICK).warnings[0].startswith("Not converged")
+
+
+@pytest.mark.parametrize(("fish", "years"), [(0, [1990]), (40, [1990]), (0, [1988, 1989, 1990])])
+def test_a_count_too_low_for_its_brood_is_taken_as_unknown_and_leaves_the_curve_true(fish, years):
+    stock = simulated(n_years=30)
+    result = fit(with_escapement(stock.data, fish, *years))
+    assert "1990 is far too low" in warned(result)
+    assert share_held(series(result, "spawners").loc[years], stock.truth["spawners"]) == 1
+    assert (
+        estimate(result, "ln_alpha")["lower"]
+        < stock.ln_alpha
+        < estimate(result, "ln_alpha")["upper"]
+    )
+    assert estimate(result, "sigma")["estimate"] < 0.6
+
+
+@settings(max_examples=20)
+@given(seed=st.integers(0, 10_000), cv=st.sampled_from([0.1, 0.4]))
+def test_true_counts_are_not_taken_for_false_ones(seed, cv):
+    assert posterior_of(random_stock(seed, cv).data).records[0].counts["escapement"].notna().all()
+
+
+def test_a_stock_that_has_died_out_gets_no_curve():
+    with pytest.raises(Skipped, match="no spawners in 1999-2003"):
+        fit(with_escapement(simulated().data, 0, *range(1997, 2004)))
+
+
+def test_what_is_assumed_of_unknown_harvests_and_hatchery_shares_is_stated():
+    data = simulated().data
+    is_late = data["year"] >= 1992
+    result = fit(
+        data.assign(
+            harvest=data["harvest"].where(is_late), hatchery_fraction=is_late.map({True: 0.3})
+        )
+    )
+    assert "harvest is unknown in 12 of 24 years" in headline(result)
+    assert "hatchery spawners is unknown in 1980-1991, and was taken as its mean, 30%" in warned(
+        result
+    )
+    assert "unknown" not in headline(poorly_counted()[1]) + warned(poorly_counted()[1])
 
 
 def test_a_stock_without_ages_is_fitted_from_a_maturity_schedule():
@@ -276,12 +321,18 @@ def test_a_short_record_borrows_from_its_neighbours_and_is_said_to():
     }
     stocks["D"].data = stocks["D"].data.query("year >= 1994")
     stocks["E"].data["harvest"] = np.nan
+    stocks["C"] = counted_stock(
+        random, 22, ln_alpha=0.1, errors=shared, rate=0.05, maturity={3: 0.4, 4: 0.6}, name="C"
+    )
     result = fit(stack(stocks), options=Options(pooled=True))
     short = estimate(result, "s_msy", stock="D")
     assert short["lower"] < stocks["D"].s_msy < short["upper"] < 5 * stocks["D"].s_msy
     assert (
         "rests on the other stocks" in verdicts(result, "stock").set_index("stock")["detail"]["D"]
     )
+    details = verdicts(result, "stock").set_index("stock")["detail"]
+    assert "do not show that it can replace itself" in details["C"]
+    assert "rests on the other stocks" not in details["A"]
     assert "E: Left out. Its harvest is never known" in warned(result)
     effects = series(result, "year_effect")["estimate"]
     assert np.corrcoef(effects, shared[BURN_IN:][: len(effects)])[0, 1] > 0.8
