@@ -6,69 +6,62 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.forecast_scores import score_against_agencies, score_hindcasts, score_pink_survey
 from benchmarks.measure import broodline, report, scratch
+from flows.fitting.plan import run_query
 from models_py import in_season
 from tests.support import build_marts, frame, write
+from warehouse.database import open_read_only
 
 SETTINGS = """
 sources = [
-  { kind = "brood_tables", path = "~/escapement/salmon_productivity*" },
-  { kind = "escapement", path = "~/escapement/ayk*", values = { species = "chinook" } },
-  { kind = "ages", path = "~/escapement/ayk*", values = { species = "chinook" } },
   { kind = "weir_counts", path = "~/weir/adfg/chilkoot*.csv", values = { stock = "Chilkoot weir" } },
   { kind = "weir_counts", path = "~/weir/adfg/Cop*", values = { stock = "Copper sonar", species = "red" } },
 ]
+analyses.next.model = "forecast"
 """.replace("~", "${BROODLINE_DATA}")
 WEIRS = ("Chilkoot weir", "Copper sonar")
 
 
-def forecasts(folder: Path) -> None:
-    without = broodline("refresh", "-w", write(folder, {"broodline.toml": SETTINGS}))
-    measured = broodline(
-        "refresh",
-        "-w",
-        write(folder, {"broodline.toml": SETTINGS + 'analyses.next.model = "forecast"'}),
-    )
-    rows = frame(
-        folder,
-        """
-        from results.estimates where selected and fit_id in (
-            select fit_id from results.candidates where candidate = 'sibling')""",
-    )
-    stocks = rows.pivot(index="stock", columns="term", values="estimate").dropna(
-        subset="coverage_80"
-    )
-    report(
-        f"A refresh with {len(frame(folder, 'from results.fits'))} forecasts",
-        measured,
-        "one without",
-        without.seconds,
-    )
-    held = np.average(stocks["coverage_80"], weights=stocks["n_intervals_scored"])
-    print(
-        f"{len(stocks)} stocks with ages: {(stocks['skill'] > 0).sum()} beat last year's run; median skill "
-        f"{stocks['skill'].median():.2f}; median MAPE {stocks['mape'].median():.0%}; 80% "
-        f"intervals held {held:.1%}"
-    )
-    named = stocks[stocks.index.str.fullmatch(r"Igushik|Kuskokwim|\w+_Yukon")]
-    print(named[["mape", "skill", "coverage_80", "n_years_scored"]].round(2).to_string())
+def forecasts() -> None:
+    with scratch("pacific") as folder:
+        without = broodline("refresh", "-w", folder)
+    with scratch("pacific") as folder:
+        with (folder / "broodline.toml").open("a") as settings:
+            settings.write('\n[analyses.next]\nmodel = "forecast"\n')
+        measured = broodline("refresh", "-w", folder)
+        n_fits = len(frame(folder, "from results.fits where model = 'forecast'"))
+        years, smoother = score_hindcasts(folder), score_hindcasts(folder, "smoother")
+    report(f"The Pacific case with {n_fits} forecasts", measured, "one without", without.seconds)
+    scores = years.merge(smoother.rename(columns={"log_error": "smoother"}).drop(columns="is_held"))
+    for by in (scores.assign(species="all"), scores):
+        groups = by.groupby("species")
+        means = groups[["log_error", "smoother", "is_held"]].mean()
+        print(means.assign(stocks=groups["stock"].nunique(), runs=groups.size()).round(3))
+    stocks = scores.groupby("stock")[["log_error", "smoother"]].mean()
+    print(f"{(stocks['log_error'] < stocks['smoother']).sum()} stocks beat the smoother")
+    with scratch("forecasts") as folder:
+        broodline("refresh", "-w", folder)
+        print(score_against_agencies(folder).round(3).to_string())
+        print(score_pink_survey(folder).round(3).to_string())
 
 
-def projections(days: pd.DataFrame, timing: pd.DataFrame) -> None:
+def projections(folder: Path) -> None:
+    """Projects each weir's last season on its usual middle day, without and with our preseason forecasts."""
+    timing = frame(folder, "from marts.run_timing")
+    with open_read_only(folder / "warehouse.duckdb") as connection:
+        days = run_query(connection, "in_season", {"life_stage": "adult"}).df()
     for stock in WEIRS:
         stock_days = days[days["stock"] == stock]
         dates = timing.loc[timing["stock"] == stock, "median_date"]
         middle = dt.date(stock_days["year"].max(), 1, 1) + dt.timedelta(
             int(dates.dt.day_of_year.median()) - 1
         )
-        terms = in_season.fit(stock_days, options=in_season.Options(as_of=middle))[
-            "estimates"
-        ].set_index("term")["estimate"]
-        print(
-            stock,
-            f"on {middle:%d %B}:",
-            terms[["mape", "skill", "coverage_80", "n_years_scored"]].round(2).to_dict(),
-        )
+        for label, rows in (("alone", stock_days.drop(columns="preseason")), ("with", stock_days)):
+            result = in_season.fit(rows, options=in_season.Options(as_of=middle))
+            terms = result["estimates"].set_index("term")["estimate"]
+            scores = terms[["mape", "skill", "coverage_80", "n_years_scored"]].round(3).to_dict()
+            print(stock, f"on {middle:%d %B}, {label}:", scores)
 
 
 def filling(days: pd.DataFrame) -> None:
@@ -115,13 +108,11 @@ def filling(days: pd.DataFrame) -> None:
 
 
 def main() -> None:
-    with scratch("pacific") as folder:
-        forecasts(folder)
-        where = f"where stock in {WEIRS}"
-        days, timing = (
-            frame(folder, f"from marts.{table} {where}") for table in ("daily_counts", "run_timing")
-        )
-    projections(days, timing)
+    forecasts()
+    with scratch() as folder:
+        broodline("refresh", "-w", write(folder, {"broodline.toml": SETTINGS}))
+        projections(folder)
+        days = frame(folder, "from marts.daily_counts")
     filling(days)
 
 

@@ -94,7 +94,7 @@ def options(model: str) -> Iterator[str]:
 
 def tables() -> Iterator[str]:
     from warehouse import ops, results
-    from warehouse.releases import history
+    from warehouse.releases import forecast_record, history
 
     described = {}
     for path in sorted((DOCS.parent / "dbt_project/models/marts").glob("*.yml")):
@@ -114,6 +114,7 @@ def tables() -> Iterator[str]:
         history.FILES,
         history.REVISIONS,
         history.ESTIMATES,
+        forecast_record.FORECASTS,
     ):
         described[declared.name] = (
             declared.description,

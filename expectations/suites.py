@@ -478,6 +478,20 @@ SUITES = (
         ),
     ),
     Suite(
+        name="forecasts",
+        table="forecasts",
+        key=("stock", "species"),
+        checks=(
+            Check(
+                name="forecast_without_runs",
+                severity=CheckSeverity.WARNING,
+                expectation=_expect_between("n_runs", minimum=1),
+                problem="A stock in a file of forecasts has no known run, so they cannot be scored",
+                remedy="Load its runs. If they have another spelling, list this one under [aliases]",
+            ),
+        ),
+    ),
+    Suite(
         name="cwt_run_years",
         table="cwt_run_years",
         key=("species", "run_year"),

@@ -27,6 +27,7 @@ from warehouse.loading.known import KnownFiles
 from warehouse.loading.load import Loaded, Loader
 from warehouse.loading.record import loading_problems, record_loading
 from warehouse.notices import Code, Notice, Severity
+from warehouse.releases.forecast_record import record_forecasts
 from warehouse.releases.history import record_changes
 from warehouse.releases.losses import forbid_great_loss
 from warehouse.releases.publish import write_runs
@@ -197,6 +198,7 @@ class Build:
                 days=self.settings.history.days,
                 settings=self.inputs.settings_text,
             )
+            record_forecasts(connection, self.workspace, self.inputs.previous, self.run)
             ((n_stocks,),) = connection.sql("select count(*) from marts.stocks").fetchall()
             ((last_count,),) = connection.sql("select max(date) from marts.daily_counts").fetchall()
         files = self.loaded.files

@@ -7,7 +7,7 @@ import numpy as np
 
 from models_py.interface import Array
 from models_py.result import Rows
-from models_py.wording import format_count, format_percent
+from models_py.wording import format_count, format_percent, join_sentences
 
 
 class SkillVerdict(StrEnum):
@@ -74,7 +74,13 @@ def report_skill_verdict(rows: Rows, record: Skill | None, naive_name: str) -> s
         f"{format_percent(record.mape)} on average, with "
         f"{format_percent(abs(record.skill))} {verdict} than {naive_name}."
     )
-    if n := record.n_intervals_scored:
-        detail += f" Its 80% interval held in {round(n * record.coverage_80)} of {format_count(n, 'year')}."
+    detail = join_sentences([detail, describe_coverage(record, "Its")])
     rows.verdict("record", verdict, detail)
     return detail
+
+
+def describe_coverage(record: Skill, article: str) -> str:
+    """Return a sentence, which starts with `article`, on how often the 80% interval held; or "" if none."""
+    if not (n := record.n_intervals_scored):
+        return ""
+    return f"{article} 80% interval held in {round(n * record.coverage_80)} of {format_count(n, 'year')}."

@@ -108,6 +108,16 @@ def _simulate_weir_counts(random: np.random.Generator, runs: pd.DataFrame) -> pd
     )
 
 
+def _simulate_office_forecasts(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return the last fifteen forecasts of an office that takes the mean of each stock's last five runs."""
+    rows = runs[["stock", "species"]].assign(
+        year=runs["year"] + 1,
+        forecast=(runs["escapement"] + runs["harvest"]).rolling(5).mean().round(-2).to_numpy(),
+        source="Simulated office",
+    )
+    return rows[rows["year"] > LAST_YEAR - 14]
+
+
 def build_input_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     """Simulate the basin, and return its input tables keyed by their paths in the inbox."""
     years = np.arange(FIRST_YEAR - 10, LAST_YEAR + 1)
@@ -145,5 +155,6 @@ def build_input_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
         "stocks/simulated_basin.csv": stocks,
         "escapement/simulated_basin.csv": runs[[*key, "escapement", "harvest"]],
         "ages/simulated_basin.csv": runs.melt(key, list(AGES), "age"),
+        "forecasts/simulated_office.csv": _simulate_office_forecasts(runs),
         "environment/simulated_ocean.csv": ocean[ocean["year"] <= LAST_YEAR + 1],
     }

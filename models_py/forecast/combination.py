@@ -1,13 +1,32 @@
-"""Combines forecasts and gives them intervals, each year using only the errors made before it."""
+"""Combines forecasts into a weighted geometric mean, each year using only the errors made before it.
+
+The simple methods are averaged by their recent errors. The dynamic regression then takes weight from
+that mean, and forecasts that bring outside information take weight from both. How much each takes
+depends on how its recent errors compare with those of the mean that it joins.
+"""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
 from models_py.interface import Array
-from models_py.statistics import t_quantile
 
 MIN_ERRORS = 4
+DYNAMIC_ODDS, DYNAMIC_POWER = 3, 4
+"""The dynamic regression's odds at equal errors, and the power of the ratio of errors that moves them."""
+OUTSIDE_POWER = 10
+"""The same power for an outside forecast. It is high, since a good survey can beat all else by far."""
+
+
+class Role(Enum):
+    """A method's part in the combination."""
+
+    DYNAMIC = auto()
+    SIMPLE = auto()
+    OUTSIDE = auto()
+    NONE = auto()
+    """It has no weight, though it is scored."""
 
 
 def log_errors(forecasts: Array, runs: Array, offset: float) -> Array:
@@ -15,13 +34,19 @@ def log_errors(forecasts: Array, runs: Array, offset: float) -> Array:
     return np.log1p(runs / offset) - np.log1p(forecasts / offset)
 
 
-def recent_error(errors: Array, window: int) -> tuple[float, int]:
-    """Return the root mean square of the last `window` known errors, and their number.
+def recent_mean(values: Array, window: int) -> tuple[Array, Array]:
+    """Return, for each year, the mean of the last `window` known values before it, and their number.
 
-    The root mean square is NaN if there are too few.
+    The mean is NaN if there are fewer than `MIN_ERRORS`.
     """
-    known = errors[np.isfinite(errors)][-window:]
-    return (float(np.sqrt(np.mean(known**2))) if len(known) >= MIN_ERRORS else np.nan), len(known)
+    is_known = np.isfinite(values)
+    n_before = np.cumsum(is_known) - is_known
+    padded = np.append(np.zeros(window), values[is_known])
+    sums, count = (
+        padded[n_before[:, None] + np.arange(window)].sum(axis=1),
+        np.minimum(n_before, window),
+    )
+    return np.where(count >= MIN_ERRORS, sums / np.maximum(count, 1), np.nan), count
 
 
 @dataclass(frozen=True)
@@ -34,44 +59,49 @@ class Combination:
     ranks: Array
 
 
-def combine_forecasts(forecasts: Array, runs: Array, window: int, offset: float) -> Combination:
-    """Combine the methods' forecasts, given as year by method, into a weighted geometric mean.
+def combine_forecasts(
+    forecasts: Array, roles: Array, runs: Array, window: int, offset: float
+) -> Combination:
+    """Combine the methods' forecasts. They and each one's `Role` are given as year by method.
 
-    A method's weight is the inverse of the mean square of its last `window` earlier log errors. One
-    with too few errors has no weight or rank; if that is true of all, they are weighted equally.
-    `offset` is added before taking logs.
+    Errors are the last `window` earlier log errors, and `offset` is added before taking logs. A method
+    with too few has no rank, and no weight unless that is true of all the simple methods.
     """
+    logs = np.nan_to_num(np.log1p(forecasts / offset))
     errors = log_errors(forecasts, runs[:, None], offset)
-    weights, ranks = np.zeros(forecasts.shape), np.full(forecasts.shape, np.nan)
-    for t, offered in enumerate(np.isfinite(forecasts)):
-        sizes = np.array([recent_error(method_errors[:t], window)[0] for method_errors in errors.T])
-        if (proven := offered & np.isfinite(sizes)).any():
-            weights[t, proven] = 1 / np.maximum(sizes[proven], 1e-6) ** 2
-            ranks[t, proven] = np.argsort(np.argsort(sizes[proven], kind="stable")) + 1
-        else:
-            weights[t] = offered
-    with np.errstate(invalid="ignore"):
-        weights /= weights.sum(axis=1, keepdims=True)
-    return Combination(
-        offset * np.expm1((weights * np.nan_to_num(np.log1p(forecasts / offset))).sum(axis=1)),
-        weights,
-        ranks,
-    )
+    sizes = np.where(np.isfinite(forecasts), _recent_sizes(errors, window), np.nan)
+
+    def average(weights: Array) -> Array:
+        return np.where(
+            weights.any(axis=1), offset * np.expm1((weights * logs).sum(axis=1)), np.nan
+        )
+
+    def compare_errors(weights: Array, role: Role) -> Array:
+        """Return the weighted mean's recent error over that of each method in this role, on shared years."""
+        ours = log_errors(average(weights), runs, offset)[:, None]
+        ratios = _recent_sizes(ours + 0 * errors, window) / _recent_sizes(errors + 0 * ours, window)
+        return np.where(roles == role, ratios, np.nan)
+
+    is_simple = roles == Role.SIMPLE
+    by_error = np.where(is_simple, np.nan_to_num(sizes**-2), 0)
+    weights = _as_shares(np.where(by_error.any(axis=1, keepdims=True), by_error, is_simple))
+    ratios = np.nan_to_num(compare_errors(weights, Role.DYNAMIC), nan=1)
+    weights = _as_shares(weights + (roles == Role.DYNAMIC) * DYNAMIC_ODDS * ratios**DYNAMIC_POWER)
+    odds = compare_errors(weights, Role.OUTSIDE) ** OUTSIDE_POWER
+    # Together they start level with the mean, so that trying many does not crowd it out.
+    n_rivals = np.maximum(np.isfinite(odds).sum(axis=1, keepdims=True), 1)
+    weights = _as_shares(weights + np.nan_to_num(odds) / n_rivals)
+    ranks = np.argsort(np.argsort(sizes, axis=1, kind="stable"), axis=1) + 1
+    return Combination(average(weights), weights, np.where(np.isfinite(sizes), ranks, np.nan))
 
 
-def compute_intervals(
-    forecasts: Array, runs: Array, window: int, level: float, offset: float
-) -> dict[str, Array]:
-    """Return each forecast's `lower` and `upper` ends, from a t distribution on earlier log errors.
+def _recent_sizes(errors: Array, window: int) -> Array:
+    """Return each column's recent root mean square, kept above zero so that it can be divided by."""
+    squares = np.column_stack([recent_mean(one**2, window)[0] for one in errors.T])
+    return np.maximum(np.sqrt(squares), 1e-6)
 
-    It uses the last `window` of them, and gives NaN if there are too few. `level` is a share, such
-    as 0.8, and `offset` is added before taking logs.
-    """
-    errors = log_errors(forecasts, runs, offset)
-    sizes = [recent_error(errors[:t], window) for t in range(len(runs))]
-    half_width = np.array([size * t_quantile(max(count, 1), level) for size, count in sizes])
-    centre = np.log1p(forecasts / offset)
-    return {
-        "lower": offset * np.maximum(np.expm1(centre - half_width), 0),
-        "upper": offset * np.expm1(centre + half_width),
-    }
+
+def _as_shares(weights: Array) -> Array:
+    """Scale each row to add up to 1, unless it is all zeros."""
+    totals = weights.sum(axis=1, keepdims=True)
+    return weights / np.where(totals > 0, totals, 1)

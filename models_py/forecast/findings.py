@@ -1,36 +1,57 @@
-"""Writes a forecast's headline, and its verdict on each covariate."""
+"""Writes a forecast's headline and warnings, and its verdicts on the smoother and on each covariate."""
 
 import numpy as np
 import pandas as pd
 
 from models_py.effects import (
     RANDOM_STREAM,
+    Effect,
+    judge_effects,
     judge_ricker_effects,
     report_effects,
     summarise_effect_verdicts,
 )
-from models_py.forecast.history import History
+from models_py.forecast.candidates import Candidate
+from models_py.forecast.hindcasts import Hindcasts
+from models_py.forecast.history import MAX_HATCHERY_SHARE, History
+from models_py.forecast.intervals import RunDistribution
 from models_py.forecast.options import Options
-from models_py.hindcast import SkillVerdict
-from models_py.result import Rows
-from models_py.wording import format_count, format_number, join_sentences
+from models_py.forecast.scores import CANNOT_TELL, Comparison
+from models_py.forecast.sources import HINDSIGHT
+from models_py.forecast.surveys import LifeHistory, align_surveys, name_surveys
+from models_py.hindcast import Skill, SkillVerdict, describe_coverage
+from models_py.interface import normalise_name
+from models_py.result import Result, Rows
+from models_py.statistics.chance import Form, Question, ResponseSeries
+from models_py.statistics.noise import split_columns_by_line
+from models_py.wording import format_count, format_number, join_sentences, join_with_and
 
 
-def describe_forecast(name: str, year: int, forecast: float, lower: float, upper: float) -> str:
-    """Return the sentence that states the forecast and its 80% interval.
-
-    `lower` and `upper` are NaN if there is no interval.
-    """
+def describe_forecast(name: str, year: int, forecast: float, run: RunDistribution) -> str:
+    """Return the sentences that state the forecast and the 80% interval of the last year of `run`."""
     lead = f"The {year} run of {name} is forecast at {format_number(round(forecast, 9))}"
+    lower, upper = (values[-1] for values in run.interval(0.8).values())
     if not np.isfinite(upper):
         return f"{lead}. Too few past forecasts could be scored to tell how far off that may be."
     return f"{lead} (80% interval {format_number(lower)} to {format_number(upper)})."
 
 
-def report_covariates(rows: Rows, past: History, options: Options) -> str:
-    """Test each covariate on the Ricker curve of the complete broods, and add its verdict.
+def report_smoother_verdict(rows: Rows, scores: Comparison, record: Skill | None) -> str:
+    """Add the `smoother` verdict, and return its sentences. If no year was scored, it adds nothing."""
+    if not scores.n_years:
+        return ""
+    detail = (
+        f"In {format_count(scores.n_years, 'past year')}, {scores.describe('a simple smoother')}."
+    )
+    rows.verdict("smoother", scores.verdict, detail)
+    return join_sentences([detail, describe_coverage(record, "The") if record else ""])
 
-    Returns sentences for the headline, or "" if the options name no covariate.
+
+def report_covariates(rows: Rows, past: History, life: LifeHistory, options: Options) -> str:
+    """Test each covariate against chance, and add its verdict.
+
+    The test is on the Ricker curve of the complete broods or, without those, on the runs. Returns
+    sentences for the headline, or "" if the options name no covariate.
     """
     effects = []
     recruits = past.brood_returns().sum(axis=1)
@@ -44,21 +65,86 @@ def report_covariates(rows: Rows, past: History, options: Options) -> str:
             step=past.step,
             random=options.random(RANDOM_STREAM),
         )
+    if past.covariates and not effects:
+        effects = _judge_effects_on_runs(past, life, options.random(RANDOM_STREAM))
     return report_effects(rows, options.covariates, effects)
 
 
+def _judge_effects_on_runs(
+    past: History, life: LifeHistory, random: np.random.Generator
+) -> list[Effect]:
+    """Test the effect on the log run of each covariate of its main brood."""
+    if not (known := past.run > 0).any():
+        return []
+    years, surveys = past.years[known], align_surveys(past, life)[:-1][known]
+    series = ResponseSeries(
+        years=years,
+        values=np.log(past.run[known]),
+        baseline=split_columns_by_line(np.ones((len(years), 1)), years, past.step),
+        covariates=dict(zip(past.covariates, surveys.T, strict=False)),
+        step=past.step,
+    )
+    question = Question([series], [Form(name) for name in past.covariates])
+    return judge_effects([("the run", question)], random)
+
+
+def warn_of_gaps(
+    result: Result,
+    known: History,
+    life: LifeHistory,
+    candidates: list[Candidate],
+    past: Hindcasts,
+    options: Options,
+) -> None:
+    """Warn of what was offered but could not be used, and of an age that had to be assumed."""
+    if known.hatchery_share > MAX_HATCHERY_SHARE:
+        result.warn("The spawners are not used, since hatchery fish are not their offspring.")
+    pairs = list(zip(candidates, past.latest, past.combined.weights[-1], strict=True))
+    used = {name for one, forecast, _ in pairs if forecast for name in one.covariates}
+    surveys, age = name_surveys(known), life.main_age(known)
+    if unused := [name for name in surveys if name not in used]:
+        remedy = "It needs a value for the run's main brood, and six earlier runs with theirs."
+        result.warn(
+            f"{join_with_and(unused)} gave no forecast of {past.years[-1]}. "
+            + (remedy if age else "The run's age is unknown: set `main_age`.")
+        )
+    if surveys and age and not (options.main_age or len(known.ages) or known.step == 2):
+        result.warn(
+            f"No ages are known, so the surveys are matched to the run as if most fish return at age "
+            f"{age}. Set `main_age` to confirm or change that."
+        )
+    weighted = {normalise_name(one.source) for one, _, weight in pairs if one.source and weight}
+    if left_out := [name for name in options.combine_with if normalise_name(name) not in weighted]:
+        result.warn(
+            f"The combination does not draw on {join_with_and(left_out)}. A source needs a forecast of "
+            f"{past.years[-1]} and of four earlier years, under that name."
+        )
+
+
 def summarise_stocks(verdicts: pd.DataFrame) -> str:
-    """Return the headline for many stocks: how often the forecast beat repeating the last run.
+    """Return the headline for many stocks: how ours compared with the smoother and with each source.
 
     It also gives each covariate's support.
     """
-    records = verdicts.loc[verdicts["subject"] == "record", "verdict"]
+    sources = verdicts[verdicts["subject"] == "source"]
+    rivals = [("a simple smoother", verdicts[verdicts["subject"] == "smoother"])]
+    rivals += list(sources.groupby("term")) if len(sources) else []
     return join_sentences(
         [
             f"Runs are forecast for {format_count(verdicts['fit_id'].nunique(), 'stock')}.",
-            f"In past years the forecast had less error than repeating the last run for "
-            f"{(records == SkillVerdict.LESS_ERROR).sum():,} of the {len(records):,} that could be scored."
-            * bool(len(records)),
+            *(_count_verdicts(str(name), rows["verdict"]) for name, rows in rivals if len(rows)),
+            HINDSIGHT * bool(len(sources)),
             summarise_effect_verdicts(verdicts),
         ]
+    )
+
+
+def _count_verdicts(rival: str, verdicts: pd.Series) -> str:
+    """Return a sentence on how many stocks' past forecasts were better or worse than a rival's."""
+    better, worse, unclear = (
+        f"{(verdicts == one).sum():,}" for one in (*SkillVerdict, CANNOT_TELL)
+    )
+    return (
+        f"Against {rival}, stock by stock, our past forecasts were clearly better for {better} and clearly "
+        f"worse for {worse}; for {unclear} the years cannot tell."
     )

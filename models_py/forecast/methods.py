@@ -1,16 +1,20 @@
-"""The forecasting methods. Each forecasts the year after the history given, or returns None."""
+"""The simple forecasting methods. Each forecasts the year after the history given, or returns None."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from models_py.drift import fit_drifting_intercept
+from models_py.forecast.ages import AgeClass
 from models_py.forecast.history import History
 from models_py.interface import Array
 from models_py.statistics import regress, varies, with_intercept
 
 MIN_PAIRS = 6
 RARE_SHARE = 0.02
+CYCLE_YEARS = 4
+SMOOTHING = 0.3
+"""The weight of the latest run in the smoother."""
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,16 @@ class Forecast:
     """One year's forecast run, in total and by age."""
 
     total: float
-    at_age: dict[int, float]
+    at_age: dict[int, float] = field(default_factory=dict)
+    european: dict[AgeClass, float] = field(default_factory=dict)
+    is_admitted: bool = True
+    """Whether it may have weight in the combination."""
+
+    @classmethod
+    def of_classes(cls, total: float, fish: dict[AgeClass, float]) -> "Forecast":
+        """Return the forecast that has these fish in each class, whether of total or European ages."""
+        at_age = {age: sum(n for one, n in fish.items() if one.age == age) for age, _ in fish}
+        return cls(total, at_age, {one: n for one, n in fish.items() if one.freshwater is not None})
 
 
 def _sum_ages(past: History, fish: Array) -> Forecast | None:
@@ -60,6 +73,25 @@ def forecast_recent_mean(past: History, years: int) -> Forecast | None:
     return _average_recent_runs(past, years)
 
 
+def forecast_smoothed_run(past: History) -> Forecast | None:
+    """Forecast by exponential smoothing of the line's log runs, or return None if there are none."""
+    if not len(runs := _recent_rows(past, past.run, len(past.run))):
+        return None
+    weights = SMOOTHING * (1 - SMOOTHING) ** np.arange(len(runs))
+    weights[-1] /= SMOOTHING
+    return Forecast(past.offset * float(np.expm1(weights @ np.log1p(runs / past.offset))))
+
+
+def forecast_from_cycle(past: History) -> Forecast | None:
+    """Forecast a repeat of the run of four years before, or return None if that is unknown."""
+    run, at_age = past.run[-CYCLE_YEARS], past.at_age[-CYCLE_YEARS]
+    if np.isnan(run):
+        return None
+    return (
+        _sum_ages(past, at_age * run / at_age.sum()) if at_age.sum() > 0 else Forecast(float(run))
+    )
+
+
 def forecast_from_siblings(past: History, years: int, *, drifts: bool) -> Forecast | None:
     """Forecast each age by a log-log regression on the same brood's return one year younger.
 
@@ -74,11 +106,14 @@ def forecast_from_siblings(past: History, years: int, *, drifts: bool) -> Foreca
     # Sampling finds none of an age in some years. A small part of its mean keeps the log finite.
     offsets = 0.05 * usual + past.offset / 2
     logs, n_regressed = np.log(past.at_age + offsets), 0
+    table = past.total_ages
+    unknown = {one.age for one, n in zip(table.classes, table.fish[-1], strict=True) if np.isnan(n)}
     for age in range(1, len(past.ages)):
         younger, older = logs[:-1, age - 1], logs[1:, age]
         known = np.isfinite(younger + older)
         if (
             usual[age] < RARE_SHARE * usual.sum()
+            or past.ages[age - 1] in unknown
             or known.sum() < MIN_PAIRS
             or not (varies(younger[known]) and varies(older[known]))
         ):

@@ -10,8 +10,19 @@ class Options(BaseOptions):
 
     covariates: UniqueList[str] = Field(
         [],
-        description="The covariates to try. Each gives a Ricker candidate, which uses only the "
-        "values already observed.",
+        description="The covariates to try. Each gives a survey regression and a Ricker candidate, "
+        "which use only the values already observed.",
+    )
+    main_age: int | None = Field(
+        None,
+        ge=1,
+        le=8,
+        description="The total age of most of the run, which says whose brood a survey measured. "
+        "Default: the commonest in recent samples.",
+    )
+    combine_with: UniqueList[str] = Field(
+        [],
+        description="The sources whose forecasts may enter the combination. Others are only scored.",
     )
     year: Year | None = Field(
         None,

@@ -82,6 +82,7 @@ BAD_ROWS_SQL = {
     "recoveries_without_release": "insert into marts.cwt_tag_matches by name select 'no release' as tag_match",
     "tag_zeros_restored": "insert into marts.cwt_tag_matches by name select 'zeros restored' as tag_match",
     "blank_estimates": "insert into marts.cwt_tag_matches by name select 2 as n_blank_estimates",
+    "forecast_without_runs": f"insert into marts.forecasts {FOR_STOCK_Z} 2000 as year, 5 as forecast",
     "run_year_gap": "insert into marts.cwt_run_years values ('coho', 2000, 0, null, true)",
     "run_year_partial": "insert into marts.cwt_run_years values ('coho', 2000, 9, 'ADFG', true)",
     "tagged_brood_unusable": f"insert into marts.cwt_broods {FOR_STOCK_Z} 'destroyed' as flag",

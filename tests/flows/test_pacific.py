@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.forecast_scores import score_hindcasts
 from tests.support import broodline, copy_case, frame, sql
 
 MORE = """
@@ -40,7 +41,6 @@ relative_to = "ocean_entry"
 
 [analyses.next_year]
 model = "forecast"
-species = "sockeye"
 
 [analyses.tags]
 model = "cwt_survival"
@@ -161,15 +161,12 @@ def test_every_hatchery_is_fitted_on_finished_broods_or_says_why_not(pacific):
     assert frame(pacific, unfinished).empty
 
 
-def test_real_forecasts_beat_last_years_run_and_their_intervals_hold(pacific):
-    rows = frame(pacific, "from results.estimates where analysis = 'next_year' and selected")
-    stocks = rows.pivot(index="stock", columns="term", values="estimate").dropna(
-        subset="coverage_80"
-    )
-    assert len(stocks) > 40
-    assert "Igushik" in stocks.index
-    assert (stocks["skill"] > 0).mean() > 0.5
-    assert 0.7 <= np.average(stocks["coverage_80"], weights=stocks["n_intervals_scored"]) <= 0.9
+def test_real_forecasts_have_a_small_log_error_and_their_intervals_hold(pacific):
+    years = score_hindcasts(pacific)
+    assert years["stock"].nunique() == 164
+    assert years["log_error"].mean() <= 0.56
+    assert 0.77 <= years["is_held"].mean() <= 0.84
+    assert years.groupby("species")["is_held"].mean().min() >= 0.72
 
 
 def test_the_cyclic_stocks_and_the_unbounded_one_are_known(pacific):

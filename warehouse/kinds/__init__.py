@@ -12,6 +12,7 @@ from warehouse.kinds import (
     cwt_returns,
     environment,
     escapement,
+    forecasts,
     juvenile_surveys,
     stocks,
     weir_counts,
@@ -32,5 +33,6 @@ KINDS: dict[str, Kind] = {
         cwt_recoveries,
         cwt_returns,
         environment,
+        forecasts,
     )
 }

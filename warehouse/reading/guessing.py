@@ -151,7 +151,7 @@ def _find_by_content(
             matches = [i for i in free[:1] if i == 0 and not table.headings[0]]
             matches = [i for i in matches if contents.holds_words(table.cells[i])]
         case "fish":
-            matches = _lone_amount(table, found, request)
+            matches = _lone_amount(table, column, found, request)
         case _:
             matches = []
     if len(matches) != 1 or (heading_words(table.headings[matches[0]]) & KNOWN) - column.allowed:
@@ -168,7 +168,7 @@ def _names_species(cells: pd.Series) -> bool:
     return contents.mostly(cells, lambda text: "species" in (as_fish(text) or {}), 1)
 
 
-def _lone_amount(table: Table, found: Positions, request: Request) -> list[int]:
+def _lone_amount(table: Table, column: Column, found: Positions, request: Request) -> list[int]:
     """Return the positions of the headed columns of numbers, if the table has no other fish to go by."""
     amounts = [c for c in request.schema.columns if c.type == "fish"]
     if any(c.name in found for c in amounts) or sum(c.required for c in amounts) > 1:
@@ -179,7 +179,7 @@ def _lone_amount(table: Table, found: Positions, request: Request) -> list[int]:
         position
         for position in table.free_positions(found)
         if table.headings[position]
-        and not heading_words(table.headings[position]) & _NOT_FISH
+        and not heading_words(table.headings[position]) & _NOT_FISH.difference(*column.cores)
         and not as_age(table.headings[position])
         and contents.holds_numbers(table.cells[position])
     ]

@@ -17,7 +17,8 @@ _STATISTICS = """
     lower low lwr lb min minimum | upper high upr upp ub max maximum | mean avg average
     cumulative cum cumul accum running ytd todate | percent pct perc percentage
     share proportion prop fraction frac | rate ratio per | log ln | index | residual resid anomaly
-    forecast predicted pred projected | lag lagged previous prev | difference diff change"""
+    forecast forecasted predicted pred projected projection
+    lag lagged previous prev | difference diff change"""
 _FISHERIES = """
     commercial comm com cf | sport recreational | subsistence subs | personal pu | tribal treaty
     troll | gillnet driftnet setnet drift | seine | bycatch | fsc aboriginal food | educational | test

@@ -25,6 +25,16 @@ years_to_cover as (
     select brood_year from broods_with_data
     union all
     select unnest([first_brood_year, last_brood_year]) from {{ source('settings', 'general') }}
+    union all
+    -- A forecast also needs the covariates of the broods that made up the first runs.
+    select min(year) - 7 from {{ ref('annual_runs') }}
+    having exists (
+        select 1 from {{ source('settings', 'analyses') }} as analyses
+        group by analyses.analysis
+        having
+            bool_or(analyses.setting = 'model' and analyses.value = '"forecast"')
+            and bool_or(starts_with(analyses.setting, 'covariates.'))
+    )
 ),
 
 years as (

@@ -16,6 +16,14 @@ mentions as (
         'cwt_recoveries' as kind,
         file_id
     from {{ ref('int_tag_recoveries') }}
+    union
+    select
+        stock_key,
+        species,
+        'forecasts' as kind,
+        file_id
+    from {{ source('raw', 'forecasts') }}
+    where status != 'outranked'
 )
 
 select

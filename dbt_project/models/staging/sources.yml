@@ -13,9 +13,11 @@ sources:
       - name: cwt_recoveries
       - name: cwt_returns
       - name: environment
+      - name: forecasts
       - name: reconstructed
   - name: settings
     tables:
+      - name: analyses
       - name: covariates
       - name: fills
       - name: general

@@ -53,6 +53,11 @@ KIND = Kind(
             "name",
             "Recruits by age, as `age:fish` pairs; NULL unless they sum to recruits.",
         ),
+        Column(
+            "recruits_at_european_age",
+            "name",
+            "The same by European age, such as `1.3:250`; NULL where the file has total ages.",
+        ),
     ),
     key=("stock_key", "species", "brood_year"),
     example="Example Creek,sockeye,2012,28100,74300",

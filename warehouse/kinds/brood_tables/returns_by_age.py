@@ -33,7 +33,7 @@ def keep_returns_by_age(
     ages: Positions,
     ageless: list[int],
 ) -> pd.DataFrame:
-    """Return the rows with `recruits_at_age`, and without the recruits of broods plainly still at sea.
+    """Return the rows with their recruits by age, and without the recruits of broods plainly still at sea.
 
     Warns of those broods, and of doubtful ones, which keep their recruits. `ages` and `ageless` are the
     positions of the file's columns of fish with and without an age. They are extras, so nothing is
@@ -51,7 +51,7 @@ def keep_returns_by_age(
     rows, labelled = rows.copy(), read_fish(ages)
     european = [label for label in labelled if "." in label]
     notations = [
-        columns.T.groupby(total_age).sum(min_count=1).T
+        (columns.T.groupby(total_age).sum(min_count=1).T, columns)
         for columns in (labelled[european], labelled.drop(columns=european))
         if not columns.empty
     ]
@@ -59,8 +59,8 @@ def keep_returns_by_age(
     emptied: list[str] = []
     doubted: list[str] = []
     for _, stock in rows.groupby(["stock_key", "species"]) if notations else ():
-        for notation in notations:
-            table = notation.loc[stock.index]
+        for by_total_age, as_written in notations:
+            table = by_total_age.loc[stock.index]
             at_sea, is_clear = _find_broods_at_sea(stock, table, unaged[stock.index])
             if len(at_sea):
                 (emptied if is_clear else doubted).append(
@@ -70,6 +70,10 @@ def keep_returns_by_age(
                 rows.loc[at_sea, "recruits"] = np.nan
             if (pairs := _write_age_pairs(rows.loc[stock.index], table)) is not None:
                 rows.loc[stock.index, "recruits_at_age"] = pairs
+                if "." in as_written.columns[0]:
+                    rows.loc[stock.index, "recruits_at_european_age"] = _write_age_pairs(
+                        rows.loc[stock.index], as_written.loc[stock.index]
+                    )
                 break
     if emptied:
         request.warn(
@@ -124,7 +128,7 @@ def _write_age_pairs(stock: pd.DataFrame, table: pd.DataFrame) -> list[str | Non
     compared = np.isfinite(recruits) & returned.any(axis=1)
     if not compared.any() or is_sum[compared].mean() < 0.5:
         return None
-    years = stock["brood_year"].to_numpy(int)[:, None] + ages
+    years = stock["brood_year"].to_numpy(int)[:, None] + [total_age(str(age)) for age in ages]
     # In a whole brood a blank is no fish. In one still at sea, a zero may be a year yet to come.
     is_known = is_sum[:, None] | (
         np.isnan(recruits)[:, None] & np.isfinite(fish) & (years <= years[returned].max())

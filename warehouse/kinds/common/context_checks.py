@@ -188,7 +188,7 @@ def check_future_dates(rows: pd.DataFrame, mapped: MappedTable, request: Request
         )
 
 
-def _warn_of_nines(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
+def warn_of_nines(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> None:
     """Warn of counts such as 9999, which may be real but which some agencies write for "missing"."""
     for name in request.schema.fish:
         written = (rows[name] / request.options.scale.get(name, 1)).round(6)
@@ -203,6 +203,6 @@ def _warn_of_nines(rows: pd.DataFrame, mapped: MappedTable, request: Request) ->
 
 TABLE_CHECKS = (_check_multiples, _check_mixed_rows, _check_years_of_dates)
 """For every table that people keep by hand."""
-FISH_CHECKS = (warn_of_unread_catches, check_future_dates, _warn_of_nines)
+FISH_CHECKS = (warn_of_unread_catches, check_future_dates, warn_of_nines)
 """For tables of numbers of fish."""
 FISH_TABLE_CHECKS = TABLE_CHECKS + FISH_CHECKS
