@@ -198,7 +198,9 @@ class Build:
                 days=self.settings.history.days,
                 settings=self.inputs.settings_text,
             )
-            record_forecasts(connection, self.workspace, self.inputs.previous, self.run)
+            record_forecasts(
+                connection, self.workspace, self.inputs.previous, self.run, self.settings.aliases
+            )
             ((n_stocks,),) = connection.sql("select count(*) from marts.stocks").fetchall()
             ((last_count,),) = connection.sql("select max(date) from marts.daily_counts").fetchall()
         files = self.loaded.files

@@ -37,6 +37,17 @@ class AgeTable:
         seen = np.flatnonzero((self.fish[:n_years] > 0).any(axis=0))
         return AgeTable([self.classes[i] for i in seen], self.fish[:n_years, seen])
 
+    def without_years(self, is_left_out: Array) -> "AgeTable":
+        """Return the table with these years unknown."""
+        blanked = AgeTable(self.classes, np.where(is_left_out[:, None], np.nan, self.fish))
+        return blanked.first_years(len(self.fish))
+
+    def scaled_to(self, runs: Array) -> "AgeTable":
+        """Return the table with each year's fish adding up to its run, where that is known."""
+        totals = np.nansum(self.fish, axis=1)
+        factors = np.divide(runs, totals, out=np.ones(len(runs)), where=(totals > 0) & (runs >= 0))
+        return AgeTable(self.classes, self.fish * factors[:, None])
+
     def is_aged(self) -> Array:
         """Return whether each year has ages."""
         return np.isfinite(self.fish).sum(axis=1) > 0

@@ -5,15 +5,15 @@ import pandas as pd
 
 from models_py.forecast import findings, report
 from models_py.forecast.candidates import SMOOTHER, Candidate, list_candidates
-from models_py.forecast.combination import Role
+from models_py.forecast.cautions import warn_of_gaps
 from models_py.forecast.goal import report_goal
 from models_py.forecast.hindcasts import Hindcasts, replay_years
 from models_py.forecast.history import build_history, split_by_year
 from models_py.forecast.options import Options
-from models_py.forecast.sources import HINDSIGHT, report_source
+from models_py.forecast.sources import HINDSIGHT, report_source, warn_of_slips
 from models_py.forecast.surveys import LifeHistory, first_known
 from models_py.hindcast import report_skill_verdict
-from models_py.interface import check_arguments
+from models_py.interface import check_arguments, with_defaults
 from models_py.result import Result
 from models_py.wording import get_stock_name, join_sentences
 
@@ -55,14 +55,13 @@ def fit(
     options, result = options or Options(), Result()
     history = build_history(data, covariates, options.covariates, juveniles)
     life = LifeHistory.of(data, options.main_age)
+    if forecasts is not None:
+        forecasts = with_defaults(forecasts, source="unnamed")
     sources = split_by_year(forecasts, "source", "forecast", history.years)
     candidates = list_candidates(history, life, sources, options)
-    past = replay_years(history, candidates, options)
+    past = replay_years(history, life, candidates, options)
     target, combined = int(past.years[-1]), past.combined.forecasts
     known = history.before(target)
-    is_harvest_unknown = "is_harvest_unknown" in data and bool(
-        data.loc[data["year"].isin(past.years[-6:-1]), "is_harvest_unknown"].any()
-    )
     of_sources = _report_candidates(result, candidates, past, forecasts)
     rows = result.candidate(
         "combined",
@@ -71,31 +70,25 @@ def fit(
         selected=True,
         n_observations=len(past.years) - 1,
     )
-    record = report.report_forecasts(rows, past, combined)
+    record = report.report_forecasts(rows, past, combined, past.combined_run)
     report_skill_verdict(rows, record, "repeating the last run")
     rows.estimate("forecast_year", float(target))
     report.report_ages(rows, past)
-    run = past.distribution(combined)
+    run = past.combined_run
     headline = [
         findings.describe_forecast(get_stock_name(data, "the stock"), target, combined[-1], run),
-        f"That is the whole run, of which {known.hatchery_share:.0%} has lately been hatchery fish."
+        f"That is the whole run, of which at least {known.hatchery_share:.0%} has lately been hatchery fish."
         * (known.hatchery_share >= 0.01),
     ]
     if goal := first_known(data, "goal_lower"):
-        headline.append(
-            report_goal(rows, float(goal), combined[-1], run, is_harvest_unknown=is_harvest_unknown)
-        )
+        headline.append(report_goal(rows, float(goal), combined[-1], run, known))
     headline += [
         findings.report_smoother_verdict(rows, past.compare(combined, SMOOTHER), record),
         of_sources,
         findings.report_covariates(result.about(), known, life, options),
     ]
     rows.finding(join_sentences(headline))
-    findings.warn_of_gaps(result, known, life, candidates, past, options)
-    if is_harvest_unknown:
-        result.warn(
-            "Harvest is unknown in recent years, so this forecasts escapement more than the run."
-        )
+    warn_of_gaps(result, known, life, candidates, past, options)
     return result
 
 
@@ -113,6 +106,10 @@ def _report_candidates(
     """Add each method and source that made a forecast. Return the headline's sentences on the sources."""
     sentences, is_any_scored = [], False
     for i, candidate in enumerate(candidates):
+        its_rows = None
+        if candidate.source and stated is not None:
+            its_rows = stated[stated["source"].astype(str) == candidate.source]
+            warn_of_slips(result, past, i, its_rows)
         if not (offered := np.isfinite(past.totals[:, i])).any():
             continue
         rows = result.candidate(
@@ -123,11 +120,11 @@ def _report_candidates(
             n_observations=int(offered[:-1].sum()),
         )
         report.report_weights(rows, past, i)
-        if candidate.source and stated is not None:
-            its_rows = stated[stated["source"].astype(str) == candidate.source]
-            is_combined = candidate.role is Role.OUTSIDE
-            sentences.append(report_source(rows, past, i, its_rows, is_combined=is_combined))
-            is_any_scored |= bool(offered[:-1].any())
+        if its_rows is None:
+            report.report_forecasts(
+                rows, past, past.totals[:, i], past.distribution(past.totals[:, i])
+            )
         else:
-            report.report_forecasts(rows, past, past.totals[:, i])
+            sentences.append(report_source(rows, past, i, its_rows))
+            is_any_scored |= bool(offered[:-1].any())
     return join_sentences([*sentences, HINDSIGHT if is_any_scored else ""])

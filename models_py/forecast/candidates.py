@@ -17,6 +17,8 @@ from models_py.interface import Array, normalise_name
 
 LAST_YEAR, SMOOTHER, DYNAMIC = range(3)
 """The places in `list_candidates` of the methods that every stock has."""
+MAX_BEYOND_RUNS = 10
+"""A source's forecast that is this many times beyond all earlier runs is taken for a slip."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,15 @@ def list_candidates(
 
 
 def _look_up(forecasts: Array, past: History) -> Forecast | None:
-    """Return a source's forecast of the year after `past`, if it made one."""
-    fish = forecasts[len(past.years)]
-    return Forecast(float(fish)) if np.isfinite(fish) else None
+    """Return a source's forecast of the year after `past`, unless it made none or its size is absurd.
+
+    It is not admitted if several of the source's earlier forecasts are the runs themselves.
+    """
+    fish, runs = forecasts[len(past.years)], past.run[np.isfinite(past.run)]
+    if not (runs.any() and runs.min() / MAX_BEYOND_RUNS <= fish <= runs.max() * MAX_BEYOND_RUNS):
+        return None
+    is_copied = (np.abs(forecasts[: len(past.run)] - past.run) < 1e-4 * past.run).sum() >= 3
+    doubt = (
+        "several of its past forecasts equal the runs. Replace them with what was issued beforehand"
+    )
+    return Forecast(float(fish), is_admitted=not is_copied, doubt=doubt if is_copied else "")

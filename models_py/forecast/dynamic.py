@@ -24,7 +24,9 @@ MAX_LOG_RISE = 0.5
 """How far a class's forecast may lie above the most that was ever seen."""
 
 
-def forecast_dynamically(past: History, main_age: int | None) -> Forecast | None:
+def forecast_dynamically(
+    past: History, main_age: int | None, *, uses_ages: bool = True
+) -> Forecast | None:
     """Forecast each class by the Kalman filter, and add them up. Returns None if the line has had no fish.
 
     The classes are European ages if the recent runs have them, or else total ages. Without either, the
@@ -35,7 +37,7 @@ def forecast_dynamically(past: History, main_age: int | None) -> Forecast | None
     runs = past.run[line[:-1]]
     if not (runs > 0).any():
         return None
-    table = _choose_ages(past, line[:-1][np.isfinite(runs)])
+    table = _choose_ages(past, line[:-1][np.isfinite(runs)]) if uses_ages else None
     is_by_age = table is not None
     table = table or AgeTable([AgeClass(main_age or 0)], past.run[:, None])
     offsets = CLASS_OFFSET_SHARE * _geometric_mean(table.fish[line[:-1]])

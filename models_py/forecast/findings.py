@@ -1,4 +1,4 @@
-"""Writes a forecast's headline and warnings, and its verdicts on the smoother and on each covariate."""
+"""Writes a forecast's headline, and its verdicts on the smoother and on each covariate."""
 
 import numpy as np
 import pandas as pd
@@ -11,20 +11,17 @@ from models_py.effects import (
     report_effects,
     summarise_effect_verdicts,
 )
-from models_py.forecast.candidates import Candidate
-from models_py.forecast.hindcasts import Hindcasts
-from models_py.forecast.history import MAX_HATCHERY_SHARE, History
+from models_py.forecast.history import History
 from models_py.forecast.intervals import RunDistribution
 from models_py.forecast.options import Options
 from models_py.forecast.scores import CANNOT_TELL, Comparison
 from models_py.forecast.sources import HINDSIGHT
-from models_py.forecast.surveys import LifeHistory, align_surveys, name_surveys
+from models_py.forecast.surveys import LifeHistory, align_surveys
 from models_py.hindcast import Skill, SkillVerdict, describe_coverage
-from models_py.interface import normalise_name
-from models_py.result import Result, Rows
+from models_py.result import Rows
 from models_py.statistics.chance import Form, Question, ResponseSeries
 from models_py.statistics.noise import split_columns_by_line
-from models_py.wording import format_count, format_number, join_sentences, join_with_and
+from models_py.wording import format_count, format_number, join_sentences
 
 
 def describe_forecast(name: str, year: int, forecast: float, run: RunDistribution) -> str:
@@ -86,39 +83,6 @@ def _judge_effects_on_runs(
     )
     question = Question([series], [Form(name) for name in past.covariates])
     return judge_effects([("the run", question)], random)
-
-
-def warn_of_gaps(
-    result: Result,
-    known: History,
-    life: LifeHistory,
-    candidates: list[Candidate],
-    past: Hindcasts,
-    options: Options,
-) -> None:
-    """Warn of what was offered but could not be used, and of an age that had to be assumed."""
-    if known.hatchery_share > MAX_HATCHERY_SHARE:
-        result.warn("The spawners are not used, since hatchery fish are not their offspring.")
-    pairs = list(zip(candidates, past.latest, past.combined.weights[-1], strict=True))
-    used = {name for one, forecast, _ in pairs if forecast for name in one.covariates}
-    surveys, age = name_surveys(known), life.main_age(known)
-    if unused := [name for name in surveys if name not in used]:
-        remedy = "It needs a value for the run's main brood, and six earlier runs with theirs."
-        result.warn(
-            f"{join_with_and(unused)} gave no forecast of {past.years[-1]}. "
-            + (remedy if age else "The run's age is unknown: set `main_age`.")
-        )
-    if surveys and age and not (options.main_age or len(known.ages) or known.step == 2):
-        result.warn(
-            f"No ages are known, so the surveys are matched to the run as if most fish return at age "
-            f"{age}. Set `main_age` to confirm or change that."
-        )
-    weighted = {normalise_name(one.source) for one, _, weight in pairs if one.source and weight}
-    if left_out := [name for name in options.combine_with if normalise_name(name) not in weighted]:
-        result.warn(
-            f"The combination does not draw on {join_with_and(left_out)}. A source needs a forecast of "
-            f"{past.years[-1]} and of four earlier years, under that name."
-        )
 
 
 def summarise_stocks(verdicts: pd.DataFrame) -> str:

@@ -1,16 +1,19 @@
 """Forecasts every past year from the years before it, and then the year that is asked for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from models_py.forecast.candidates import Candidate
+from models_py.forecast.candidates import DYNAMIC, Candidate
 from models_py.forecast.combination import Combination, Role, combine_forecasts
+from models_py.forecast.dynamic import forecast_dynamically
 from models_py.forecast.history import FIRST_RUNS, History
 from models_py.forecast.intervals import RunDistribution
 from models_py.forecast.methods import Forecast
 from models_py.forecast.options import Options
 from models_py.forecast.scores import Comparison
+from models_py.forecast.surveys import LifeHistory
 from models_py.interface import Array, Skipped
 
 
@@ -20,6 +23,7 @@ class Hindcasts:
 
     years: Array
     runs: Array
+    """NaN where a run lacks its harvest but the forecast is of the whole run, or the reverse."""
     scored_runs: Array
     """The runs without the last year's, which is shown but not scored if it is in the past."""
     totals: Array
@@ -27,19 +31,21 @@ class Hindcasts:
     latest: list[Forecast | None]
     """Each candidate's forecast of the last year, with its ages."""
     combined: Combination
-    window: int
+    combined_run: RunDistribution
+    """Each year's distribution of the run about the combined forecast."""
+    distribution: Callable[[Array], RunDistribution]
+    """Gives the same about any one method's forecasts."""
+    is_of_escapement: bool
     offset: float
-
-    def distribution(self, forecasts: Array) -> RunDistribution:
-        """Return each year's distribution of the run about these forecasts."""
-        return RunDistribution.from_errors(forecasts, self.scored_runs, self.window, self.offset)
 
     def compare(self, forecasts: Array, candidate: int) -> Comparison:
         """Score these forecasts beside those of the candidate at this place."""
         return Comparison.of(forecasts, self.totals[:, candidate], self.scored_runs, self.offset)
 
 
-def replay_years(history: History, candidates: list[Candidate], options: Options) -> Hindcasts:
+def replay_years(
+    history: History, life: LifeHistory, candidates: list[Candidate], options: Options
+) -> Hindcasts:
     """Forecast each known run after the first few, and the target year, from the years before it.
 
     Raises Skipped if the target year cannot be forecast.
@@ -47,17 +53,55 @@ def replay_years(history: History, candidates: list[Candidate], options: Options
     known = history.years[np.isfinite(history.run)]
     target = _choose_target_year(known, history.step, options)
     years = np.array([*known[known < target][FIRST_RUNS:], target])
-    runs = history.run[years - history.years[0]]
-    by_year = [[one.predict(past) for one in candidates] for past in map(history.before, years)]
+    pasts, at = [history.before(year) for year in years], years - history.years[0]
+    is_comparable = history.is_harvest_unknown[at] == [past.is_of_escapement for past in pasts]
+    runs = np.where(is_comparable, history.run[at], np.nan)
+    # To forecast no fish for a line that has never had any is no test.
+    has_had_fish = [(past.run[::-1][past.step - 1 :: past.step] > 0).any() for past in pasts]
+    scored = np.where((years < target) & ((runs > 0) | has_had_fish), runs, np.nan)
+    by_year = [[one.predict(past) for one in candidates] for past in pasts]
     totals = np.array([[one.total if one else np.nan for one in row] for row in by_year])
-    scored = np.append(runs[:-1], np.nan)
-    is_admitted = [[bool(one and one.is_admitted) for one in row] for row in by_year]
-    roles = np.where(is_admitted, np.array([one.role for one in candidates]), np.array(Role.NONE))
-    combined = combine_forecasts(totals, roles, scored, options.error_years, history.offset)
+    is_admitted = np.array([[bool(one and one.is_admitted) for one in row] for row in by_year])
+    roles = np.array([one.role for one in candidates])
+
+    def distribution(forecasts: Array) -> RunDistribution:
+        lines = years % history.step
+        return RunDistribution.from_errors(
+            forecasts, scored, options.error_years, history.offset, lines
+        )
+
+    def combine(forecasts: Array, is_used: Array) -> Combination:
+        used_roles = np.where(is_used, roles, np.array(Role.NONE))
+        return combine_forecasts(forecasts, used_roles, scored, options.error_years, history.offset)
+
+    combined = combine(totals, is_admitted)
     if np.isnan(combined.forecasts[-1]):
         raise Skipped(f"No earlier run belongs to the line of {target}.")
+    # A year that lacks something which earlier years had, such as a survey or the last run's ages, takes
+    # its interval from the errors that they would have made without it.
+    is_by_age = [bool(row[DYNAMIC] and row[DYNAMIC].at_age) for row in by_year]  # type: ignore[union-attr]
+    had = np.column_stack([is_admitted & (roles != Role.NONE), is_by_age])
+    lacked = np.logical_or.accumulate(had) & ~had
+    combined_run, without_ages = distribution(combined.forecasts), totals.copy()
+    if lacked[:, -1].any():
+        whole = (forecast_dynamically(past, life.main_age(past), uses_ages=False) for past in pasts)
+        without_ages[:, DYNAMIC] = [one.total if one else np.nan for one in whole]
+    for lacks in np.unique(lacked[lacked.any(axis=1)], axis=0):
+        poorer = combine(without_ages if lacks[-1] else totals, is_admitted & ~lacks[:-1])
+        combined_run = combined_run.with_scales_of(
+            distribution(poorer.forecasts), (lacked == lacks).all(axis=1)
+        )
     return Hindcasts(
-        years, runs, scored, totals, by_year[-1], combined, options.error_years, history.offset
+        years=years,
+        runs=runs,
+        scored_runs=scored,
+        totals=totals,
+        latest=by_year[-1],
+        combined=combined,
+        combined_run=combined_run,
+        distribution=distribution,
+        is_of_escapement=pasts[-1].is_of_escapement,
+        offset=history.offset,
     )
 
 

@@ -18,6 +18,7 @@ from models_py.interface import (
 )
 
 FIRST_RUNS = 3
+RECENT_RUNS = 5
 OFFSET_SHARE = 0.001
 YEARS_BEFORE_FIRST_RUN = 8
 """The record starts this much earlier than the runs, to hold what is known of their broods."""
@@ -42,6 +43,8 @@ class History:
     european_ages: AgeTable
     spawners: Array
     hatchery_shares: Array
+    is_harvest_unknown: Array
+    """Whether each year's run is only its escapement."""
     covariates: dict[str, DatedCovariate]
     juveniles: dict[str, Array]
     """Each kind of juvenile's abundance, by the year in which it was counted."""
@@ -71,6 +74,12 @@ class History:
         shares = self.hatchery_shares[np.isfinite(self.hatchery_shares)][-10:]
         return float(shares.mean()) if len(shares) else 0.0
 
+    @property
+    def is_of_escapement(self) -> bool:
+        """Whether most of the last five runs lack their harvest, so that escapement is forecast."""
+        recent = self.is_harvest_unknown[np.isfinite(self.run)][-RECENT_RUNS:]
+        return bool(recent.sum() > len(recent) / 2)
+
     def brood_returns(self) -> Array:
         """Return the returns as brood by age, up to the last brood whose oldest fish have returned."""
         n_broods = len(self.years) - self.ages[-1] if len(self.ages) else 0
@@ -81,7 +90,8 @@ class History:
     def before(self, year: int) -> "History":
         """Return only what was known before `year`, so that no method can see the year it forecasts.
 
-        The spawners are left unknown if the runs of that time had many hatchery fish.
+        The spawners are left unknown if the runs of that time had many hatchery fish. So is a run that
+        lacks its harvest, if most runs of that time had theirs.
         """
         n = year - self.years[0]
         past = replace(
@@ -92,12 +102,20 @@ class History:
             european_ages=self.european_ages.first_years(n),
             spawners=self.spawners[:n],
             hatchery_shares=self.hatchery_shares[:n],
+            is_harvest_unknown=self.is_harvest_unknown[:n],
             covariates={
                 name: DatedCovariate(np.where(seen < year, values, np.nan)[:n], seen[:n])
                 for name, (values, seen) in self.covariates.items()
             },
             juveniles={name: counts[:n] for name, counts in self.juveniles.items()},
         )
+        if past.is_harvest_unknown.any() and not past.is_of_escapement:
+            past = replace(
+                past,
+                run=np.where(past.is_harvest_unknown, np.nan, past.run),
+                total_ages=past.total_ages.without_years(past.is_harvest_unknown),
+                european_ages=past.european_ages.without_years(past.is_harvest_unknown),
+            )
         if past.hatchery_share > MAX_HATCHERY_SHARE:
             return replace(past, spawners=np.full(n, np.nan))
         return past
@@ -123,6 +141,7 @@ def build_history(
         data,
         **dict.fromkeys(("age", "fish", "spawners", "hatchery_share"), np.nan),
         is_from_broods=False,
+        is_harvest_unknown=False,
         species="",
     )
     by_year = data.groupby("year")[["run", "spawners", "hatchery_share"]].first().astype(float)
@@ -132,13 +151,14 @@ def build_history(
         )
     known_years = by_year["run"].dropna().index.astype(int)
     years = np.arange(known_years[0] - YEARS_BEFORE_FIRST_RUN, known_years[-1] + 3)
-    total_ages, european_ages = tabulate_ages(data, years)
+    run, spawners, hatchery_shares = by_year.reindex(years).to_numpy().T
+    total_ages, european_ages = (table.scaled_to(run) for table in tabulate_ages(data, years))
     known = {}
     for name in names if covariates is not None else ():
         rows = covariates[covariates["covariate"] == name].set_index("brood_year")  # type: ignore[index]
         rows = with_defaults(rows, year=rows.index).reindex(years)
         known[name] = DatedCovariate(rows["value"].to_numpy(float), rows["year"].to_numpy(float))
-    run, spawners, hatchery_shares = by_year.reindex(years).to_numpy().T
+    lacks_harvest = data.loc[data["is_harvest_unknown"].fillna(False).astype(bool), "year"]
     return History(
         years=years,
         run=run,
@@ -146,6 +166,7 @@ def build_history(
         european_ages=european_ages,
         spawners=spawners,
         hatchery_shares=hatchery_shares,
+        is_harvest_unknown=np.isin(years, lacks_harvest),
         covariates=known,
         juveniles=split_by_year(juveniles, "juveniles", "abundance", years),
         step=count_brood_lines(data),

@@ -26,6 +26,8 @@ class Forecast:
     european: dict[AgeClass, float] = field(default_factory=dict)
     is_admitted: bool = True
     """Whether it may have weight in the combination."""
+    doubt: str = ""
+    """Why it is not admitted, where the user should be told."""
 
     @classmethod
     def of_classes(cls, total: float, fish: dict[AgeClass, float]) -> "Forecast":

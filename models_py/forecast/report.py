@@ -6,14 +6,17 @@ import numpy as np
 
 from models_py.forecast.candidates import DYNAMIC, LAST_YEAR, SMOOTHER
 from models_py.forecast.hindcasts import Hindcasts
+from models_py.forecast.intervals import RunDistribution
 from models_py.hindcast import Skill, report_skill
 from models_py.interface import Array
 from models_py.result import Rows
 
 
-def report_forecasts(rows: Rows, past: Hindcasts, forecasts: Array) -> Skill | None:
+def report_forecasts(
+    rows: Rows, past: Hindcasts, forecasts: Array, distribution: RunDistribution
+) -> Skill | None:
     """Add one method's forecasts, intervals and scores. Return its skill against the last run."""
-    distribution, offered = past.distribution(forecasts), np.isfinite(forecasts)
+    offered = np.isfinite(forecasts)
     for quantity, level in (("forecast", 0.95), ("forecast_80", 0.8)):
         ends = distribution.interval(level)
         columns = {"year": past.years, "observed": past.runs, "estimate": forecasts, **ends}

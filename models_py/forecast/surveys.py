@@ -10,12 +10,14 @@ from scipy import special
 from models_py.forecast.history import History, lag
 from models_py.forecast.methods import MIN_PAIRS, Forecast
 from models_py.interface import Array
-from models_py.statistics import regress_with_statsmodels, varies, with_intercept
+from models_py.statistics import regress_with_statsmodels, t_quantile, varies, with_intercept
 
 USUAL_AGES = {"pink": 2, "coho": 3, "chum": 4, "sockeye": 4, "steelhead": 4, "chinook": 5}
 RECENT_AGED_YEARS = 15
 JUVENILE_NAMES = {"density": "juvenile density"}
 JUVENILE_OFFSET_SHARE = 0.01
+USUAL_VALUES = 0.999
+"""A survey has no weight if its value is outside this prediction interval of the earlier ones."""
 MAX_P_VALUE = 0.01
 """A regression may enter the combination only in years when its F test gives less than this."""
 
@@ -85,11 +87,11 @@ def name_surveys(history: History) -> list[str]:
 def align_surveys(past: History, life: LifeHistory) -> Array:
     """Return the surveys as return year by `name_surveys`, with a last row for the year to forecast.
 
-    Counts of juveniles are on the log scale.
+    Counts of juveniles are on the log scale, where a zero is far below the smallest other count.
     """
     series = [(each.values, life.main_age(past)) for each in past.covariates.values()]
     for name, counts in past.juveniles.items():
-        offset = JUVENILE_OFFSET_SHARE * (counts[counts > 0].mean() if (counts > 0).any() else 1)
+        offset = JUVENILE_OFFSET_SHARE * (counts[counts > 0].min() if (counts > 0).any() else 1)
         series.append((np.log(counts + offset), life.years_to_return(past, name)))
     columns = [lag(values, years or len(values) + 1) for values, years in series]
     return np.array(columns).reshape(len(columns), len(past.years) + 1).T
@@ -111,7 +113,13 @@ def forecast_from_surveys(past: History, life: LifeHistory, columns: list[int]) 
         return None
     # Far outside what has been seen, a steep line would forecast absurd runs.
     log = np.clip(design[-1] @ fit.coefficients, y[known].min() - 1, y[known].max() + 1)
-    unexplained = (fit.residuals**2).sum() / (known.sum() * y[known].var())
-    degrees = known.sum() - design.shape[1]
+    total = max(float(np.exp(log)) - past.offset, 0.0)
+    seen, n = x[:-1][known], known.sum()
+    margin = t_quantile(n - 1, USUAL_VALUES) * seen.std(axis=0, ddof=1) * np.sqrt(1 + 1 / n)
+    if (np.abs(x[-1] - seen.mean(axis=0)) > margin).any():
+        doubt = "its value is far outside those of earlier years. Check that value"
+        return Forecast(total, is_admitted=False, doubt=doubt)
+    unexplained = (fit.residuals**2).sum() / (n * y[known].var())
+    degrees = n - design.shape[1]
     p_value = special.betainc(degrees / 2, len(columns) / 2, min(unexplained, 1))
-    return Forecast(max(float(np.exp(log)) - past.offset, 0.0), is_admitted=p_value < MAX_P_VALUE)
+    return Forecast(total, is_admitted=p_value < MAX_P_VALUE)

@@ -48,7 +48,8 @@ def _tabulate_sources(results: Results) -> pd.DataFrame:
 def _pool_stocks(results: Results, scored: pd.DataFrame) -> pd.DataFrame:
     """Return both scores for each source and species, over all its stocks.
 
-    Stocks share good and bad years, so the paired t test takes each year's mean as one observation.
+    Stocks share good and bad years, so the paired t test takes each year's mean as one observation. It
+    cannot tell if the source may have forecast other fish than the runs of any of those stocks.
     """
     from scipy import stats
 
@@ -59,6 +60,8 @@ def _pool_stocks(results: Results, scored: pd.DataFrame) -> pd.DataFrame:
     pairs = pairs[pairs["year"] != results.options.get("year")]
     pairs = pairs[(pairs[["observed", "estimate", "estimate_ours"]] > 0).all(axis=1)]
     errors = np.log(pairs[["estimate_ours", "estimate"]].div(pairs["observed"], axis=0)).abs()
+    flags = results.read("estimates", term="our_log_error").dropna(subset="flag")
+    doubted = set(zip(flags["candidate"], flags["species"], strict=True))
     rows = []
     for (source, species), group in pairs.groupby(["source", "species"]):
         our, their = errors.loc[group.index].to_numpy().T
@@ -66,6 +69,7 @@ def _pool_stocks(results: Results, scored: pd.DataFrame) -> pd.DataFrame:
         is_clear = len(gaps) >= MIN_YEARS_COMPARED and (
             stats.ttest_1samp(gaps, 0).pvalue < SIGNIFICANCE_LEVEL
         )
+        is_clear = is_clear and (f"source: {source}", species) not in doubted
         verdict = "less error" if gaps.mean() < 0 else "more error"
         rows.append(
             {
@@ -111,7 +115,8 @@ def show_sources(results: Results) -> Iterator[Block]:
 def show_record(results: Results) -> Iterator[Block]:
     """Yield the forecasts as they were first published, and their score so far.
 
-    A release from before the record was kept has none.
+    Those of an analysis that was renamed or removed are shown too. A release from before the record was
+    kept has none.
     """
     exists = "from duckdb_tables() where schema_name = 'history' and table_name = 'forecasts'"
     if query_frame(results.connection, exists).empty:
@@ -119,10 +124,12 @@ def show_record(results: Results) -> Iterator[Block]:
     record = query_frame(
         results.connection,
         """
-        select record.stock, record.species, record.year, published_at::date as published, is_late,
+        select nullif(analysis, $1) as earlier_analysis, record.stock, record.species, record.year,
+            published_at::date as published, is_late,
             record.forecast, lower_80, upper_80, record.run, log_error, is_within_80
         from history.forecasts as record
-        where analysis = $1 and ($2 is null or (stock, species) = ($2, $3))
+        where (analysis = $1 or analysis not in (select analysis from results.fits))
+            and ($2 is null or (stock, species) = ($2, $3))
         order by year desc, stock, species""",
         results.analysis,
         results.stock,
@@ -131,6 +138,8 @@ def show_record(results: Results) -> Iterator[Block]:
     if record.empty:
         return
     shown = record if results.stock is None else record.drop(columns=_STOCK)
+    if record["earlier_analysis"].isna().all():
+        shown = shown.drop(columns="earlier_analysis")
     is_unscored = record["run"].isna().all()
     yield TableBlock("The true record: forecasts as first published", shown, is_folded=is_unscored)
     yield Text(_describe_record(record), TextStyle.CAPTION)

@@ -12,7 +12,9 @@ from warehouse.workspace import Workspace
 
 _EMPTY_MARTS = """
     create schema marts;
-    create table marts.stocks (stock varchar);
+    create table marts.stocks (stock varchar, species varchar);
+    create table marts.whole_runs (
+        stock varchar, species varchar, year integer, run double, is_harvest_unknown boolean);
     create table marts.daily_counts (date date)"""
 
 

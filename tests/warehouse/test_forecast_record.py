@@ -19,7 +19,7 @@ class Releases:
     def __init__(self, folder):
         self.workspace, self.kept = Workspace.at(folder), []
 
-    def add(self, year, forecast, runs, *, stock="Teal", keeps_record=True):
+    def add(self, year, forecast, runs, *, stock="Teal", keeps_record=True, lacks_harvest=()):
         """Returns the record as (year, forecast, run, log_error, is_within_80)."""
         run = Run(run_id=str(len(self.kept)), started_at=f"2020-03-0{len(self.kept) + 1} 00:00:00")
         path, record = self.workspace.folder("build") / "new.duckdb", None
@@ -34,11 +34,18 @@ class Releases:
             )
             connection.execute(
                 "create table marts.whole_runs as "
-                "select *, unnest(?) as year, unnest(?) as run from marts.stocks",
-                [list(runs), list(runs.values())],
+                "select *, unnest(?) as year, unnest(?) as run, unnest(?) as is_harvest_unknown "
+                "from marts.stocks",
+                [list(runs), list(runs.values()), [year in lacks_harvest for year in runs]],
             )
             if keeps_record:
-                record_forecasts(connection, self.workspace, (self.kept or [None])[-1], run)
+                record_forecasts(
+                    connection,
+                    self.workspace,
+                    (self.kept or [None])[-1],
+                    run,
+                    {"Tern": ["teal"]} if stock == "Tern" else {},
+                )
                 record = connection.execute(
                     "select year, forecast, run, log_error, is_within_80 from history.forecasts order by 1"
                 ).fetchall()
@@ -85,3 +92,15 @@ def test_the_record_outlives_a_damaged_release(releases):
 def test_the_record_starts_with_what_an_earlier_version_published(releases):
     releases.add(2020, 100, {2019: 50}, keeps_record=False)
     assert releases.add(2021, 70, {2020: 100}) == [(2020, 100, 100, 0, True), unscored(2021, 70)]
+
+
+def test_the_record_follows_a_stock_that_aliases_renames(releases):
+    releases.add(2020, 100, {2019: 50})
+    assert releases.add(2020, 140, {2019: 50}, stock="Tern") == [unscored(2020, 100)]
+
+
+def test_a_run_is_scored_only_once_it_has_the_harvest_that_earlier_runs_had(releases):
+    releases.add(2020, 100, {2019: 50})
+    runs = {2018: 50, 2019: 50, 2020: 100}
+    assert releases.add(2021, 70, runs, lacks_harvest=[2020])[0] == unscored(2020, 100)
+    assert releases.add(2021, 70, runs, lacks_harvest=runs)[0] == (2020, 100, 100, 0, True)

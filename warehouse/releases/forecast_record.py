@@ -1,7 +1,10 @@
 """`history.forecasts`: each forecast as it was first published, scored once its run is known."""
 
+from collections.abc import Mapping, Sequence
+
 from warehouse import ops
 from warehouse.database import Connection, literal
+from warehouse.names import name_key
 from warehouse.releases.runs import Run
 from warehouse.releases.store import Release, kept_releases
 from warehouse.tables import SqlTable, flag, moment, number, text, whole
@@ -21,7 +24,9 @@ FORECASTS = SqlTable(
         "lower_80": number("The lower end of its 80% interval."),
         "upper_80": number("The upper end of its 80% interval."),
         "is_late": flag("Whether it was published after that year had ended."),
-        "run": number("The run, as `marts.whole_runs` now has it; NULL until it is known."),
+        "run": number(
+            "The run in `marts.whole_runs`; NULL until it is known, with any usual harvest."
+        ),
         "log_error": number("The size of ln(forecast / run); NULL if either is zero."),
         "is_within_80": flag("Whether the interval held the run."),
     },
@@ -30,7 +35,11 @@ _KEY = "analysis, stock, species, year"
 
 
 def record_forecasts(
-    connection: Connection, workspace: Workspace, previous: Release | None, run: Run
+    connection: Connection,
+    workspace: Workspace,
+    previous: Release | None,
+    run: Run,
+    aliases: Mapping[str, Sequence[str]],
 ) -> None:
     """Carry the record over from the last release, add the build's new forecasts, and score them all.
 
@@ -49,22 +58,37 @@ def record_forecasts(
         else:
             _add_new_forecasts(connection, "old.results", source.id, source.created_at)
         connection.execute("detach old")
-    _follow_spellings(connection)
+    _follow_names(connection, aliases)
     _add_new_forecasts(connection, "results", run.run_id, run.started_at)
     connection.execute("""
         update history.forecasts as record set run = (
-            select run from marts.whole_runs as runs
+            select run from (
+                -- As in the model, the escapement is forecast if most of the last five runs lacked a harvest.
+                from marts.whole_runs
+                qualify is_harvest_unknown = coalesce(avg(is_harvest_unknown::integer) over (
+                    partition by stock, species order by year rows between 5 preceding and 1 preceding
+                ) > 0.5, is_harvest_unknown)
+            ) as runs
             where (runs.stock, runs.species, runs.year) = (record.stock, record.species, record.year));
         update history.forecasts set
             log_error = case when forecast > 0 and run > 0 then abs(ln(forecast / run)) end,
             is_within_80 = run between lower_80 and upper_80""")
 
 
-def _follow_spellings(connection: Connection) -> None:
-    """Give a recorded stock its present spelling, where that differs only in case."""
-    connection.execute("""
-        update history.forecasts as record set stock = stocks.stock from marts.stocks as stocks
-        where lower(record.stock) = lower(stocks.stock) and record.species = stocks.species""")
+def _follow_names(connection: Connection, aliases: Mapping[str, Sequence[str]]) -> None:
+    """Give each recorded stock its present spelling, or the name that [aliases] now has for it."""
+    renamed = {name_key(old): name_key(new) for new, olds in aliases.items() for old in olds}
+    stocks = connection.sql("select stock, species from marts.stocks").fetchall()
+    present = {(name_key(stock), species): stock for stock, species in stocks}
+    for stock, species in connection.sql(
+        "select distinct stock, species from history.forecasts"
+    ).fetchall():
+        key = renamed.get(name_key(stock), name_key(stock))
+        if (name := present.get((key, species), stock)) != stock:
+            connection.execute(
+                "update history.forecasts set stock = ? where stock = ? and species = ?",
+                [name, stock, species],
+            )
 
 
 def _add_new_forecasts(connection: Connection, schema: str, run_id: str, published_at: str) -> None:

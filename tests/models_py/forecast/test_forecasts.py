@@ -110,7 +110,10 @@ def test_any_runs_give_a_finite_forecast_inside_its_interval_or_are_skipped(size
         assert np.isfinite(sizes).sum() < 10
         return
     row = estimate(result, "forecast_80", selected=True)
-    assert 0 <= row["lower"] <= row["estimate"] <= row["upper"] < np.inf
+    if "Too few past forecasts" in headline(result):
+        assert 0 <= row["estimate"] < np.inf
+    else:
+        assert 0 <= row["lower"] <= row["estimate"] <= row["upper"] < np.inf
     assert "nan" not in headline(result)
 
 
@@ -154,6 +157,15 @@ def test_a_forecast_does_not_depend_on_the_unit():
         for rows in (millions, data)
     )
     np.testing.assert_allclose(ours * 1e6, theirs, rtol=1e-6)
+
+
+def test_ages_given_as_shares_are_scaled_to_the_run():
+    data = runs()[0]
+    first, second = (
+        estimate(forecast.fit(rows), "forecast", selected=True)["estimate"]
+        for rows in (data, data.eval("fish = fish / run"))
+    )
+    assert first == pytest.approx(second)
 
 
 def test_a_blank_age_is_not_a_zero():

@@ -30,13 +30,16 @@ def test_a_covariate_forecasts_a_run_that_has_no_ages_or_spawners():
 
 
 def test_the_main_age_says_whose_brood_a_covariate_is():
-    data, covariates, _ = surveyed_runs(1, slope=0.8, age=4)
-    wrong = forecast.fit(data, covariates, WITH_INDEX)
-    right = forecast.fit(data, covariates, forecast.Options(covariates="index", main_age=4))
-    aged = forecast.fit(data.assign(age=4, fish=data["run"]), covariates, WITH_INDEX)
-    assert term(right, "log_error") == pytest.approx(term(aged, "log_error"), rel=0.01)
-    assert term(right, "log_error") < 0.6 * term(wrong, "log_error")
-    assert not right.warnings + aged.warnings
+    ratios = []
+    for seed in range(5):
+        data, covariates, _ = surveyed_runs(seed, slope=0.8, age=4)
+        wrong = forecast.fit(data, covariates, WITH_INDEX)
+        right = forecast.fit(data, covariates, forecast.Options(covariates="index", main_age=4))
+        aged = forecast.fit(data.assign(age=4, fish=data["run"]), covariates, WITH_INDEX)
+        assert term(right, "log_error") == pytest.approx(term(aged, "log_error"), rel=0.01)
+        assert not right.warnings + aged.warnings
+        ratios.append(term(right, "log_error") / term(wrong, "log_error"))
+    assert np.mean(ratios) < 0.6
     ageless = forecast.fit(data.drop(columns="species"), covariates, WITH_INDEX)
     assert "set `main_age`" in ageless.warnings[0]
 
@@ -133,9 +136,11 @@ def test_a_source_enters_the_combination_only_if_the_options_ask():
 def test_a_source_in_another_unit_is_not_beaten():
     data = wandering_runs(1)
     result = forecast.fit(data, forecasts=office(data, 0.1).eval("forecast = forecast / 1000"))
-    assert verdicts(result, "source")["verdict"].item() == "cannot tell"
+    assert "source" not in set(result["verdicts"]["subject"])
     assert "another unit" in result.warnings[0]
     assert "Office" not in headline(result)
+    sevenfold = forecast.fit(data, forecasts=office(data, 0.1).eval("forecast = forecast * 7"))
+    assert verdicts(sevenfold, "source")["verdict"].item() == "cannot tell"
     poor = forecast.fit(data, forecasts=office(data, 1.5))
     assert verdicts(poor, "source")["verdict"].item() == "less error"
 
@@ -149,3 +154,54 @@ def test_equal_forecasters_are_seldom_told_apart_and_the_test_is_the_paired_t_te
         n_told += is_told
     assert n_told < 30
     assert Comparison(np.zeros(4), np.ones(4)).verdict == "cannot tell"
+
+
+def interval_of(result):
+    return estimate(result, "forecast_80", selected=True)[["estimate", "lower", "upper"]].tolist()
+
+
+@pytest.mark.parametrize(("latest", "warning"), [(np.nan, "gave no forecast"), (40, "far outside")])
+def test_a_survey_that_is_missing_or_absurd_leaves_the_interval_that_runs_alone_give(
+    latest, warning
+):
+    data, covariates, _ = surveyed_runs(1, slope=0.8)
+    covariates.loc[covariates.index[-1], "value"] = latest
+    result = forecast.fit(data, covariates, WITH_INDEX)
+    assert interval_of(result) == pytest.approx(interval_of(forecast.fit(data)))
+    assert warning in result.warnings[0]
+
+
+def test_a_washed_out_smolt_trap_does_not_forecast_a_collapse():
+    data, index, _ = surveyed_runs(2, slope=0.7)
+    counts = 1e5 * np.exp(np.append(index["value"][:-1], -np.inf))
+    smolts = pd.DataFrame({"year": range(1990, 2021), "juveniles": "smolt", "abundance": counts})
+    result = forecast.fit(data, juveniles=smolts)
+    assert interval_of(result) == pytest.approx(interval_of(forecast.fit(data)))
+
+
+@pytest.mark.parametrize("latest", [np.nan, 30, 0])
+def test_a_source_that_is_missing_or_absurd_this_year_lends_neither_figure_nor_interval(latest):
+    data = wandering_runs(1)
+    theirs = office(data, 0.05)
+    theirs.loc[20, "forecast"] = latest
+    result = forecast.fit(data, options=forecast.Options(combine_with="Office"), forecasts=theirs)
+    assert interval_of(result) == pytest.approx(interval_of(forecast.fit(data)))
+    assert ("for 2021 are left out" in result.warnings[0]) == (latest >= 0)
+
+
+def test_a_source_that_holds_the_runs_themselves_gets_no_weight():
+    data = wandering_runs(1)
+    options = forecast.Options(combine_with="Office")
+    result = forecast.fit(data, options=options, forecasts=office(data, 0))
+    assert interval_of(result) == pytest.approx(interval_of(forecast.fit(data)))
+    assert "equal the runs" in result.warnings[0]
+    assert "draws on" not in headline(result)
+
+
+@pytest.mark.parametrize(("ratio", "is_harvest_unknown"), [(0.3, False), (2.5, True)])
+def test_a_good_forecast_of_other_fish_is_not_beaten(ratio, is_harvest_unknown):
+    data = wandering_runs(1).assign(is_harvest_unknown=is_harvest_unknown)
+    theirs = office(data, 0.15)
+    result = forecast.fit(data, forecasts=theirs.assign(forecast=theirs["forecast"] * ratio))
+    assert verdicts(result, "source")["verdict"].item() == "cannot tell"
+    assert "may be of other fish" in headline(result)
