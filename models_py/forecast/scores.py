@@ -54,8 +54,8 @@ class Comparison:
     def describe(self, other: str) -> str:
         """Return a clause that gives both scores, and says whether their difference could be chance."""
         conclusion = {
-            SkillVerdict.LESS_ERROR: "ours did better than chance would explain",
-            SkillVerdict.MORE_ERROR: "ours did worse than chance would explain",
+            SkillVerdict.LESS_ERROR: "ours was clearly better",
+            SkillVerdict.MORE_ERROR: "ours was clearly worse",
             CANNOT_TELL: "these years cannot tell which is better",
         }[self.verdict]
         return (

@@ -41,8 +41,10 @@ def _tabulate_sources(results: Results) -> pd.DataFrame:
         index=key, columns="term", values="estimate"
     )
     table = verdicts.join(scores.reindex(columns=list(terms)).rename(columns=terms), on=key)
-    table = table.dropna(subset="years").rename(columns={"verdict": "ours_had"})
-    return table[[*_STOCK, "source", *terms.values(), "ours_had"]].sort_values(["source", *_STOCK])
+    table = table.dropna(subset="years").rename(columns={"verdict": "verdict_on_ours"})
+    return table[[*_STOCK, "source", *terms.values(), "verdict_on_ours"]].sort_values(
+        ["source", *_STOCK]
+    )
 
 
 def _pool_stocks(results: Results, scored: pd.DataFrame) -> pd.DataFrame:
@@ -79,7 +81,7 @@ def _pool_stocks(results: Results, scored: pd.DataFrame) -> pd.DataFrame:
                 "runs": len(group),
                 "our_log_error": our.mean(),
                 "their_log_error": their.mean(),
-                "ours_had": verdict if is_clear else "cannot tell",
+                "verdict_on_ours": verdict if is_clear else "cannot tell",
             }
         )
     return pd.DataFrame(rows)
@@ -141,7 +143,7 @@ def show_record(results: Results) -> Iterator[Block]:
     if record["earlier_analysis"].isna().all():
         shown = shown.drop(columns="earlier_analysis")
     is_unscored = record["run"].isna().all()
-    yield TableBlock("The true record: forecasts as first published", shown, is_folded=is_unscored)
+    yield TableBlock("Our forecasts as first published", shown, is_folded=is_unscored)
     yield Text(_describe_record(record), TextStyle.CAPTION)
 
 

@@ -75,7 +75,7 @@ def test_the_pages_show_each_source_and_the_record_with_the_caveat(case):
     assert pooled[columns].to_numpy() == pytest.approx(
         scores.loc["ADF&G"][["runs", "ours", "theirs"]].to_numpy()
     )
-    assert pooled.loc["chinook", "ours_had"] == "cannot tell"
+    assert pooled.loc["chinook", "verdict_on_ours"] == "cannot tell"
     assert tables[1]["Beside other forecasters"]["our_log_error"].item() == pytest.approx(
         scores.loc[("NOAA and ADF&G", "pink"), "ours"]
     )
