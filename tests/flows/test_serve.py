@@ -47,8 +47,13 @@ def test_missed_nights_run_once_then_a_scheduled_run_publishes_and_nothing_is_le
         api = httpx.Client(base_url=secret.with_name("serving").read_text(), trust_env=False)
         assert api.post("/flow_runs/filter", json={}).status_code == 401
         api.auth = tuple(secret.read_text().split(":"))
-        runs = api.post("/flow_runs/filter", json={}).json()
-        assert any(run["auto_scheduled"] and run["start_time"] for run in runs)
+
+        def has_scheduled_run_started():
+            runs = api.post("/flow_runs/filter", json={}).json()
+            return any(run["auto_scheduled"] and run["start_time"] for run in runs)
+
+        # If a minute turned during the first run, the second was started as overdue, not by the schedule.
+        wait_for(has_scheduled_run_started, 120)
         assert re.search(r"Next run: [\d :-]+ UTC\.", broodline("status", "-w", moved).stdout)
         (deployment,) = api.post("/deployments/filter", json={}).json()
         api.post(f"/deployments/{deployment['id']}/pause_deployment").raise_for_status()
