@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping, Sequence
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 
@@ -24,3 +25,8 @@ def heading_key(text: str) -> str:
     plain = unicodedata.normalize("NFKD", text).casefold()
     # The point in an age such as 1.3 is all that tells it from 13.
     return re.sub(r"[^\w.]|_|(?<!\d)\.|\.(?!\d)", "", plain)
+
+
+def map_alias_keys(aliases: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """Return the key of each spelling under [aliases], with the key of the name that replaces it."""
+    return {name_key(old): name_key(new) for new, olds in aliases.items() for old in olds}

@@ -61,7 +61,7 @@ def fit(
     candidates = list_candidates(history, life, sources, options)
     past = replay_years(history, life, candidates, options)
     target, combined = int(past.years[-1]), past.combined.forecasts
-    known = history.before(target)
+    known = past.known
     of_sources = _report_candidates(result, candidates, past, forecasts)
     rows = result.candidate(
         "combined",
@@ -88,7 +88,7 @@ def fit(
         findings.report_covariates(result.about(), known, life, options),
     ]
     rows.finding(join_sentences(headline))
-    warn_of_gaps(result, known, life, candidates, past, options)
+    warn_of_gaps(result, life, candidates, past, options)
     return result
 
 

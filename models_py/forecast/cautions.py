@@ -2,7 +2,7 @@
 
 from models_py.forecast.candidates import Candidate
 from models_py.forecast.hindcasts import Hindcasts
-from models_py.forecast.history import MAX_HATCHERY_SHARE, History
+from models_py.forecast.history import MAX_HATCHERY_SHARE
 from models_py.forecast.options import Options
 from models_py.forecast.surveys import LifeHistory, name_surveys
 from models_py.interface import normalise_name
@@ -12,13 +12,13 @@ from models_py.wording import format_years, join_with_and
 
 def warn_of_gaps(
     result: Result,
-    known: History,
     life: LifeHistory,
     candidates: list[Candidate],
     past: Hindcasts,
     options: Options,
 ) -> None:
     """Warn of what was offered but could not be used, and of an age that had to be assumed."""
+    known = past.known
     if known.hatchery_share > MAX_HATCHERY_SHARE:
         result.warn("The spawners are not used, since hatchery fish are not their offspring.")
     if known.is_of_escapement:

@@ -79,8 +79,11 @@ def combine_forecasts(
     def compare_errors(weights: Array, role: Role) -> Array:
         """Return the weighted mean's recent error over that of each method in this role, on shared years."""
         ours = log_errors(average(weights), runs, offset)[:, None]
-        ratios = _recent_sizes(ours + 0 * errors, window) / _recent_sizes(errors + 0 * ours, window)
-        return np.where(roles == role, ratios, np.nan)
+        is_shared = np.isfinite(ours + errors)
+        our_size, their_size = (
+            _recent_sizes(np.where(is_shared, each, np.nan), window) for each in (ours, errors)
+        )
+        return np.where(roles == role, our_size / their_size, np.nan)
 
     is_simple = roles == Role.SIMPLE
     by_error = np.where(is_simple, np.nan_to_num(sizes**-2), 0)
@@ -88,7 +91,7 @@ def combine_forecasts(
     ratios = np.nan_to_num(compare_errors(weights, Role.DYNAMIC), nan=1)
     weights = _as_shares(weights + (roles == Role.DYNAMIC) * DYNAMIC_ODDS * ratios**DYNAMIC_POWER)
     odds = compare_errors(weights, Role.OUTSIDE) ** OUTSIDE_POWER
-    # Together they start level with the mean, so that trying many does not crowd it out.
+    # The outside forecasts share their odds, so that trying many does not crowd out the other methods.
     n_rivals = np.maximum(np.isfinite(odds).sum(axis=1, keepdims=True), 1)
     weights = _as_shares(weights + np.nan_to_num(odds) / n_rivals)
     ranks = np.argsort(np.argsort(sizes, axis=1, kind="stable"), axis=1) + 1

@@ -35,12 +35,13 @@ class Hindcasts:
     """Each year's distribution of the run about the combined forecast."""
     distribution: Callable[[Array], RunDistribution]
     """Gives the same about any one method's forecasts."""
-    is_of_escapement: bool
-    offset: float
+    known: History
+    """What was known before the last year."""
 
     def compare(self, forecasts: Array, candidate: int) -> Comparison:
         """Score these forecasts beside those of the candidate at this place."""
-        return Comparison.of(forecasts, self.totals[:, candidate], self.scored_runs, self.offset)
+        theirs = self.totals[:, candidate]
+        return Comparison.of(forecasts, theirs, self.scored_runs, self.known.offset)
 
 
 def replay_years(
@@ -56,7 +57,7 @@ def replay_years(
     pasts, at = [history.before(year) for year in years], years - history.years[0]
     is_comparable = history.is_harvest_unknown[at] == [past.is_of_escapement for past in pasts]
     runs = np.where(is_comparable, history.run[at], np.nan)
-    # To forecast no fish for a line that has never had any is no test.
+    # A run of zero is not scored if its line has never had fish, since any method would get it right.
     has_had_fish = [(past.run[::-1][past.step - 1 :: past.step] > 0).any() for past in pasts]
     scored = np.where((years < target) & ((runs > 0) | has_had_fish), runs, np.nan)
     by_year = [[one.predict(past) for one in candidates] for past in pasts]
@@ -79,17 +80,21 @@ def replay_years(
         raise Skipped(f"No earlier run belongs to the line of {target}.")
     # A year that lacks something which earlier years had, such as a survey or the last run's ages, takes
     # its interval from the errors that they would have made without it.
-    is_by_age = [bool(row[DYNAMIC] and row[DYNAMIC].at_age) for row in by_year]  # type: ignore[union-attr]
-    had = np.column_stack([is_admitted & (roles != Role.NONE), is_by_age])
-    lacked = np.logical_or.accumulate(had) & ~had
+    is_by_age = np.array([bool(one and one.at_age) for one in (row[DYNAMIC] for row in by_year)])
+    lacks_method, lacks_ages = (
+        _has_lapsed(is_admitted & (roles != Role.NONE)),
+        _has_lapsed(is_by_age),
+    )
     combined_run, without_ages = distribution(combined.forecasts), totals.copy()
-    if lacked[:, -1].any():
+    if lacks_ages.any():
         whole = (forecast_dynamically(past, life.main_age(past), uses_ages=False) for past in pasts)
         without_ages[:, DYNAMIC] = [one.total if one else np.nan for one in whole]
-    for lacks in np.unique(lacked[lacked.any(axis=1)], axis=0):
-        poorer = combine(without_ages if lacks[-1] else totals, is_admitted & ~lacks[:-1])
+    lacked = np.column_stack([lacks_method, lacks_ages])
+    for case in np.unique(lacked[lacked.any(axis=1)], axis=0):
+        is_left_out, is_without_ages = case[:-1], case[-1]
+        poorer = combine(without_ages if is_without_ages else totals, is_admitted & ~is_left_out)
         combined_run = combined_run.with_scales_of(
-            distribution(poorer.forecasts), (lacked == lacks).all(axis=1)
+            distribution(poorer.forecasts), (lacked == case).all(axis=1)
         )
     return Hindcasts(
         years=years,
@@ -100,9 +105,13 @@ def replay_years(
         combined=combined,
         combined_run=combined_run,
         distribution=distribution,
-        is_of_escapement=pasts[-1].is_of_escapement,
-        offset=history.offset,
+        known=pasts[-1],
     )
+
+
+def _has_lapsed(is_present: Array) -> Array:
+    """Return whether each year lacks something that an earlier year had. The years are the first axis."""
+    return np.logical_or.accumulate(is_present) & ~is_present
 
 
 def _choose_target_year(known: Array, step: int, options: Options) -> int:

@@ -51,7 +51,7 @@ def report_source(rows: Rows, past: Hindcasts, candidate: int, stated: pd.DataFr
     # A lead that rests on their bias alone may only show that the two forecast different things.
     is_doubtful = (
         scores.verdict == SkillVerdict.LESS_ERROR
-        and (past.is_of_escapement or abs(bias) > np.log(MAX_BIAS))
+        and (past.known.is_of_escapement or abs(bias) > np.log(MAX_BIAS))
         and Comparison(scores.ours, scores.theirs - bias).verdict != SkillVerdict.LESS_ERROR
     )
     terms = {"n_years_scored": float(scores.n_years)}

@@ -16,7 +16,7 @@ USUAL_AGES = {"pink": 2, "coho": 3, "chum": 4, "sockeye": 4, "steelhead": 4, "ch
 RECENT_AGED_YEARS = 15
 JUVENILE_NAMES = {"density": "juvenile density"}
 JUVENILE_OFFSET_SHARE = 0.01
-USUAL_VALUES = 0.999
+PREDICTION_LEVEL = 0.999
 """A survey has no weight if its value is outside this prediction interval of the earlier ones."""
 MAX_P_VALUE = 0.01
 """A regression may enter the combination only in years when its F test gives less than this."""
@@ -24,7 +24,7 @@ MAX_P_VALUE = 0.01
 
 @dataclass(frozen=True)
 class LifeHistory:
-    """What says which brood, and which year's juveniles, make up most of a run."""
+    """A stock's ages, which say which brood and which year's juveniles make up most of a run."""
 
     stated_age: int | None
     """The option `main_age`."""
@@ -89,7 +89,8 @@ def align_surveys(past: History, life: LifeHistory) -> Array:
 
     Counts of juveniles are on the log scale, where a zero is far below the smallest other count.
     """
-    series = [(each.values, life.main_age(past)) for each in past.covariates.values()]
+    age = life.main_age(past)
+    series = [(each.values, age) for each in past.covariates.values()]
     for name, counts in past.juveniles.items():
         offset = JUVENILE_OFFSET_SHARE * (counts[counts > 0].min() if (counts > 0).any() else 1)
         series.append((np.log(counts + offset), life.years_to_return(past, name)))
@@ -115,7 +116,7 @@ def forecast_from_surveys(past: History, life: LifeHistory, columns: list[int]) 
     log = np.clip(design[-1] @ fit.coefficients, y[known].min() - 1, y[known].max() + 1)
     total = max(float(np.exp(log)) - past.offset, 0.0)
     seen, n = x[:-1][known], known.sum()
-    margin = t_quantile(n - 1, USUAL_VALUES) * seen.std(axis=0, ddof=1) * np.sqrt(1 + 1 / n)
+    margin = t_quantile(n - 1, PREDICTION_LEVEL) * seen.std(axis=0, ddof=1) * np.sqrt(1 + 1 / n)
     if (np.abs(x[-1] - seen.mean(axis=0)) > margin).any():
         doubt = "its value is far outside those of earlier years. Check that value"
         return Forecast(total, is_admitted=False, doubt=doubt)

@@ -48,7 +48,7 @@ class Options(BaseOptions):
         gt=0,
         le=1,
         description="The recruits of the poor case, as a share of the usual. Where "
-        " productivity has fallen further, its latest level is used.",
+        "productivity has fallen further, its latest level is used.",
     )
     years: int = Field(50, ge=10, le=200, description="The years in each future.")
     futures: int = Field(2000, ge=100, le=20_000, description="The number of futures.")

@@ -26,6 +26,11 @@ class Ages:
     is_assumed: bool = False
     """Whether the maturity is from the options, since there are no samples."""
 
+    @property
+    def generation(self) -> int:
+        """The mean age, in whole years."""
+        return round(float(self.ages @ self.maturity))
+
 
 def tabulate_ages(
     rows: pd.DataFrame, years: Array, step: int, options: Options, result: Result

@@ -102,7 +102,7 @@ def _tabulate_medians(stock: StockDraws) -> pd.DataFrame:
         "recruits": np.where(record.is_brood_seen, recruits, np.nan),
         "stock": record.stock,
         "species": record.species,
-        "generation": record.generation,
+        "generation": record.ages.generation,
         "goal_lower": counts["goal_lower"].max(),
         "goal_upper": counts["goal_upper"].max(),
     }

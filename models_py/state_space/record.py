@@ -8,6 +8,7 @@ import pandas as pd
 from models_py.interface import (
     Array,
     Skipped,
+    count_brood_lines,
     name_brood_line,
 )
 from models_py.result import Result
@@ -51,9 +52,9 @@ class Record:
         return int(self.ages.ages[0]) // self.step
 
     @property
-    def generation(self) -> int:
-        """The mean age, in whole years."""
-        return round(float(self.ages.ages @ self.ages.maturity))
+    def return_rows(self) -> Array:
+        """The row in which each brood returns at each age, as brood by age. It may lie beyond the record."""
+        return np.arange(len(self.years))[:, None] + self.ages.ages // self.step
 
     @property
     def harvest_caveat(self) -> str:
@@ -75,7 +76,7 @@ class Record:
         """Whether each year's spawners were counted, and so were the runs that hold most of their brood."""
         counts, n_years = self.counts, len(self.years)
         is_run_known = counts[["escapement", "run"]].notna().any(axis=1).to_numpy()
-        later = np.arange(n_years)[:, None] + self.ages.ages // self.step
+        later = self.return_rows
         seen = (
             is_run_known[np.minimum(later, n_years - 1)] & (later < n_years)
         ) @ self.ages.maturity
@@ -106,12 +107,11 @@ def build_record(
     Raises Skipped if there is none, if it lacks ages or harvest, or if the stock has died out.
     """
     species = rows["species"].iloc[0]
-    step, counts = 2 if species == "pink" else 1, rows.groupby("year").first()
+    step, counts = count_brood_lines(rows), rows.groupby("year").first()
     known = counts.index[counts[["escapement", "run"]].notna().any(axis=1)].to_numpy()
     if not (counts["escapement"] > 0).any():
         raise Skipped("It has no escapement above zero.")
-    whole = tabulate_ages(rows, counts.index.to_numpy(), step, options, Result())
-    generation = round(float(whole.ages @ whole.maturity))
+    generation = tabulate_ages(rows, counts.index.to_numpy(), step, options, Result()).generation
     _require_living(counts["escapement"].dropna(), generation, step)
     longest_gap = MAX_GAP_GENERATIONS * generation
     harvested = counts.index[counts["harvest"].notna()].to_numpy()

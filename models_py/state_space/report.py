@@ -40,8 +40,7 @@ def report_fish(rows: Rows, stock: StockDraws, options: Options) -> None:
         rows.add(
             "series", quantity=quantity, year=years, observed=observed, **summarise_draws(draws)
         )
-    later = np.arange(len(record.years))[:, None] + record.ages.ages // record.step
-    returned = np.minimum((later < len(record.years)) @ record.ages.maturity, 1)
+    returned = np.minimum((record.return_rows < len(record.years)) @ record.ages.maturity, 1)
     rows.add("series", quantity="share_returned", year=record.years, estimate=returned.round(6))
     n_seen, n_cut = fish.recruits.shape[1], fish.at_sea.shape[1]
     state = {

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from warehouse import ops
 from warehouse.database import Connection, literal
-from warehouse.names import name_key
+from warehouse.names import map_alias_keys, name_key
 from warehouse.releases.runs import Run
 from warehouse.releases.store import Release, kept_releases
 from warehouse.tables import SqlTable, flag, moment, number, text, whole
@@ -25,7 +25,8 @@ FORECASTS = SqlTable(
         "upper_80": number("The upper end of its 80% interval."),
         "is_late": flag("Whether it was published after that year had ended."),
         "run": number(
-            "The run in `marts.whole_runs`; NULL until it is known, with any usual harvest."
+            "The run in `marts.whole_runs`. It is NULL until known, and while it lacks a harvest that the "
+            "runs before it had."
         ),
         "log_error": number("The size of ln(forecast / run); NULL if either is zero."),
         "is_within_80": flag("Whether the interval held the run."),
@@ -77,7 +78,7 @@ def record_forecasts(
 
 def _follow_names(connection: Connection, aliases: Mapping[str, Sequence[str]]) -> None:
     """Give each recorded stock its present spelling, or the name that [aliases] now has for it."""
-    renamed = {name_key(old): name_key(new) for new, olds in aliases.items() for old in olds}
+    renamed = map_alias_keys(aliases)
     stocks = connection.sql("select stock, species from marts.stocks").fetchall()
     present = {(name_key(stock), species): stock for stock, species in stocks}
     for stock, species in connection.sql(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from warehouse.database import Connection, open_read_only
 from warehouse.errors import BroodlineError, SettingsError
 from warehouse.kinds import KINDS
-from warehouse.names import name_key
+from warehouse.names import map_alias_keys, name_key
 from warehouse.releases.store import Release
 from warehouse.run_timings import name_run
 from warehouse.settings.load import parse_document
@@ -59,9 +59,7 @@ def _describe_lost_stocks(
     connection: Connection, workspace: Workspace, previous: Release, settings: Settings
 ) -> str | None:
     """Return a sentence if over half of all the stocks, or of those with data, are gone; else None."""
-    renamed = {
-        name_key(old): name_key(new) for new, olds in settings.aliases.items() for old in olds
-    }
+    renamed = map_alias_keys(settings.aliases)
     with open_read_only(previous.database(workspace)) as old:
         stocks_before = {
             with_data: _list_stocks(old, with_data=with_data) for with_data in (True, False)
