@@ -33,6 +33,7 @@ lint: install
 	$(BIN)/lint-imports
 
 docs: install
+	$(BIN)/python docs/generate_dbt.py
 	$(BIN)/python docs/generate.py
 
 pins:

@@ -5,6 +5,7 @@ config-version: 2
 flags:
   send_anonymous_usage_stats: false
   use_colors: false
+  require_generic_test_arguments_property: true
 
 # Staging and intermediate are dropped before a release is published.
 models:

@@ -12,6 +12,7 @@ import yaml
 from pydantic import BaseModel
 
 from docs.generate import DOCS, current_text
+from docs.generate_dbt import current_files
 from flows.fitting.analyses import validate_analyses
 from tests.support import COMMAND, read, write
 from warehouse.agencies import AGENCIES
@@ -44,6 +45,11 @@ def test_a_page_is_current_its_links_lead_somewhere_and_its_settings_parse(page)
     for _, code in blocks(page, "toml"):
         settings = parse_settings(code.encode())
         validate_analyses(settings.model_copy(update={"covariates": Anything()}))
+
+
+def test_dbts_sources_and_exposures_are_current():
+    for path, text in current_files().items():
+        assert path.read_text(encoding="utf-8") == text, "run `make docs`"
 
 
 class Anything(dict):

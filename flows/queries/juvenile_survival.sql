@@ -15,14 +15,10 @@ with counts as (
         species,
         year,
         life_stage,
-        case when count(count) = count(*) then sum(count) end as count,
+        count,
         false as is_survey
-    from marts.annual_counts
-    where
-        life_stage in ('fry', 'parr', 'smolt')
-        and coalesce(origin != 'hatchery', true)
-        and not is_partial
-    group by stock, species, year, life_stage
+    from marts.natural_counts
+    where life_stage in ('fry', 'parr', 'smolt')
 ),
 
 with_brood_year as (

@@ -2,78 +2,13 @@
 -- out hatchery juveniles. The marine stage leaves out hatchery and marked fish too, but only if the
 -- brood's adults were recorded by origin or by mark. Otherwise the adults from the excluded
 -- juveniles would be credited to the other juveniles.
-
--- Annual counts of adults.
-with adult_counts as (
-    select * from marts.annual_counts
-    where life_stage = 'adult'
-),
-
--- The years whose adults were counted, but not by origin.
-plain_counts as (
-    select
-        stock,
-        species,
-        year,
-        marked,
-        count
-    from adult_counts
-    where not is_partial
-    qualify
-        not bool_or(coalesce(origin != 'unknown', false)) over (partition by stock, species, year)
-    union all by name
-    select
-        stock,
-        species,
-        runs.year,
-        runs.escapement as count
-    from marts.annual_runs as runs
-    anti join adult_counts using (stock, species, year)
-),
-
--- All complete annual counts. In a year with no count of adults, the escapement is used. Adults
--- without an origin are divided by the share of hatchery spawners, if the stock has any.
-counts as (
-    select
-        stock,
-        species,
-        year,
-        life_stage,
-        origin,
-        marked,
-        count,
-        coalesce(origin, '') != 'hatchery' or getvariable('hatchery_parents') as is_parent
-    from marts.annual_counts
-    where
-        not is_partial
-        and (life_stage != 'adult' or (stock, species, year) not in (
-            select (stock, species, year) from plain_counts
-        ))
-    union all by name
-    select
-        stock,
-        species,
-        year,
-        'adult' as life_stage,
-        if(runs.hatchery_fraction is null, null, origins.origin) as origin,
-        plain_counts.marked,
-        plain_counts.count * case origins.origin
-            when 'wild' then 1 - coalesce(runs.hatchery_fraction, 0)
-            else runs.hatchery_fraction
-        end as count,
-        true as is_parent
-    from plain_counts
-    left join marts.annual_runs as runs using (stock, species, year)
-    inner join (values ('wild'), ('hatchery')) as origins (origin)
-        on origins.origin = 'wild' or runs.hatchery_fraction > 0
-),
-
-groups_of_fish as (
+with groups_of_fish as (
     select
         *,
         coalesce(origin = 'hatchery', false) as is_hatchery,
-        coalesce(marked, false) as is_marked
-    from counts
+        coalesce(marked, false) as is_marked,
+        not is_hatchery or is_origin_inferred or getvariable('hatchery_parents') as is_parent
+    from marts.counts_by_origin
 ),
 
 adults as (

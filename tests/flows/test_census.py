@@ -1,9 +1,12 @@
 """The life-stage model's input query: which juveniles go with which adults."""
 
+import re
+
 import duckdb
 import pandas as pd
 import pytest
 
+from dbt_project import PROJECT
 from flows.fitting.plan import run_query
 
 SMOLTS = [
@@ -32,6 +35,9 @@ def brood(adults, runs=(), ages=(), hatchery_fraction="null", hatchery_parents=F
     for table, rows in (("counts", [*SMOLTS, *adults]), ("runs", runs), ("ages", ages)):
         for row in rows:
             connection.execute(f"insert into {table} values ({', '.join('?' * len(row))})", row)
+    model = (PROJECT / "models/marts/counts_by_origin.sql").read_text()
+    model = re.sub(r"{{ ref\('(\w+)'\) }}", r"marts.\1", model)
+    connection.execute(f"create table marts.counts_by_origin as {model}")
     variables = {"juvenile_lag": 1, "juvenile_stage": "smolt", "adult_lag": 2}
     variables["hatchery_parents"] = hatchery_parents
     return run_query(connection, "life_stage", variables).df().set_index("brood_year").loc[2000]

@@ -1,6 +1,11 @@
 models:
   - name: annual_counts
     description: The count of one stock, life stage, origin and mark in one year. It is the annual count if a file gives one, and otherwise the sum of the daily counts.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, year, life_stage, origin, marked]
+      - names_known_stocks
     columns:
       - name: stock
         description: The stock, as the user spells it.

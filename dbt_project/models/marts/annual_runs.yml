@@ -1,6 +1,11 @@
 models:
   - name: annual_runs
     description: The escapement, harvest and run of one stock in one return year.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, year]
+      - names_known_stocks
     columns:
       - name: stock
         description: The stock, as the user spells it.
@@ -36,3 +41,5 @@ models:
         description: The run without its hatchery fish.
       - name: excludes_jacks
         description: Whether jacks are known to be left out of the escapement. They are then left out of its ages too.
+      - name: is_harvest_taken_as_natural
+        description: Whether over a tenth of the spawners came from hatcheries, yet all of the harvest counts as natural fish. The natural run may then be too high.

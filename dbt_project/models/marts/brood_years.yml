@@ -1,6 +1,11 @@
 models:
   - name: brood_years
     description: One brood year of one stock, with its spawners and, once every age has returned, its recruits.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, brood_year]
+      - names_known_stocks
     columns:
       - name: stock
         description: The stock, as the user spells it.

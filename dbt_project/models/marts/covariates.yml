@@ -1,6 +1,11 @@
 models:
   - name: covariates
     description: The value of one covariate for one stock and brood year.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [covariate, stock, species, brood_year]
+      - names_known_stocks
     columns:
       - name: covariate
         description: The covariate, as named in the settings.

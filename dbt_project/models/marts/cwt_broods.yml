@@ -1,6 +1,11 @@
 models:
   - name: cwt_broods
     description: One tagged brood of one stock, with its recoveries summed over all ages.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, brood_year]
+      - names_known_stocks
     columns:
       - name: stock
         description: The stock, as the user spells it.

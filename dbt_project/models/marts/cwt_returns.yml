@@ -1,6 +1,10 @@
 models:
   - name: cwt_returns
     description: The recoveries of one tagged brood at one age. A brood that the user supplied replaces one built from RMIS records.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, brood_year, age]
     columns:
       - name: stock
         description: The hatchery, or the stock location of wild fish.

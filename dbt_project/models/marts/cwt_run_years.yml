@@ -1,6 +1,10 @@
 models:
   - name: cwt_run_years
     description: One run year of one species, from the first year with recoveries loaded to the last.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [species, run_year]
     columns:
       - name: species
         description: The species, in lower case.

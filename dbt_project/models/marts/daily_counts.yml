@@ -1,6 +1,11 @@
 models:
   - name: daily_counts
     description: The count of one stock and life stage on one day, summed over all origins and marks.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, life_stage, date]
+      - names_known_stocks
     columns:
       - name: stock
         description: The stock, as the user spells it.

@@ -1,6 +1,10 @@
 models:
   - name: environment
     description: One value of a climate, ocean or river series.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [series_key, date]
     columns:
       - name: series
         description: The series' name.

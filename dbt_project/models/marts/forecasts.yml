@@ -1,6 +1,11 @@
 models:
   - name: forecasts
     description: Someone else's forecast of one run. Ours are in `results` and `history.forecasts`.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, year, source]
+      - names_known_stocks
     columns:
       - name: stock
         description: The stock, as the user spells it.

@@ -1,6 +1,10 @@
 models:
   - name: juvenile_indices
     description: One measure of a stock's juveniles in a year, from which its run can be forecast. Seasons that are unfinished or have a blank count are left out.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, year, juveniles]
     columns:
       - name: stock
         description: The stock, as the user spells it.

@@ -1,6 +1,10 @@
 models:
   - name: recruits_at_age
     description: The recruits of one brood at one total age, where known. They come from a brood table's age columns if it has them, and otherwise from runs and ages.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, brood_year, age]
     columns:
       - name: stock
         description: The stock, as the user spells it.

@@ -1,6 +1,10 @@
 models:
   - name: returns_at_age
     description: The fish of one total age in one year's run of a stock. A year whose ages are unknown has no rows.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, year, age]
     columns:
       - name: stock
         description: The stock, as the user spells it.

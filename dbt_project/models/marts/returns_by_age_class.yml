@@ -1,6 +1,10 @@
 models:
   - name: returns_by_age_class
     description: The fish of one age class in one year's run, with European ages kept apart. Years whose ages are the stock's mean have no rows.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, year, age_class]
     columns:
       - name: stock
         description: The stock, as the user spells it.

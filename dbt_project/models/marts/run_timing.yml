@@ -1,6 +1,10 @@
 models:
   - name: run_timing
     description: The timing of one stock and life stage in one year, from its daily counts.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, life_stage, year]
     columns:
       - name: stock
         description: The stock, as the user spells it.

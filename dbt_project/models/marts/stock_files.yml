@@ -1,6 +1,10 @@
 models:
   - name: stock_files
     description: One stock and one input file that has rows for it.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, kind, file_id]
     columns:
       - name: stock
         description: The stock, as the user spells it.

@@ -1,6 +1,10 @@
 models:
   - name: stocks
     description: One stock that is named in any input file.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species]
     columns:
       - name: stock
         description: The stock, as the user spells it.

@@ -1,6 +1,10 @@
 models:
   - name: supplied_returns
     description: The fish of one total age in a year's run, rebuilt from a brood table's recruits by age. It has only the years in which every age that holds over 1% of the stock's fish is known.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, year, age]
     columns:
       - name: stock
         description: The stock, as the user spells it.

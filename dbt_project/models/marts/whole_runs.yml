@@ -1,6 +1,10 @@
 models:
   - name: whole_runs
     description: One finished run of a stock, as forecasts are made of it and scored against it. A year without sampled ages is rebuilt from a brood table's recruits by age, if they are known. Any other is from `marts.annual_runs`.
+    data_tests:
+      - has_unique_key:
+          arguments:
+            columns: [stock, species, year]
     columns:
       - name: stock
         description: The stock, as the user spells it.
