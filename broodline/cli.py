@@ -111,8 +111,8 @@ def refresh(
         bool,
         typer.Option(
             "--force",
-            help="Build even if nothing changed. Ends a rollback, and accepts files that are cut short "
-            "and the loss of most stocks or all analyses.",
+            help="Build from nothing, even if nothing changed. Ends a rollback, and accepts files that "
+            "are cut short and the loss of most stocks or all analyses.",
         ),
     ] = False,
 ) -> None:
@@ -201,11 +201,32 @@ def page(workspace: Folder = None, port: Port = 8501, host: Host = "127.0.0.1") 
 
 
 @app.command()
-def serve(workspace: Folder = None, port: Port = 8501, host: Host = "127.0.0.1") -> None:
-    """Refresh on the schedule and serve the page, until stopped."""
+def serve(
+    workspace: Folder = None,
+    port: Port = 8501,
+    host: Host = "127.0.0.1",
+    prefect_ui: Annotated[
+        bool, typer.Option("--prefect-ui", help="Also serve Prefect's own interface, on loopback.")
+    ] = False,
+) -> None:
+    """Refresh on the schedule and, with `watch`, when files change, and serve the page, until stopped."""
     from broodline.commands.serve import serve
 
-    serve(_workspace(workspace), host, port)
+    serve(_workspace(workspace), host, port, prefect_ui=prefect_ui)
+
+
+@app.command(context_settings={"ignore_unknown_options": True}, add_help_option=False)
+def dbt(
+    arguments: Annotated[
+        list[str] | None,
+        typer.Argument(help="dbt's own command and flags, such as build, test or docs generate."),
+    ] = None,
+    workspace: Folder = None,
+) -> None:
+    """Run dbt, with the workspace's own models, on a scratch copy of the release."""
+    from broodline.commands.dbt import run_dbt
+
+    raise typer.Exit(run_dbt(_workspace(workspace), arguments or ["--help"]))
 
 
 @app.command()

@@ -4,13 +4,13 @@ from pathlib import Path
 
 from warehouse.errors import BroodlineError
 from warehouse.kinds import KINDS
-from warehouse.workspace import Workspace
+from warehouse.workspace import DBT_FOLDER, Workspace
 
 STARTING_SETTINGS = Path(__file__).with_name("starting_settings.toml")
 
 
 def make_workspace(workspace: Workspace) -> None:
-    """Write the starting settings, and an inbox folder and a template for each input kind.
+    """Write the starting settings, a folder for dbt models, and an inbox and a template for each input kind.
 
     Existing templates are kept. Raises `BroodlineError` if the folder already has a settings file.
     """
@@ -24,4 +24,5 @@ def make_workspace(workspace: Workspace) -> None:
         template = templates / f"{kind.name}.csv"
         if not template.exists():
             template.write_text(kind.template, encoding="utf-8")
+    (workspace.root / DBT_FOLDER / "models").mkdir(parents=True, exist_ok=True)
     workspace.settings_file.write_bytes(STARTING_SETTINGS.read_bytes())

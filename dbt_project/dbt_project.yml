@@ -15,10 +15,10 @@ models:
       +materialized: view
     intermediate:
       +schema: intermediate
-      +materialized: table
+      +materialized: replaced_table
     marts:
       +schema: marts
-      +materialized: table
+      +materialized: replaced_table
       +persist_docs:
         relation: true
         columns: true

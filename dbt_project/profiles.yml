@@ -3,10 +3,10 @@ broodline:
   outputs:
     build:
       type: duckdb
-      path: "{{ env_var('BROODLINE_BUILD') }}"
+      # dbt is run in the database's folder, so that its cache still serves once a workspace has moved.
+      path: warehouse.duckdb
       threads: 1
-      # dbt runs in its own process, so it can keep the file open. Reopening it for each model
-      # would take a third of dbt's time.
+      # Reopening the file for each model would take a third of dbt's time.
       keep_open: true
       config_options:
         autoinstall_known_extensions: false

@@ -4,22 +4,17 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
-import great_expectations as gx
 import pandas as pd
-from great_expectations.data_context.types.base import (
-    DataContextConfig,
-    InMemoryStoreBackendDefaults,
-    ProgressBarsConfig,
-)
 
 from expectations.checks import Check, CheckSeverity, Suite
 from expectations.suites import SUITES
+from expectations.validator import Validator, describe_exception
 from warehouse.database import Connection
+from warehouse.ops import MAX_OFFENDING_ROWS
 from warehouse.wording import counted
 
-MAX_OFFENDING_ROWS = 100
+READING_CHECK = "reading_files"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,40 +43,39 @@ class Verdict:
     stocks: Sequence[FlaggedStock] = ()
 
 
-def check_marts(connection: Connection, suites: Sequence[Suite] = SUITES) -> list[Verdict]:
+def check_marts(
+    connection: Connection, suites: Sequence[Suite] = SUITES, validator: Validator | None = None
+) -> list[Verdict]:
     """Run the suites on the marts, and return one verdict per check. A query with no rows passes.
 
     A failed check is only reported, even a blocking one. Raises RuntimeError if a check could not run.
     """
-    config = DataContextConfig(
-        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
-        progress_bars=ProgressBarsConfig(globally=False),
-        analytics_enabled=False,
-    )
-    context = gx.get_context(config, mode="ephemeral")
-    asset = context.data_sources.add_pandas("marts").add_dataframe_asset("rows")
-    definition = asset.add_batch_definition_whole_dataframe("all")
-    verdicts = []
+    validator, verdicts = validator or Validator(), []
     for suite in suites:
         query = (Path(__file__).parent / "queries" / f"{suite.name}.sql").read_text("utf-8")
-        # The checks run on data frames, because through duckdb-engine Great Expectations reports
-        # false failures.
-        rows = connection.execute(query).df()
-        results = {}
-        if len(rows):
-            expected = [
-                check.expectation.copy(update={"notes": check.name}) for check in suite.checks
-            ]
-            outcome = definition.get_batch({"dataframe": rows}).validate(
-                gx.ExpectationSuite(suite.name, expected), result_format="COMPLETE"
-            )
-            results = {result.expectation_config.notes: result for result in outcome.results}
-        verdicts += [
-            _build_verdict(
-                check, suite, rows=rows, result=results[check.name] if len(rows) else None
-            )
-            for check in suite.checks
-        ]
+        rows, table = connection.execute(query).df(), f"marts.{suite.table}"
+        results = validator.validate(
+            suite.name,
+            {check.name: check.expectation for check in suite.checks},
+            rows if len(rows) else None,
+            {"table": table, "query": query},
+        )
+        for check in suite.checks:
+            result = results.get(check.name)
+            if result is None or result.success:
+                verdicts.append(
+                    Verdict(
+                        check_name=check.name,
+                        table_name=table,
+                        severity=check.severity,
+                        passed=True,
+                    )
+                )
+            elif reason := describe_exception(result):
+                raise RuntimeError(f"The check {check.name} could not run: {reason}")
+            else:
+                failing = rows.loc[result.result["unexpected_index_list"]]
+                verdicts.append(build_failed_verdict(check, table, failing, list(suite.key)))
     return verdicts
 
 
@@ -91,7 +85,7 @@ def build_reading_verdict(warnings: Sequence[str]) -> Verdict:
     It passes if there are no warnings, and it never blocks a release.
     """
     verdict = Verdict(
-        check_name="reading_files",
+        check_name=READING_CHECK,
         table_name="ops.file_notes",
         severity=CheckSeverity.WARNING,
         passed=True,
@@ -108,24 +102,11 @@ def build_reading_verdict(warnings: Sequence[str]) -> Verdict:
     )
 
 
-def _build_verdict(check: Check, suite: Suite, *, rows: pd.DataFrame, result: Any) -> Verdict:
-    """Convert Great Expectations' result for one check into a verdict, with the rows that failed.
-
-    `result` is None if there were no rows to check. Raises RuntimeError if the check could not run.
-    """
-    verdict = Verdict(
-        check_name=check.name,
-        table_name=f"marts.{suite.table}",
-        severity=check.severity,
-        passed=True,
-    )
-    if result is None or result.success:
-        return verdict
-    if "unexpected_index_list" not in result.result:
-        raise RuntimeError(f"The check {check.name} could not run: {_describe_exception(result)}")
-    key = list(suite.key)
-    offending = rows.loc[result.result["unexpected_index_list"], [*key, *check.shown_columns]]
-    offending = offending.sort_values(key)
+def build_failed_verdict(
+    check: Check, table: str, failing: pd.DataFrame, key: list[str]
+) -> Verdict:
+    """Return the verdict of a check that these rows have failed. `key` has the columns that name a row."""
+    offending = failing[[*key, *check.shown_columns]].sort_values(key, kind="stable")
     for name in offending.select_dtypes("datetime"):
         offending[name] = offending[name].dt.strftime("%Y-%m-%d")
     rows_json = offending.head(MAX_OFFENDING_ROWS).to_json(orient="records", force_ascii=False)
@@ -133,13 +114,15 @@ def _build_verdict(check: Check, suite: Suite, *, rows: pd.DataFrame, result: An
     message = (
         f"{check.problem} ({counted(len(offending), 'row')}; the first: {example}). {check.remedy}."
     )
-    return replace(
-        verdict,
+    return Verdict(
+        check_name=check.name,
+        table_name=table,
+        severity=check.severity,
         passed=False,
         n_failed=len(offending),
         message=message,
         offending_rows=rows_json,
-        stocks=_flag_stocks(check, offending, key) if "stock" in key else [],
+        stocks=_flag_stocks(check, offending, key) if {"stock", "species"} <= set(key) else [],
     )
 
 
@@ -177,10 +160,3 @@ def _format_value(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
     return "blank" if value is None else str(value)
-
-
-def _describe_exception(result: Any) -> str:
-    """Return the messages of the exceptions in an expectation's result, without their tracebacks."""
-    info = result.exception_info
-    per_metric = [info] if "exception_message" in info else info.values()
-    return " ".join(dict.fromkeys(str(one["exception_message"]) for one in per_metric))

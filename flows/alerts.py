@@ -41,18 +41,31 @@ class Delivery:
     answer: str
 
 
-def send_run_alerts(workspace: Workspace, run: Run) -> list[Notice]:
+def send_run_alerts(
+    workspace: Workspace, run: Run, *, unless_like: Run | None = None
+) -> list[Notice]:
     """Alert if the run failed, or has what `on` under [alerts] asks for. Return the delivery errors.
+
+    Nothing is sent if the run `unless_like` has already delivered all that this one has to say.
+    """
+    on = _alert_settings(workspace).on
+    lines, told = _lines_to_send(run, on), set()
+    if unless_like and all(notice.code != Code.FAILED_ALERT for notice in unless_like.notices):
+        told = set(_lines_to_send(unless_like, on))
+    event = Event.FAILED if run.status == RunStatus.FAILED else Event.PROBLEMS
+    return [] if told.issuperset(lines) else send_alert(workspace, event, lines, run)
+
+
+def _lines_to_send(run: Run, on: str) -> list[str]:
+    """Return why the run failed, or else what `on` asks for.
 
     "failure" asks for nothing more, "problems" for problems, stale sources and removed figures, and
     "warnings" for all.
     """
     if run.status == RunStatus.FAILED:
-        return send_alert(workspace, Event.FAILED, [run.message, *run.problems], run)
-    on = _alert_settings(workspace).on
+        return [run.message, *run.problems]
     wanted = [n for n in run.notices if on == "warnings" or n.code in ALERTED_WARNINGS]
-    lines = run.problems + warning_texts(wanted)
-    return send_alert(workspace, Event.PROBLEMS, lines, run) if lines and on != "failure" else []
+    return [] if on == "failure" else run.problems + warning_texts(wanted)
 
 
 def send_alert(

@@ -1,62 +1,63 @@
-"""The Prefect flow that builds a release."""
+"""The refresh, as a Prefect flow. Start reading here; each task is a file in flows/steps."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from prefect import flow
 
-from prefect import flow, task
-from prefect.cache_policies import NO_CACHE
-
-from flows.build import Build
-from warehouse.releases.store import Release
-
-FITS_PER_TASK = 200
-"""A Prefect task costs about as much as a small fit, so fits are batched."""
-
-
-def _run_task(name: str, step: Callable[[], Any]) -> Any:
-    """Run `step` as a Prefect task with this name, and return its result."""
-    # Steps share the build rather than return data, which Prefect would search and serialise.
-    kept = []
-
-    @task(
-        name=name.split()[0],
-        task_run_name=name.replace("{", "(").replace("}", ")"),
-        cache_policy=NO_CACHE,
-        persist_result=False,
-    )
-    def run() -> None:
-        kept.append(step())
-
-    run()
-    return kept[0]
+from flows.logs import PrefectHandler, logging_to
+from flows.publishing import find_up_to_date
+from flows.recording import recording
+from flows.served import FLOW_NAME
+from flows.steps.check import check, check_results
+from flows.steps.download import download
+from flows.steps.fit import fit, reconstruct
+from flows.steps.load import load
+from flows.steps.publish import publish, publish_unchanged
+from flows.steps.reporting import name_flow_run
+from flows.steps.transform import transform, transform_custom
+from flows.tools import running_tools
+from warehouse.releases.runs import Run
+from warehouse.workspace import Workspace
 
 
-def build_release(build: Build) -> Release:
-    """Run the build's steps as the tasks of one Prefect flow, and return the finished release.
+@flow(name=FLOW_NAME, persist_result=False)
+def refresh_workspace(workspace: str, offline: bool = False, force: bool = False) -> Run:
+    """Download, load, transform, check, fit and publish a Broodline workspace.
 
-    The workers are closed even if a step fails. The release is kept, but not yet published.
+    It waits for any other refresh of the workspace. The flow run fails if nothing was published. A
+    refused file or a failed fit does not fail it: see its artifacts, or the run that it returns.
+
+    Args:
+        workspace: The folder that holds broodline.toml.
+        offline: Skip the downloads, and use the copies from earlier refreshes.
+        force: Build from nothing even if nothing has changed, as `broodline refresh --force` does.
     """
-    built = []
+    folder = Workspace.at(workspace)
+    with (
+        logging_to(PrefectHandler()),
+        recording(folder, is_attended=False) as record,
+        running_tools(folder),
+    ):
+        run = record.run
+        name_flow_run(run.run_id)
 
-    @flow(name="broodline-refresh", flow_run_name=build.run.run_id, persist_result=False)
-    def refresh() -> None:
-        _run_task("load", build.load)
-        _run_task("reconstruct", build.reconstruct)
-        _run_task("transform", build.transform)
-        _run_task("check", build.check)
-        for analysis in build.analyses:
-            jobs = _run_task(f"plan {analysis.name}", partial(build.plan, analysis))
-            for start in range(0, len(jobs), FITS_PER_TASK):
-                batch = partial(
-                    build.fitter.fit, jobs[start : start + FITS_PER_TASK], start, len(jobs)
-                )
-                _run_task(f"fit {analysis.name} from {start + 1}", batch)
-        build.fitter.workers.close()
-        built.append(_run_task("store", build.store))
+        build = download(folder, run.run_id, record.inputs, offline=offline, force=force)
+        if not force and (current := find_up_to_date(folder, build.inputs)):
+            record.run = publish_unchanged(build, current, run)
+            return record.run
 
-    try:
-        refresh()
-    finally:
-        build.fitter.workers.close()
-    return built[0]
+        loaded = load(build)
+        run.notices += loaded.notices
+        fitted = [reconstruct(build, name) for name in build.settings.flow_models]
+
+        transform(build, loaded)
+        if build.inputs.dbt_files:
+            run.notices += transform_custom(build)
+
+        run.notices += check(build, loaded)
+
+        fitted += [fit(build, name) for name in loaded.analyses]
+        run.notices += [notice for fits in fitted for notice in fits.notices]
+        if any(one.is_on_results for one in build.settings.checks):
+            run.notices += check_results(build)
+
+        record.run = publish(build, loaded, fitted, run)
+        return record.run

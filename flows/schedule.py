@@ -1,21 +1,21 @@
-"""The scheduled flow. `python -m flows.schedule WORKSPACE` deploys it and runs it when it is due."""
+"""`python -m flows.schedule WORKSPACE` deploys the flow, and runs it in a new process whenever it is due."""
 
 import asyncio
 import datetime as dt
 import sys
-import time
 from contextlib import suppress
 from typing import cast
 from uuid import UUID
 
-from prefect import flow, get_client
+from prefect import get_client
 from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
-from flows.child_process import child_process
-from flows.served import NIGHTLY_FLOW, deployment_name
+from flows.flow import refresh_workspace
+from flows.logs import log_serving, serving
+from flows.served import FLOW_NAME, deployment_name
 from warehouse.releases.runs import recorded_runs
 from warehouse.settings.cron import split_for_prefect
 from warehouse.settings.load import load_settings
@@ -23,19 +23,8 @@ from warehouse.settings.schema import Schedule
 from warehouse.workspace import Workspace
 
 POLL_SECONDS = 3
-
-
-@flow(name=NIGHTLY_FLOW, persist_result=False)
-def nightly(folder: str) -> None:
-    """Run a refresh in a new process, so that each night starts from the code and settings on disk.
-
-    It first waits for any refresh that is running. Raises RuntimeError unless the exit code is 0 or 3.
-    """
-    while Workspace.at(folder).is_busy():
-        time.sleep(POLL_SECONDS)
-    with child_process("broodline", ["refresh", "--workspace", folder]) as process:
-        if (code := process.wait()) not in (0, 3):
-            raise RuntimeError(f"The refresh ended with code {code}. See `broodline status`.")
+_EARLIER_FLOW_NAME = "broodline-nightly"
+"""A user's own server may still have a deployment under this name, which nothing would run."""
 
 
 def is_overdue(workspace: Workspace, schedule: Schedule, now: dt.datetime) -> bool:
@@ -50,37 +39,35 @@ def is_overdue(workspace: Workspace, schedule: Schedule, now: dt.datetime) -> bo
 
 
 def run_on_schedule(workspace: Workspace) -> None:
-    """Deploy the nightly flow to Prefect and run it whenever it is due, until stopped.
+    """Deploy the flow to Prefect and run it whenever it is due, until stopped.
 
     It replaces the workspace's earlier deployment, and starts one run at once if one is overdue.
     """
-    from flows.schedule import nightly  # By its importable name, which Prefect stores.
-
     schedule = load_settings(workspace).schedule or Schedule()
     name = deployment_name(workspace)
     runner = Runner(name, query_seconds=POLL_SECONDS, prefetch_seconds=0, limit=1)
     with get_client(sync_client=True) as client:
-        with suppress(ObjectNotFound):
-            # The old deployment holds a late run for each night missed. One will do for them all.
-            client.delete_deployment(client.read_deployment_by_name(f"{nightly.name}/{name}").id)
+        for flow in (FLOW_NAME, _EARLIER_FLOW_NAME):
+            with suppress(ObjectNotFound):
+                # The old deployment holds a late run for each night missed. One will do for them all.
+                client.delete_deployment(client.read_deployment_by_name(f"{flow}/{name}").id)
         deployment = runner.add_flow(
-            nightly,
+            refresh_workspace,
             name,
             schedules=[
                 Cron(cron, timezone=schedule.timezone) for cron in split_for_prefect(schedule.cron)
             ],
-            parameters={"folder": str(workspace.root)},
+            parameters={"workspace": str(workspace.root)},
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
         if is_overdue(workspace, schedule, dt.datetime.now(dt.UTC)):
-            print("A run is overdue, and starts now.", flush=True)
+            serving.info("A run is overdue, and starts now.")
             client.create_flow_run_from_deployment(cast(UUID, deployment))
-    print(
-        f"The next run is at {schedule.next_after(dt.datetime.now(dt.UTC)):%Y-%m-%d %H:%M %Z}.",
-        flush=True,
-    )
+    when = schedule.next_after(dt.datetime.now(dt.UTC))
+    serving.info("The next run is at %s.", f"{when:%Y-%m-%d %H:%M %Z}")
     asyncio.run(runner.start())
 
 
 if __name__ == "__main__":
+    log_serving()
     run_on_schedule(Workspace.at(sys.argv[1]))

@@ -19,7 +19,7 @@ from warehouse.settings.load import expand_variables
 from warehouse.settings.schema import Settings
 from warehouse.workspace import Workspace, write_whole
 
-NIGHTLY_FLOW = "broodline-nightly"
+FLOW_NAME = "broodline-refresh"
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class ScheduleState(StrEnum):
 
 
 def deployment_name(workspace: Workspace) -> str:
-    """Return the name of this workspace's deployment of the nightly flow."""
+    """Return the name of this workspace's deployment of the flow."""
     return f"workspace-{fingerprint.of_values(str(workspace.root))[:8]}"
 
 
@@ -119,7 +119,7 @@ def _deployment_request(workspace: Workspace, settings: Settings) -> urllib.requ
         key = os.environ.get("PREFECT_API_KEY")
     if not served:
         return None
-    path = f"deployments/name/{NIGHTLY_FLOW}/{deployment_name(workspace)}"
+    path = f"deployments/name/{FLOW_NAME}/{deployment_name(workspace)}"
     request = urllib.request.Request(f"{served.url}/{path}")
     basic = served.credential and f"Basic {base64.b64encode(served.credential.encode()).decode()}"
     if basic or key:

@@ -12,6 +12,7 @@ from flows.environment import switch_off_telemetry
 switch_off_telemetry()
 KERNELS = Path(__file__).resolve().parents[1] / ".numba_cache"
 os.environ["NUMBA_CACHE_DIR"] = str(KERNELS)
+os.environ["PREFECT_HOME"] = str(KERNELS / "prefect")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=100, database=None
 )
@@ -24,6 +25,7 @@ SLOWEST_FIRST = (
     "serve",
     "pacific",
     "faults",
+    "quick_refreshes",
     "refresh",
     "agency_files",
     "docs",
@@ -111,11 +113,11 @@ def demo(made_once):
 
 @pytest.fixture(scope="session")
 def marts(made_once):
-    """tests/dbt_project/inputs.py through `dbt build`, which also runs dbt's unit tests."""
+    """tests/dbt_project/inputs.py through dbt."""
     from tests.dbt_project.inputs import FILES
     from tests.support import build_marts, write
 
-    return made_once("marts", lambda folder: build_marts(write(folder, FILES), ["build"]))
+    return made_once("marts", lambda folder: build_marts(write(folder, FILES)))
 
 
 @pytest.fixture

@@ -1,18 +1,23 @@
 """Helpers that tests in several folders use."""
 
+import atexit
 import datetime as dt
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tempfile
 import textwrap
 import tomllib
+from functools import cache
 from pathlib import Path
 
-from flows.dbt import prestart_dbt
 from flows.fitting.analyses import validate_analyses
 from flows.inputs import gather_inputs
+from flows.tools import Tools
+from flows.transforming import marts
 from warehouse.database import open_read_only, writing
 from warehouse.loading.known import KnownFiles
 from warehouse.loading.load import Loader
@@ -92,6 +97,12 @@ def write(folder, files):
     return folder
 
 
+def blocks(page, *languages):
+    """The language and the code of each block in these languages, in a page of the manual."""
+    found = re.findall(r"```(\w+)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+    return [(language, code) for language, code in found if language in languages]
+
+
 def copy_case(shared, name, folder):
     shutil.copytree(
         shared / "cases" / name, folder, copy_function=shutil.copyfile, dirs_exist_ok=True
@@ -126,7 +137,7 @@ def load(folder, last=None, *, offline=True, force=False):
     """
     workspace = Workspace.at(folder)
     workspace.settings_file.touch()
-    inputs = gather_inputs(workspace, None, offline=offline, force=force)
+    inputs = gather_inputs(workspace, offline=offline, force=force)
     with writing(workspace.database) as connection:
         loader = Loader(
             workspace, inputs.settings, last.known if last else KnownFiles(), force=force
@@ -138,16 +149,30 @@ def load(folder, last=None, *, offline=True, force=False):
     return loaded, list(map(str, notices))
 
 
-def run_dbt(database, scratch, command=("run",)):
-    with prestart_dbt(database, scratch, command) as run:
-        run(lambda: None)
+@cache
+def shared_tools():
+    """The test process's tools and a folder for dbt, so that dbt is imported and parses only once."""
+    folder = tempfile.TemporaryDirectory()
+    tools = Tools(Workspace.at(folder.name))
+    atexit.register(lambda: (tools.close(), folder.cleanup()))
+    return tools, Path(folder.name)
 
 
-def build_marts(folder, command=("run",)):
+def in_dbt_process(function, make_request):
+    """Call a function of flows.transforming on the request that `make_request(scratch)` returns."""
+    tools, scratch = shared_tools()
+    return tools.run_dbt(function, make_request(scratch))
+
+
+def run_dbt(database, unchanged=None):
+    return in_dbt_process(marts.build_marts, lambda at: marts.Request(database, at, unchanged))
+
+
+def build_marts(folder):
     """Loading and dbt, without Prefect, checks or fits."""
     loaded, _ = load(folder)
     assert not loaded.refused, loaded.refused
-    run_dbt(folder / "warehouse.duckdb", Workspace.at(folder).folder("cache", "dbt"), command)
+    run_dbt(folder / "warehouse.duckdb")
     return folder
 
 

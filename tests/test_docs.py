@@ -1,5 +1,6 @@
 """The manual is true of the code."""
 
+import json
 import re
 import subprocess
 import sys
@@ -13,8 +14,8 @@ from pydantic import BaseModel
 
 from docs.generate import DOCS, current_text
 from docs.generate_dbt import current_files
-from flows.fitting.analyses import validate_analyses
-from tests.support import COMMAND, read, write
+from flows.tools import validate_settings
+from tests.support import COMMAND, blocks, read, write
 from warehouse.agencies import AGENCIES
 from warehouse.errors import Refusal
 from warehouse.settings.load import parse_settings
@@ -22,11 +23,6 @@ from warehouse.settings.schema import Settings
 from warehouse.version import VERSION
 
 PAGES = [*sorted(DOCS.parent.glob("*.md")), *sorted(DOCS.rglob("*.md"))]
-
-
-def blocks(page, *languages):
-    found = re.findall(r"```(\w+)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-    return [(language, code) for language, code in found if language in languages]
 
 
 def anchors(page):
@@ -44,7 +40,7 @@ def test_a_page_is_current_its_links_lead_somewhere_and_its_settings_parse(page)
         assert not anchor or anchor in anchors(path)
     for _, code in blocks(page, "toml"):
         settings = parse_settings(code.encode())
-        validate_analyses(settings.model_copy(update={"covariates": Anything()}))
+        validate_settings(settings.model_copy(update={"covariates": Anything()}))
 
 
 def test_dbts_sources_and_exposures_are_current():
@@ -67,7 +63,8 @@ def keys(shape):
 
 def test_every_setting_is_documented():
     text = "".join(
-        (DOCS / name).read_text(encoding="utf-8") for name in ("settings.md", "sources.md")
+        (DOCS / name).read_text(encoding="utf-8")
+        for name in ("settings.md", "sources.md", "extending.md")
     )
     assert [
         key for key in keys(Settings) if not re.search(rf"[`\[]{key}[`\].]|\b{key} =", text)
@@ -101,13 +98,23 @@ def test_the_citation_has_this_version():
 
 
 @pytest.mark.slow
-def test_the_tutorial_word_for_word(tmp_path):
+def test_the_tutorial_and_the_page_on_extending_word_for_word(tmp_path):
     script = [f'PATH="{Path(COMMAND[0]).parent}:$PATH"']
     for language, code in blocks(DOCS / "tutorial.md", "sh", "csv", "toml"):
         into = {"csv": "> inbox/escapement/example_creek.csv", "toml": ">> broodline.toml"}.get(
             language
         )
         script.append(f"cat {into} <<'END'\n{code}END" if into else code)
+    extending = DOCS / "extending.md"
+    places = {
+        "sql": "> dbt/models/decades.sql",
+        "yaml": "> dbt/models/decades.yml",
+        "toml": ">> broodline.toml",
+    }
+    for language, code in blocks(extending, *places):
+        script.append(f"cat {places[language]} <<'END'\n{code}END")
+    script += ["set -e", blocks(extending, "sh")[0][1]]
+    script.append(f"python - <<'END'\n{blocks(extending, 'python')[0][1]}END")
     done = subprocess.run(
         ["sh", "-c", "\n".join(script)], cwd=tmp_path, capture_output=True, text=True
     )
@@ -116,3 +123,14 @@ def test_the_tutorial_word_for_word(tmp_path):
     assert re.search(r"2015 +9300 +\d+.*\n +2016 +30400\n", done.stdout)
     assert re.search(r"s_msy +\d.*\n.*forecast_80 +\d", done.stdout)
     assert (tmp_path / "salmon/report.html").exists()
+    assert done.returncode == 0, done.stderr
+    assert "PASS=2 WARN=0 ERROR=0" in done.stdout
+    # The six counts from 2004 to 2009 add up to 138,300, and nine of the 17 are over 20,000.
+    assert re.search(r"Example Creek +sockeye +2000 +23050\b", done.stdout)
+    assert done.stdout.endswith(" False 9\n")
+    lineage = json.loads((tmp_path / "salmon/.broodline/dbt/target/manifest.json").read_text())
+    assert "model.workspace.decades" in lineage["child_map"]["model.broodline.annual_runs"]
+    assert lineage["parent_map"]["exposure.broodline.forecast_fits"]
+    assert lineage["sources"]["source.broodline.raw.escapement"]["columns"]["harvest"][
+        "description"
+    ]

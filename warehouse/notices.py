@@ -43,6 +43,7 @@ class Code(StrEnum):
     FAILED_DOWNLOAD = auto()
     STALE = auto()
     FAILED_CHECK = auto()
+    FAILED_DBT = auto()
     FAILED_FIT = auto()
     NOTHING_FITTED = auto()
     FAILED_ALERT = auto()
@@ -82,11 +83,12 @@ MEANINGS = {
     Code.UNMATCHED_SETTING: "A setting or correction matches nothing in the data.",
     Code.FAILED_DOWNLOAD: "A download failed, or has not been made yet.",
     Code.STALE: "A source or the release has not been renewed for too long.",
-    Code.FAILED_CHECK: "A check on the marts failed.",
+    Code.FAILED_CHECK: "A check failed.",
+    Code.FAILED_DBT: "One of the workspace's own dbt models or tests failed, or dbt warned of it.",
     Code.FAILED_FIT: "A fit failed.",
     Code.NOTHING_FITTED: "Every fit of an analysis was skipped.",
     Code.FAILED_ALERT: "An alert could not be delivered.",
-    Code.FAILED_CLEANUP: "Old releases or caches could not be deleted.",
+    Code.FAILED_CLEANUP: "The release is published, but tidying up after it failed.",
     Code.UNCLASSIFIED: "It was recorded by a version that had no codes.",
 }
 

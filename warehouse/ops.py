@@ -15,6 +15,7 @@ class FileStatus(StrEnum):
     RETIRED = auto()
 
 
+MAX_OFFENDING_ROWS = 100
 RUN_ID = text("The refresh, in `ops.runs`.")
 FILE_ID = text("The version of the file, in `ops.files`.")
 

@@ -265,16 +265,21 @@ def check_names(tables: Mapping[str, Columns], declared: Mapping[str, SqlTable] 
                 )
 
 
+def create_results(connection: Connection) -> None:
+    """Create all the `results` tables empty, replacing any that are there."""
+    for table in (FITS, FIT_FILES, *OUTPUTS.values()):
+        table.create(connection)
+
+
 def store_fits(
     connection: Connection, fits: Sequence[Fit], files: Mapping[str, Sequence[str]]
 ) -> None:
-    """Replace all the `results` tables with these fits. `files` maps a fit's id to its files' ids."""
-    FITS.write(connection, map(vars, fits))
-    FIT_FILES.write(
+    """Add these fits to the `results` tables. `files` maps a fit's id to its files' ids."""
+    FITS.append(connection, map(vars, fits))
+    FIT_FILES.append(
         connection, ({"fit_id": fit, "file_id": file} for fit, ids in files.items() for file in ids)
     )
     for name, table in OUTPUTS.items():
-        table.create(connection)
         for start in range(0, len(fits), 500):
             table.insert(connection, gather_rows(fits[start : start + 500], name))
     for fit in fits:

@@ -53,11 +53,15 @@ class SqlTable:
         connection.execute(f"insert into {self.name} by name select * from new_rows")
         connection.unregister("new_rows")
 
-    def write(self, connection: Connection, rows: Iterable[Row]) -> None:
-        """Create the table with these rows. Keys that are not its columns are ignored."""
-        self.create(connection)
+    def append(self, connection: Connection, rows: Iterable[Row]) -> None:
+        """Add these rows. Keys that are not its columns are ignored."""
         listed = list(rows)
         self.insert(connection, {name: [row.get(name) for row in listed] for name in self.columns})
+
+    def write(self, connection: Connection, rows: Iterable[Row]) -> None:
+        """Create the table with these rows, replacing any that has its name."""
+        self.create(connection)
+        self.append(connection, rows)
 
 
 def text(description: str) -> SqlColumn:

@@ -15,6 +15,8 @@ from warehouse.errors import BroodlineError
 FORMAT_VERSION = 1
 SETTINGS_FILE = "broodline.toml"
 DATABASE_FILE = "warehouse.duckdb"
+DBT_FOLDER = "dbt"
+_WATCHER = "the watcher of `broodline serve`, "
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,9 @@ class Workspace:
         path.mkdir(parents=True, exist_ok=True)
         return path
 
+    def run_log(self, run_id: str) -> Path:
+        return self.state / "logs" / "runs" / f"{run_id}.log"
+
     def require(self) -> None:
         """Raise unless this is a workspace in a format that this version reads."""
         if not self.settings_file.is_file():
@@ -66,28 +71,30 @@ class Workspace:
             )
 
     @contextmanager
-    def locked(self) -> Iterator[None]:
+    def locked(self, *, wait: bool = False, is_watcher: bool = False) -> Iterator[None]:
         """Lock the workspace, and clear what a killed refresh left. The lock ends with its process.
 
-        Raises `BroodlineError` if another process holds the lock, or the folder is not a workspace.
+        Raises `BroodlineError` if the folder is not a workspace, or another process holds the lock and
+        `wait` is off. A holder that `is_watcher` is always waited for, since nobody asked it to run.
         """
         from filelock import FileLock, Timeout
 
         self.require()
         lock, holder = FileLock(self.folder() / "lock"), self.state / "lock_holder"
-        try:
-            lock.acquire(timeout=0.5)
-        except Timeout:
-            who = holder.read_text(encoding="utf-8") if holder.exists() else "another process"
-            raise BroodlineError(
-                f"The workspace {self.root} is held by {who}. Wait for that refresh to end."
-            ) from None
+        while not lock.is_locked:
+            try:
+                lock.acquire(timeout=0.5)
+            except Timeout:
+                who = holder.read_text(encoding="utf-8") if holder.exists() else "another process"
+                if not (wait or who.startswith(_WATCHER)):
+                    raise BroodlineError(
+                        f"The workspace {self.root} is held by {who}. Wait for that refresh to end."
+                    ) from None
         try:
             self._clear_leftovers()
             user = os.environ.get("USER") or os.environ.get("USERNAME") or "a user"
-            write_whole(
-                holder, f"process {os.getpid()} of {user} on {platform.node()}, since {now()} UTC"
-            )
+            who = f"process {os.getpid()} of {user} on {platform.node()}, since {now()} UTC"
+            write_whole(holder, _WATCHER * is_watcher + who)
             write_whole(self.state / "format_version", f"{FORMAT_VERSION}\n")
             yield
         finally:

@@ -7,11 +7,12 @@ from pathlib import Path
 from flows.inputs import gather_inputs, inputs_from_archive
 from flows.refresh import refresh
 from warehouse.errors import BroodlineError
+from warehouse.loading.dbt_files import read_dbt_files, write_dbt_files
 from warehouse.releases.publish import publish
 from warehouse.releases.runs import Run, RunStatus
 from warehouse.releases.store import CurrentRelease, Release, current_release, find_release
 from warehouse.wording import printable
-from warehouse.workspace import SETTINGS_FILE, Workspace, now
+from warehouse.workspace import DBT_FOLDER, SETTINGS_FILE, Workspace, now
 
 
 def roll_back(workspace: Workspace, name: str) -> None:
@@ -53,7 +54,7 @@ def _inputs_to_hold_for(workspace: Workspace) -> tuple[list[str], str]:
     last = [current.release.user_inputs] if current and current.release.user_inputs else []
     last = list(current.inputs) if current and current.rolled_back else last
     try:
-        inputs = gather_inputs(workspace, None)
+        inputs = gather_inputs(workspace)
     except (BroodlineError, OSError) as error:
         if not last:
             raise BroodlineError(
@@ -70,7 +71,7 @@ def rebuild(workspace: Workspace, name: str | None, into: Path | None) -> Run:
 
     `name` chooses the release; by default it is the last one built. With `into`, which must be new or
     empty, this makes a workspace there, with the input files that were inside the old one. The
-    release's settings are used, and are written to broodline.toml only if that is missing.
+    release's settings and dbt files are used, and are written to the workspace only if it has none.
     """
     archive = workspace.state / "archive"
     folder = find_release(workspace, name).folder(workspace) if name else archive / "latest"
@@ -79,6 +80,7 @@ def rebuild(workspace: Workspace, name: str | None, into: Path | None) -> Run:
             f"{folder} holds no record of a release, so there is nothing to rebuild."
         )
     settings = (folder / SETTINGS_FILE).read_bytes()
+    dbt_files = read_dbt_files(folder / DBT_FOLDER)
     if into:
         workspace = Workspace.at(into)
         if workspace.root.exists() and any(workspace.root.iterdir()):
@@ -93,4 +95,7 @@ def rebuild(workspace: Workspace, name: str | None, into: Path | None) -> Run:
                 shutil.copyfile(archive / file.sha256, place)
     if not workspace.settings_file.exists():
         workspace.settings_file.write_bytes(settings)
-    return refresh(workspace, force=True, inputs=inputs_from_archive(workspace, release, settings))
+    if not (workspace.root / DBT_FOLDER).exists():
+        write_dbt_files(workspace.root / DBT_FOLDER, dbt_files)
+    inputs = inputs_from_archive(workspace, release, settings, dbt_files)
+    return refresh(workspace, force=True, inputs=inputs)

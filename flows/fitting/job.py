@@ -32,9 +32,12 @@ class FitJob:
 
 
 def _hash_frame(frame: pd.DataFrame) -> str:
-    # As text, so that a column's type, which other stocks' blanks can change, does not count.
-    text = frame.to_csv(index=False, float_format="%.12g") if len(frame) else ",".join(frame)
-    return hashlib.sha256(text.encode()).hexdigest()
+    """Hash a frame as text, since other stocks' blanks can change a column's type."""
+    cells = [
+        "" if cell is None else f"{cell:.12g}" if isinstance(cell, float) else str(cell)
+        for cell in frame.to_numpy(object, na_value=None).ravel().tolist()
+    ]
+    return hashlib.sha256("\0".join([str(len(frame)), *frame, *cells]).encode()).hexdigest()
 
 
 def new_job(

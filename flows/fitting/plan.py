@@ -1,7 +1,7 @@
 """Turns an analysis into fit jobs, by querying the marts for each stock's data and covariates."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -42,16 +42,14 @@ def plan_jobs(connection: Connection, analysis: ValidatedAnalysis) -> list[FitJo
             )
         )
     if model.fit_stock or settings.stocks:
-        data_by_stock, covariates_by_stock = (
-            dict(list(f.groupby(STOCK))) for f in (data, covariates)
-        )
+        data_by_stock = dict(list(data.groupby(STOCK)))
+        covariates_by_stock = dict(list(_within_own_span(covariates, data).groupby(STOCK)))
+        no_covariates = covariates[:0]
         for key in stocks_with_data.itertuples(index=False, name=None):
             if key not in data_by_stock:
                 jobs.append(builder.skipped("It has no data within `brood_years`.", *key))
             elif model.fit_stock:
-                its_covariates = covariates_by_stock.get(key, covariates[:0])
-                # Years beyond the stock's own come and go with other stocks' data.
-                its_covariates = _within_span(its_covariates, data_by_stock[key])
+                its_covariates = covariates_by_stock.get(key, no_covariates)
                 jobs.append(builder.job(data_by_stock[key], its_covariates, *key))
     if model.fit_all and len(data):
         jobs.append(builder.job(data, covariates))
@@ -116,6 +114,20 @@ def _within_span(covariates: pd.DataFrame, data: pd.DataFrame) -> pd.DataFrame:
     return covariates[covariates["brood_year"].between(years.min(), years.max())]
 
 
+def _within_own_span(covariates: pd.DataFrame, data: pd.DataFrame) -> pd.DataFrame:
+    """Return each stock's covariates within its own years. The others come and go with other stocks."""
+    years = data[STOCK].assign(year=_years(data).astype(float))
+    spans = years.groupby(STOCK, as_index=False)["year"].agg(["min", "max"])
+    own = (
+        covariates[STOCK]
+        .astype(object)
+        .merge(spans.astype(dict.fromkeys(STOCK, object)), how="left")
+    )
+    return covariates[
+        covariates["brood_year"].between(own["min"].to_numpy(), own["max"].to_numpy())
+    ]
+
+
 def _covariates(
     connection: Connection, analysis: ValidatedAnalysis, stocks: pd.DataFrame
 ) -> pd.DataFrame:
@@ -150,9 +162,11 @@ class _JobBuilder:
         species: str | None = None,
     ) -> FitJob:
         """Return a pending job for one stock or, without `stock`, a joint job for all those in `data`."""
-        members = (
-            data[STOCK].drop_duplicates().itertuples(index=False, name=None) if len(data) else ()
-        )
+        members: Iterable[tuple[str | None, str | None]] = ()
+        if len(data) and stock is None:
+            members = data[STOCK].drop_duplicates().itertuples(index=False, name=None)
+        elif len(data):
+            members = [(stock, species)]
         return new_job(
             analysis=self.analysis.name,
             model=self.analysis.settings.model,

@@ -2,6 +2,7 @@
 
 import importlib
 import warnings
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import pandas as pd
@@ -17,6 +18,14 @@ class StockWork(NamedTuple):
     data: pd.DataFrame
     covariates: pd.DataFrame
     options: BaseOptions
+
+
+def import_models(names: Iterable[str]) -> None:
+    """Import these models, and the parts of statsmodels that they import late, ahead of the first fit."""
+    for name in names:
+        importlib.import_module(f"models_py.{name}")
+        for part in ("stats.diagnostic", "stats.outliers_influence", "tsa.stattools"):
+            importlib.import_module(f"statsmodels.{part}")
 
 
 def fit_stock(work: StockWork) -> Result:

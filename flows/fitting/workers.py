@@ -3,9 +3,13 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, as_completed
+from contextlib import suppress
+from multiprocessing.context import SpawnContext, SpawnProcess
+from types import ModuleType
 from typing import Any, Protocol
 
 from pebble import ProcessExpired, ProcessPool
@@ -39,8 +43,29 @@ def worker_died_error() -> Stopped:
     return Stopped("Its worker process died, perhaps for lack of memory.")
 
 
-def _start_worker() -> None:
-    """Set up a worker process so that it ignores Ctrl+C, and exits when its parent does."""
+class _Process(SpawnProcess):
+    """A spawned process that does not run its parent's main script again, which may be a user's."""
+
+    def start(self) -> None:
+        with _starting:
+            main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+            try:
+                super().start()
+            finally:
+                sys.modules["__main__"] = main
+
+
+class _Context(SpawnContext):
+    """Spawns workers, as on Windows, so that none inherits a lock or an open database."""
+
+    Process = _Process
+
+
+_starting = threading.Lock()
+
+
+def _start_worker(preparation: tuple[Callable[[Any], Any], Any] | None) -> None:
+    """Set up a worker process so that it ignores Ctrl+C and exits when its parent does, then prepare it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     collect_garbage_rarely()
     parent = multiprocessing.parent_process()
@@ -51,6 +76,11 @@ def _start_worker() -> None:
             os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
+    if preparation:
+        function, argument = preparation
+        # The work itself will meet the same error, and report it.
+        with suppress(Exception):
+            function(argument)
 
 
 class LocalWorkers:
@@ -60,17 +90,26 @@ class LocalWorkers:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         self.count = count or min(cores or 1, 8)
         self.pool: ProcessPool | None = None
+        self.preparation: tuple[Callable[[Any], Any], Any] | None = None
+
+    def prepare(self, function: Callable[[Any], Any], argument: Any) -> None:
+        """Start the workers now unless they are running, and have each call the function as it starts."""
+        self.preparation = function, argument
+        self.start()
 
     def start(self) -> ProcessPool:
-        """Return the pool, starting it if it is not running."""
-        # Spawned, as on Windows, so that no worker inherits a lock or an open database.
-        self.pool = self.pool or ProcessPool(
-            self.count, initializer=_start_worker, context=multiprocessing.get_context("spawn")
-        )
+        """Return the pool, starting it if it is not running or has broken."""
+        if not (self.pool and self.pool.active):
+            self.close()
+            self.pool = ProcessPool(
+                self.count, 0, _start_worker, [self.preparation], context=_Context()
+            )
+            # Asking is what makes the pool start its processes.
+            _ = self.pool.active
         return self.pool
 
     def run(
-        self, function: Callable[[Any], Any], pieces: Sequence[Any], seconds: float
+        self, function: Callable[[Any], Any], pieces: Sequence[Any], seconds: float | None
     ) -> Iterator[tuple[int, Any]]:
         """Call `function` on each piece, and yield its position and its outcome or exception as it ends.
 

@@ -18,6 +18,7 @@ _NOT_FROM_CHECKS = (
     Code.UNMATCHED_SETTING,
     Code.STALE,
     Code.NOTHING_FITTED,
+    Code.FAILED_DBT,
     Code.FAILED_ALERT,
 )
 _RECORD_QUERIES = {
@@ -43,6 +44,8 @@ def _show_failed_check(check: FailedCheck, style: TextStyle) -> None:
     """Draw a failed check's message, and a folded table of the rows that failed it."""
     draw.show_text(check.message, style)
     rows = pd.DataFrame(json.loads(check.offending_rows))
+    if rows.empty:
+        return
     truncation_note = f" (the first {len(rows)})" if len(rows) != check.n_failed else ""
     draw.show_blocks(
         [TableBlock(f"Rows flagged by {check.check_name}{truncation_note}", rows, is_folded=True)]

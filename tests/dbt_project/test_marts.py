@@ -1,8 +1,14 @@
-import re
+import shutil
 
 import pytest
 
-from warehouse.database import open_read_only
+from tests.flows.pieces import run_dbt_tests
+from tests.support import in_dbt_process
+from warehouse.database import open_read_only, writing
+
+
+def dbt_test_statuses(folder, *arguments):
+    return in_dbt_process(run_dbt_tests, lambda scratch: (folder, scratch, arguments))
 
 
 @pytest.fixture
@@ -12,9 +18,20 @@ def fetch_rows(marts):
         yield lambda query: connection.execute(query).fetchall()
 
 
-def test_dbts_unit_tests_ran_and_passed(marts):
-    log = (marts / ".broodline/cache/dbt/dbt-output.log").read_text()
-    assert len(re.findall(r"PASS \w+::", log)) >= 5
+def test_dbts_unit_and_data_tests_pass_and_a_repeated_key_fails_them(marts, tmp_path):
+    shutil.copy(marts / "warehouse.duckdb", tmp_path)
+    statuses = dbt_test_statuses(tmp_path)
+    assert sum(name.startswith("unit_test.") for name in statuses) >= 5
+    assert (len(statuses) > 35, set(statuses.values())) == (True, {"pass"})
+    with writing(tmp_path / "warehouse.duckdb") as connection:
+        connection.execute("""
+            insert into marts.observed_ages from marts.observed_ages;
+            insert into marts.returns_by_age_class from marts.returns_by_age_class;
+            delete from marts.stocks where stock = 'Rates'""")
+    broken = ["observed_ages", "returns_by_age_class", "annual_runs"]
+    failed = [n for n, s in dbt_test_statuses(tmp_path, "--select", *broken).items() if s == "fail"]
+    for name in ("has_unique_key", "names_known_stocks", "age_shares_add", "age_classes_add"):
+        assert any(name in one for one in failed)
 
 
 def test_any_one_of_harvest_run_and_rate_gives_the_others(fetch_rows):

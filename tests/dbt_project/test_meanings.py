@@ -14,7 +14,7 @@ from models_py.cwt_survival.broods import select_tagged_broods
 from models_py.result import Result
 from tests.support import build_marts, estimate, frame, headline, load, read, verdicts, write
 from warehouse.database import open_read_only, writing
-from warehouse.results import store_fits
+from warehouse.results import create_results
 from warehouse.settings.load import load_settings
 from warehouse.workspace import Workspace
 
@@ -130,7 +130,7 @@ FILES = {
 def folder(made_once):
     def make(folder):
         with writing(build_marts(write(folder, FILES)) / "warehouse.duckdb") as connection:
-            store_fits(connection, [], {})
+            create_results(connection)
 
     return made_once("meanings", make)
 

@@ -1,13 +1,14 @@
-"""Refreshes that load, guard, record, publish and alert as real ones do, but run no dbt and fit nothing."""
+"""Refreshes in the test's own process, which run the flow's steps without Prefect's engine and server."""
 
 import io
-from contextlib import redirect_stderr
+from contextlib import contextmanager, redirect_stderr
 from unittest.mock import patch
 
+from prefect import Task
+
+from flows import flow, tools
 from flows import refresh as refreshing
-from flows.build import Build
-from warehouse.database import writing
-from warehouse.releases.store import CurrentRelease
+from tests.support import shared_tools
 from warehouse.workspace import Workspace
 
 _EMPTY_MARTS = """
@@ -18,35 +19,51 @@ _EMPTY_MARTS = """
     create table marts.daily_counts (date date)"""
 
 
-def _build_raw_tables(workspace, inputs, run, progress, *, force):
-    build = Build(
-        workspace=workspace,
-        inputs=inputs,
-        analyses=[],
-        run=run,
-        progress=progress,
-        run_dbt=None,
-        force=force,
-    )
-    build.load()
-    run.notices += build.loading_warnings
-    with writing(build.database) as connection:
-        connection.execute(_EMPTY_MARTS)
-    release = build.store()
-    return CurrentRelease(release, [inputs.full_fingerprint(release)])
+@contextmanager
+def in_this_process(**replaced_steps):
+    """Have `refresh` call the flow's steps directly, with the test process's own dbt and workers."""
+    steps = {name: one.fn for name, one in vars(flow).items() if isinstance(one, Task)}
+
+    def run_flow(workspace, _inputs, **flags):
+        flow.refresh_workspace.fn(str(workspace.root), **flags)
+
+    token = tools._running.set(shared_tools()[0])
+    try:
+        with (
+            patch.multiple(flow, name_flow_run=lambda _: None, **steps | replaced_steps),
+            patch.object(refreshing, "_run_flow", run_flow),
+            redirect_stderr(io.StringIO()),
+        ):
+            yield
+    finally:
+        tools._running.reset(token)
 
 
-def night(folder, *, force=False):
-    """Refresh the folder, and return the run."""
+def whole_night(folder, *, force=False, confirm_files=None, **replaced_steps):
+    """Refresh the folder with the real dbt, checks and fits, except for any steps that are replaced."""
     workspace = Workspace.at(folder)
     if not workspace.settings_file.exists():
         workspace.settings_file.touch()
-    with patch.object(refreshing, "_build", _build_raw_tables), redirect_stderr(io.StringIO()):
-        run = refreshing.refresh(workspace, force=force)
-    assert "last-failure.log" not in run.message, (
-        workspace.state / "logs/last-failure.log"
-    ).read_text()
+    with in_this_process(**replaced_steps):
+        offline = bool(confirm_files)
+        run = refreshing.refresh(
+            workspace, force=force, offline=offline, confirm_files=confirm_files
+        )
+    assert "last-failure.log" not in run.message, workspace.run_log(run.run_id).read_text()
     return run
+
+
+def _make_empty_marts(build, _loaded):
+    with build.writing() as connection:
+        connection.execute(_EMPTY_MARTS)
+
+
+def night(folder, **how):
+    """Load, guard, record, publish and alert as a real refresh does, but run no dbt and fit nothing."""
+    with patch("flows.steps.load.validate_settings", lambda _: []):
+        return whole_night(
+            folder, transform=_make_empty_marts, check=lambda _, loaded: loaded.warnings, **how
+        )
 
 
 def codes(run):

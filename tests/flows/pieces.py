@@ -10,3 +10,14 @@ def act(order):
     if order == "die":
         os._exit(9)
     return 1 / order
+
+
+def run_dbt_tests(request):
+    """Run `dbt test` on a folder's database, and return each test's status."""
+    from flows.transforming.invoke import invoke_dbt
+    from flows.transforming.marts import parse_project
+
+    folder, scratch, arguments = request
+    manifest = parse_project(scratch)
+    outcome = invoke_dbt(["test", *arguments], beside=folder, scratch=scratch, manifest=manifest)
+    return {one.node.unique_id: str(one.status) for one in outcome.result}

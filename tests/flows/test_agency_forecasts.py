@@ -1,4 +1,4 @@
-"""Forecasts beside the agencies' own, and the record of those published, through the real command."""
+"""Forecasts beside the agencies' own, and the record of those published."""
 
 import pandas as pd
 import pytest
@@ -7,7 +7,8 @@ from benchmarks.forecast_scores import score_against_agencies, score_pink_survey
 from reports.blocks import TableBlock, Text
 from reports.results import Results
 from reports.views import forecast
-from tests.support import broodline, copy_case, frame
+from tests.flows.nights import whole_night
+from tests.support import copy_case, frame
 from warehouse.database import open_read_only
 
 PINK = "SEAK pink harvest"
@@ -22,10 +23,10 @@ def case(shared, made_once):
         whole, early = file.read_bytes(), pd.read_csv(file).query("year < 2025")
         early.loc[early["year"] == 2023, "escapement"] *= 2
         early.to_csv(file, index=False)
-        broodline("refresh", "-w", folder)
+        assert whole_night(folder).exit_code == 0
         frame(folder, "from results.estimates").to_pickle(folder / "first.pickle")
         file.write_bytes(whole)
-        broodline("refresh", "-w", folder)
+        assert whole_night(folder).exit_code == 0
 
     return made_once("agency_forecasts", make)
 

@@ -63,12 +63,12 @@ def test_faults_leave_a_whole_release_and_the_next_refresh_succeeds(moved):
 
 @pytest.mark.slow
 def test_a_failed_dbt_model_is_named(tmp_path):
-    with pytest.raises(BroodlineError, match=r"(?s)dbt could not build.*stg_stocks"):
-        run_dbt(tmp_path / "warehouse.duckdb", tmp_path, ["run", "--select", "stg_stocks"])
+    with pytest.raises(BroodlineError, match=r"Error in model stg_\w+ .*raw"):
+        run_dbt(tmp_path / "warehouse.duckdb")
 
 
 def test_prefects_own_database_is_checked_before_it_is_used_again(moved):
-    database = moved / ".broodline/prefect/refresh/prefect.db"
+    database = moved / ".broodline/prefect/server/prefect.db"
     assert is_sound(database)
     whole = database.read_bytes()
     for damaged in (b"", whole[: len(whole) // 3] + b"\x07" * 64):

@@ -1,11 +1,15 @@
 """The main job on real data, against figures made by other programs."""
 
+import os
+from unittest.mock import patch
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from benchmarks.forecast_scores import score_hindcasts
-from tests.support import broodline, copy_case, frame, sql
+from tests.flows.nights import whole_night
+from tests.support import copy_case, frame, sql
 
 MORE = """
 [[sources]]
@@ -53,7 +57,8 @@ def pacific(shared, tmp_path_factory):
     folder = copy_case(shared, "pacific", tmp_path_factory.mktemp("pacific"))
     with (folder / "broodline.toml").open("a") as settings:
         settings.write(MORE)
-    broodline("refresh", "-w", folder, env={"BROODLINE_DATA": str(shared / "data")})
+    with patch.dict(os.environ, BROODLINE_DATA=str(shared / "data")):
+        assert whole_night(folder).exit_code == 0
     return folder
 
 

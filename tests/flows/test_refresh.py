@@ -1,15 +1,19 @@
 """One small workspace through its life, by the real command."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
-import textwrap
 import threading
 from contextlib import chdir
 
 import duckdb
+from typer.testing import CliRunner
 
+from broodline.cli import app
+from flows.steps.transform import transform
+from tests.flows.nights import in_this_process, whole_night
 from tests.flows.small import BROODS, ODD_NAME, broods, published, version
 from tests.support import broodline, frame, sql, write
 from warehouse.workspace import Workspace
@@ -53,6 +57,11 @@ def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(moved):
     assert 'inbox/escapement/runs.csv, row 2, column "escapement"' in said
     assert f"1 revised value in {BROODS}" in said
     assert "Plain: s_msy went from" in said
+    # Its last line is ours: no tool has anything to say as the process ends.
+    assert said.splitlines()[-1].startswith("Published release")
+    assert len(list(moved.glob(".broodline/logs/runs/*"))) == 2
+    log = max(moved.glob(".broodline/logs/runs/*")).read_text()
+    assert re.search(r"(?s)ERROR +inbox/escapement/runs.csv.*dbt built marts.brood_years", log)
     assert [(a["stock"], a == b) for a, b in zip(before, sql(moved, fits), strict=True)] == [
         (ODD_NAME, True),
         ("Plain", False),
@@ -111,31 +120,15 @@ def test_figures_that_cannot_be_right_stop_no_other_stock(moved, tmp_path):
     assert f"Cause: {BROODS} lost 2 figures" in said
 
 
-def test_a_broken_invariant_of_our_own_publishes_nothing(moved, tmp_path):
+def test_a_broken_invariant_of_our_own_publishes_nothing(moved):
+    def faulty_transform(build, loaded):
+        transform.fn(build, loaded)
+        with build.writing() as connection:
+            connection.execute("insert into marts.brood_years from marts.brood_years")
+
     before = published(write(moved, {BROODS: broods(200)}))
-    program = textwrap.dedent("""
-        from broodline.cli import main
-        from flows import dbt, refresh
-        from contextlib import contextmanager
-        from warehouse.database import writing
-
-        @contextmanager
-        def faulty_dbt(database, scratch):
-            def run(meanwhile):
-                run_dbt(meanwhile)
-                with writing(database) as connection:
-                    connection.execute("insert into marts.brood_years from marts.brood_years")
-
-            with dbt.prestart_dbt(database, scratch) as run_dbt:
-                yield run
-
-        refresh.prestart_dbt = faulty_dbt
-        main()
-    """)
-    done = subprocess.run(
-        [sys.executable, "-c", program, "refresh", "-w", moved], capture_output=True, text=True
-    )
-    assert (done.returncode, published(moved)) == (1, before), done.stderr
+    run = whole_night(moved, transform=faulty_transform)
+    assert (run.exit_code, published(moved)) == (1, before)
     assert "brood_years_key" in broodline("status", "-w", moved).stdout
 
 
@@ -196,7 +189,9 @@ def test_a_client_that_writes_neither_blocks_nor_harms_a_release(moved):
 
 def test_a_workspace_is_rebuilt_from_its_archive_alone(small, tmp_path):
     shutil.copytree(small / ".broodline/archive", tmp_path / "lost/.broodline/archive")
-    broodline("rebuild", "-w", tmp_path / "lost", "--into", tmp_path / "new")
+    with in_this_process():
+        arguments = ["rebuild", "-w", f"{tmp_path}/lost", "--into", f"{tmp_path}/new"]
+        assert CliRunner().invoke(app, arguments).exit_code == 0
     assert (tmp_path / "new" / BROODS).read_bytes() == (small / BROODS).read_bytes()
     assert sql(tmp_path / "new", "from results.estimates") == sql(small, "from results.estimates")
 

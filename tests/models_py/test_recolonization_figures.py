@@ -18,7 +18,7 @@ from reports.results import Results
 from reports.views.recolonization import for_analysis
 from tests.simulations.recolonization import MAINSTEM, SINK, SOURCE, Scenario, simulate
 from tests.support import candidate, estimate
-from warehouse.results import Fit, FitStatus, store_fits
+from warehouse.results import Fit, FitStatus, create_results, store_fits
 
 SCENARIO = Scenario(
     {
@@ -310,6 +310,7 @@ def view_of(result, without=()):
         status=FitStatus.OK,
     )
     stored.tables = result.tables
+    create_results(connection)
     store_fits(connection, [stored], {})
     connection.execute("delete from results.estimates where term in (select unnest(?))", [without])
     return list(for_analysis(Results(connection, "river")))

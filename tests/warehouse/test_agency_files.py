@@ -11,7 +11,7 @@ from warehouse.loading.known import KnownFiles
 from warehouse.releases import history
 from warehouse.releases.runs import Run
 from warehouse.releases.store import Release, keep_release
-from warehouse.results import store_fits
+from warehouse.results import create_results
 from warehouse.workspace import Workspace
 
 
@@ -22,7 +22,7 @@ def everything(shared, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("D", str(shared / "data"))
         load(folder)
-    run_dbt(folder / "warehouse.duckdb", Workspace.at(folder).folder("cache", "dbt"))
+    run_dbt(folder / "warehouse.duckdb")
     return folder
 
 
@@ -127,7 +127,7 @@ def test_the_later_pdo_file_revises_45_values(shared, tmp_path):
         )
         run = Run()
         with writing(workspace.database) as connection:
-            store_fits(connection, [], {})
+            create_results(connection)
             changes = history.record_changes(
                 connection, workspace, previous, run, days=30, settings=b""
             )

@@ -157,9 +157,9 @@ def test_a_new_time_stamp_is_no_change_and_a_new_count_is(tmp_path, server):
         Reply(passage(YEAR).body.replace(",5", ",6")),
     ]
     night(folder)
-    held_for = gather_inputs(Workspace.at(folder), None).user_fingerprint()
+    held_for = gather_inputs(Workspace.at(folder)).user_fingerprint()
     assert night(folder).status == "unchanged"
-    assert gather_inputs(Workspace.at(folder), None).user_fingerprint() == held_for
+    assert gather_inputs(Workspace.at(folder)).user_fingerprint() == held_for
     assert night(folder).status == "published"
     assert frame(folder, "from raw.weir_counts")["count"].tolist() == [6]
 
@@ -219,10 +219,7 @@ def test_years_that_fail_keep_no_later_year_from_being_downloaded(tmp_path, serv
 def test_a_download_that_fails_in_a_new_way_changes_no_fingerprint(tmp_path):
     source = f'kind = "environment"\nurl = "http://127.0.0.1:{free_port()}/x"'
     workspace = Workspace.at(with_sources(tmp_path, source))
-    assert (
-        len({gather_inputs(workspace, None, offline=o).user_fingerprint() for o in (True, False)})
-        == 1
-    )
+    assert len({gather_inputs(workspace, offline=o).user_fingerprint() for o in (True, False)}) == 1
 
 
 def arcgis(years, *, has_more, style):

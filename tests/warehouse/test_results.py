@@ -3,7 +3,7 @@ import json
 import duckdb
 
 from models_py.result import Result
-from warehouse.results import Fit, FitStatus, store_fits
+from warehouse.results import Fit, FitStatus, create_results, store_fits
 
 
 def fit_with_draws(stock):
@@ -20,6 +20,7 @@ def test_packed_draws_are_stored_whole_under_their_fits_stock_or_their_own():
     fits = [fit_with_draws("Åa's"), fit_with_draws(None)]
     fits[1].set_tables({"draws": {"stock": ["B", None], "value": [1 / 3, 2.0]}})
     with duckdb.connect() as connection:
+        create_results(connection)
         store_fits(connection, fits, {})
         rows = connection.sql("select fit_id, stock, draw, value from results.draws").fetchall()
     assert rows == [

@@ -136,7 +136,7 @@ def _files_of_source(
     )
     target = workspace.root / Path(expand_variables(pattern, place)).expanduser()
     if target.is_dir():
-        base, paths = target, list(_files_under(target))
+        base, paths = target, list(files_under(target))
     elif target.exists():
         base, paths = target, [target]
     else:
@@ -180,7 +180,7 @@ def _matches(workspace: Workspace, pattern: str, place: str) -> tuple[Path, list
     return base, [path for path in paths if path.is_file() and not is_ignored(path.name)]
 
 
-def _files_under(folder: Path) -> Iterator[Path]:
+def files_under(folder: Path) -> Iterator[Path]:
     """Yield the files at any depth in a folder, following links, without hidden or temporary ones.
 
     Broken links are included. Raises OSError if a folder cannot be read.
@@ -204,7 +204,7 @@ def _files_of_inbox(workspace: Workspace) -> Iterator[InputFile]:
     """Yield the inbox's files, other than READMEs. One in no input kind's folder is marked as refused."""
     if not workspace.inbox.is_dir():
         return
-    for path in _files_under(workspace.inbox):
+    for path in files_under(workspace.inbox):
         folder, *inside = path.relative_to(workspace.inbox).parts
         label = printable(path.relative_to(workspace.root).as_posix())
         kind = _KIND_FOLDERS.get(heading_key(folder)) if inside else None

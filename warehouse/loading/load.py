@@ -1,8 +1,9 @@
 """Decides which version of each file is used, and loads those versions into the raw tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from warehouse import fingerprint
 from warehouse.archive import FileVersion, archive_file
 from warehouse.database import Connection
 from warehouse.errors import Refusal
@@ -46,6 +47,8 @@ class Loaded:
     """Those that no single file can give."""
     known: KnownFiles = field(default_factory=KnownFiles)
     """What the next refresh must remember."""
+    table_keys: dict[str, str] = field(default_factory=dict)
+    """By raw table, a hash of all that its rows depend on. One whose files disagree has none."""
 
 
 @dataclass(frozen=True)
@@ -60,12 +63,20 @@ class Loader:
     """Loads the files of one refresh.
 
     `known` is what the last release remembers. With `force`, a file that is cut short is accepted.
+    `table_keys` are those of the raw tables that the database already has, which are kept if they can be.
     """
 
     def __init__(
-        self, workspace: Workspace, rules: RowRules, known: KnownFiles, *, force: bool = False
+        self,
+        workspace: Workspace,
+        rules: RowRules,
+        known: KnownFiles,
+        *,
+        force: bool = False,
+        table_keys: Mapping[str, str] | None = None,
     ) -> None:
         self.workspace, self.rules, self.known, self.force = workspace, rules, known, force
+        self.table_keys = table_keys or {}
         self.started = now()
         self.loaded = Loaded()
 
@@ -113,6 +124,11 @@ class Loader:
         """
         files = [one.file for one in candidates]
         n_known = sum(one.earlier is not None for one in candidates)
+        table, key = f"raw.{kind}", _table_key(connection, files)
+        if self.table_keys.get(table) == key:
+            self.loaded.files += files
+            self.loaded.table_keys[table] = key
+            return
         while True:
             fill_raw_table(connection, KINDS[kind], files)
             rename_runs(connection, KINDS[kind])
@@ -126,6 +142,8 @@ class Loader:
         self.loaded.files += files
         for position, notice in outcome.giving_way.items():
             self.loaded.giving_way[files[position].version.source_key] = notice
+        if len(files) == len(candidates) and not outcome.giving_way:
+            self.loaded.table_keys[table] = key
 
     def _choose_versions(self, file: InputFile, earlier: FileVersion | None) -> list[_Candidate]:
         """Read the file, and return its present version in a list.
@@ -205,6 +223,14 @@ class Loader:
             notice = notice.adding(f"The version accepted on {since[:10]} stays in use.")
         self.loaded.refused.append(RefusedFile(version, notice, status))
         return standing_in
+
+
+def _table_key(connection: Connection, files: Sequence[ParsedFile]) -> str:
+    """Hash what decides a raw table's rows if its files agree: the files in order, and the `runs` table."""
+    runs = connection.execute("from runs order by all").fetchall()
+    return fingerprint.of_values(
+        [(file.version.file_id, file.version.priority, file.parquet_sha256) for file in files], runs
+    )
 
 
 def _under_name_of(present: FileVersion, earlier: FileVersion) -> FileVersion:

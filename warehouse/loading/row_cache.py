@@ -26,6 +26,7 @@ class ParsedFile:
     version: FileVersion
     cache_key: str
     parquet: Path
+    parquet_sha256: str
     n_rows: int
     notices: list[Notice]
     corrected: list[AppliedCorrection]
@@ -52,6 +53,7 @@ def parse_version(
         version=version,
         cache_key=key,
         parquet=parquet,
+        parquet_sha256=entry["sha256"],
         n_rows=entry["n_rows"],
         notices=[Notice.from_json(notice).at(file=version.label) for notice in entry["notices"]],
         corrected=[AppliedCorrection(**applied) for applied in entry["corrected"]],

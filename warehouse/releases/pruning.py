@@ -33,4 +33,4 @@ def prune(workspace: Workspace, history: History) -> None:
             mark.unlink()
     for run in recorded_runs(workspace)[:-1]:
         if days_since(run.started_at) > history.days:
-            (workspace.state / "runs" / f"{run.run_id}.json").unlink(missing_ok=True)
+            run.forget(workspace)

@@ -108,6 +108,11 @@ class Run:
         """Write the run's record to .broodline/runs, replacing any earlier record of it."""
         write_whole(workspace.folder("runs") / f"{self.run_id}.json", json.dumps(self.to_json()))
 
+    def forget(self, workspace: Workspace) -> None:
+        """Delete the run's record and its log."""
+        workspace.run_log(self.run_id).unlink(missing_ok=True)
+        (workspace.state / "runs" / f"{self.run_id}.json").unlink(missing_ok=True)
+
 
 def recorded_runs(workspace: Workspace, last: int | None = None) -> list[Run]:
     """Return the workspace's runs, or only the last few, oldest first. Damaged records are skipped."""

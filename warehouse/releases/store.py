@@ -18,7 +18,14 @@ from warehouse.notices import Notice, stored_notices
 from warehouse.releases.records import build_record
 from warehouse.version import VERSION
 from warehouse.wording import listed, quoted
-from warehouse.workspace import DATABASE_FILE, SETTINGS_FILE, Workspace, replacing, write_whole
+from warehouse.workspace import (
+    DATABASE_FILE,
+    DBT_FOLDER,
+    SETTINGS_FILE,
+    Workspace,
+    replacing,
+    write_whole,
+)
 
 MANIFEST_FILE = "release.json"
 
@@ -124,16 +131,26 @@ def current_release(workspace: Workspace) -> CurrentRelease | None:
 def keep_release(workspace: Workspace, release: Release, built: Path, settings: bytes) -> None:
     """Move the database at `built` in among the releases, with its settings and manifest, in one step.
 
-    Sets `release.sha256`, and copies the settings and the manifest to the archive. It does not publish.
+    Whatever is in `unfinished_release` goes with it. Sets `release.sha256`, and copies the settings, the
+    dbt files and the manifest to the archive. It does not publish.
     """
     release.sha256 = fingerprint.of_file(built)
-    folder = workspace.folder("build", "release")
+    folder = unfinished_release(workspace)
     with replacing(folder / DATABASE_FILE) as draft:
         built.replace(draft)
     (folder / SETTINGS_FILE).write_bytes(settings)
     release.write(folder)
     # The archive carries the list of its files in use, so that it alone can rebuild the workspace.
+    latest = workspace.folder("archive", "latest")
+    shutil.rmtree(latest / DBT_FOLDER, ignore_errors=True)
+    if (folder / DBT_FOLDER).exists():
+        shutil.copytree(folder / DBT_FOLDER, latest / DBT_FOLDER, dirs_exist_ok=True)
     for name in (SETTINGS_FILE, MANIFEST_FILE):
-        with replacing(workspace.folder("archive", "latest") / name) as draft:
+        with replacing(latest / name) as draft:
             shutil.copyfile(folder / name, draft)
     folder.replace(workspace.folder("releases") / release.id)
+
+
+def unfinished_release(workspace: Workspace) -> Path:
+    """Return the folder that `keep_release` will make the next release."""
+    return workspace.folder("build", "release")

@@ -15,7 +15,8 @@ from pydantic import (
     model_validator,
 )
 
-from warehouse.fields import Section, SpeciesList, Texts, WebAddress, YearRange
+from warehouse.fields import Section, SpeciesList, Texts, WebAddress, YearRange, later_key
+from warehouse.settings.checks import DeclaredCheck
 from warehouse.settings.covariates import Covariate, FlowModel
 from warehouse.settings.cron import check_cron
 from warehouse.settings.sources import RowRules, Source
@@ -26,6 +27,7 @@ from warehouse.workspace import FORMAT_VERSION
 class Schedule(Section):
     cron: Annotated[str, AfterValidator(check_cron)] = "0 2 * * *"
     timezone: str = "UTC"
+    watch: bool = False
 
     @field_validator("timezone")
     @classmethod
@@ -118,6 +120,7 @@ class Settings(RowRules):
     covariates: dict[str, Covariate] = {}
     flow_models: dict[str, FlowModel] = {}
     analyses: dict[str, Analysis] = {}
+    checks: list[DeclaredCheck] = later_key([])
 
     @model_validator(mode="after")
     def _names_are_distinct(self) -> Self:
