@@ -3,6 +3,7 @@
 from prefect import flow
 
 from flows.logs import PrefectHandler, logging_to
+from flows.prefect_records import introduce_run
 from flows.publishing import find_up_to_date
 from flows.recording import recording
 from flows.served import FLOW_NAME
@@ -11,7 +12,6 @@ from flows.steps.download import download
 from flows.steps.fit import fit, reconstruct
 from flows.steps.load import load
 from flows.steps.publish import publish, publish_unchanged
-from flows.steps.reporting import name_flow_run
 from flows.steps.transform import transform, transform_custom
 from flows.tools import running_tools
 from warehouse.releases.runs import Run
@@ -37,7 +37,7 @@ def refresh_workspace(workspace: str, offline: bool = False, force: bool = False
         running_tools(folder),
     ):
         run = record.run
-        name_flow_run(run.run_id)
+        introduce_run(folder, run.run_id)
 
         build = download(folder, run.run_id, record.inputs, offline=offline, force=force)
         if not force and (current := find_up_to_date(folder, build.inputs)):

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 import socket
 import sqlite3
 import subprocess
@@ -206,6 +207,8 @@ def _server_home(workspace: Workspace, *, wait: bool) -> Iterator[Path]:
             stack.enter_context(FileLock(home / "lock", timeout=-1 if wait else 0))
         except Timeout:
             home = workspace.folder("prefect", "spare")
+        for earlier in ("refresh", "serve"):  # Where earlier versions kept theirs.
+            shutil.rmtree(home.with_name(earlier), ignore_errors=True)
         is_large = sum(path.stat().st_size for path in home.glob("prefect.db*")) > HISTORY_BYTES
         if not _ready_mark(home).exists() or is_large or not is_sound(home / "prefect.db"):
             for path in [*home.glob("ready-*"), *home.glob("prefect.db*")]:

@@ -6,7 +6,7 @@ from flows import prefect_server
 from flows.inputs import Inputs, gather_inputs
 from flows.logs import progress
 from flows.publishing import find_up_to_date, publish_again
-from flows.recording import RefreshFailed, recording
+from flows.recording import FilesChanged, RefreshFailed, recording
 from warehouse.notices import Code, Notice
 from warehouse.releases.runs import Run, recorded_runs
 from warehouse.releases.store import current_release
@@ -39,7 +39,7 @@ def refresh(
             if not force and (current := find_up_to_date(workspace, record.inputs)):
                 record.run = publish_again(workspace, current, record.inputs, record.run)
             else:
-                _run_flow(workspace, record.inputs, offline=offline, force=force)
+                _run_flow(workspace, record.run.run_id, record.inputs, offline=offline, force=force)
     except RefreshFailed as failure:
         return failure.run
     return record.run
@@ -56,7 +56,9 @@ def _standing_download_failures(workspace: Workspace) -> list[Notice]:
     ]
 
 
-def _run_flow(workspace: Workspace, inputs: Inputs, *, offline: bool, force: bool) -> None:
+def _run_flow(
+    workspace: Workspace, run_id: str, inputs: Inputs, *, offline: bool, force: bool
+) -> None:
     """Find or start a Prefect server, load the tools meanwhile, and run the flow."""
     from flows.tools import running_tools
 
@@ -68,9 +70,13 @@ def _run_flow(workspace: Workspace, inputs: Inputs, *, offline: bool, force: boo
             progress.info("Starting Prefect")
         tools.load(inputs.settings, with_fit_workers=not inputs.previous)
         from flows.flow import refresh_workspace
+        from flows.prefect_records import cancel_run
 
         server.wait()
         try:
             refresh_workspace(str(workspace.root), offline=offline, force=force)
+        except FilesChanged as error:
+            cancel_run(run_id, str(error))
+            raise
         finally:
             server.tidy()

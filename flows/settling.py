@@ -25,10 +25,10 @@ START_SECONDS = 0.2
 STILL_SECONDS = 3.0
 """How long they must be still before anything is published."""
 DOUBTFUL_SECONDS = 15.0
-"""The same where a copy may only have paused: on a network share, after a file was seen to grow, or if
-one ends within a row."""
+"""The same where a copy may only have paused: on a network share, after a file was seen to grow, if
+one ends within a row, or if a program such as a spreadsheet has one open for reading and writing."""
 OPEN_SECONDS = 600.0
-"""How long a file that is still open for writing, or not yet filled, is waited for without any change."""
+"""How long a file that is open only for writing, or is not yet filled, is waited for without a change."""
 _NETWORK_SYSTEMS = (
     "nfs",
     "cifs",
@@ -92,7 +92,7 @@ class Changes:
         self.is_pending, self.changed_at = True, clock()
         recent = time.time_ns() - OPEN_SECONDS * 1e9
         self.paths = {path for path, one in self.snapshot.items() if one and one.changed > recent}
-        self.was_growing = False
+        self.is_doubtful = False
         self.contents: dict[Path, str] = {}
 
     def look(self) -> bool:
@@ -104,7 +104,7 @@ class Changes:
             if before.get(path, "absent") != self.snapshot.get(path, "absent")
         }
         if paths:
-            self.was_growing |= any(
+            self.is_doubtful |= any(
                 _has_grown(before.get(path), self.snapshot.get(path)) for path in paths & self.paths
             )
             self.paths |= paths
@@ -116,10 +116,15 @@ class Changes:
         if not self.is_pending:
             return False
         still = self.clock() - self.changed_at
-        if still < (STILL_SECONDS if self._is_doubtful() else START_SECONDS):
+        if still < START_SECONDS:
             return False
         present = [path for path in self.paths if path in self.snapshot]
-        if still < OPEN_SECONDS and (any(map(_is_unfilled, present)) or _is_any_open(present)):
+        modes = _find_open_modes(present)
+        if still < OPEN_SECONDS and (modes & {"w", "a"} or any(map(_is_unfilled, present))):
+            return False
+        self.is_doubtful |= bool(modes - {"r"}) and still < DOUBTFUL_SECONDS
+        self.is_doubtful |= _is_any_on_network(self.paths) or any(map(_ends_within_row, present))
+        if self.is_doubtful and still < STILL_SECONDS:
             return False
         self.contents = _hash_contents(present)
         return True
@@ -129,27 +134,20 @@ class Changes:
 
         Contents are compared too, since a copy over a share may fill a file without changing its state.
         """
-        seconds = DOUBTFUL_SECONDS if self._is_doubtful() else STILL_SECONDS
+        seconds = DOUBTFUL_SECONDS if self.is_doubtful else STILL_SECONDS
         while not self.look():
             if (left := self.changed_at + seconds - self.clock()) > 0:
                 pause(min(left, 0.25))
             elif _hash_contents(self.contents) == self.contents:
                 return True
             else:
-                self.was_growing, self.changed_at = True, self.clock()
+                self.is_doubtful, self.changed_at = True, self.clock()
                 break
         return False
 
     def take_up(self) -> None:
         """Record that a refresh has dealt with the changes seen so far."""
-        self.is_pending, self.was_growing, self.paths, self.contents = False, False, set(), {}
-
-    def _is_doubtful(self) -> bool:
-        return (
-            self.was_growing
-            or _is_any_on_network(self.paths)
-            or any(map(_ends_within_row, self.paths))
-        )
+        self.is_pending, self.is_doubtful, self.paths, self.contents = False, False, set(), {}
 
 
 def _has_grown(before: FileState | None, after: FileState | None) -> bool:
@@ -191,16 +189,13 @@ def _ends_within_row(path: Path) -> bool:
     return False
 
 
-def _is_any_open(paths: Collection[Path]) -> bool:
-    """Return whether a process that this user can see has any of the files open for writing, on Linux."""
-    if not (paths and psutil.LINUX):
-        return False
-    wanted = {str(path.resolve()) for path in paths}
-    for process in psutil.process_iter():
+def _find_open_modes(paths: Collection[Path]) -> set[str]:
+    """On Linux, return the modes, such as "w" or "r+", in which this user's processes have the files open."""
+    wanted, modes = {str(path.resolve()) for path in paths}, set()
+    for process in psutil.process_iter() if wanted and psutil.LINUX else ():
         with suppress(psutil.Error, OSError):
-            if any(one.path in wanted and one.mode != "r" for one in process.open_files()):
-                return True
-    return False
+            modes |= {one.mode for one in process.open_files() if one.path in wanted}
+    return modes
 
 
 def _is_any_on_network(paths: Collection[Path]) -> bool:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 import httpx
-from prefect import get_client, task
+from prefect import task
 from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.exceptions import PrefectException
@@ -25,11 +25,6 @@ def _name_task_run() -> str:
 
 step = task(task_run_name=_name_task_run, cache_policy=NO_CACHE, persist_result=False)
 """Makes a function a task. The workspace has caches of its own, which go by content."""
-
-
-def name_flow_run(name: str) -> None:
-    with get_client(sync_client=True) as client:
-        client.set_flow_run_name(flow_run.id, name)
 
 
 def log_notices(notices: Iterable[Notice]) -> None:

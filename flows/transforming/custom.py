@@ -52,15 +52,18 @@ def build_custom(request: Request) -> Report:
 
     A failed test keeps no model from being built.
     """
-    manifest, notices = _parse(request.scratch, tuple(request.files.items()))
-    if not manifest:
+    manifest, accepted, notices = _parse(request.scratch, tuple(request.files.items()))
+    if not accepted:
         return Report(notices=list(notices))
+    # Another process may have laid out other files since this one parsed these.
+    lay_out_project(request.scratch / PACKAGE, accepted)
     copy = request.database.parent / "custom" / request.database.name
     copy.parent.mkdir(exist_ok=True)
     shutil.copyfile(request.database, copy)
 
     def run(*arguments: str) -> list[Any]:
-        outcome = _invoke(request.scratch, [*arguments, *_OWN], copy.parent, manifest=manifest)
+        # A manifest cannot serve two runs if it has ephemeral models, so dbt reads its own cache.
+        outcome = _invoke(request.scratch, [*arguments, *_OWN], copy.parent)
         if outcome.exception:
             raise RuntimeError(brief_reason(outcome.exception))
         return [one for one in outcome.result or () if one.node.package_name == PACKAGE]
@@ -83,30 +86,32 @@ def build_custom(request: Request) -> Report:
 
 
 def _invoke(scratch: Path, arguments: Sequence[str], beside: Path, **how: Any) -> Any:
-    folder = scratch / PACKAGE
-    return invoke_dbt(arguments, beside=beside, scratch=folder, project=folder, **how)
+    project, cache = scratch / PACKAGE, scratch / f"{PACKAGE}_cache"
+    return invoke_dbt(arguments, beside=beside, scratch=cache, project=project, **how)
 
 
 @lru_cache(maxsize=1)
-def _parse(scratch: Path, given: tuple[tuple[str, bytes], ...]) -> tuple[Any, list[Notice]]:
-    """Return the manifest of the files that dbt accepts, with a notice for each other one and each warning.
+def _parse(
+    scratch: Path, given: tuple[tuple[str, bytes], ...]
+) -> tuple[Any, DbtFiles, list[Notice]]:
+    """Return the manifest of the files that dbt accepts, those files, and any failures and warnings.
 
-    dbt stops at its first error, so the file at fault is taken out and it is asked again. The manifest
-    is None if no file is left.
+    dbt stops at its first error, so the file at fault is taken out and it is asked again.
     """
     files, failures = dict(given), list[Notice]()
     while files:
         project, events = lay_out_project(scratch / PACKAGE, files), list[Any]()
-        outcome = _invoke(scratch, ["parse"], project, on_event=events.append)
+        # Only a whole parse gives every warning.
+        outcome = _invoke(scratch, ["parse", "--no-partial-parse"], project, on_event=events.append)
         # Listing the models is what finds those that depend on each other in a circle.
         manifest = outcome.result
         error = outcome.exception or _invoke(scratch, ["ls"], project, manifest=manifest).exception
         if not error:
-            return manifest, [*failures, *_describe_warnings(events, files)]
+            return manifest, files, [*failures, *_describe_warnings(events, files)]
         for name in find_named_files(str(error), files) or list(files):
             del files[name]
             failures.append(_failure(name, f"is left out. {brief_reason(error)}"))
-    return None, failures
+    return None, {}, failures
 
 
 def _describe_warnings(events: Sequence[Any], files: DbtFiles) -> Iterator[Notice]:

@@ -24,13 +24,13 @@ def in_this_process(**replaced_steps):
     """Have `refresh` call the flow's steps directly, with the test process's own dbt and workers."""
     steps = {name: one.fn for name, one in vars(flow).items() if isinstance(one, Task)}
 
-    def run_flow(workspace, _inputs, **flags):
+    def run_flow(workspace, _run_id, _inputs, **flags):
         flow.refresh_workspace.fn(str(workspace.root), **flags)
 
     token = tools._running.set(shared_tools()[0])
     try:
         with (
-            patch.multiple(flow, name_flow_run=lambda _: None, **steps | replaced_steps),
+            patch.multiple(flow, introduce_run=lambda *_: None, **steps | replaced_steps),
             patch.object(refreshing, "_run_flow", run_flow),
             redirect_stderr(io.StringIO()),
         ):

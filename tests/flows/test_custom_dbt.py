@@ -13,7 +13,9 @@ from tests.support import broodline, frame, write
 from warehouse.workspace import Workspace
 
 SOUND = {
-    "dbt/models/totals.sql": "select stock, {{ doubled('sum(recruits)') }} as fish from {{ ref('brood_years') }} group by all",
+    "dbt/models/totals.sql": "select stock, {{ doubled('sum(recruits)') }} as fish from {{ ref('passing') }} group by all",
+    "dbt/models/passing.sql": "{{ config(materialized='ephemeral') }} select * from {{ ref('brood_years') }}",
+    "dbt/models/off.sql": "{{ config(enabled=false) }} select 1",
     "dbt/macros/doubled.sql": "{% macro doubled(sql) %} 2 * {{ sql }} {% endmacro %}",
     "dbt/seeds/goals.csv": b"\xef\xbb\xbfstock,goal\nPlain,7\n",
     # A view of a working model, under the name of one of ours, that asks for our schema.
@@ -93,6 +95,16 @@ def test_the_tests_are_in_ops_checks_with_their_rows(extended):
     assert checks["passed"].sum() == 1
     rows = json.loads(checks.loc["few_fish", "offending_rows"])
     assert {row["stock"] for row in rows} == {ODD_NAME, "Plain"}
+
+
+def test_the_same_models_are_built_again_from_new_data(extended):
+    folder, first = extended
+    shutil.rmtree(folder / ".broodline/cache/dbt/workspace")
+    before = frame(folder, "select sum(fish) as fish from custom.totals")["fish"].item()
+    assert whole_night(write(folder, {BROODS: broods(210)})).problems == first.problems
+    assert (
+        frame(folder, "select sum(fish) as fish from custom.totals")["fish"].item() == before + 20
+    )
 
 
 def test_a_changed_model_is_a_change_and_a_rebuild_restores_it(extended, tmp_path):

@@ -153,8 +153,17 @@ def test_a_watcher_killed_in_a_refresh_is_replaced_and_a_person_waits_for_it(off
     assert (len(workers) >= 2, version(office.folder)) == (True, 200)
     wait_for(lambda: all_gone(workers), 30)
     wait_for(lambda: is_building(3))
+    # Saved again during that refresh, which is therefore dropped.
+    write(office.folder, {BROODS: broods(310)})
+    wait_for(lambda: is_building(4))
     assert "Nothing has changed" in broodline("refresh", "-w", office.folder).stderr
-    assert version(office.folder) == 300
+    assert version(office.folder) == 310
+    states = [run["state_type"] for run in office.find("flow_runs", sort="START_TIME_ASC")]
+    assert [state for state in states if state != "SCHEDULED"][-3:] == [
+        "CRASHED",
+        "CANCELLED",
+        "COMPLETED",
+    ]
     assert [run.status for run in recorded_runs(office.workspace)[-3:]] == [
         "interrupted",
         "published",

@@ -112,6 +112,12 @@ def test_a_file_is_waited_for_while_it_is_open_for_writing_but_not_for_reading(c
         assert changes.is_ready()
 
 
+def test_a_file_that_a_spreadsheet_saves_and_keeps_open_is_only_given_longer(changes, clock):
+    with (changes.workspace.root / RUNS).open("r+") as document:
+        print(HEAD.replace("5", "6"), end="", file=document, flush=True)
+        assert seconds_to_settle(changes, clock) == DOUBTFUL_SECONDS
+
+
 @pytest.mark.parametrize(
     ("name", "content", "least", "most"),
     [
