@@ -4,13 +4,20 @@ import random
 import sys
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
 
+import psutil
+
 from benchmarks.measure import broodline, scratch
+from flows.prefect_server import free_port
 from tests.flows import small
 from tests.flows.test_faults import damage_caches, kill_refresh, refresh_on_a_full_disk
-from tests.support import write
+from tests.flows.test_serve import is_watcher
+from tests.processes import all_gone, descendants, started, wait_for
+from tests.support import COMMAND, write
 from tests.warehouse.test_tolerant_reading import fuzz
+from warehouse.workspace import Workspace
 
 STAGES = ("Starting", "Loading", "Building", "Checking", "Fitting", "Publishing")
 
@@ -58,6 +65,36 @@ def moments(folder: Path) -> None:
         recover(folder, versions, f"Killed after {delay:.1f} s")
 
 
+def watcher(folder: Path) -> None:
+    """Kill the watcher at each stage, then its workers, then `serve`. It must publish again unaided."""
+    log = folder.with_name("serve.log")
+
+    def kill_at(stage: str, choose: Callable[[psutil.Process], list[psutil.Process]]) -> None:
+        wait_for(lambda: not Workspace.at(folder).is_busy())
+        n_before, (old, new) = log.read_text().count(stage), change(folder)
+        wait_for(lambda: log.read_text().count(stage) > n_before)
+        (own,) = filter(is_watcher, descendants(serving))
+        for process in choose(own):
+            process.kill()
+        assert small.version(folder) in (old, new)
+        wait_for(lambda: small.version(folder) == new)
+
+    with started([*COMMAND, "serve", "-w", folder, "--port", free_port()], log) as serving:
+        wait_for(lambda: "Watching" in log.read_text())
+        for stage in STAGES[1:]:
+            kill_at(stage, lambda own: [own])
+            print(f"The watcher killed at {stage}: its successor published", flush=True)
+        for stage in ("Loading", "Building"):
+            kill_at(
+                stage, lambda own: [p for p in own.children() if "spawn_main" in str(p.cmdline())]
+            )
+            print(f"Its workers killed at {stage}: the change was published", flush=True)
+        children = descendants(serving)
+        serving.kill()
+        wait_for(lambda: all_gone(children), 30)
+        print(f"`serve` killed: its {len(children)} processes ended", flush=True)
+
+
 def readers(folder: Path) -> None:
     seen, done, sizes = [], threading.Event(), []
 
@@ -86,7 +123,7 @@ def fuzzing(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    for part in (stages, moments, readers, fuzzing):
+    for part in (stages, moments, watcher, readers, fuzzing):
         if part.__name__ in sys.argv or not sys.argv[1:]:
             with scratch() as workspace:
                 if part is not fuzzing:

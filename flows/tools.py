@@ -84,7 +84,10 @@ class Tools:
     def run_dbt(
         self, function: Callable[[Any], Outcome], request: object, seconds: float | None = None
     ) -> Outcome:
-        """Call the function in dbt's process, and return its result or raise its error."""
+        """Call the function in dbt's process, and return its result or raise its error.
+
+        If the process dies or runs out of time, the error is a `Stopped`, and a new process takes its place.
+        """
         ((_, outcome),) = self._dbt.run(function, [request], seconds)
         if isinstance(outcome, Exception):
             raise outcome

@@ -1,7 +1,9 @@
 """The steps that run dbt: on Broodline's models, and then on the workspace's own."""
 
 import logging
+from dataclasses import replace
 
+from flows.fitting.workers import Stopped
 from flows.logs import progress
 from flows.steps.reporting import leave_table, log_notices, step
 from flows.steps.values import Build, LoadSummary
@@ -27,7 +29,7 @@ def transform(build: Build, loaded: LoadSummary) -> int:
         unchanged = frozenset(name for name, key in keys.items() if earlier.get(name) == key)
     request = marts.Request(build.database, build.workspace.folder("cache", "dbt"), unchanged)
     try:
-        report = current_tools().run_dbt(marts.build_marts, request)
+        report = _build_marts(request)
     except Exception as error:
         forget_last_build(build.workspace)
         raise BroodlineError(f"dbt could not build the tables.\n{error}") from None
@@ -36,6 +38,15 @@ def transform(build: Build, loaded: LoadSummary) -> int:
     logger.info("%s built, %s unchanged.", counted(len(report.built), "model"), report.n_unchanged)
     keep_last_build(build.workspace, build.database, keys)
     return len(report.built)
+
+
+def _build_marts(request: marts.Request) -> marts.Report:
+    """Run dbt. If its process dies, try once more with every model, since some may be half rebuilt."""
+    try:
+        return current_tools().run_dbt(marts.build_marts, request)
+    except Stopped:
+        logger.warning("dbt's process died, so every model is built again.")
+        return current_tools().run_dbt(marts.build_marts, replace(request, unchanged=None))
 
 
 @step

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from unittest.mock import patch
 
 import networkx
 import pandas as pd
@@ -10,6 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dbt_project import PROJECT
+from flows.fitting.workers import worker_died_error
+from flows.tools import Tools
 from flows.transforming.lineage import find_ancestors, find_reached
 from tests.dbt_project.inputs import FILES
 from tests.flows.nights import whole_night
@@ -108,6 +111,20 @@ def test_a_last_build_that_is_damaged_or_from_other_code_or_forced_is_not_used(m
     monkeypatch.setattr("flows.transforming.last_build.hash_code", lambda: "upgraded")
     assert n_built(203) == n_models
     assert len(frame(moved, "from marts.brood_years")) == 26
+
+
+def test_every_model_is_built_again_if_dbts_process_dies(moved):
+    real, calls = Tools.run_dbt, []
+
+    def die_first(*arguments):
+        calls.append(real(*arguments))
+        if len(calls) == 1:
+            raise worker_died_error()
+        return calls[-1]
+
+    with patch.object(Tools, "run_dbt", die_first):
+        whole_night(write(moved, {BROODS: broods(200)}))
+    assert (version(moved), calls[0].n_unchanged > 0, calls[1].n_unchanged) == (200, True, 0)
 
 
 @pytest.mark.parametrize("path", sorted(PROJECT.glob("m*/**/*.sql")), ids=lambda path: path.stem)
