@@ -5,10 +5,10 @@ One refresh loads them for itself. The watcher keeps them from one refresh to th
 
 import importlib
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING
 
 import duckdb
 
@@ -23,8 +23,6 @@ from warehouse.workspace import Workspace
 
 if TYPE_CHECKING:
     from flows.fitting.analyses import ValidatedAnalysis
-
-Outcome = TypeVar("Outcome")
 
 
 def validate_settings(settings: Settings) -> list["ValidatedAnalysis"]:
@@ -50,13 +48,13 @@ class Tools:
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._dbt = LocalWorkers(1)
+        self.dbt = LocalWorkers(1)
         self._fit_workers: Workers = LocalWorkers()
         self._fitting = Fitting()
 
     def load(self, settings: Settings, *, with_fit_workers: bool = False) -> None:
         """Load the tools now, and not on first use, or raise a `SettingsError` for bad settings."""
-        self._dbt.prepare(parse_project, self._workspace.folder("cache", "dbt"))
+        self.dbt.prepare(parse_project, self._workspace.folder("cache", "dbt"))
         analyses = validate_settings(settings)
         if with_fit_workers and isinstance(
             pool := self.fit_workers(settings.fitting), LocalWorkers
@@ -77,21 +75,9 @@ class Tools:
             connect_to_release(self._workspace) as connection,
         ):
             check_marts(connection)
-        for pool in (self._dbt, self._fit_workers):
+        for pool in (self.dbt, self._fit_workers):
             if isinstance(pool, LocalWorkers) and pool.pool:
                 list(pool.run(bool, range(pool.count), None))
-
-    def run_dbt(
-        self, function: Callable[[Any], Outcome], request: object, seconds: float | None = None
-    ) -> Outcome:
-        """Call the function in dbt's process, and return its result or raise its error.
-
-        If the process dies or runs out of time, the error is a `Stopped`, and a new process takes its place.
-        """
-        ((_, outcome),) = self._dbt.run(function, [request], seconds)
-        if isinstance(outcome, Exception):
-            raise outcome
-        return outcome
 
     def fit_workers(self, fitting: Fitting) -> Workers:
         """Return the workers that these settings ask for. They are the last ones if nothing has changed."""
@@ -111,7 +97,7 @@ class Tools:
             self.fit_workers(Fitting())
 
     def close(self) -> None:
-        self._dbt.close()
+        self.dbt.close()
         self._fit_workers.close()
 
 

@@ -161,7 +161,7 @@ def shared_tools():
 def in_dbt_process(function, make_request):
     """Call a function of flows.transforming on the request that `make_request(scratch)` returns."""
     tools, scratch = shared_tools()
-    return tools.run_dbt(function, make_request(scratch))
+    return tools.dbt.call(function, make_request(scratch))
 
 
 def run_dbt(database, unchanged=None):

@@ -1,6 +1,7 @@
 """Where things are in a workspace."""
 
 import datetime as dt
+import logging
 import os
 import platform
 import shutil
@@ -17,6 +18,8 @@ SETTINGS_FILE = "broodline.toml"
 DATABASE_FILE = "warehouse.duckdb"
 DBT_FOLDER = "dbt"
 _WATCHER = "the watcher of `broodline serve`, "
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,7 @@ class Workspace:
 
         self.require()
         lock, holder = FileLock(self.folder() / "lock"), self.state / "lock_holder"
+        is_told = is_watcher
         while not lock.is_locked:
             try:
                 lock.acquire(timeout=0.5)
@@ -90,6 +94,9 @@ class Workspace:
                     raise BroodlineError(
                         f"The workspace {self.root} is held by {who}. Wait for that refresh to end."
                     ) from None
+                if not is_told:
+                    logger.warning("Waiting for the workspace, which is held by %s.", who)
+                    is_told = True
         try:
             self._clear_leftovers()
             user = os.environ.get("USER") or os.environ.get("USERNAME") or "a user"

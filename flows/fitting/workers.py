@@ -6,15 +6,18 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, as_completed
+from concurrent.futures import Future, as_completed, wait
 from contextlib import suppress
 from multiprocessing.context import SpawnContext, SpawnProcess
 from types import ModuleType
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from pebble import ProcessExpired, ProcessPool
 
 from flows.environment import collect_garbage_rarely
+
+WAIT_SECONDS = 4.0
+Outcome = TypeVar("Outcome")
 
 
 class Stopped(Exception):
@@ -41,6 +44,14 @@ def time_limit_error() -> Stopped:
 
 def worker_died_error() -> Stopped:
     return Stopped("Its worker process died, perhaps for lack of memory.")
+
+
+def _describe_error(future: Future[Any]) -> BaseException | None:
+    """Return the error of finished work, as a `Stopped` if it ran out of time or lost its worker."""
+    error = future.exception()
+    if isinstance(error, TimeoutError):
+        return time_limit_error()
+    return worker_died_error() if isinstance(error, ProcessExpired) else error
 
 
 class _Process(SpawnProcess):
@@ -122,16 +133,32 @@ class LocalWorkers:
         }
         try:
             for future in as_completed(futures):
-                error = future.exception()
-                if isinstance(error, TimeoutError):
-                    error = time_limit_error()
-                elif isinstance(error, ProcessExpired):
-                    error = worker_died_error()
                 # A future holds its result, so it is let go at once.
-                yield futures.pop(future), error or future.result()
+                yield futures.pop(future), _describe_error(future) or future.result()
         finally:
             for future in futures:
                 future.cancel()
+
+    def call(
+        self,
+        function: Callable[[Any], Outcome],
+        argument: Any,
+        seconds: float | None = None,
+        while_waiting: Callable[[], None] = lambda: None,
+    ) -> Outcome:
+        """Call `function` in a worker, and return its result or raise its error, which may be a `Stopped`.
+
+        `while_waiting` is called every few seconds. If it raises, the work is stopped.
+        """
+        future: Future[Outcome] = self.start().schedule(function, [argument], timeout=seconds)
+        try:
+            while not wait([future], WAIT_SECONDS).done:
+                while_waiting()
+        finally:
+            future.cancel()
+        if error := _describe_error(future):
+            raise error
+        return future.result()
 
     def close(self) -> None:
         """Stop the worker processes, without waiting for their pieces. A later `run` starts new ones."""

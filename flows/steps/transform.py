@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from flows.fitting.workers import Stopped
 from flows.logs import progress
+from flows.recording import FilesChanged, confirm_files
 from flows.steps.reporting import leave_table, log_notices, step
 from flows.steps.values import Build, LoadSummary
 from flows.tools import current_tools
@@ -43,10 +44,10 @@ def transform(build: Build, loaded: LoadSummary) -> int:
 def _build_marts(request: marts.Request) -> marts.Report:
     """Run dbt. If its process dies, try once more with every model, since some may be half rebuilt."""
     try:
-        return current_tools().run_dbt(marts.build_marts, request)
+        return current_tools().dbt.call(marts.build_marts, request)
     except Stopped:
         logger.warning("dbt's process died, so every model is built again.")
-        return current_tools().run_dbt(marts.build_marts, replace(request, unchanged=None))
+        return current_tools().dbt.call(marts.build_marts, replace(request, unchanged=None))
 
 
 @step
@@ -58,7 +59,10 @@ def transform_custom(build: Build) -> list[Notice]:
     )
     seconds = build.settings.fitting.timeout_seconds
     try:
-        report = current_tools().run_dbt(custom.build_custom, request, seconds)
+        # The watcher gives up once the files change, so that correcting an endless model takes effect.
+        report = current_tools().dbt.call(custom.build_custom, request, seconds, confirm_files)
+    except FilesChanged:
+        raise
     except Exception as error:
         text = f"None of the workspace's dbt models could be built. {error}"
         report = custom.Report(notices=[Notice(Code.FAILED_DBT, text, severity=Severity.FAILURE)])

@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from broodline.commands.releases import rebuild
+from flows.recording import FilesChanged
 from flows.transforming.workspace_project import find_named_files
 from tests.flows.nights import in_this_process, whole_night
 from tests.flows.small import BROODS, ODD_NAME, broods, version
@@ -120,9 +121,21 @@ def test_a_changed_model_is_a_change_and_a_rebuild_restores_it(extended, tmp_pat
         assert listed["table_name"].tolist() == ["one"]
 
 
+ENDLESS = {"dbt/models/endless.sql": "select sum(hash(range)) as n from range(1000000000000000)"}
+
+
+def test_the_watcher_stops_an_endless_model_once_the_files_change(moved):
+    def files_have_changed():
+        raise FilesChanged
+
+    with pytest.raises(FilesChanged):
+        whole_night(write(moved, ENDLESS), confirm_files=files_have_changed)
+    run = whole_night(write(moved, {"dbt/models/endless.sql": "select 1 as n"}))
+    assert (run.problems, frame(moved, "from custom.endless")["n"].tolist()) == ([], [1])
+
+
 def test_a_model_that_never_ends_stops_nothing_else(moved):
-    files = {
-        "dbt/models/endless.sql": "select sum(hash(range)) as n from range(1000000000000000)",
+    files = ENDLESS | {
         "broodline.toml": (moved / "broodline.toml").read_text() + "[fitting]\ntimeout_seconds = 4",
     }
     run = whole_night(write(moved, files))

@@ -11,8 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dbt_project import PROJECT
-from flows.fitting.workers import worker_died_error
-from flows.tools import Tools
+from flows.fitting.workers import LocalWorkers, worker_died_error
 from flows.transforming.lineage import find_ancestors, find_reached
 from tests.dbt_project.inputs import FILES
 from tests.flows.nights import whole_night
@@ -114,7 +113,7 @@ def test_a_last_build_that_is_damaged_or_from_other_code_or_forced_is_not_used(m
 
 
 def test_every_model_is_built_again_if_dbts_process_dies(moved):
-    real, calls = Tools.run_dbt, []
+    real, calls = LocalWorkers.call, []
 
     def die_first(*arguments):
         calls.append(real(*arguments))
@@ -122,7 +121,7 @@ def test_every_model_is_built_again_if_dbts_process_dies(moved):
             raise worker_died_error()
         return calls[-1]
 
-    with patch.object(Tools, "run_dbt", die_first):
+    with patch.object(LocalWorkers, "call", die_first):
         whole_night(write(moved, {BROODS: broods(200)}))
     assert (version(moved), calls[0].n_unchanged > 0, calls[1].n_unchanged) == (200, True, 0)
 

@@ -1,6 +1,7 @@
 """When the watcher takes a change as settled, and what its refreshes do. test_serve.py runs the real one."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from types import SimpleNamespace
 
@@ -11,6 +12,7 @@ from flows.recording import FilesChanged
 from flows.settling import DOUBTFUL_SECONDS, OPEN_SECONDS, STILL_SECONDS, Changes
 from tests.flows.nights import codes, night
 from tests.mock_server import Reply
+from tests.processes import wait_for
 from tests.support import write
 from warehouse.releases.runs import recorded_runs
 from warehouse.workspace import Workspace
@@ -161,6 +163,20 @@ def test_a_refresh_whose_files_change_leaves_no_release_record_or_alert(tmp_path
     for kept in ("releases", "runs", "logs/runs"):
         assert len(list((tmp_path / ".broodline" / kept).iterdir())) == 1
     assert server.requests == []
+
+
+def test_someone_who_has_to_wait_for_the_watcher_is_told_so(tmp_path, caplog):
+    workspace = Workspace.at(write(tmp_path, {"broodline.toml": ""}))
+
+    def lock():
+        with workspace.locked():
+            pass
+
+    with ThreadPoolExecutor() as pool, workspace.locked(is_watcher=True):
+        waiting = pool.submit(lock)
+        wait_for(lambda: "Waiting for the workspace, which is held by the watcher" in caplog.text)
+        assert not waiting.done()
+    waiting.result()
 
 
 def test_the_watcher_repeats_no_alert_and_forgets_no_failed_download(tmp_path, server):
