@@ -7,9 +7,10 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
-from flows.environment import switch_off_telemetry
+from flows.environment import collect_garbage_rarely, switch_off_telemetry
 
 switch_off_telemetry()
+collect_garbage_rarely()
 KERNELS = Path(__file__).resolve().parents[1] / ".numba_cache"
 os.environ["NUMBA_CACHE_DIR"] = str(KERNELS)
 os.environ["PREFECT_HOME"] = str(KERNELS / "prefect")
@@ -27,9 +28,12 @@ SLOWEST_FIRST = (
     "faults",
     "quick_refreshes",
     "refresh",
-    "agency_files",
     "docs",
     "page",
+    "between_nights",
+    "custom_dbt",
+    "office",
+    "agency_files",
     "promises",
     "python_interface",
 )

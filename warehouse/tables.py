@@ -29,13 +29,19 @@ class SqlTable:
         statements = [
             f"create schema if not exists {self.name.partition('.')[0]}",
             f"create or replace table {self.name} ({fields})",
+            *self.describe(),
+        ]
+        connection.execute(f"begin; {'; '.join(statements)}; commit")
+
+    def describe(self) -> list[str]:
+        """Return the statements that store the descriptions as comments."""
+        return [
             f"comment on table {self.name} is {literal(self.description)}",
             *(
                 f"comment on column {self.name}.{identifier(name)} is {literal(description)}"
                 for name, (_, description) in self.columns.items()
             ),
         ]
-        connection.execute(f"begin; {'; '.join(statements)}; commit")
 
     def insert(self, connection: Connection, columns: Mapping[str, Sequence[Any]]) -> None:
         """Add rows, given as one list or Arrow column per column. NaN is stored as NULL."""

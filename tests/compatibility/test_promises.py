@@ -12,6 +12,7 @@ import pytest
 
 import broodline as api
 from tests.compatibility.surface import surface
+from tests.flows.nights import whole_night
 from tests.support import broodline, frame, sql
 from warehouse.releases.health import release_health
 from warehouse.workspace import Workspace
@@ -68,9 +69,9 @@ def test_a_stored_workspace_is_refreshed_and_rolled_back(stored):
     first = min(path.name for path in stored.glob(".broodline/releases/*"))
     # Upgrading is no reason to end the rollback.
     assert "Nothing has changed since the rollback" in broodline("refresh", "-w", stored).stderr
-    said = broodline("refresh", "--force", "-w", stored, expect=3).stderr
-    assert REFUSAL in said
-    assert "1 revised value in inbox/brood_tables/broods.csv" in said
+    run = whole_night(stored, force=True)
+    assert (run.exit_code, REFUSAL in run.problems[0]) == (3, True)
+    assert "1 revised value in inbox/brood_tables/broods.csv." in run.changes
     assert last_recruits(stored) == 1234
     # The refused file's accepted version comes from the old archive, and is still corrected.
     fork = sql(

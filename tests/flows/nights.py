@@ -9,6 +9,7 @@ from prefect import Task
 from flows import flow, tools
 from flows import refresh as refreshing
 from tests.support import shared_tools
+from warehouse.tables import SqlTable
 from warehouse.workspace import Workspace
 
 _EMPTY_MARTS = """
@@ -59,8 +60,11 @@ def _make_empty_marts(build, _loaded):
 
 
 def night(folder, **how):
-    """Load, guard, record, publish and alert as a real refresh does, but run no dbt and fit nothing."""
-    with patch("flows.steps.load.validate_settings", lambda _: []):
+    """Load, guard, record, publish and alert as a real refresh does, but without dbt, fits or comments."""
+    with (
+        patch("flows.steps.load.validate_settings", lambda _: []),
+        patch.object(SqlTable, "describe", lambda _: []),
+    ):
         return whole_night(
             folder, transform=_make_empty_marts, check=lambda _, loaded: loaded.warnings, **how
         )

@@ -1,4 +1,4 @@
-"""A few of the faults. benchmarks/faults.py runs the long series."""
+"""A few of the faults. test_serve.py kills a refresh in dbt, and benchmarks/faults.py has them all."""
 
 import resource
 import subprocess
@@ -50,8 +50,6 @@ def test_faults_leave_a_whole_release_and_the_next_refresh_succeeds(moved):
     assert (full.returncode, published(moved)) == (1, before)
     assert "Traceback" not in full.stderr
     damage_caches(moved)
-    kill_refresh(moved, lambda said: "Building" in said)
-    assert published(moved) == before
     kill_refresh(moved, lambda said: "Publishing" in said)
     assert version(moved) in (900, 200)
     # The killed refresh had finished its fits.

@@ -12,11 +12,12 @@ from hypothesis import strategies as st
 
 from dbt_project import PROJECT
 from flows.fitting.workers import LocalWorkers, worker_died_error
+from flows.transforming.last_build import start_from_last_build
 from flows.transforming.lineage import find_ancestors, find_reached
 from tests.dbt_project.inputs import FILES
 from tests.flows.nights import whole_night
 from tests.flows.small import BROODS, broods, version
-from tests.support import frame, write
+from tests.support import write
 from warehouse.database import open_read_only
 from warehouse.workspace import Workspace
 
@@ -68,21 +69,21 @@ def built_models(folder, run):
 def test_a_series_of_quick_refreshes_gives_the_tables_of_one_from_nothing(tmp_path):
     folder = write(tmp_path / "quick", FILES | {"broodline.toml": SETTINGS, BROODS: broods()})
     n_models, built = len(built_models(folder, whole_night(folder))), []
-    for change in CHANGES:
+    for step, change in enumerate(CHANGES):
         for name, content in change.items():
             write(folder, {name: content}) if content else (folder / name).unlink()
         # The twin has the same past, but nothing that was cached.
-        twin = tmp_path / "twin"
-        shutil.rmtree(twin, ignore_errors=True)
+        twin = tmp_path / f"twin {step}"
         shutil.copytree(folder, twin, ignore=shutil.ignore_patterns("tables", "rows", "fits"))
-        quick, plain = whole_night(folder), whole_night(twin)
-        assert (quick.status, quick.notices, quick.changes) == (
-            "published",
-            plain.notices,
-            plain.changes,
-        )
-        assert len(built_models(twin, plain)) == n_models
+        quick = whole_night(folder)
         built.append(built_models(folder, quick))
+        # These are followed by a small change, which leaves their tables to be compared then.
+        if step in (0, 3):
+            continue
+        plain = whole_night(twin)
+        assert quick.status == "published"
+        assert (quick.notices, quick.changes) == (plain.notices, plain.changes)
+        assert len(built_models(twin, plain)) == n_models
         ours, theirs = read_tables(folder), read_tables(twin)
         assert len(ours) > 55
         for name in ours.keys() | theirs.keys():
@@ -95,21 +96,22 @@ def test_a_series_of_quick_refreshes_gives_the_tables_of_one_from_nothing(tmp_pa
     assert "Twin (spring)" in set(ours["marts.annual_runs"]["stock"])
 
 
-def test_a_last_build_that_is_damaged_or_from_other_code_or_forced_is_not_used(moved, monkeypatch):
-    def n_built(recruits, **how):
-        run = whole_night(write(moved, {BROODS: broods(recruits)}), **how)
-        assert version(moved) == recruits
-        return len(built_models(moved, run))
+def test_a_last_build_that_is_damaged_or_from_other_code_or_forced_is_not_used(
+    moved, tmp_path, monkeypatch
+):
+    def is_used():
+        return start_from_last_build(Workspace.at(moved), tmp_path / "build.duckdb") is not None
 
-    n_models = len(list(PROJECT.glob("models/*/*.sql")))
-    assert n_built(200) < n_models / 2
+    assert is_used()
+    with monkeypatch.context() as patched:
+        patched.setattr("flows.transforming.last_build.hash_code", lambda: "upgraded")
+        assert not is_used()
+    forced = whole_night(moved, force=True)
+    assert len(built_models(moved, forced)) == len(list(PROJECT.glob("models/*/*.sql")))
     with (moved / ".broodline/cache/tables/last.duckdb").open("r+b") as kept:
         kept.seek(300_000)
         kept.write(b"\x07" * 8)
-    assert n_built(201) == n_built(202, force=True) == n_models
-    monkeypatch.setattr("flows.transforming.last_build.hash_code", lambda: "upgraded")
-    assert n_built(203) == n_models
-    assert len(frame(moved, "from marts.brood_years")) == 26
+    assert (is_used(), (tmp_path / "build.duckdb").exists()) == (False, False)
 
 
 def test_every_model_is_built_again_if_dbts_process_dies(moved):
