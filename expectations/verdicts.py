@@ -150,7 +150,7 @@ def _flag_stocks(check: Check, offending: pd.DataFrame, key: list[str]) -> list[
 def _describe_row(row: Mapping[str, object], key: list[str]) -> str:
     """Return a row as text, such as "2001, spawners 1". Key columns appear without their names."""
     return ", ".join(
-        _format_value(value) if name in key else f"{name} {_format_value(value)}"
+        _format_value(value) if name in key else f"{name.replace('_', ' ')} {_format_value(value)}"
         for name, value in row.items()
     )
 
@@ -159,4 +159,6 @@ def _format_value(value: object) -> str:
     """Format a value for a message: a float to four digits or as a whole number, and None as "blank"."""
     if isinstance(value, float):
         return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return "blank" if value is None else str(value)

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 VegaLite = dict[str, Any]
-"""A Vega-Lite specification, or a part of one such as a layer, a mark or an encoding."""
+"""A Vega-Lite specification."""
 
 
 class TextStyle(StrEnum):
@@ -34,12 +34,49 @@ class Text:
 
 
 @dataclass(frozen=True)
+class Tile:
+    """One figure in large type, with what it is and a note. `zone` gives it a status's colour and symbol."""
+
+    label: str
+    value: str
+    note: str = ""
+    zone: str | None = None
+    is_old: bool = False
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """A block that shows tiles side by side."""
+
+    tiles: list[Tile]
+
+
+@dataclass(frozen=True)
+class Terms:
+    """A block that explains technical terms, in small type."""
+
+    meanings: dict[str, str]
+
+
+class TableKind(StrEnum):
+    """What a table holds, which decides how its headings and cells are shown."""
+
+    ESTIMATES = auto()
+    """Rounded to three significant figures."""
+    COUNTS = auto()
+    """Rounded no further than to whole fish."""
+    STORED = auto()
+    """As a SQL client would show it, under the columns' own names."""
+
+
+@dataclass(frozen=True)
 class TableBlock:
     """A block that shows a data frame under a title. A folded one starts collapsed."""
 
     title: str
     rows: pd.DataFrame
     is_folded: bool = False
+    kind: TableKind = TableKind.ESTIMATES
 
 
 @dataclass(frozen=True)
@@ -58,19 +95,4 @@ class Row:
     n_columns: int = 2
 
 
-Block = Text | TableBlock | Chart | Row
-
-BLOCK_CSS = """
-.bl-title { font-size: 1.9rem; font-weight: 700; margin: 0; padding: 0; overflow-wrap: anywhere; }
-.bl-heading { font-size: 1.35rem; font-weight: 600; margin: 1rem 0 0; padding: 0; }
-.bl-label { font-weight: 600; margin: .4rem 0 0; }
-.bl-plain, .bl-caption { margin: 0; white-space: pre-line; overflow-wrap: anywhere; }
-.bl-caption { font-size: .875rem; opacity: .75; }
-.bl-finding, .bl-caveat, .bl-problem {
-  margin: 0; padding: .55rem .9rem; border-left: 4px solid; border-radius: 4px;
-  white-space: pre-line; overflow-wrap: anywhere;
-}
-.bl-finding { font-size: 1.1rem; border-color: #0072b2; background: #0072b214; }
-.bl-caveat { font-size: .92rem; border-color: #e69f00; background: #e69f0018; }
-.bl-problem { border-color: #d55e00; background: #d55e0018; }
-"""
+Block = Text | Tiles | Terms | TableBlock | Chart | Row

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import vl_convert
 
-from reports.blocks import BLOCK_CSS, Block, Chart, Row, TableBlock, Text
-from reports.wording import format_cell, render_text
+from reports.blocks import Block, Chart, Row, TableBlock, Terms, Text, Tiles
+from reports.markup import BLOCK_CSS, render
+from reports.tables import format_cell, prepare_table
 from warehouse.workspace import write_whole
 
 WIDTH_PX = 1000
@@ -36,14 +37,10 @@ def _render_chart(chart: Chart, width: int) -> str:
 
 def _render_table(table: TableBlock) -> str:
     """Return the first MAX_TABLE_ROWS rows as an HTML table that can be collapsed."""
-    rows, numeric = table.rows, set(table.rows.select_dtypes("number"))
+    rows, headings = prepare_table(table)
+    numeric = set(rows.select_dtypes("number"))
     attributes = {name: ' class="number"' if name in numeric else "" for name in rows}
-    lines = [
-        "".join(
-            f"<th{attributes[name]}>{html.escape(str(name).replace('_', ' '))}</th>"
-            for name in rows
-        )
-    ]
+    lines = ["".join(f"<th{attributes[name]}>{html.escape(headings[name])}</th>" for name in rows)]
     for record in rows.head(MAX_TABLE_ROWS).to_dict("records"):
         lines.append(
             "".join(
@@ -64,8 +61,8 @@ def _render_table(table: TableBlock) -> str:
 def _render_block(block: Block) -> str:
     """Return the HTML for a block of any kind."""
     match block:
-        case Text():
-            return render_text(block)
+        case Text() | Tiles() | Terms():
+            return render(block)
         case TableBlock():
             return _render_table(block)
         case Chart():

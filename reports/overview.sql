@@ -1,4 +1,4 @@
--- One row per stock, for the table on the Summary page.
+-- One row per stock, with its status and main figures.
 
 -- The known spawners of each stock, with its last year.
 with spawners as (
@@ -19,6 +19,7 @@ recent as (
         species,
         max(year) as latest_year,
         arg_max(spawners, year) as latest_spawners,
+        list(spawners order by year) as recent_spawners,
         case
             when count(*) filter (where spawners > 0) >= 5
                 then exp(regr_slope(ln(nullif(spawners, 0)), year)) - 1
@@ -54,6 +55,8 @@ verdicts as (
         arg_min(fit_id, place) filter (where subject = 'status') as fit_id,
         arg_min(fit_id, place) filter (where subject = 'long_term_ratio') as ratio_fit_id,
         arg_min(verdict, place) filter (where subject = 'status') as status,
+        arg_min(year, place) filter (where subject = 'status') as status_year,
+        arg_min(analysis, place) filter (where subject = 'status') as status_analysis,
         arg_min(verdict, place) filter (where subject = 'goal') as goal
     from (
         select
@@ -64,19 +67,29 @@ verdicts as (
     group by stock, species
 ),
 
+-- These fits base their status on mean recruits.
+corrected as (
+    select fit_id
+    from results.fits
+    where (options ->> 'corrected') = 'true'
+),
+
 by_fit as (
     select
         stock,
         species,
         analysis,
         fit_id,
-        max(estimate) filter (where term = 's_msy') as s_msy,
+        max(estimate) filter (
+            where term = if(corrected.fit_id is null, 's_msy', 's_msy_corrected')
+        ) as s_msy,
         max(estimate) filter (where term = 'p_status') as p_status,
         max(estimate) filter (where term = 'long_term_ratio') as long_term_ratio,
         max(estimate) filter (where term = 'three_generation_change') as three_generation_change,
         max(estimate) filter (where term = 'forecast') as forecast,
         max(estimate) filter (where term = 'forecast_year') as forecast_year
     from results.estimates
+    left join corrected using (fit_id)
     where selected
     group by stock, species, analysis, fit_id
 ),
@@ -106,6 +119,8 @@ figures as (
             as three_generation_change,
         first(by_fit.forecast order by by_fit.forecast_year desc nulls last, by_fit.analysis asc)
             as forecast,
+        first(by_fit.analysis order by by_fit.forecast_year desc, by_fit.analysis asc)
+        filter (where by_fit.forecast is not null) as forecast_analysis,
         max(by_fit.forecast_year)::integer as forecast_year
     from by_fit
     left join verdicts using (stock, species)
@@ -127,18 +142,19 @@ select
     figures.forecast,
     round(100 * figures.long_term_ratio) as percent_of_long_term,
     round(100 * figures.three_generation_change) + 0 as three_generation_percent,
-    stocks.region
+    stocks.region,
+    verdicts.status_year,
+    verdicts.status_analysis,
+    figures.p_status,
+    figures.forecast_analysis,
+    recent.recent_spawners,
+    stocks.goal_lower,
+    stocks.goal_upper,
+    stocks.latitude,
+    stocks.longitude
 from marts.stocks as stocks
 left join recent using (stock, species)
 left join verdicts using (stock, species)
 left join figures using (stock, species)
 left join caveats using (stock, species)
--- Stocks with the worst status come first, but those whose data ended long ago follow the rest.
-order by
-    coalesce(verdicts.status, verdicts.goal) is null asc,
-    recent.latest_year + 5
-    < max(recent.latest_year) filter (where verdicts.status is not null) over () asc,
-    list_position(['red', 'amber', 'green'], verdicts.status) asc nulls last,
-    recent.latest_year desc nulls last,
-    stock asc,
-    species asc
+order by stock, species

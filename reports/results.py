@@ -58,9 +58,19 @@ class Results:
         return self.read("fits")
 
     @cached_property
+    def _first_fit(self) -> pd.Series:
+        """Return the stock's own fit, or else the analysis's first, as for a stock in a pooled fit."""
+        fits = self.fits if len(self.fits) else Results(self.connection, self.analysis).fits
+        return fits.iloc[0]
+
+    @property
+    def model(self) -> str:
+        return self._first_fit["model"]
+
+    @cached_property
     def options(self) -> dict[str, Any]:
         """Return the model's options as they were stored with the fit. Each model has different keys."""
-        return json.loads(self.fits["options"].iloc[0])
+        return json.loads(self._first_fit["options"])
 
     def rank_candidates(self, *columns: str, **filters: Any) -> pd.DataFrame:
         """Return the first MAX_RANKED_CANDIDATES candidates, by comparison and then best first.
@@ -105,3 +115,15 @@ def add_display_names(rows: pd.DataFrame) -> pd.DataFrame:
         )
     ]
     return rows.assign(name=names)
+
+
+def add_places(connection: Connection, rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows that are of a stock, with its `latitude` and `longitude`."""
+    query = "select stock, species, latitude, longitude from marts.stocks"
+    return rows.merge(query_frame(connection, query), on=["stock", "species"])
+
+
+def read_stock_mart(connection: Connection, table: str, stock: str, species: str) -> pd.DataFrame:
+    """Return one stock's rows of `marts.<table>`, without the stock and species columns."""
+    query = f"select * exclude (stock, species) from marts.{table} where stock = ? and species = ?"
+    return query_frame(connection, query, stock, species)

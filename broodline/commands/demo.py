@@ -1,5 +1,6 @@
 """`broodline demo`."""
 
+import datetime as dt
 import shlex
 import sys
 import textwrap
@@ -23,7 +24,7 @@ def run_demo(workspace: Workspace) -> int:
     if not (settings.exists() and settings.read_bytes().startswith(HEADER.encode())):
         if workspace.root.exists() and any(workspace.root.iterdir()):
             raise BroodlineError(f"{workspace.root} is not empty. Give the demo a new folder.")
-        write_demo(workspace)
+        write_demo(workspace, dt.date.today())
     run = refresh(workspace)
     print_summary(run)
     if run.status != "failed":

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from reports import export_tables, html_report
 from reports.blocks import Text, TextStyle
-from reports.results import Results
 from reports.views import analysis as analysis_view
 from reports.views import stock as stock_view
 from warehouse.database import Connection
@@ -125,11 +124,7 @@ def _write_report(connection: Connection, wanted: dict[str, str], path: Path) ->
     if "stock" in wanted:
         blocks = list(stock_view.build_stock_blocks(connection, wanted["stock"], wanted["species"]))
     elif "analysis" in wanted:
-        name = wanted["analysis"]
-        blocks = [
-            Text(name, TextStyle.TITLE),
-            *analysis_view.build_analysis_blocks(Results(connection, name)),
-        ]
+        blocks = list(analysis_view.build_analysis_view(connection, wanted["analysis"]))
     else:
         raise BroodlineError(
             "A report is of one stock or one analysis. Give --stock or --analysis."

@@ -14,11 +14,20 @@ REGIONS = {
     "Simulated Coast": ["Heron", "Iris", "Juniper"],
     "Simulated Estuary": ["Kelp", "Lupine", "Marten"],
 }
+PLACES = [
+    (47.9, -124.4),
+    (47.3, -124.1),
+    (46.7, -123.7),
+    (46.2, -123.3),
+    (45.8, -122.7),
+    (45.6, -121.9),
+]
+"""Each hatchery's latitude and longitude."""
 FISH_PER_RECORD = 40
 
 
 def build_input_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
-    """Simulate tag releases and recoveries, and return the two tables keyed by their inbox paths."""
+    """Simulate tag releases and recoveries, and return the tables keyed by their inbox paths."""
     june_sst = (
         pd.read_csv(OCEAN_CONDITIONS_FILE).query("series == 'june_sst'").set_index("year")["value"]
     )
@@ -68,7 +77,11 @@ def build_input_tables(random: np.random.Generator) -> dict[str, pd.DataFrame]:
         "tag_status": 1,
         "sample_type": 1,
     }
+    stocks = pd.DataFrame(PLACES, columns=["latitude", "longitude"]).assign(
+        stock=[f"Simulated {name} Hatchery" for _, name in hatcheries], species="coho"
+    )
     return {
+        "stocks/simulated_hatcheries.csv": stocks[["stock", "species", "latitude", "longitude"]],
         "cwt_releases/simulated_releases.csv": pd.DataFrame(releases),
         "cwt_recoveries/simulated_recoveries.csv": pd.DataFrame(recoveries).assign(
             recovery_id=range(1, len(recoveries) + 1), **constant_columns

@@ -201,7 +201,7 @@ def _fit_season(name: str, weather: pd.DataFrame, flow: pd.Series, result: Resul
         result.warn(
             f"{name}: on {format_count(len(dates), 'day')} the weather or the model's flow lies beyond "
             f"anything gauged ({_format_dates(dates)}). That flow is a guess, held to at most "
-            f"{MAX_FLOW_MULTIPLE} times the highest gauged, and is marked is_extrapolated. "
+            f"{MAX_FLOW_MULTIPLE} times the highest gauged, and is marked as extrapolated. "
             "Check the weather record on those days."
         )
     estimate = np.where(np.isfinite(left_out), left_out, predicted)

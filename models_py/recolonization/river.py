@@ -316,7 +316,7 @@ def _flow_anomalies(
     years lack it. Fewer gaps are filled with 0, also with a warning.
     """
     if not options.flow_series:
-        result.warn("No flow_series is named, so the candidates with flow were skipped.")
+        result.warn("No `flow_series` is named, so the candidates with flow were skipped.")
         return None
     flows = data.groupby("year")["flow"].mean()
     anomalies = (flows - flows.mean()).reindex(years)

@@ -194,7 +194,7 @@ def _warn_of_rivals(assessment: Assessment, status: Status, options: Options) ->
     """
     assert assessment.counts.recent is not None
     others = [
-        f"{rival_status.colour} by {rival.form}"
+        f"{rival_status.colour} by the {_NAMES[rival.form]}"
         for rival in assessment.rivals
         if (
             rival_status := assess_status(
@@ -206,7 +206,7 @@ def _warn_of_rivals(assessment: Assessment, status: Status, options: Options) ->
     if others and status.failing < RED_FAILURE_CHANCE and not status.withheld_green:
         assessment.rows.result.warn(
             f"The status{_name_line(assessment)} depends on the curve: "
-            f"{status.colour} by {assessment.curve.form}, "
+            f"{status.colour} by the {_NAMES[assessment.curve.form]}, "
             f"but {' and '.join(others)}."
         )
 

@@ -17,9 +17,7 @@ def explain_missing_points(curve: Curve) -> str | None:
     if curve["beta"] <= 0:
         return "No reference points: beta is not positive, so the data show no density dependence."
     if curve["ln_alpha"] <= 0:
-        return (
-            "No reference points: ln_alpha is not positive, so the stock does not replace itself."
-        )
+        return "No reference points: log productivity is not positive, so the stock does not replace itself."
     return None
 
 

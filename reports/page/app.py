@@ -4,8 +4,9 @@ from collections import Counter
 
 import streamlit as st
 
-from reports.blocks import BLOCK_CSS, TextStyle
-from reports.page import draw, sections, source, summary
+from reports.blocks import TextStyle
+from reports.markup import BLOCK_CSS
+from reports.page import draw, release, sections, source
 from warehouse.errors import BroodlineError
 
 POLL_SECONDS = 10
@@ -19,7 +20,7 @@ def rerun_on_change() -> None:
 
 
 st.set_page_config(page_title="Broodline", layout="wide")
-st.html(f"<style>{BLOCK_CSS} .block-container {{ padding-top: 4.5rem; max-width: 80rem; }}</style>")
+st.html(f"<style>{BLOCK_CSS} .block-container {{ padding-top: 3.5rem; max-width: 90rem; }}</style>")
 st.session_state.update(
     change_marker=source.read_change_marker(), key_counts=Counter(), download_prefix=""
 )
@@ -29,7 +30,7 @@ try:
     if source.get_workspace().database.exists():
         page.run()
     else:
-        summary.show_unpublished()
+        release.show_unpublished()
 except BroodlineError as error:
     draw.show_text(str(error), TextStyle.PROBLEM)
 rerun_on_change()

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from reports.blocks import TableBlock, TextStyle
+from reports.blocks import TableBlock, TableKind, TextStyle
 from reports.cookbook import load_recipes
 from reports.page import draw, source
 from warehouse.database import identifier
@@ -27,7 +27,10 @@ def show_tables() -> None:
     schema, table, description = tables.loc[name]
     sql_name = f"{identifier(schema)}.{identifier(table)}"
     n_rows = source.query(f"select count(*) from {sql_name}").iloc[0, 0]
-    draw.show_text(f"A row is {description[:1].lower()}{description[1:]}", TextStyle.FINDING)
+    if isinstance(description, str) and description:
+        is_ours = schema != "custom"
+        text = f"A row is {description[:1].lower()}{description[1:]}" if is_ours else description
+        draw.show_text(text, TextStyle.FINDING)
     columns = source.query(
         "select column_name, data_type, comment as description from duckdb_columns() "
         "where database_name = 'warehouse' and schema_name = ? and table_name = ?",
@@ -43,16 +46,18 @@ def show_tables() -> None:
         [
             TableBlock("Columns", columns),
             TableBlock(
-                f"{rows_title} of {name}", source.query(f"from {sql_name} limit {PREVIEW_ROWS}")
+                f"{rows_title} of {name}",
+                source.query(f"from {sql_name} limit {PREVIEW_ROWS}"),
+                kind=TableKind.STORED,
             ),
         ]
     )
     draw.show_text(
-        "For a whole large table, run: broodline export --table " + name, TextStyle.CAPTION
+        f"For a whole large table, run `broodline export --table {name}`.", TextStyle.CAPTION
     )
     draw.show_text("Example queries", TextStyle.HEADING)
     draw.show_text(
-        "Run these with broodline sql, or in any DuckDB client on warehouse.duckdb.",
+        "Run these with `broodline sql`, or in any DuckDB client on `warehouse.duckdb`.",
         TextStyle.CAPTION,
     )
     examples = [recipe for recipe in load_recipes() if name in recipe.sql]

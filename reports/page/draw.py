@@ -1,25 +1,26 @@
 """Draws blocks with Streamlit. Users' text never reaches a call that reads Markdown."""
 
-import copy
 import html
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from reports.blocks import Block, Chart, Row, TableBlock, Text, TextStyle
+from reports.blocks import Block, Chart, Row, TableBlock, Terms, Text, TextStyle, Tiles
+from reports.glossary import find_terms
+from reports.markup import render
 from reports.spreadsheet import encode_csv
-from reports.wording import is_label_column, render_text, round_for_display
+from reports.tables import is_label_column, prepare_table
 from warehouse.names import name_key
 from warehouse.wording import quoted, suggestion
 
 
 def show_text(text: str, style: TextStyle = TextStyle.PLAIN) -> None:
     """Draw plain text in the given style. Markdown and HTML in it are not interpreted."""
-    st.html(render_text(Text(text, style)))
+    st.html(render(Text(text, style)))
 
 
 def show_label(text: str) -> None:
@@ -38,59 +39,66 @@ def _make_widget_key(name: str) -> str:
     return f"{name} {key_counts[name]}"
 
 
-def _configure_column(name: str, values: pd.Series) -> Any:
-    """Return Streamlit's heading and number or date format for a column."""
-    heading = name.replace("_", " ")
+def _configure_column(name: str, heading: str, values: pd.Series) -> Any:
+    """Return Streamlit's settings for a column: its heading, the terms in that, and its format."""
+    meaning = " ".join(f"{term}: {text}" for term, text in find_terms(heading).items()) or None
     if values.dtype.kind in "iuf":
         is_whole_label = is_label_column(name) and (values.dropna() % 1 == 0).all()
-        return st.column_config.NumberColumn(heading, format="%d" if is_whole_label else "%,.15g")
+        shape = "%d" if is_whole_label else "%,.15g"
+        return st.column_config.NumberColumn(heading, help=meaning, format=shape)
     if values.dtype.kind == "M" and (values.dropna().dt.normalize() == values.dropna()).all():
         return st.column_config.DateColumn(heading, format="YYYY-MM-DD")
-    return heading
+    return st.column_config.Column(heading, help=meaning)
 
 
 def show_grid(
-    rows: pd.DataFrame,
-    name: str,
+    table: TableBlock,
     *,
     key: str | None = None,
+    download: pd.DataFrame | None = None,
     column_overrides: dict[str, Any] | None = None,
     **dataframe_options: Any,
 ) -> Any:
-    """Draw a table with a Download CSV button, and return what `st.dataframe` returns.
+    """Draw a table's rows with a Download CSV button, and return what `st.dataframe` returns.
 
-    `name` goes into the download's file name, and `key` is the button's widget key. `column_overrides`
-    replaces the display settings of some columns. Numbers are rounded on screen, but not in the
-    download.
+    The download has the rows as they are stored, or else `download`, and is named after the table. `key`
+    is the button's widget key. `column_overrides` replaces the display settings of some columns.
     """
-    columns = {
-        str(column): _configure_column(str(column), values) for column, values in rows.items()
-    }
-    columns |= column_overrides or {}
+    shown, headings = prepare_table(table)
+    columns = {name: _configure_column(name, headings[name], shown[name]) for name in shown}
     selection = st.dataframe(
-        round_for_display(rows),
+        shown,
         hide_index=True,
-        column_config=columns,
+        column_config=columns | (column_overrides or {}),
         placeholder="",
         **dataframe_options,
     )
-    description = f"{st.session_state['download_prefix']} {name}"
-    file_name = re.sub(r"\W+", "_", description.lower()).strip("_")[:120] + ".csv"
+    description = f"{st.session_state['download_prefix']} {table.title}"
     st.download_button(
         "Download CSV",
-        data=partial(encode_csv, rows),
-        file_name=file_name,
+        data=partial(encode_csv, table.rows if download is None else download),
+        file_name=re.sub(r"\W+", "_", description.lower()).strip("_")[:120] + ".csv",
         mime="text/csv",
-        key=key or _make_widget_key(name),
+        key=key or _make_widget_key(table.title),
         on_click="ignore",
         type="tertiary",
     )
     return selection
 
 
-def _show_chart(chart: Chart) -> None:
+def show_chart(chart: Chart, **chart_options: Any) -> Any:
+    """Draw a chart under its title, and return what `st.vega_lite_chart` returns."""
     show_label(chart.title)
-    st.vega_lite_chart(spec=copy.copy(chart.spec), width="stretch")
+    return st.vega_lite_chart(spec=dict(chart.spec), width="stretch", **chart_options)
+
+
+def show_in_pairs(panels: Sequence[Callable[[], None]]) -> None:
+    """Call each function to draw in one of two columns. A single one has the whole width."""
+    for start in range(0, len(panels), 2):
+        columns = st.columns(min(len(panels), 2), gap="large")
+        for column, panel in zip(columns, panels[start:], strict=False):
+            with column:
+                panel()
 
 
 @st.fragment
@@ -103,7 +111,7 @@ def _show_folded_table(table: TableBlock, key: str) -> None:
     expander = st.expander(re.sub(r"[^\w ',()%]|_", " ", table.title), key=key, on_change="rerun")
     if expander.open:
         with expander:
-            show_grid(table.rows, table.title, key=f"{key} download")
+            show_grid(table, key=f"{key} download")
 
 
 def _show_table(table: TableBlock) -> None:
@@ -111,24 +119,24 @@ def _show_table(table: TableBlock) -> None:
         _show_folded_table(table, _make_widget_key(table.title))
     else:
         show_label(table.title)
-        show_grid(table.rows, table.title)
+        show_grid(table)
 
 
 def show_blocks(blocks: Iterable[Block]) -> None:
     """Draw the blocks on the page, in order."""
     for block in blocks:
         match block:
-            case Text():
-                st.html(render_text(block))
+            case Text() | Tiles() | Terms():
+                st.html(render(block))
             case TableBlock():
                 _show_table(block)
             case Chart():
-                _show_chart(block)
+                show_chart(block)
             case Row(charts, n_columns):
                 for start in range(0, len(charts), n_columns):
                     for column, chart in zip(st.columns(n_columns), charts[start:], strict=False):
                         with column:
-                            _show_chart(chart)
+                            show_chart(chart)
 
 
 def choose_option(

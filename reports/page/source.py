@@ -7,7 +7,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from reports.overview import read_overview, this_year
 from reports.results import query_frame
+from warehouse.database import Connection
 from warehouse.releases.health import ReleaseHealth, release_health
 from warehouse.releases.published import connect_to_release
 from warehouse.releases.runs import RunStatus, recorded_runs
@@ -48,26 +50,45 @@ def read_change_marker() -> tuple[object, ...]:
 
 # If several people ask for the same result at once, it is computed once while the others wait.
 @st.cache_resource(max_entries=256, show_spinner=False)
-def _compute_cached(key: str, _compute: Callable[..., Any], _arguments: tuple[object, ...]) -> Any:
-    """Call `_compute` on the published release, and cache the result under `key`.
+def _compute_cached(key: str, _compute: Callable[[], Any]) -> Any:
+    """Call `_compute`, and cache the result under `key`.
 
     Streamlit leaves arguments that start with an underscore out of its cache key.
     """
-    with connect_to_release(get_workspace()) as connection:
-        result = _compute(connection, *_arguments)
-        return list(result) if isinstance(result, Iterator) else result
+    return _listed(_compute())
+
+
+def _listed(result: Any) -> Any:
+    return list(result) if isinstance(result, Iterator) else result
+
+
+def remember(key: object, compute: Callable[[], Any]) -> Any:
+    """Return `compute()`, cached under `key` for all visitors until the next release.
+
+    If `compute` yields, the result is a list.
+    """
+    return _compute_cached(repr((st.session_state["change_marker"][0], key)), compute)
+
+
+def remember_query(key: object, compute: Callable[[Connection], Any]) -> Any:
+    """Do as `remember` does, and give `compute` a connection to the published release."""
+
+    def connect_and_compute() -> Any:
+        with connect_to_release(get_workspace()) as connection:
+            return _listed(compute(connection))
+
+    return remember(key, connect_and_compute)
 
 
 def cached_for_release(compute: Callable[..., Any], *arguments: object) -> Any:
-    """Return `compute(connection, *arguments)`, cached for all visitors until the next release.
+    """Return `compute(connection, *arguments)`, cached by the function's name and the arguments."""
+    key = compute.__module__, compute.__name__, arguments
+    return remember_query(key, lambda connection: compute(connection, *arguments))
 
-    The connection is to the published release. If `compute` yields, the result is a list.
-    """
-    return _compute_cached(
-        repr((_identify_release_file(), compute.__module__, compute.__name__, arguments)),
-        compute,
-        arguments,
-    )
+
+def read_stocks() -> pd.DataFrame:
+    """Return the overview: one row per stock."""
+    return cached_for_release(read_overview, this_year())
 
 
 def query(sql: str, *parameters: object) -> pd.DataFrame:

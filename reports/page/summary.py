@@ -1,168 +1,121 @@
-"""The Summary section, which is the home page: freshness, problems, changes and a table of stocks."""
+"""The Summary section, which is the home page: the stocks' statuses, their map and table, and the runs."""
 
-from pathlib import Path
+import datetime as dt
+from collections.abc import Callable, Mapping
+from functools import partial
 
+import pandas as pd
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from reports.blocks import TextStyle
-from reports.page import draw, source
-from warehouse.releases.runs import RunStatus, recorded_runs
-from warehouse.wording import counted
+from reports.blocks import Block, Chart, Terms, TextStyle
+from reports.charts.maps import SELECTION
+from reports.glossary import find_terms
+from reports.overview import Filters, this_year
+from reports.page import draw, release, source
+from reports.page.filters import choose_filters
+from reports.page.stock_table import show_stock_table
+from reports.views import coast
+from reports.views.outlook import STALE_COUNT_DAYS
+from warehouse.wording import counted, listed
 from warehouse.workspace import days_since
 
-OVERVIEW_SQL = (Path(__file__).parent.parent / "overview.sql").read_text(encoding="utf-8")
-MAX_PROBLEMS = 5
-MAX_CHANGES = 10
-STALE_COUNT_DAYS = 7
-VISIBLE_STOCK_ROWS = 15
-_STOCK_STATUSES = ["red", "amber", "green"]
-
-
-def _format_time_ago(timestamp: str) -> str:
-    """Return how long ago the timestamp was: "within the hour", "3 hours ago" or "2 days ago"."""
-    hours = days_since(timestamp) * 24
-    if hours < 1:
-        return "within the hour"
-    return f"{counted(int(hours), 'hour') if hours < 48 else counted(int(hours / 24), 'day')} ago"
-
-
-def show_unpublished() -> None:
-    """Draw the page for a workspace with no release yet, with the error if its last refresh failed."""
-    draw.show_text("Broodline", TextStyle.TITLE)
-    draw.show_text(
-        "Nothing is published yet. Put files in inbox/<kind>/ and run: broodline refresh\n"
-        "This page updates by itself when that ends.",
-        TextStyle.FINDING,
-    )
-    for run in recorded_runs(source.get_workspace(), last=1):
-        if run.status == RunStatus.FAILED:
-            draw.show_text(f"The last refresh failed. {run.message}", TextStyle.PROBLEM)
+IN_PROGRESS_DAYS = 30
+"""A season whose last count is older than this is no longer shown as in progress."""
+MAX_SEASONS = 12
+_TERMS = Terms(find_terms("Sgen, Smsy, spawner, escapement, generation, benchmark"))
+OpenStock = Callable[[Mapping[str, str]], None]
 
 
 def show_summary(pages: dict[str, StreamlitPage]) -> None:
-    """Draw the Summary section: the release's state, the runs in progress and the table of stocks.
+    """Draw the Summary section. It links to the "health" and "stock" sections in `pages`."""
 
-    It links to the "health" and "stock" sections in `pages`.
-    """
+    def open_stock(row: Mapping[str, str]) -> None:
+        st.switch_page(pages["stock"], query_params={key: row[key] for key in ("stock", "species")})
+
+    health, every = source.read_health(), source.read_stocks()
     draw.show_text("Broodline", TextStyle.TITLE)
-    _show_release_state(pages["health"])
-    _show_in_season_runs()
-    _show_stock_table(pages["stock"])
-
-
-def _show_in_season_runs() -> None:
-    """Draw the in-season finding and caveats of each salmon run whose season is not over.
-
-    A last count that is over STALE_COUNT_DAYS old adds a caveat. Draws nothing if there is no such run.
-    """
-    in_season = source.query(
-        "select detail, coalesce(fits.message, ''), candidates.spec ->> 'as_of' "
-        "from results.verdicts as verdicts join results.fits as fits using (fit_id) "
-        "join results.candidates as candidates using (fit_id) "
-        "where subject = 'in_season' and verdict != 'season over' order by verdicts.stock"
+    release.show_state(health, pages["health"])
+    if every.empty:
+        text = "There are no stocks yet. Put files in `inbox/<kind>/`, and refresh."
+        draw.show_text(text, TextStyle.FINDING)
+        release.show_changes(health)
+        return
+    above_filters, filters = st.container(), choose_filters(every)
+    stocks = filters.apply(every)
+    with above_filters:
+        draw.show_blocks(coast.build_status_blocks(stocks, this_year()))
+    if filters != Filters():
+        text = f"The filters leave {len(stocks):,} of {counted(len(every), 'stock')}."
+        draw.show_text(text, TextStyle.CAVEAT)
+    current, others = _split_seasons(stocks)
+    map_blocks = source.remember(
+        ("map", filters, this_year()), lambda: coast.build_map_blocks(stocks, this_year())
     )
-    if len(in_season):
-        draw.show_text("Runs in progress", TextStyle.HEADING)
-    for detail, caveats, last_count in in_season.to_numpy():
-        draw.show_text(detail, TextStyle.FINDING)
-        if (days := int(days_since(last_count))) > STALE_COUNT_DAYS:
+    panels = [partial(_show_map, map_blocks, open_stock)] if map_blocks else []
+    panels += _list_season_panels("In progress", current)
+    if len(panels) % 2 and stocks["status"].count() > 1:
+        bars = source.remember(
+            ("bars", filters, this_year()), lambda: coast.plot_status_by_group(stocks)
+        )
+        panels += [partial(draw.show_blocks, bars)] * len(bars)
+    draw.show_in_pairs(panels)
+    _show_unprojected(stocks)
+    release.show_changes(health)
+    if len(stocks):
+        draw.show_text("Stocks", TextStyle.HEADING)
+        if (clicked := show_stock_table(stocks)) is not None:
+            open_stock(clicked)
+    draw.show_in_pairs(_list_season_panels("Not in progress", others))
+    draw.show_blocks([_TERMS])
+
+
+def _show_map(blocks: list[Block], open_stock: OpenStock) -> None:
+    chart, *caption = blocks
+    assert isinstance(chart, Chart)
+    event = draw.show_chart(chart, on_select="rerun", key="map")
+    draw.show_blocks(caption)
+    for clicked in event.selection[SELECTION]:
+        open_stock(clicked)
+
+
+def _split_seasons(stocks: pd.DataFrame) -> tuple[list[coast.Season], list[coast.Season]]:
+    """Return these stocks' seasons that are in progress, and their other seasons that have not ended."""
+    shown = set(zip(stocks["stock"], stocks["species"], strict=True))
+    current, others = list[coast.Season](), list[coast.Season]()
+    for season in source.cached_for_release(coast.list_seasons):
+        if (season.stock, season.species) in shown:
+            is_current = not season.is_replay and days_since(season.last_count) <= IN_PROGRESS_DAYS
+            (current if is_current else others).append(season)
+    return current, others
+
+
+def _list_season_panels(heading: str, seasons: list[coast.Season]) -> list[partial[None]]:
+    """Return a function that draws each of the first seasons. The last also gives the others' findings."""
+    drawn, rest = seasons[:MAX_SEASONS], seasons[MAX_SEASONS:]
+    return [
+        partial(_show_season, heading, season, rest if season is drawn[-1] else [])
+        for season in drawn
+    ]
+
+
+def _show_season(heading: str, season: coast.Season, others: list[coast.Season]) -> None:
+    draw.show_chart(Chart(f"{heading}. {season.chart.title}", season.chart.spec))
+    for one in (season, *others):
+        draw.show_text(one.finding, TextStyle.FINDING)
+        caveats, days = one.caveats, int(days_since(one.last_count))
+        if days > STALE_COUNT_DAYS and not one.is_replay:
             caveats = f"That count is {days:,} days old.\n{caveats}".strip()
         if caveats:
             draw.show_text(caveats, TextStyle.CAVEAT)
 
 
-def _show_release_state(health_page: StreamlitPage) -> None:
-    """Draw when the data was last refreshed, what needs attention, and what changed.
-
-    Draws nothing if there is no release, or no run has ended.
-    """
-    health = source.read_health()
-    if not (health.release and health.runs):
-        return
-    last_run, release = health.runs[-1], health.release
-    has_failed = last_run.status in (RunStatus.FAILED, RunStatus.INTERRUPTED)
-    lead = "A refresh was last tried" if has_failed else "Last refreshed"
-    draw.show_text(
-        f"{lead} {_format_time_ago(last_run.started_at)} ({last_run.started_at[:16]} UTC). "
-        f"These figures were built {_format_time_ago(release.created_at)}, as release {release.id}.",
-        TextStyle.CAPTION,
-    )
-    attention, changes = st.columns(2)
-    with attention:
-        draw.show_text("Needs attention", TextStyle.HEADING)
-        problems = health.alarms + [last_run.message] * has_failed + health.problems
-        for problem in problems[:MAX_PROBLEMS]:
-            draw.show_text(problem, TextStyle.PROBLEM)
-        not_shown = (
-            [counted(len(problems) - MAX_PROBLEMS, "more problem")]
-            if problems[MAX_PROBLEMS:]
-            else []
-        )
-        not_shown += [counted(len(health.warnings), "warning")] if health.warnings else []
-        if not problems:
-            draw.show_text("No file was refused, and no fit failed.")
-        if not_shown:
-            st.page_link(health_page, label=f"See {' and '.join(not_shown)} under Data health")
-    with changes:
-        draw.show_text("What changed", TextStyle.HEADING)
-        release_run = next((run for run in health.runs if run.run_id == release.id), last_run)
-        if release_run is not last_run:
-            draw.show_text(
-                f"Nothing in the last refresh. On {release_run.started_at[:10]}:", TextStyle.CAPTION
-            )
+def _show_unprojected(stocks: pd.DataFrame) -> None:
+    """Name any of these stocks that are being counted, and have no projection."""
+    since = str(dt.date.today() - dt.timedelta(days=IN_PROGRESS_DAYS))
+    if len(names := stocks.merge(source.cached_for_release(coast.list_unprojected, since))["name"]):
         draw.show_text(
-            "\n".join(release_run.changes[:MAX_CHANGES]) or "No file or estimate changed."
+            f"Being counted, with no projection: {listed(names)}. A projection needs an analysis with "
+            '`model = "in_season"`, and five earlier seasons.',
+            TextStyle.CAPTION,
         )
-        if more_changes := release_run.changes[MAX_CHANGES:]:
-            with st.expander(counted(len(more_changes), "more change")):
-                draw.show_text("\n".join(more_changes))
-
-
-def _show_stock_table(stock_page: StreamlitPage) -> None:
-    """Draw the searchable table of all stocks. A click on a row opens that stock's page."""
-    draw.show_text("Stocks", TextStyle.HEADING)
-    stocks = source.query(OVERVIEW_SQL).dropna(axis="columns", how="all")
-    if stocks.empty:
-        draw.show_text(
-            "There are no stocks yet. Put files in inbox/<kind>/, and refresh.", TextStyle.FINDING
-        )
-        return
-    # The search box is not bound to the URL. Opening a stock clears the URL's parameters, so the
-    # search would be lost when the user goes back.
-    if "search" in st.query_params:
-        st.session_state["search"] = st.query_params["search"]
-    search = st.text_input(
-        "Search by name, species, region or status",
-        key="search",
-        persist_state="session",
-        on_change=lambda: st.query_params.update(search=st.session_state["search"]),
-    )
-    for word in search.casefold().split():
-        text_rows = stocks.select_dtypes(exclude="number").fillna("").to_numpy()
-        stocks = stocks.loc[[word in " ".join(row).casefold() for row in text_rows]]
-    column_overrides = {
-        "stock": st.column_config.TextColumn(width="medium"),
-        "status": st.column_config.MultiselectColumn(
-            options=_STOCK_STATUSES, color=["red", "orange", "green"], width="small"
-        ),
-    }
-    event = draw.show_grid(
-        stocks,
-        "stocks",
-        column_overrides=column_overrides,
-        on_select="rerun",
-        selection_mode="single-cell",
-        height=38 + 35 * max(min(len(stocks), VISIBLE_STOCK_ROWS), 1),
-    )
-    draw.show_text(
-        "Click a stock to open it, and read its caveats there. Status is green above 80% of Smsy, "
-        "the spawners that give the greatest yield, and red below Sgen, the spawners that rebuild "
-        "to Smsy in one generation, or where the stock cannot replace itself. The colour is the "
-        "likeliest of the three, and its chance is beside it. The trend is the yearly change in "
-        "spawners over 12 years. To the right are the last generation as a percentage of the "
-        "long-term mean, and the change over three generations.",
-        TextStyle.CAPTION,
-    )
-    for row, _ in event.selection.cells:
-        st.switch_page(stock_page, query_params=stocks.iloc[row][["stock", "species"]].to_dict())

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from reports.blocks import Block, TableBlock, Text, TextStyle
+from reports.glossary import with_terms
+from reports.labels import MODEL_TITLES
 from reports.results import Results, add_display_names, query_frame
 from warehouse.database import Connection
 from warehouse.results import FitStatus
@@ -30,7 +32,7 @@ def list_analyses(connection: Connection) -> pd.DataFrame:
 
 def _build_model_blocks(results: Results, function_name: str) -> list[Block]:
     """Call the named function of the model's view module, and return its blocks, or [] if it has none."""
-    module = importlib.import_module(f"reports.views.{results.fits['model'].iloc[0]}")
+    module = importlib.import_module(f"reports.views.{results.model}")
     return list(getattr(module, function_name)(results)) if hasattr(module, function_name) else []
 
 
@@ -92,40 +94,39 @@ def _build_source_blocks(results: Results) -> Iterator[Block]:
     yield TableBlock("The settings that this rests on", rows, is_folded=True)
 
 
-def build_stock_fit_blocks(results: Results) -> Iterator[Block]:
-    """Yield the view of one stock's fit: findings, caveats, the model's charts, and sources.
-
-    For a fit that failed or was skipped, it yields the reason and any stored verdicts instead.
-    """
-    fit = results.fits.iloc[0]
-    if fit["status"] != FitStatus.OK:
-        yield _explain_missing_fit(fit)
-        if details := results.read("verdicts")["detail"].tolist():
-            yield Text("\n".join(details))
-        return
-    yield from _build_finding_blocks(results)
-    yield from (Text(line, TextStyle.CAVEAT) for line in _split_message(fit["message"]))
-    yield from _build_effect_blocks(results)
-    yield from _build_model_blocks(results, "for_stock")
-    yield from _build_diagnostic_blocks(results)
-    yield Text(
-        f"Fitted {fit['fitted_at']:%Y-%m-%d %H:%M} UTC, as fit {fit['fit_id']}.", TextStyle.CAPTION
-    )
-    yield from _build_source_blocks(results)
-
-
-def build_pooled_stock_blocks(
-    results: Results, model: str, headlines: list[str]
-) -> Iterator[Block]:
-    """Yield the view of one stock in a pooled fit, whose warnings are on the analysis's page."""
-    yield Text("\n".join(headlines), TextStyle.FINDING)
-    pool = Results(results.connection, results.analysis)
-    if pool.fits["message"].notna().any():
+def build_fit_headline(results: Results) -> Iterator[Block]:
+    """Yield the findings and caveats of one stock's fit, or why it failed or was skipped."""
+    if results.fits.empty:
         yield Text(
-            "It is fitted with other stocks. See that analysis for its caveats.", TextStyle.CAVEAT
+            "\n".join(results.read("verdicts", subject="stock")["detail"]), TextStyle.FINDING
         )
-    results.options = pool.options
-    yield from importlib.import_module(f"reports.views.{model}").for_stock(results)
+        if Results(results.connection, results.analysis).fits["message"].notna().any():
+            text = f"It is fitted with other stocks. See the analysis {results.analysis} for its caveats."
+            yield Text(text, TextStyle.CAVEAT)
+    elif (fit := results.fits.iloc[0])["status"] != FitStatus.OK:
+        yield _explain_missing_fit(fit)
+    else:
+        yield from _build_finding_blocks(results)
+        if isinstance(fit["message"], str):
+            yield Text(fit["message"], TextStyle.CAVEAT)
+
+
+def build_fit_details(results: Results) -> Iterator[Block]:
+    """Yield the charts, tables and sources of one stock's fit, or of its part in a pooled fit.
+
+    For a fit that failed or was skipped, it yields any stored verdicts instead.
+    """
+    if results.fits.empty:
+        yield from _build_model_blocks(results, "for_stock")
+    elif (fit := results.fits.iloc[0])["status"] != FitStatus.OK:
+        yield Text("\n".join(results.read("verdicts")["detail"]) or "It has no results.")
+    else:
+        yield from _build_effect_blocks(results)
+        yield from _build_model_blocks(results, "for_stock")
+        yield from _build_diagnostic_blocks(results)
+        when = f"Fitted {fit['fitted_at']:%Y-%m-%d %H:%M} UTC, as fit {fit['fit_id']}."
+        yield Text(when, TextStyle.CAPTION)
+        yield from _build_source_blocks(results)
 
 
 def build_analysis_blocks(results: Results) -> Iterator[Block]:
@@ -137,9 +138,9 @@ def build_analysis_blocks(results: Results) -> Iterator[Block]:
     joint_fits, stock_fits = fits[fits["stock"].isna()], fits[fits["stock"].notna()]
     if joint_fits.empty and len(stock_fits) == 1:
         stock, species = stock_fits.iloc[0][["stock", "species"]]
-        yield from build_stock_fit_blocks(
-            Results(results.connection, results.analysis, stock=stock, species=species)
-        )
+        own = Results(results.connection, results.analysis, stock=stock, species=species)
+        yield from build_fit_headline(own)
+        yield from build_fit_details(own)
         return
     caveats: list[Block] = []
     for _, fit in joint_fits.iterrows():
@@ -163,6 +164,14 @@ def build_analysis_blocks(results: Results) -> Iterator[Block]:
     yield from _build_source_blocks(results)
 
 
+def build_analysis_view(connection: Connection, analysis: str) -> Iterator[Block]:
+    """Yield an analysis's title and its model's name, its blocks, and the terms that they use."""
+    results = Results(connection, analysis)
+    yield Text(analysis, TextStyle.TITLE)
+    yield Text(MODEL_TITLES[results.model], TextStyle.CAPTION)
+    yield from with_terms(build_analysis_blocks(results))
+
+
 def _summarise_stock_caveats(fits: pd.DataFrame) -> Iterator[Block]:
     """Yield text that lists the failed and skipped stocks, and the other stocks' commonest warnings.
 
@@ -183,7 +192,7 @@ def _summarise_stock_caveats(fits: pd.DataFrame) -> Iterator[Block]:
             warnings_by_kind[re.sub(r"[\d.,\s-]+", " ", line)].append((stock, line))
     commonest = sorted(warnings_by_kind.values(), key=len, reverse=True)[:MAX_CAVEAT_KINDS]
     lines = [
-        f"{stock}{' and ' + counted(len(others), 'other') if others else ''}: {line}"
+        f"{stock}: {line}" + f" Similarly for {counted(len(others), 'other')}." * bool(others)
         for (stock, line), *others in commonest
     ]
     if lines:

@@ -6,7 +6,13 @@ import pandas as pd
 
 from reports.blocks import Block, Chart, Row, TableBlock, Text, TextStyle
 from reports.charts import Axis, AxisKind, Plot, plot_fitted_curve, plot_fitted_series, plot_forest
-from reports.results import Results, add_display_names, query_frame, tabulate_estimates
+from reports.charts.maps import plot_estimate_map
+from reports.results import Results, add_display_names, add_places, query_frame, tabulate_estimates
+
+_SIGNS = {
+    "linear": "that survival falls as the covariate rises",
+    "quadratic": "that survival curves down at both ends",
+}
 
 
 def _build_response_axis(results: Results) -> Axis:
@@ -80,7 +86,15 @@ def for_analysis(results: Results) -> Iterator[Block]:
             hatchery_estimates = read_with_regions(
                 "estimates", candidate=label, term=form
             ).sort_values(["region", "name"])
-            yield _plot_coefficients(hatchery_estimates, pooled[pooled["candidate"] == label], form)
+            charts = [
+                _plot_coefficients(hatchery_estimates, pooled[pooled["candidate"] == label], form),
+                *plot_estimate_map(
+                    f"Each hatchery's {form} coefficient. A positive one means {_SIGNS[form]}",
+                    add_places(results.connection, hatchery_estimates),
+                    "Coefficient",
+                ),
+            ]
+            yield Row(charts, n_columns=len(charts))
             yield TableBlock(
                 f"Coefficients for {name}",
                 tabulate_estimates(

@@ -14,7 +14,9 @@ from reports.charts import (
     plot_fitted_series,
     plot_forest,
 )
-from reports.results import Results, add_display_names, query_frame, tabulate_estimates
+from reports.charts.maps import plot_estimate_map
+from reports.labels import candidate_label
+from reports.results import Results, add_display_names, add_places, query_frame, tabulate_estimates
 from reports.wording import format_number
 
 _TREND_AXIS = Axis("Trend (unitless)")
@@ -27,30 +29,34 @@ def for_analysis(results: Results) -> Iterator[Block]:
     estimates = add_display_names(results.read("estimates", selected=True)).sort_values(
         ["region", "name"]
     )
+    placed = add_places(results.connection, estimates)
     series = add_display_names(results.read("series", selected=True))
     fitted = series[series["quantity"] == "fitted"]
     if spec["trends"]:
         yield Text("Trends and loadings, after varimax rotation", TextStyle.HEADING)
-    yield Text(f"The first model by AICc has {best['candidate']}.", TextStyle.CAPTION)
+    yield Text(
+        f"The first model by AICc has {candidate_label(best['candidate'])}.", TextStyle.CAPTION
+    )
     for number in range(1, spec["trends"] + 1):
         trend = series[series["quantity"] == f"trend_{number}"]
         loadings = estimates[estimates["term"] == f"loading_{number}"]
-        yield Row(
-            [
-                _plot_by_brood_line(f"Trend {number}", trend, y=_TREND_AXIS),
-                plot_forest(
-                    f"Loadings on trend {number}",
-                    loadings,
-                    name_column="name",
-                    x=Axis("Loading"),
-                    colour="region",
-                ),
-            ]
-        )
+        on_map = placed[placed["term"] == f"loading_{number}"]
+        charts = [
+            _plot_by_brood_line(f"Trend {number}", trend, y=_TREND_AXIS),
+            *plot_estimate_map(f"Where stocks follow trend {number}", on_map, "Loading"),
+            plot_forest(
+                f"Loadings on trend {number}",
+                loadings,
+                name_column="name",
+                x=Axis("Loading"),
+                colour="region",
+            ),
+        ]
+        yield Row(charts, n_columns=len(charts))
     yield from _compare_factor_analyses(results)
     yield from _build_covariate_blocks(results, estimates, spec["covariates"])
     yield Text("Fitted productivity", TextStyle.HEADING)
-    y = Axis("SD")
+    y = Axis("Productivity (SD)")
     charts = [
         _plot_by_brood_line(str(name), rows, y=y, height=180)
         for name, rows in fitted.groupby("name")

@@ -6,11 +6,13 @@ import pandas as pd
 
 from reports.blocks import Block, Chart, Row, TableBlock, Text, TextStyle
 from reports.charts import Axis, AxisKind, Plot
+from reports.charts.style import GOAL, PALETTE
 from reports.results import Results
 from reports.views.forecast_scores import read_source_forecasts, show_record, show_sources
 
 SCORES = ["log_error", "log_skill", "mape", "coverage_80", "n_years_scored"]
 MIN_AGE_SHARE = 0.001
+RECENT_YEARS = 20
 SCORES_EXPLAINED = (
     "Log error is the mean size of ln(forecast / run) in replayed years. Log skill is above 0 where that "
     "is less than a simple smoother's."
@@ -23,6 +25,28 @@ def _pivot_terms(estimates: pd.DataFrame, index: list[str], terms: list[str]) ->
         estimates.pivot(index=index, columns="term", values="estimate")
         .reindex(columns=terms)
         .reset_index()
+    )
+
+
+def plot_next_run(results: Results) -> Chart:
+    """Return a chart of the latest runs, and of the forecast with its interval."""
+    terms = results.read("estimates", selected=True).set_index("term")
+    year, goal = terms["estimate"]["forecast_year"], terms["estimate"].get("goal_lower")
+    runs = results.read("series", selected=True, quantity="forecast")
+    runs = runs[runs["year"].between(year - RECENT_YEARS, year)]
+    forecast, interval = (
+        terms[terms.index == one].assign(year=year) for one in ("forecast", "forecast_80")
+    )
+    plot = Plot(Axis("Return year", AxisKind.YEAR), Axis("Fish", AxisKind.AMOUNT))
+    return plot.build_chart(
+        f"The forecast for {year:.0f} with its 80% interval, after the runs before it",
+        plot.bars(runs, "year", "observed", label="run"),
+        plot.error_bars(interval, "year", label="forecast", style={"strokeWidth": 4}),
+        plot.points(
+            forecast, "year", "estimate", label="forecast", style={"size": 110, "opacity": 1}
+        ),
+        plot.reference_line(y=goal, label="goal"),
+        colours={"run": PALETTE[4], "forecast": PALETTE[0], "goal": GOAL},
     )
 
 
@@ -39,6 +63,7 @@ def for_stock(results: Results) -> Iterator[Block]:
             plot.line(series, "year", label="forecast"),
             plot.points(series, "year", "observed", label="run"),
             plot.reference_line(y=terms.get("goal_lower"), label="goal"),
+            colours={"goal": GOAL},
         ),
         *_plot_ages(terms),
         *_plot_sources(series, read_source_forecasts(results)),
@@ -79,8 +104,8 @@ def _plot_sources(ours: pd.DataFrame, theirs: pd.DataFrame) -> Iterator[Chart]:
     for name, rows in theirs.groupby("source"):
         # A year without a forecast is a gap in the line.
         rows = ours[["year"]].merge(rows, how="left")
-        lines.append(plot.line(rows, "year", label=str(name)))
-        lines[-1]["mark"].update(strokeWidth=1.5, point={"size": 14})
+        style = {"strokeWidth": 1.5, "point": {"size": 14}}
+        lines.append(plot.line(rows, "year", label=str(name), style=style))
     yield plot.build_chart(
         "Our replayed forecasts beside those that others issued",
         plot.line(ours, "year", label="our forecast"),
@@ -100,6 +125,7 @@ def for_analysis(results: Results) -> Iterator[Block]:
         table.insert(place, f"{end}_80", table.join(intervals[end], on=key)[end])
     yield TableBlock("Forecasts", table.dropna(axis="columns", how="all"))
     yield Text(
+        "The chance of meeting the goal is before any harvest, unless the harvest is unknown. "
         f"{SCORES_EXPLAINED} Each stock's page has its past forecasts, ages and methods.",
         TextStyle.CAPTION,
     )

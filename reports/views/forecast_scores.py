@@ -7,6 +7,7 @@ import pandas as pd
 
 from reports.blocks import Block, Row, TableBlock, Text, TextStyle
 from reports.charts import Axis, AxisKind, Plot
+from reports.charts.style import GREY
 from reports.results import Results, add_display_names, query_frame
 
 HINDSIGHT = (
@@ -106,8 +107,8 @@ def show_sources(results: Results) -> Iterator[Block]:
             colour="source",
             hover="name",
         )
-        level = plot.line(pd.DataFrame({"error": [0, largest]}), "error", "error")
-        level["mark"].update(color="#888888", strokeWidth=1, strokeDash=[5, 4])
+        dashed = {"color": GREY, "strokeWidth": 1, "strokeDash": [5, 4]}
+        level = plot.line(pd.DataFrame({"error": [0, largest]}), "error", "error", style=dashed)
         title = "Each stock's scores: below the line, ours had less error"
         yield Row([plot.build_chart(title, points, level)])
         yield TableBlock("Beside other forecasters, stock by stock", table, is_folded=True)

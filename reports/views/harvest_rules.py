@@ -35,7 +35,7 @@ def _plot_tradeoff(
 ) -> Chart:
     """Return a chart of each rule's catch against its risk, with the stock's own goal marked."""
     plot, x, y = (
-        Plot(axis, Axis("Mean catch", AxisKind.AMOUNT)),
+        Plot(axis, Axis("Mean catch (fish)", AxisKind.AMOUNT)),
         risk + suffix,
         "mean_harvest" + suffix,
     )
@@ -45,7 +45,7 @@ def _plot_tradeoff(
     )
     return plot.build_chart(
         title,
-        plot.path(rules, x, y, colour="kind"),
+        plot.line(rules, x, y, colour="kind", style={"order": False}),
         plot.points(rules, x, y, colour="kind", hover="rule"),
         plot.rings(own, x, y, label="present goal", hover="rule"),
         *plot.captions(captioned.sort_values("message", kind="stable"), x, y, text="caption"),

@@ -17,6 +17,7 @@ from reports.charts import (
     plot_fitted_series,
     plot_forest,
 )
+from reports.labels import candidate_label, column_heading
 from reports.results import Results, add_display_names, tabulate_estimates
 from reports.wording import format_percent
 
@@ -34,7 +35,8 @@ def for_analysis(results: Results) -> Iterator[Block]:
     terms = results.read("estimates", selected=True, stock=None).set_index("term", drop=False)
     convergence_note = "" if best["converged"] else " It did not converge."
     yield Text(
-        f"The figures are of the selected configuration: {best['candidate']}.{convergence_note}",
+        f"The figures are of the selected configuration: {candidate_label(best['candidate'])}."
+        + convergence_note,
         TextStyle.CAPTION,
     )
     sources = terms[terms.index.isin(_VARIATION_LABELS)].assign(
@@ -70,7 +72,7 @@ def for_analysis(results: Results) -> Iterator[Block]:
     yield from _build_curve_blocks(results, terms)
     yield Text("Configurations and convergence", TextStyle.HEADING)
     yield TableBlock(
-        f"Ranked by {results.options['criterion']}, with posterior medians",
+        f"Ranked by {column_heading(results.options['criterion'])}, with posterior medians",
         _tabulate_configurations(results),
     )
     yield TableBlock(

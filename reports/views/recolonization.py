@@ -6,6 +6,7 @@ import pandas as pd
 
 from reports.blocks import Block, Chart, Row, TableBlock, Text, TextStyle
 from reports.charts import Axis, AxisKind, Plot, plot_fitted_series
+from reports.labels import column_heading
 from reports.results import Results, tabulate_estimates
 
 
@@ -61,7 +62,7 @@ def for_analysis(results: Results) -> Iterator[Block]:
     ratios = results.read("estimates", term="evidence_ratio").set_index("candidate")["estimate"]
     ranking = results.rank_candidates("log_likelihood", "n_parameters", "aic", "aicc")
     yield TableBlock(
-        f"Ranked by {results.options['criterion']}",
+        f"Ranked by {column_heading(results.options['criterion'])}",
         ranking.join(ratios.clip(upper=1e6).rename("evidence_ratio_to_a_million"), on="candidate"),
     )
     yield TableBlock(
@@ -93,7 +94,7 @@ def _build_straying_blocks(results: Results, matrix: pd.DataFrame) -> Iterator[B
     """Yield a table of the share of each population's strays that goes to each other, and its caption."""
     names, candidate = matrix["stock"].unique(), matrix["candidate"].iloc[0]
     shares = matrix.pivot(index="stock", columns="region", values="estimate").loc[names, names]
-    shares = shares.round(3).add_prefix("to ").rename_axis(index="from", columns=None)
+    shares = shares.round(3).add_prefix("To ").rename_axis(index="from", columns=None)
     yield TableBlock(f"The matrix of straying{_note_if_not_selected(matrix)}", shares.reset_index())
     straying = results.read("estimates", term="straying", candidate=candidate)["estimate"].iloc[0]
     flags = "".join(f" The shares are {flag}." for flag in matrix["flag"].dropna().unique())

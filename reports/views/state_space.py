@@ -15,6 +15,7 @@ from reports.charts import (
 )
 from reports.results import Results, add_display_names, tabulate_estimates
 from reports.views.stock_recruit import (
+    CURVE_COLOURS,
     build_reference_point_blocks,
     build_verdict_blocks,
     plot_yield_profiles,
@@ -118,6 +119,7 @@ def _plot_curve(series: pd.DataFrame, curves: pd.DataFrame, terms: pd.DataFrame)
         plot.reference_line(x=s_msy if 0 < s_msy <= widest else None, label="Smsy"),
         y_max=1.3 * broods["estimate"].max(),
         height=340,
+        colours=CURVE_COLOURS,
     )
 
 
@@ -145,7 +147,10 @@ def _build_pool_blocks(results: Results, shared: pd.DataFrame) -> Iterator[Block
     )
     productivity = add_display_names(results.read("estimates", term="ln_alpha", selected=True))
     yield plot_forest(
-        "Productivity, with 95% intervals", productivity, name_column="name", x=Axis("ln(alpha)")
+        "Productivity, with 95% intervals",
+        productivity,
+        name_column="name",
+        x=Axis("Log productivity"),
     )
     yield Text("Spawners", TextStyle.HEADING)
     yield from arrange_small_multiples(

@@ -6,8 +6,8 @@ import pandas as pd
 
 from reports.blocks import Block, Chart, Row, TableBlock, Text, TextStyle
 from reports.charts import Axis, AxisKind, Plot, plot_fitted_series
-from reports.results import Results, add_display_names, tabulate_estimates
-from reports.views.stock import read_stock_mart
+from reports.charts.style import GREY, PALETTE
+from reports.results import Results, add_display_names, read_stock_mart, tabulate_estimates
 from reports.wording import format_number, format_percent
 
 FORM_TITLES = {
@@ -17,7 +17,14 @@ FORM_TITLES = {
     "ricker_random_walk": "drifting Ricker",
     "larkin": "Larkin, dominant line",
 }
+CURVE_COLOURS = {"replacement": GREY, "Smsy": PALETTE[5]}
 PERCENTILE_CANDIDATES = ["percentile", "percentile odd", "percentile even"]
+SIDE_MEASURES = (
+    "The colours in brackets are three more measures of Canada's Wild Salmon Policy, which do not set the "
+    "status. Spawners are amber below 75% of their long-term mean, and red below 50%. Their change over "
+    "three generations is amber below -15%, and red below -25%. Their number is amber below 10,000, and red "
+    "below 1,000."
+)
 _BENCHMARK_TERMS = ["recent_spawners", "s_gen", "s_msy", "u_msy"]
 _TREND_TERMS = ["long_term_ratio", "three_generation_change"]
 
@@ -75,6 +82,8 @@ def build_verdict_blocks(results: Results) -> Iterator[Block]:
             yield Text("\n".join([f"The {line} line:", *line_verdicts["detail"]]))
     elif len(verdicts):
         yield Text("\n".join(verdicts["detail"]))
+    if "absolute_abundance" in set(verdicts["subject"]):
+        yield Text(SIDE_MEASURES, TextStyle.CAPTION)
 
 
 def _list_labels_on_same_line(label: str) -> list[str]:
@@ -97,9 +106,7 @@ def plot_yield_profiles(
                 format_number(terms.loc[f"goal_{end}_{share}", "estimate"])
                 for end in ("lower", "upper")
             )
-            title += (
-                f": {goal_range} spawners give {share}% with a chance of {format_percent(level)}"
-            )
+            title += f": {goal_range} spawners give {share}% of MSY with a chance of {format_percent(level)}"
         yield plot.build_chart(
             title, plot.line(profiles, "x", colour="share"), plot.reference_line(y=level)
         )
@@ -114,7 +121,7 @@ def _plot_yield_and_drift(results: Results, label: str, terms: pd.DataFrame) -> 
         )
     ):
         yield plot_fitted_series(
-            "Productivity, if it drifts", drift, x_title="Brood year", y=Axis("ln(alpha)")
+            "Productivity, if it drifts", drift, x_title="Brood year", y=Axis("Log productivity")
         )
 
 
@@ -148,6 +155,7 @@ def _build_curve_blocks(results: Results, label: str, terms: pd.DataFrame) -> It
                 plot.reference_line(x=next(iter(s_msy), None), label="Smsy"),
                 y_max=1.1 * broods["recruits"].max(),
                 height=340,
+                colours=CURVE_COLOURS,
             ),
             residual_plot.build_chart(
                 f"Residuals of the {FORM_TITLES[_parse_form(label)]}",
@@ -165,9 +173,8 @@ def build_reference_point_blocks(results: Results, stocks: pd.DataFrame) -> Iter
     wide = estimates.pivot(index=["stock", "species"], columns="term", values="estimate")
     table = stocks.join(wide.reindex(columns=terms), on=["stock", "species"])
     status = results.read("verdicts", subject="status", selected=True)
-    table = table.join(
-        status.set_index(["stock", "species"])["verdict"].rename("status"), on=["stock", "species"]
-    )
+    status = status.set_index(["stock", "species"])[["verdict", "year"]]
+    table = table.join(status.set_axis(["status", "status_year"], axis=1), on=["stock", "species"])
     if table["s_msy"].count():
         plot = Plot(
             Axis("Spawners for the greatest yield (Smsy)", AxisKind.LOG),
@@ -177,7 +184,7 @@ def build_reference_point_blocks(results: Results, stocks: pd.DataFrame) -> Iter
             add_display_names(table), "s_msy", "u_msy", colour="species", hover="name"
         )
         yield plot.build_chart("Reference points of each stock", dots, height=360)
-    shown = table[[*stocks, "status", *terms]]
+    shown = table[[*stocks, "status", "status_year", *terms]]
     shown = shown.rename(
         columns=lambda name: name.replace("goal_", "suggested_goal_").replace(
             "p_status", "chance_of_status"

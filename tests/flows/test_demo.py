@@ -1,12 +1,15 @@
+import datetime as dt
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
+from broodline.demo import SEED, basin
 from broodline.demo.hatcheries import OPTIMUM_C
-from models_py import MODELS
+from models_py import MODELS, in_season
 from reports.cookbook import load_recipes
-from tests.support import fenced, frame
+from tests.support import estimate, fenced, frame, verdicts
 
 
 def test_the_demo_runs_every_model_and_prints_its_findings(demo):
@@ -16,6 +19,24 @@ def test_the_demo_runs_every_model_and_prints_its_findings(demo):
     printed = demo.with_name("demo.out").read_text()
     assert all(f"\n{name} (" in printed for name in fits["analysis"])
     assert "page --workspace" in printed
+
+
+@pytest.mark.parametrize(
+    "day", ["2027-01-01", "2027-02-20", "2028-03-01", "2028-07-10", "2028-11-10"]
+)
+def test_a_season_is_half_over_on_any_day_and_nothing_is_in_the_future(day):
+    today = dt.date.fromisoformat(day)
+    season = basin.Season(today)
+    tables = basin.build_input_tables(np.random.default_rng([SEED, 0]), season)
+    counts = tables["weir_counts/simulated_alder_river.csv"]
+    assert counts["date"].max().date() == today - dt.timedelta(days=1)
+    assert tables["escapement/simulated_basin.csv"]["year"].max() <= today.year
+    result = in_season.fit(counts.assign(season_start=season.start))
+    assert verdicts(result, "in_season")[["verdict", "year"]].to_numpy().tolist() == [
+        ["projected", season.year]
+    ]
+    assert 0.41 < estimate(result, "usual_share_passed")["estimate"] < 0.45
+    assert result["candidates"]["n_observations"].item() == basin.N_WEIR_YEARS
 
 
 def test_the_demo_stays_on_loopback(demo):

@@ -13,9 +13,11 @@ from typer.testing import CliRunner
 
 from broodline.cli import app
 from flows.steps.transform import transform
+from reports.views.moves import build_move_blocks
 from tests.flows.nights import in_this_process, whole_night
 from tests.flows.small import BROODS, ODD_NAME, broods, published, version
 from tests.support import broodline, frame, sql, write
+from warehouse.database import open_read_only
 from warehouse.workspace import Workspace
 
 
@@ -28,7 +30,7 @@ def test_nothing_changed_is_recorded_without_a_new_release(moved):
     assert runs["changes"][0] == "This is the first release."
 
 
-def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(moved):
+def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(moved, tmp_path):
     fits = "select stock, fit_id, fitted_at from results.fits order by stock"
     before = sql(moved, fits)
     write(
@@ -46,17 +48,21 @@ def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(moved):
 
     reader = threading.Thread(target=keep_reading)
     reader.start()
+    # Prefect would put its database wherever a .env in the current folder says.
+    url = f"DATABASE_CONNECTION_URL=sqlite+aiosqlite:///{tmp_path}/other.db\n"
     try:
-        said = broodline("refresh", "-w", moved, expect=3).stderr
+        with chdir(write(tmp_path, {".env": f"PREFECT_API_{url}PREFECT_SERVER_{url}"})):
+            said = broodline("refresh", "-w", moved.name, expect=3).stderr
         assert reader.is_alive()
     finally:
         done.set()
         reader.join()
+    assert not (tmp_path / "other.db").exists()
     assert seen == sorted(seen, reverse=True)
     assert (seen[0], version(moved)) == (900, 200)
     assert 'inbox/escapement/runs.csv, row 2, column "escapement"' in said
     assert f"1 revised value in {BROODS}" in said
-    assert "Plain: s_msy went from" in said
+    assert "Plain: Smsy went from" in said
     # Its last line is ours: no tool has anything to say as the process ends.
     assert said.splitlines()[-1].startswith("Published release")
     assert len(list(moved.glob(".broodline/logs/runs/*"))) == 2
@@ -77,6 +83,13 @@ def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(moved):
     # History, and a rollback that holds while nothing changes.
     moves = "select previous_estimate from history.estimates where stock = 'Plain' and term = 'ln_alpha' and selected"
     assert len(sql(moved, moves)) == 2
+    with open_read_only(moved / "warehouse.duckdb") as connection:
+        _, why, _ = build_move_blocks(connection, "Plain", "coho")
+        assert list(build_move_blocks(connection, ODD_NAME, "coho")) == []
+    assert re.search(r"\nSmsy \(spawners\), in stock_recruit, went from [\d,]+ to \d", why.text)
+    assert why.text.endswith(
+        f"Cause: {BROODS} changed.\nIn {BROODS}, recruits for 2012 went from 900 to 200."
+    )
     assert sql(moved, fits, "--release", "previous") == before
     assert "It holds until" in broodline("rollback", "-w", moved).stderr
     assert broodline("status", "-w", moved).stdout.count("Rolled back") == 1
@@ -84,7 +97,7 @@ def test_a_change_refits_one_stock_and_a_refused_file_keeps_its_data(moved):
     assert version(moved) == 900
 
 
-def test_figures_that_cannot_be_right_stop_no_other_stock(moved, tmp_path):
+def test_figures_that_cannot_be_right_stop_no_other_stock(moved):
     head = "stock,species,year,"
     files = {
         BROODS: broods(200).replace('"Plain",coho,2003,400,483\n', ""),
@@ -93,11 +106,9 @@ def test_figures_that_cannot_be_right_stop_no_other_stock(moved, tmp_path):
         "inbox/escapement/totals.csv": f"{head}escapement,run\nB,pink,2002,,8\nB,pink,2000,,300\n",
         "broodline.toml": (moved / "broodline.toml").read_text() + '[weirs]\nfill_gaps = ["Plaim"]',
     }
-    # Prefect would put its database wherever a .env in the current folder says.
-    url = f"DATABASE_CONNECTION_URL=sqlite+aiosqlite:///{tmp_path}/other.db\n"
-    with chdir(write(tmp_path, {".env": f"PREFECT_API_{url}PREFECT_SERVER_{url}"})):
-        said = broodline("refresh", "-w", write(moved, files).name, expect=3).stderr
-    assert not (tmp_path / "other.db").exists()
+    run = whole_night(write(moved, files))
+    said = "\n".join([*run.problems, *run.warnings, *run.changes])
+    assert run.exit_code == 3
     assert 'Refused inbox/escapement/one.csv, row 2, column "run"' in said
     assert (
         "The 2000 run of B (pink) is set aside: its run is not its escapement plus its harvest"

@@ -154,7 +154,9 @@ def test_a_status_that_depends_on_the_curve_is_said():
     )
     ours, theirs = (verdicts(result, "status")["verdict"].item() for result in (best, plain))
     assert ours != theirs
-    assert any(f"{ours} by" in text and f"but {theirs} by ricker" in text for text in best.warnings)
+    assert any(
+        f"{ours} by" in text and f"but {theirs} by the Ricker" in text for text in best.warnings
+    )
     assert not any("depends on the curve" in text for text in plain.warnings)
 
 

@@ -18,6 +18,35 @@ FLAGS = [
     "--disable-background-networking",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+# Resolves once the script has ended, and every chart and table is on the screen.
+WAIT_UNTIL_DRAWN_JS = """() => new Promise(done => {
+    const all = selector => [...document.querySelectorAll(selector)];
+    const timer = setInterval(() => {
+        const isDrawn = all('[data-test-script-state=notRunning]').length
+            && all('.bl-title, .bl-finding').length
+            && !all('[data-stale=true], [data-testid=stSkeleton]').length
+            && all('[data-testid=stVegaLiteChart]').every(chart => chart.querySelector('.marks'))
+            && all('[data-testid=stDataFrame]').every(grid => grid.querySelector('canvas'));
+        if (isDrawn) { clearInterval(timer); done(); }
+    }, 30);
+})"""
+# Opens an address as the Back button would, which spares loading the page's scripts again.
+FOLLOW_ADDRESS_JS = """address => {
+    history.pushState({}, '', address);
+    dispatchEvent(new PopStateEvent('popstate'));
+}"""
+# Lists the text that runs off the screen, or out of its chart.
+LIST_CLIPPED_JS = """() => {
+    const isOutside = (inner, outer) => {
+        const [a, b] = [inner.getBoundingClientRect(), outer.getBoundingClientRect()];
+        return a.width && (a.left < b.left - 4 || a.right > b.right + 2
+            || outer.matches('svg') && (a.top < b.top - 4 || a.bottom > b.bottom + 4));
+    };
+    return [...document.querySelectorAll('[class^=bl-], svg.marks text')]
+        .filter(text => getComputedStyle(text).opacity != 0)
+        .filter(text => isOutside(text, text.closest('svg') ?? document.body))
+        .map(text => text.textContent);
+}"""
 
 
 @contextmanager

@@ -4,9 +4,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from reports.blocks import TableBlock, TableKind
 from reports.charts import Axis, AxisKind, Plot, plot_forest
 from reports.page import draw
-from reports.wording import format_percent, round_for_display
+from reports.tables import prepare_table, round_figures
+from reports.wording import format_chance, format_percent
+from warehouse.wording import told_apart
+
+NUMBERS = st.floats(-1e12, 1e12).filter(lambda x: x == 0 or abs(x) > 1e-200)
 
 
 @pytest.mark.parametrize(
@@ -18,32 +23,62 @@ from reports.wording import format_percent, round_for_display
     ],
 )
 def test_only_whole_numbers_are_shown_as_years(name, values, is_plain):
-    assert (
-        draw._configure_column(name, pd.Series(values))["type_config"]["format"] == "%d"
-    ) == is_plain
+    column = draw._configure_column(name, name, pd.Series(values))
+    assert (column["type_config"]["format"] == "%d") == is_plain
 
 
-@given(st.lists(st.floats(-1e12, 1e12).filter(lambda x: x == 0 or abs(x) > 1e-200), min_size=1))
-def test_a_number_keeps_four_figures_and_its_whole_part_whatever_stands_beside_it(values):
-    shown = round_for_display(pd.DataFrame({"estimate": values}))["estimate"].to_numpy()
-    assert (np.abs(shown - values) <= np.minimum(0.5, 5.0001e-4 * np.abs(values))).all()
+@given(st.lists(NUMBERS, min_size=1))
+def test_an_estimate_has_three_figures_and_a_count_its_whole_part(values):
+    values = pd.Series(values)
+    shown, is_whole = round_figures(values), values % 1 == 0
+    assert (shown == values)[is_whole].all()
+    assert (abs(shown - values) <= 5.0001e-3 * abs(values)).all()
+    np.testing.assert_allclose(shown[~is_whole], [float(f"{x:.3g}") for x in shown[~is_whole]])
+    assert (abs(round_figures(values, keep_units=True) - values) <= 0.5).all()
 
 
-def test_rounding_keeps_blanks_and_leaves_the_rows_for_download_alone():
-    rows = pd.DataFrame({"x": [1.45678, 1857204.4, np.nan, np.inf, 0], "name": "a"})
-    np.testing.assert_equal(
-        round_for_display(rows)["x"].tolist(), [1.457, 1857204, np.nan, np.inf, 0]
+def test_a_table_is_worded_and_rounded_by_what_each_column_holds():
+    rows = pd.DataFrame(
+        {
+            "term": ["s_msy_corrected", "forecast_year", "my_index"],
+            "candidate": ["ricker_ar1 odd", None, "ricker + my_ricker"],
+            "estimate": [1857204.4, 2025, np.inf],
+            "aicc": [21530.26, 21542.71, np.nan],
+            "r_hat": [1.0149, 1.0001, 1],
+            "p_goal": [0.4567, 1, np.nan],
+            "selected": [True, False, None],
+            "message": ["See `fill_gaps`.", None, ""],
+        }
     )
-    assert rows["x"][0] == 1.45678
+    shown, headings = prepare_table(TableBlock("", rows))
+    assert shown.iloc[0].tolist() == [
+        *("Smsy (spawners), for mean recruits", "AR(1) Ricker odd", 1860000, 21530.3, 1.015, 46),
+        *("yes", "See “fill_gaps”."),
+    ]
+    assert shown["estimate"].tolist()[1:] == [2025, np.inf]
+    assert shown.loc[2, ["term", "candidate"]].tolist() == ["my_index", "Ricker + my_ricker"]
+    assert headings["p_goal"] == "Chance of meeting the goal (%)"
+    assert rows["estimate"][0] == 1857204.4
+    shown, headings = prepare_table(TableBlock("", rows, kind=TableKind.STORED))
+    assert shown.iloc[0].tolist()[:3] == ["s_msy_corrected", "ricker_ar1 odd", 1857204]
+    assert list(headings.values()) == list(rows)
+
+
+def test_no_chance_is_certain():
+    assert [format_chance(p) for p in (0, 0.5, 1)] == ["under 1%", "50%", "over 99%"]
     assert format_percent(-0.001) == "0%"
 
 
-def test_a_tooltip_has_room_for_the_whole_count():
-    rows = pd.DataFrame({"year": [1982], "fish": [423_768.0]})
-    layer = Plot(Axis("Year", AxisKind.YEAR), Axis("Fish", AxisKind.AMOUNT)).points(
-        rows, "year", "fish"
-    )
-    assert layer["encoding"]["tooltip"][-1]["format"] == ",.6~r"
+def test_a_move_is_given_to_as_many_figures_as_show_it():
+    assert told_apart(372742.1, 372821.0) == ("372,700", "372,800")
+    assert told_apart(0.12345, 20456.7) == ("0.123", "20,500")
+
+
+@pytest.mark.parametrize(("fish", "shape"), [(423_768.0, ",d"), (423_768.2, ",.3~r")])
+def test_a_tooltip_gives_a_count_whole_and_an_estimate_to_three_figures(fish, shape):
+    plot = Plot(Axis("Year", AxisKind.YEAR), Axis("Fish", AxisKind.AMOUNT))
+    layer = plot.points(pd.DataFrame({"year": [1982], "fish": [fish]}), "year", "fish")
+    assert layer.to_dict()["encoding"]["tooltip"][-1]["format"] == shape
 
 
 @pytest.mark.parametrize(("name", "is_wrapped"), [("Short", False), ("A long name " * 3, True)])
@@ -51,5 +86,5 @@ def test_an_axis_title_wraps_where_long_names_leave_it_no_room_on_a_phone(name, 
     title = "Standard deviation of log productivity"
     rows = pd.DataFrame({"name": [name], "estimate": 1.0, "lower": 0.5, "upper": 2.0})
     chart = plot_forest("Variation", rows, name_column="name", x=Axis(title))
-    expected = ["Standard deviation", "of log", "productivity"] if is_wrapped else title
-    assert [layer["encoding"]["x"]["title"] for layer in chart.spec["layer"]] == [expected] * 3
+    expected = ["Standard deviation", "of log", "productivity"] if is_wrapped else [title]
+    assert chart.spec["encoding"]["x"]["title"] == expected

@@ -1,9 +1,12 @@
+import datetime as dt
 import shutil
 
 import pytest
 
-from reports.page.summary import OVERVIEW_SQL
-from warehouse.database import writing
+from reports.overview import OVERVIEW_SQL, Filters, read_overview
+from reports.views.coast import build_map_blocks, build_status_blocks
+from tests.flows.small import ODD_NAME
+from warehouse.database import open_read_only, writing
 from warehouse.results import FITS as FIT_TABLE
 from warehouse.results import OUTPUTS
 
@@ -25,6 +28,22 @@ def test_a_replay_or_an_early_period_does_not_stand_for_the_present(small, tmp_p
                 ('4', 'next', 'forecast', 40), ('4', 'next', 'forecast_year', 2013)) as t(a, b, c, d)""")
         row = connection.execute(OVERVIEW_SQL).df().set_index("stock").loc["Plain"]
     assert row[["status", "s_msy", "forecast", "forecast_year"]].tolist() == ["red", 700, 40, 2013]
+
+
+def test_smsy_is_the_corrected_one_where_the_status_uses_that(small, tmp_path):
+    shutil.copyfile(small / "warehouse.duckdb", tmp_path / "warehouse.duckdb")
+    with writing(tmp_path / "warehouse.duckdb") as connection:
+        connection.execute(
+            """update results.fits set options = '{"corrected": true}' where stock = 'Plain'"""
+        )
+        shown = connection.execute(OVERVIEW_SQL).df().set_index("stock")["s_msy"]
+        stored = (
+            connection.sql("from results.estimates where selected")
+            .df()
+            .set_index(["stock", "term"])
+        )
+    assert shown["Plain"] == stored["estimate"]["Plain", "s_msy_corrected"]
+    assert shown[ODD_NAME] == stored["estimate"][ODD_NAME, "s_msy"]
 
 
 FITS = {
@@ -63,3 +82,37 @@ def test_a_state_space_fit_speaks_for_a_stock_if_it_gives_a_status_as_recent_as_
             )
         row = connection.execute(OVERVIEW_SQL).df().set_index("stock").loc["Plain"]
     assert (row["status"], row["s_msy"]) == (FITS[speaker][3], FITS[speaker][5])
+
+
+@pytest.mark.parametrize(("year", "is_old"), [(2017, False), (2018, True)])
+def test_a_status_grows_old_after_five_years_and_no_coordinates_give_no_map(small, year, is_old):
+    with open_read_only(small / "warehouse.duckdb") as connection:
+        stocks = read_overview(connection, year)
+    plain = stocks[stocks["stock"] == "Plain"]
+    assert (plain["is_old"].item(), "2012 (old)" in plain["summary"].item()) == (is_old, is_old)
+    counts, *texts = build_status_blocks(plain, year)
+    tiles = counts.tiles
+    assert any("do not say how these stocks stand today" in one.text for one in texts) == is_old
+    assert [tile.is_old for tile in tiles if tile.value == "1"] == [is_old]
+    assert list(build_map_blocks(stocks, year)) == []
+
+
+@pytest.mark.parametrize(
+    ("filters", "names"),
+    [
+        (Filters(status=("red",)), "Hemlock Spruce Willow"),
+        (Filters(status=("red", "amber", "recent")), "Hemlock Spruce Ginger Maple"),
+        (Filters(status=("green", "old")), "Creek"),
+        (Filters(species=("sockeye",), region=("Simulated North",)), "Alder Birch Cedar"),
+        (Filters(search="CREEK below"), "Hemlock Maple Willow"),
+        (Filters(species=("pink",), region=("Simulated North",)), ""),
+    ],
+)
+def test_the_filters_on_the_demos_red_amber_and_green_stocks(overview, filters, names):
+    assert [name.split()[1] for name in filters.apply(overview)["stock"]] == names.split()
+
+
+@pytest.fixture(scope="module")
+def overview(demo):
+    with open_read_only(demo / "warehouse.duckdb") as connection:
+        return read_overview(connection, dt.date.today().year)

@@ -9,8 +9,16 @@ from playwright.sync_api import expect
 
 from tests.flows.small import ODD_NAME
 from tests.processes import wait_for
-from tests.reports.browsing import CHROMIUM, launch_chromium, serve_page, wait_for_page_text
-from tests.support import broodline, frame, write
+from tests.reports.browsing import (
+    CHROMIUM,
+    FOLLOW_ADDRESS_JS,
+    LIST_CLIPPED_JS,
+    WAIT_UNTIL_DRAWN_JS,
+    launch_chromium,
+    serve_page,
+    wait_for_page_text,
+)
+from tests.support import broodline, write
 from warehouse.database import writing
 from warehouse.notices import Code, Notice, Severity
 from warehouse.releases.store import Release
@@ -54,66 +62,103 @@ def choose(page, name):
     expect(page.locator(".bl-finding").first).to_be_visible()
 
 
-def test_every_view_of_the_demo(demo, page, tmp_path):
-    with serve_page(demo, tmp_path / "page.log") as url:
-        page.goto(url)
-        assert "Simulated Alder River sockeye:" in wait_for_page_text(page)
-        page.get_by_role("textbox").fill("cedar")
-        page.keyboard.press("Enter")
-        page.wait_for_url("**search=cedar")
-        grid = page.locator("[data-testid=stDataFrame]")
-        # For a moment the old table and the new are both there. The new one has one row.
-        is_narrowed = "grids => grids.length == 1 && grids[0].offsetHeight < 100"
-        wait_for(lambda: grid.evaluate_all(is_narrowed))
-        wait_for_page_text(page)
-        grid.locator("canvas").first.wait_for()
-        grid.click(position={"x": 60, "y": 52}, delay=100)
-        expect(page.locator(".bl-title")).to_have_text("Simulated Cedar Creek")
-        wait_for_page_text(page)
-        page.go_back()
-        expect(page.get_by_role("textbox")).to_have_value("cedar")
-        for title, words in (
-            ("Data health", "checks passed"),
-            ("Tables", "Example queries"),
-            ("Stocks", "Download CSV"),
-        ):
-            page.get_by_role("link", name=title, exact=True).first.click()
-            expect(page.locator("[data-testid=stMain]")).to_contain_text(words)
-            wait_for_page_text(page)
-        choose(page, "Simulated Birch Lake")
-        assert "stock=Simulated+Birch+Lake" in page.url
-        with page.expect_download() as download:
-            page.locator("[data-testid=stDownloadButton] button:visible").first.click()
-        assert download.value.suggested_filename == "simulated_birch_lake_sockeye_brood_table.csv"
-        assert (
-            download.value.path().read_text("utf-8-sig").startswith("brood_year,spawners,recruits")
-        )
-        fold = page.locator("[data-testid=stExpander]", has_text="The files that name this stock")
-        expect(fold.locator("[data-testid=stDataFrame]")).to_have_count(0)
-        fold.locator("summary").click()
-        with page.expect_download() as download:
-            fold.get_by_role("button", name="Download CSV").click()
-        assert "simulated_basin.csv" in download.value.path().read_text("utf-8-sig")
-        for stock in ("Simulated Alder River", "Simulated Heron Hatchery"):
-            choose(page, stock)
-        page.goto(f"{url}/stock?stock=Simulated Gull Creek&species=pink")
-        assert "The marine stage" in wait_for_page_text(page)
-        page.get_by_role("link", name="Analyses", exact=True).first.click()
-        analyses = frame(demo, "select analysis from results.fits group by all order by min(rowid)")
-        expect(page.locator(".bl-title")).to_have_text(analyses["analysis"][0])
-        for name in analyses["analysis"][::-1]:
-            choose(page, name)
-        page.goto(f"{url}/analysis?analysis=simulated_trends")
-        assert "Loadings on trend 1" in wait_for_page_text(page)
-        expect(page.locator(".bl-title")).to_have_text("simulated_trends")
-        page.goto(f"{url}/stock?stock=uppermost fraser")
-        assert (
-            "The checks question its data:\nRecruits per spawner are below"
-            in wait_for_page_text(page)
-        )
-        page.goto(f"{url}/stock?stock=Uppermost Frazer")
-        expect(page.locator(".bl-caveat")).to_contain_text('Did you mean "Uppermost Fraser (pink)"')
-        expect(page.locator(".bl-title")).to_have_count(0)
+def symbol(page, name):
+    """A stock's symbol on the map, by its label for screen readers."""
+    return page.get_by_label(f"{name}: ").and_(page.locator("path"))
+
+
+@pytest.fixture(scope="module")
+def url(demo, tmp_path_factory):
+    with serve_page(demo, tmp_path_factory.mktemp("page") / "page.log") as served:
+        yield served
+
+
+def test_the_summary_filters_and_opens_a_stock_from_the_table_and_the_map(url, page):
+    page.goto(url)
+    text = wait_for_page_text(page)
+    assert "Red: Simulated Hemlock Creek, Simulated Spruce River." in text
+    assert re.search(r"(?s)In progress. Simulated Alder River.*chance of meeting the goal", text)
+    assert page.locator(".bl-value").all_inner_texts() == ["▼ 3", "◆ 2", "● 8", "■ 24"]
+    symbol(page, "Simulated Spruce River").click()
+    expect(page.locator(".bl-title")).to_have_text("Simulated Spruce River")
+    expect(page.locator(".bl-value").first).to_have_text("▼ Red")
+    wait_for_page_text(page)
+    page.go_back()
+    expect(symbol(page, "Simulated Alder River")).to_be_visible()
+    page.get_by_role("combobox", name="Status").click()
+    page.get_by_role("option", name="Red", exact=True).click()
+    page.keyboard.press("Escape")
+    expect(page.locator(".bl-caveat")).to_have_text("The filters leave 3 of 37 stocks.")
+    expect(symbol(page, "Simulated Alder River")).to_have_count(0)
+    page.get_by_role("textbox", name="Search").fill("hemlock")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**status=red&search=hemlock")
+    grid = page.locator("[data-testid=stDataFrame]")
+    # For a moment the old table and the new are both there. The new one has one row.
+    wait_for(lambda: grid.evaluate_all("grids => grids.length == 1 && grids[0].offsetHeight < 100"))
+    wait_for_page_text(page)
+    grid.locator("canvas").first.wait_for()
+    grid.click(position={"x": 60, "y": 52}, delay=100)
+    expect(page.locator(".bl-title")).to_have_text("Simulated Hemlock Creek")
+    wait_for_page_text(page)
+    page.go_back()
+    expect(page.get_by_role("textbox", name="Search")).to_have_value("hemlock")
+
+
+def test_a_stocks_tabs_downloads_and_a_misspelt_name(url, page):
+    page.goto(f"{url}/stock?stock=uppermost fraser")
+    assert "The checks question its data:\nRecruits per spawner are" in wait_for_page_text(page)
+    choose(page, "Simulated Birch Lake")
+    page.get_by_role("tab", name="Data").click()
+    page.wait_for_url("**stock=Simulated+Birch+Lake&species=sockeye&tab=data")
+    expect(page.locator("[data-testid=stMain]")).to_contain_text("Brood table")
+    wait_for_page_text(page)
+    with page.expect_download() as download:
+        page.locator("[data-testid=stDownloadButton] button:visible").first.click()
+    assert download.value.suggested_filename == "simulated_birch_lake_sockeye_brood_table.csv"
+    assert download.value.path().read_text("utf-8-sig").startswith("brood_year,spawners,recruits")
+    fold = page.locator("[data-testid=stExpander]", has_text="The files that name this stock")
+    expect(fold.locator("[data-testid=stDataFrame]")).to_have_count(0)
+    fold.locator("summary").click()
+    with page.expect_download() as download:
+        fold.get_by_role("button", name="Download CSV").click()
+    assert "simulated_basin.csv" in download.value.path().read_text("utf-8-sig")
+    page.goto(f"{url}/stock?stock=Uppermost Frazer")
+    expect(page.locator(".bl-caveat")).to_contain_text('Did you mean "Uppermost Fraser (pink)"')
+    expect(page.locator(".bl-title")).to_have_count(0)
+
+
+VIEWS = {
+    "?species=Chinook&region=Nowhere": '"Nowhere" is not in this release',
+    "compare?species=sockeye&measure=absolute&stocks=Auke Creek": "Auke Creek: Green in 2013 (old)",
+    "stock?stock=Simulated Alder River&tab=in_season": "The projection on this date in past years",
+    "stock?stock=Simulated Cedar Creek&tab=harvest_rules": "Catch against risk",
+    "stock?stock=Simulated Heron Hatchery": "by brood: observed",
+    "health": "Check these figures against their source",
+    "tables?table=marts.brood_years": "Example queries",
+    "analysis?analysis=simulated_curves": "Reference points of each stock",
+    "analysis?analysis=simulated_south_goals": "The year effect that the stocks share",
+    "analysis?analysis=simulated_forecasts": "Beside other forecasters",
+    "analysis?analysis=simulated_north_trends": "Where stocks follow trend 1",
+    "analysis?analysis=simulated_weir": "The marine stage",
+    "analysis?analysis=simulated_tags": "Each hatchery's quadratic coefficient",
+    "analysis?analysis=simulated_parr": "Where productivity varies",
+    "analysis?analysis=simulated_dam_removal": "The matrix of straying",
+    "analysis?analysis=simulated_creek_flow": "mean flow, estimated and gauged",
+}
+
+
+def test_every_view_opens_by_its_address_and_fits_a_phone(url, page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    for number, (address, words) in enumerate(VIEWS.items()):
+        if number:
+            page.evaluate(FOLLOW_ADDRESS_JS, f"{url}/{address}")
+        else:
+            page.goto(f"{url}/{address}")
+        expect(page.locator("[data-testid=stMain]")).to_contain_text(words)
+        assert "`" not in wait_for_page_text(page)
+        page.evaluate(WAIT_UNTIL_DRAWN_JS)
+        assert page.evaluate(LIST_CLIPPED_JS) == [], address
 
 
 def test_an_empty_workspace_then_a_release_with_odd_names_and_a_failed_fit(small, page, tmp_path):
@@ -122,7 +167,8 @@ def test_an_empty_workspace_then_a_release_with_odd_names_and_a_failed_fit(small
     shutil.copyfile(small / "warehouse.duckdb", tmp_path / "warehouse.duckdb")
     with writing(tmp_path / "warehouse.duckdb") as connection:
         connection.execute(
-            "update results.fits set status = 'failed', message = 'It *died*.' where stock = 'Plain'"
+            "update results.fits set status = 'failed', message = 'It *died*.' where stock = 'Plain';"
+            "update marts.stocks set latitude = 49 + len(stock) / 20, longitude = -124, region = stock"
         )
     with serve_page(folder, tmp_path / "page.log") as url:
         page.goto(f"{url}/stock?stock={quote(ODD_NAME)}")
@@ -130,14 +176,20 @@ def test_an_empty_workspace_then_a_release_with_odd_names_and_a_failed_fit(small
         (tmp_path / "warehouse.duckdb").replace(folder / "warehouse.duckdb")
         expect(page.locator(".bl-title")).to_have_text(ODD_NAME)
         expect(page.locator(".bl-finding").first).to_contain_text(ODD_NAME)
-        assert (
-            page.locator("[data-testid=stMain] b, [data-testid=stMain] em, a[href$='y']").count()
-            == 0
-        )
-        page.goto(f"{url}/stock?stock=Plain")
-        assert "This fit failed, so it has no current results. It *died*." in wait_for_page_text(
-            page
-        )
+        markup = page.locator("b, em, a[href$='y']:not([data-testid=stTopNavLink])")
+        expect(markup).to_have_count(0)
+        page.evaluate(FOLLOW_ADDRESS_JS, f"{url}/compare")
+        expect(page.locator("[data-testid=stMain]")).to_contain_text(f"{ODD_NAME}: ")
+        expect(markup).to_have_count(0)
+        page.evaluate(FOLLOW_ADDRESS_JS, f"{url}/?region={quote(ODD_NAME)}")
+        expect(page.locator(".bl-caveat")).to_have_text("The filters leave 1 of 3 stocks.")
+        symbol(page, ODD_NAME).hover()
+        expect(page.locator("#vg-tooltip-element")).to_contain_text(ODD_NAME)
+        expect(markup).to_have_count(0)
+        symbol(page, ODD_NAME).click()
+        expect(page.locator(".bl-title")).to_have_text(ODD_NAME)
+        page.evaluate(FOLLOW_ADDRESS_JS, f"{url}/stock?stock=Plain")
+        expect(page.locator(".bl-problem")).to_contain_text("no current results. It *died*.")
 
 
 def test_a_failed_refresh_shows_on_a_bookmark_and_hides_no_standing_problem(moved, page, tmp_path):

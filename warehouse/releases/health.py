@@ -1,7 +1,6 @@
 """How far the published figures can be relied on now, for the page, `status` and the alerts."""
 
 import datetime as dt
-from collections.abc import Collection
 from dataclasses import dataclass
 
 from warehouse.errors import BroodlineError
@@ -45,21 +44,18 @@ class ReleaseHealth:
     @property
     def problems(self) -> list[str]:
         """The last run's problems, and the release's own, which stand until another replaces it."""
-        return list(dict.fromkeys(problem_texts(self._standing_notices())))
+        return list(dict.fromkeys(problem_texts(self.notices)))
 
     @property
     def warnings(self) -> list[str]:
         """The warnings that concern the published figures."""
-        return warning_texts(self._standing_notices())
+        return warning_texts(self.notices)
 
-    def warnings_with(self, codes: Collection[Code]) -> list[str]:
-        """Return those of the `warnings` that have one of these codes."""
-        return warning_texts(notice for notice in self._standing_notices() if notice.code in codes)
+    @property
+    def notices(self) -> list[Notice]:
+        """The last run's notices if it succeeded, or else its problems and the release's own notices.
 
-    def _standing_notices(self) -> list[Notice]:
-        """Return the last run's notices if it succeeded, or else its problems and the release's own notices.
-
-        Returns [] if there is no release, or no run has ended.
+        There are none if there is no release, or no run has ended.
         """
         if not (self.release and (runs := self.runs)):
             return []

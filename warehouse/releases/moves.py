@@ -3,11 +3,16 @@
 from warehouse.database import Connection
 from warehouse.loading.raw import same
 from warehouse.results import with_all_columns
-from warehouse.wording import counted
+from warehouse.wording import counted, told_apart
 
 MAX_LINES_PER_KIND = 10
 MAX_CAUSES = 5
 ESTIMATE_KEY = ("analysis", "stock", "species", "region", "term", "brood_line")
+_HEADLINE_TERMS = {
+    "s_msy": "Smsy",
+    "forecast": "the forecast",
+    "projected_total": "the projected total",
+}
 _SIDE_VERDICTS = (
     "long_term_ratio",
     "three_generation_change",
@@ -129,23 +134,28 @@ def record_causes(connection: Connection, run_id: str) -> None:
 def describe_largest_moves(connection: Connection, run_id: str) -> list[str]:
     """Return a line that counts the estimates that this run moved, and up to three of them; or [].
 
-    Selected candidates and headline terms such as `s_msy` come first, then the largest relative change.
+    Selected candidates come first, then the largest relative change. Other terms are given only if no
+    headline term, such as `s_msy`, has moved.
     """
     moved = connection.execute(
-        """
+        f"""
         select count(*) over (),
             concat_ws(', ', analysis, stock, region, if(selected, null, candidate)),
             term, previous_estimate,
             estimate, previous_candidate, candidate, cause
         from history.estimates where run_id = ? and relative_change is not null
-        order by selected is not true, term not in ('s_msy', 'forecast', 'projected_total'),
+        order by selected is not true, term not in {tuple(_HEADLINE_TERMS)},
             abs(relative_change) desc
         limit 3""",
         [run_id],
     ).fetchall()
-    lines = [f"{counted(moved[0][0], 'estimate')} moved: see history.estimates."] if moved else []
-    for _, whose, term, before, after, was, candidate, cause in moved:
+    lines = [f"{counted(moved[0][0], 'estimate')} moved: see `history.estimates`."] if moved else []
+    headlines = [row for row in moved if row[2] in _HEADLINE_TERMS]
+    for _, whose, term, before, after, was, candidate, cause in headlines or moved:
         switch = f", as {candidate} replaced {was}" if was != candidate else ""
         why = f" Cause: {cause}." if cause else ""
-        lines.append(f"{whose}: {term} went from {before:,.6g} to {after:,.6g}{switch}.{why}")
+        name = _HEADLINE_TERMS.get(term, f"`{term}`")
+        lines.append(
+            f"{whose}: {name} went from {' to '.join(told_apart(before, after))}{switch}.{why}"
+        )
     return lines
