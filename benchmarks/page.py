@@ -1,4 +1,4 @@
-"""Measures how fast the page draws the Pacific case: for one person, and for ten during a refresh."""
+"""Measures how fast the page draws the Pacific example: for one person, and for ten during a refresh."""
 
 import random
 import statistics
@@ -16,10 +16,10 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import connect
 
-from benchmarks.measure import broodline, scratch
-from benchmarks.refresh import change_one_stock
+from benchmarks.measure import SHARED, broodline, scratch
+from tests.pacific_example import pacific_example
 from tests.processes import started
-from tests.reports.browsing import launch_chromium, serve_page
+from tests.reports.browsing import WAIT_UNTIL_DRAWN_JS, launch_chromium, serve_page
 from tests.support import COMMAND, frame
 
 N_PEOPLE = 10
@@ -27,23 +27,12 @@ THINKING_SECONDS = 5
 """The mean time between the arrival of one view and the next click."""
 VIEWS = {
     "Stocks": "stock",
+    "Compare": "compare",
     "Analyses": "analysis",
     "Data health": "health",
     "Tables": "tables",
     "Summary": "",
 }
-# Resolves once the script has ended, and every chart and table is on the screen.
-WAIT_UNTIL_DRAWN_JS = """() => new Promise(done => {
-    const all = selector => [...document.querySelectorAll(selector)];
-    const timer = setInterval(() => {
-        const isDrawn = all('[data-test-script-state=notRunning]').length
-            && all('.bl-title, .bl-finding').length
-            && !all('[data-stale=true], [data-testid=stSkeleton]').length
-            && all('[data-testid=stVegaLiteChart]').every(chart => chart.querySelector('.marks'))
-            && all('[data-testid=stDataFrame]').every(grid => grid.querySelector('canvas'));
-        if (isDrawn) { clearInterval(timer); done(); }
-    }, 30);
-})"""
 # Clicks a view's link, and returns the seconds until it is drawn. It waits for the title to change,
 # because a quick run of the script never shows as running.
 TIME_CLICK_JS = f"""async view => {{
@@ -120,7 +109,7 @@ def time_local_visitors(browser: Any, url: str, folder: Path) -> list[float]:
         for turn, person in enumerate(cycle(people)):
             if refresh.poll() is not None:
                 break
-            view = [*VIEWS][(turn // N_PEOPLE + turn % N_PEOPLE % 4) % len(VIEWS)]
+            view = [*VIEWS][(turn // N_PEOPLE + turn % N_PEOPLE % 5) % len(VIEWS)]
             person.evaluate(f"view => {{ ({TIME_CLICK_JS})(view).then(t => times.push(t)) }}", view)
             time.sleep(THINKING_SECONDS / N_PEOPLE)
     for person in people:
@@ -130,8 +119,9 @@ def time_local_visitors(browser: Any, url: str, folder: Path) -> list[float]:
 
 @contextmanager
 def run_background_refresh(folder: Path) -> Iterator[Popen[bytes]]:
-    """Change one stock's data, start a refresh, and yield its process. On exit, wait for it to succeed."""
-    change_one_stock(folder)
+    """Change one stock's goal, start a refresh, and yield its process. On exit, wait for it to succeed."""
+    goal = f"stock,species,goal_lower\nChilko-Sockeye,sockeye,{time.time() % 100_000:.0f}\n"
+    (folder / "inbox/stocks/goals.csv").write_text(goal)
     with started([*COMMAND, "refresh", "-w", folder], folder.with_name("refresh.log")) as refresh:
         yield refresh
         assert refresh.wait() == 0
@@ -139,7 +129,12 @@ def run_background_refresh(folder: Path) -> Iterator[Popen[bytes]]:
 
 def main() -> None:
     """Run each scenario, and print its timings."""
-    with launch_chromium() as browser, scratch() as empty, scratch("pacific") as folder:
+    with (
+        launch_chromium() as browser,
+        scratch() as empty,
+        scratch() as folder,
+        pacific_example(folder, SHARED / "data"),
+    ):
         broodline("init", empty)
         page = browser.new_page()
         with serve_page(empty, empty.with_name("log")) as url:
@@ -160,6 +155,10 @@ def main() -> None:
                 [page.evaluate(TIME_CLICK_JS, view) for view in VIEWS],
                 empty_page_seconds,
             )
+            loads = [time_page_load(page, url) for _ in range(5)]
+            print_timings("The summary, with the page's reload", loads, empty_page_seconds)
+            clicks = [page.evaluate(TIME_CLICK_JS, view) for view in ("Tables", "Summary") * 5]
+            print_timings("The summary, from another view", clicks[1::2], empty_page_seconds)
             bookmarks = [time_page_load(page, f"{url}/stock?{stocks.pop()}") for _ in range(8)]
             print_timings("A bookmark of a stock not seen before", bookmarks, empty_page_seconds)
             with run_background_refresh(folder) as refresh, ThreadPoolExecutor(N_PEOPLE) as pool:

@@ -47,6 +47,10 @@ class FileFormat(StrEnum):
     html = "html"
 
 
+class Example(StrEnum):
+    pacific = "pacific"
+
+
 _workspace_before_command: list[Path] = []
 
 
@@ -90,17 +94,25 @@ def demo(
 def init(
     directory: Annotated[Path | None, typer.Argument(help="The folder to make.")] = None,
     workspace: Folder = None,
+    example: Annotated[
+        Example | None,
+        typer.Option(
+            help="Start from an example. pacific downloads 356 real stocks when refreshed."
+        ),
+    ] = None,
 ) -> None:
-    """Make an empty workspace, with commented settings and a template for each kind."""
+    """Make a workspace, with commented settings and a template for each kind."""
     from broodline.new_workspace import make_workspace
 
     made = _workspace(directory or workspace)
-    make_workspace(made)
-    print(
-        f"Made {made.root}. Put files in inbox/<kind>/, as in templates/, "
-        "then run `broodline refresh` there.",
-        file=sys.stderr,
+    make_workspace(made, example)
+    next_step = (
+        "Run `broodline refresh` there, which downloads the data, and then `broodline page`. "
+        "The data's compilers and their terms are at the top of broodline.toml."
+        if example
+        else "Put files in inbox/<kind>/, as in templates/, then run `broodline refresh` there."
     )
+    print(f"Made {made.root}. {next_step}", file=sys.stderr)
 
 
 @app.command()

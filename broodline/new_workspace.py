@@ -7,12 +7,14 @@ from warehouse.kinds import KINDS
 from warehouse.workspace import DBT_FOLDER, Workspace
 
 STARTING_SETTINGS = Path(__file__).with_name("starting_settings.toml")
+EXAMPLES = Path(__file__).with_name("examples")
 
 
-def make_workspace(workspace: Workspace) -> None:
+def make_workspace(workspace: Workspace, example: str | None = None) -> None:
     """Write the starting settings, a folder for dbt models, and an inbox and a template for each input kind.
 
-    Existing templates are kept. Raises `BroodlineError` if the folder already has a settings file.
+    An `example` has its own settings in place of the starting ones. Existing templates are kept.
+    Raises `BroodlineError` if the folder already has a settings file.
     """
     if workspace.settings_file.exists():
         raise BroodlineError(f"{workspace.root} is already a workspace. Nothing was changed.")
@@ -25,4 +27,5 @@ def make_workspace(workspace: Workspace) -> None:
         if not template.exists():
             template.write_text(kind.template, encoding="utf-8")
     (workspace.root / DBT_FOLDER / "models").mkdir(parents=True, exist_ok=True)
-    workspace.settings_file.write_bytes(STARTING_SETTINGS.read_bytes())
+    settings = EXAMPLES / f"{example}.toml" if example else STARTING_SETTINGS
+    workspace.settings_file.write_bytes(settings.read_bytes())

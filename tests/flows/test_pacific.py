@@ -1,6 +1,7 @@
 """The main job on real data, against figures made by other programs."""
 
 import os
+import shutil
 from unittest.mock import patch
 
 import numpy as np
@@ -8,8 +9,12 @@ import pandas as pd
 import pytest
 
 from benchmarks.forecast_scores import score_hindcasts
+from reports.overview import read_overview
+from reports.views.compare import read_productivity
 from tests.flows.nights import whole_night
+from tests.pacific_example import pacific_example
 from tests.support import copy_case, frame, sql
+from warehouse.database import open_read_only
 
 MORE = """
 [[sources]]
@@ -184,3 +189,30 @@ def test_the_cyclic_stocks_and_the_unbounded_one_are_known(pacific):
     assert len(headlines) == len(chosen)
     assert "no upper end on Smsy" in headlines["Kvichak-Sockeye"]
     assert not headlines.str.contains(r"\b(?:nan|inf|None)\b").any()
+
+
+def test_the_example_gives_every_stock_with_its_region_map_and_forecast(pacific, shared, tmp_path):
+    with pacific_example(tmp_path / "example", shared / "data") as folder:
+        # The fits that it shares with the case need not be made twice.
+        shutil.copytree(pacific / ".broodline/cache/fits", folder / ".broodline/cache/fits")
+        assert whole_night(folder).exit_code == 0
+    assert "Brendan Connors and Dan Greenberg" in (folder / "broodline.toml").read_text()
+    with open_read_only(folder / "warehouse.duckdb") as connection:
+        stocks = read_overview(connection, 2026)
+        broods = read_productivity(connection, stocks)
+    assert stocks[["stock", "region", "latitude", "longitude"]].count().tolist() == [
+        356,
+        356,
+        356,
+        309,
+    ]
+    assert stocks["longitude"].dropna().between(-166, -122).all()
+    assert (stocks["status"].count() > 330, stocks["forecast"].count() > 165) == (True, True)
+    assert frame(folder, "from results.estimates where term = 'loading_1'")["stock"].nunique() > 15
+    # The heat map's cells against the publisher's own log of recruits per spawner.
+    theirs = pd.read_csv(next(shared.glob("data/escapement/salmon_productivity*")))
+    both = broods.merge(theirs, left_on=["stock", "brood_year"], right_on=["stock", "broodyear"])
+    assert len(both) == len(broods) > 12_000
+    assert broods["latitude"].is_monotonic_decreasing
+    both = both[np.isfinite(both["logRS"])]
+    np.testing.assert_allclose(np.log(both["recruits_per_spawner"]), both["logRS"], atol=1e-6)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from broodline.new_workspace import make_workspace
-from tests.support import load, read, write
+from tests.support import load, read, warnings_of, write
 from warehouse.agencies import AGENCIES, SERVICES
 from warehouse.errors import Refusal
 from warehouse.kinds import KINDS
@@ -42,3 +42,21 @@ def test_no_column_is_declared_twice(kind):
 def test_agencies_name_only_kinds_that_exist():
     named = {kind for a in AGENCIES for kind in (*a.formats, *a.checks, *a.layouts)}
     assert named | {service.kind for service in SERVICES.values()} <= {*KINDS, None}
+
+
+@pytest.mark.parametrize(
+    ("given", "kept", "warning"),
+    [
+        ("54.22,-129.8", [54.22, -129.8], ""),
+        ("53.1,158.4", [53.1, 158.4], ""),
+        ("54.22,-54.22", [54.22, -1], "repeats the latitude: rows 2"),
+        ("0,0", [-1, -1], "of 0 as unknown"),
+        ("49.1,123.1", [49.1, 123.1], "needs a minus sign"),
+    ],
+)
+def test_coordinates_that_are_slips_stay_off_the_map_or_bring_a_warning(
+    tmp_path, given, kept, warning
+):
+    loaded = read(tmp_path, f"stock,species,lat,lon\nA,coho,{given}\n", "stocks")
+    assert loaded.rows[["latitude", "longitude"]].fillna(-1).iloc[0].tolist() == kept
+    assert [warning in text for text in warnings_of(loaded)] == [True] * bool(warning)

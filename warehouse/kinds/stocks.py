@@ -21,8 +21,10 @@ from warehouse.reading.toolkit import (
     Positions,
     Request,
     Table,
+    counted,
     find_headed,
     heading_words,
+    listed,
     pick,
     quoted_list,
 )
@@ -72,6 +74,30 @@ def _check_ranges(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> 
         mapped.forbid(rows[low] > rows[high], low, f"is above {high}", "Swap or correct them")
 
 
+def _check_coordinates(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> pd.DataFrame:
+    """Blank the coordinates that are plainly slips, and warn of longitudes that may have lost their sign."""
+    north, east = rows["latitude"], rows["longitude"]
+
+    def warn(is_odd: pd.Series, code: Code, text: str, remedy: str) -> None:
+        if is_odd.any():
+            request.warn(code, f"{text}: rows {listed(rows['source_row'][is_odd])}", remedy)
+
+    is_zero = (north == 0) & (east == 0)
+    is_copy = (north.abs() == east.abs()) & ~is_zero
+    remedy = "Correct them, to put those stocks on the map"
+    warn(is_zero, Code.TAKEN_AS_MISSING, "took a latitude and longitude of 0 as unknown", remedy)
+    text = f"took the longitude of {counted(is_copy.sum(), 'stock')} as unknown, as it repeats the latitude"
+    warn(is_copy, Code.TAKEN_AS_MISSING, text, remedy)
+    # With a minus sign, these would be in Washington, Idaho or British Columbia.
+    warn(
+        east.between(110, 127) & (north > 42) & ~is_copy,
+        Code.DOUBTFUL_VALUE,
+        "has longitudes in inland Asia",
+        "A longitude in North America needs a minus sign",
+    )
+    return rows.assign(latitude=north.mask(is_zero), longitude=east.mask(is_zero | is_copy))
+
+
 _years = partial(Column, minimum=1, maximum=20)
 
 KIND = Kind(
@@ -102,7 +128,14 @@ KIND = Kind(
             qualifiers=_OF_A_GOAL,
         ),
         Column("latitude", "number", "Degrees north.", "lat", minimum=-90, maximum=90),
-        Column("longitude", "number", "Degrees east.", "lon long", minimum=-180, maximum=360),
+        Column(
+            "longitude",
+            "number",
+            "Degrees east, so negative in North America.",
+            "lon long",
+            minimum=-180,
+            maximum=360,
+        ),
         Column(
             "season_start",
             "month_day",
@@ -117,5 +150,5 @@ KIND = Kind(
     example="Example Creek,sockeye,Kodiak,,2,4,6,20000,40000",
     is_descriptive=True,
     layouts=(_read_goals,),
-    rules=(_check_ranges, _warn_of_unread_goals, *FISH_TABLE_CHECKS),
+    rules=(_check_ranges, _check_coordinates, _warn_of_unread_goals, *FISH_TABLE_CHECKS),
 )

@@ -51,7 +51,7 @@ sources:
       description: Degrees north.
     - name: longitude
       data_type: double
-      description: Degrees east.
+      description: Degrees east, so negative in North America.
     - name: season_start
       data_type: varchar
       description: The day on which its season opens, as MM-DD, for a run that spans New Year.
