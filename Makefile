@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The tests start the command some hundred times, and it should not be compiled each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-fast coverage lint docs pins
+.PHONY: install demo test test-fast coverage lint docs pictures pins
 
 install: .venv/installed
 
@@ -35,6 +35,9 @@ lint: install
 docs: install
 	$(BIN)/python docs/generate_dbt.py
 	$(BIN)/python docs/generate.py
+
+pictures: demo
+	$(BIN)/python -m docs.pictures demo
 
 pins:
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev \

@@ -144,6 +144,19 @@ def notices() -> Iterator[str]:
     yield table("code meaning", ((f"`{code}`", meaning) for code, meaning in MEANINGS.items()))
 
 
+def glossary() -> Iterator[str]:
+    from reports.glossary import GLOSSARY
+
+    headings = {
+        "science": "Salmon and statistics",
+        "fisheries": "Stocks and their management",
+        "broodline": "Broodline's own words",
+    }
+    for group, meanings in GLOSSARY.items():
+        yield f"## {headings[group]}\n"
+        yield table("word meaning", meanings.items())
+
+
 def cookbook() -> Iterator[str]:
     from reports.cookbook import load_recipes
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import subprocess
 import sys
 import tomllib
@@ -11,7 +12,9 @@ from typing import get_args
 import pytest
 import yaml
 from pydantic import BaseModel
+from typer.testing import CliRunner
 
+from broodline.cli import app
 from docs.generate import DOCS, current_text
 from docs.generate_dbt import current_files
 from flows.tools import validate_settings
@@ -41,6 +44,25 @@ def test_a_page_is_current_its_links_lead_somewhere_and_its_settings_parse(page)
     for _, code in blocks(page, "toml"):
         settings = parse_settings(code.encode())
         validate_settings(settings.model_copy(update={"covariates": Anything()}))
+
+
+def read_words(text):
+    """The words and numbers of a table that `broodline sql` printed, without its rule."""
+    words = [word for word in text.split() if word.strip("-")]
+    return [float(word) if re.fullmatch(r"-?[\d.]+", word) else word for word in words]
+
+
+@pytest.mark.parametrize("page", sorted(DOCS.glob("models/*.md")), ids=lambda page: page.name)
+def test_a_models_example_shows_what_the_demo_gives(page, demo):
+    (_, command), (_, shown) = blocks(page, "sh", "text")[:2]
+    *arguments, query = shlex.split(command)
+    assert arguments == ["broodline", "sql", "-w", "demo"]
+    printed = CliRunner().invoke(app, ["sql", "-w", str(demo), query]).stdout
+    # The figures are rounded, and a sampler's or a leap year's may fall on the other side.
+    assert read_words(printed) == [
+        word if isinstance(word, str) else pytest.approx(word, rel=0.08, abs=0.02)
+        for word in read_words(shown)
+    ]
 
 
 def test_dbts_sources_and_exposures_are_current():
