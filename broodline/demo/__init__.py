@@ -2,7 +2,6 @@
 
 import datetime as dt
 import shutil
-from functools import partial
 from pathlib import Path
 from string import Template
 
@@ -16,6 +15,8 @@ HEADER = "# Broodline's demo."
 """The start of the demo's settings file, by which an existing demo workspace is recognised."""
 SEED = 2026
 _HERE = Path(__file__).parent
+# Each module's position selects its stream of random numbers, so reordering changes the data.
+_SIMULATORS = (basin, weir, hatcheries, parr, dam, fraser)
 
 
 def write_demo(workspace: Workspace, today: dt.date) -> None:
@@ -25,14 +26,19 @@ def write_demo(workspace: Workspace, today: dt.date) -> None:
         _HERE / "printed", workspace.inbox, dirs_exist_ok=True, copy_function=shutil.copyfile
     )
     season = basin.Season(today)
-    # Each one's position selects its stream of random numbers, so reordering changes the data.
-    simulators = [
-        partial(basin.build_input_tables, season=season),
-        *(module.build_input_tables for module in (weir, hatcheries, parr, dam, fraser)),
-    ]
-    for stream, simulate in enumerate(simulators):
-        for name, rows in simulate(np.random.default_rng([SEED, stream])).items():
+    for stream, simulator in enumerate(_SIMULATORS):
+        random = np.random.default_rng([SEED, stream])
+        tables = (
+            basin.build_input_tables(random, season)
+            if simulator is basin
+            else simulator.build_input_tables(random)
+        )
+        for name, rows in tables.items():
             rows.to_csv(workspace.inbox / name, index=False)
+    workspace.settings_file.write_text(fill_in_settings(season.year), encoding="utf-8")
+
+
+def fill_in_settings(year: int) -> str:
+    """Return the demo's settings, whose ranges of years end before the season of this year."""
     settings = Template((_HERE / "settings.toml").read_text(encoding="utf-8"))
-    years = {f"years_ago_{n}": season.year - n for n in (1, 7, 25, 45)}
-    workspace.settings_file.write_text(settings.substitute(years), encoding="utf-8")
+    return settings.substitute({f"years_ago_{n}": year - n for n in (1, 7, 25, 45)})

@@ -94,7 +94,7 @@ def _build_straying_blocks(results: Results, matrix: pd.DataFrame) -> Iterator[B
     """Yield a table of the share of each population's strays that goes to each other, and its caption."""
     names, candidate = matrix["stock"].unique(), matrix["candidate"].iloc[0]
     shares = matrix.pivot(index="stock", columns="region", values="estimate").loc[names, names]
-    shares = shares.round(3).add_prefix("To ").rename_axis(index="from", columns=None)
+    shares = shares.round(3).add_prefix("to ").rename_axis(index="from", columns=None)
     yield TableBlock(f"The matrix of straying{_note_if_not_selected(matrix)}", shares.reset_index())
     straying = results.read("estimates", term="straying", candidate=candidate)["estimate"].iloc[0]
     flags = "".join(f" The shares are {flag}." for flag in matrix["flag"].dropna().unique())

@@ -1,7 +1,6 @@
 """The verdicts and the headline claim only what the counts support."""
 
 import tomllib
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -29,7 +28,7 @@ ALONE = Options(river_km={"A": 10}, barrier_km=5, **QUICK)
 
 
 def demo_settings(analysis):
-    settings = tomllib.loads(Path(demo.__file__).with_name("settings.toml").read_text())
+    settings = tomllib.loads(demo.fill_in_settings(2025))
     return {k: v for k, v in settings["analyses"][analysis].items() if k not in ("model", "stocks")}
 
 

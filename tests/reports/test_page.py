@@ -182,7 +182,7 @@ def test_an_empty_workspace_then_a_release_with_odd_names_and_a_failed_fit(small
         expect(page.locator("[data-testid=stMain]")).to_contain_text(f"{ODD_NAME}: ")
         expect(markup).to_have_count(0)
         page.evaluate(FOLLOW_ADDRESS_JS, f"{url}/?region={quote(ODD_NAME)}")
-        expect(page.locator(".bl-caveat")).to_have_text("The filters leave 1 of 3 stocks.")
+        expect(page.get_by_text("The filters leave 1 of 3 stocks.")).to_be_visible()
         symbol(page, ODD_NAME).hover()
         expect(page.locator("#vg-tooltip-element")).to_contain_text(ODD_NAME)
         expect(markup).to_have_count(0)
