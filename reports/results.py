@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from warehouse.database import Connection, identifier
@@ -32,6 +33,25 @@ class Results:
 
         Each keyword names a column. A list matches any of its values, and None matches NULL.
         """
+        if self.stock is None or "stock" in filters:
+            return self._query(table, filters)
+        # One stock's rows are few and are read many times, so each table is fetched once.
+        if table not in self._tables:
+            self._tables[table] = self._query(table, {})
+        rows = self._tables[table]
+        keep = np.ones(len(rows), bool)
+        for name, value in filters.items():
+            wanted = value if isinstance(value, list) else [value]
+            keep &= np.array(
+                [cell in wanted for cell in rows[name].to_numpy(object, na_value=None)], bool
+            )
+        return rows[keep].reset_index(drop=True)
+
+    @cached_property
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {}
+
+    def _query(self, table: str, filters: dict[str, Any]) -> pd.DataFrame:
         filters = {"analysis": self.analysis} | filters
         if self.stock is not None:
             filters = {"stock": self.stock, "species": self.species} | filters

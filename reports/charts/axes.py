@@ -82,5 +82,5 @@ class Axis:
         if self.kind == AxisKind.DAY:
             return entry.format("%b %-d").formatType("utc")
         formats = {AxisKind.YEAR: "d", AxisKind.SHARE: ".3~%"}
-        is_counted = (values.dropna() % 1 == 0).all()
+        is_counted = not (values.to_numpy(float, na_value=np.nan) % 1 > 0).any()
         return entry.format(formats.get(self.kind) or (",d" if is_counted else ",.3~r"))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypedDict, Unpack
 
 import altair as alt
+import numpy as np
 import pandas as pd
 
 from reports.blocks import Chart
@@ -88,13 +89,15 @@ class Plot:
         if hover:
             columns["about"] = rows[hover].to_numpy()
             tooltip.append(alt.Tooltip(field="about", type="nominal", title=column_heading(hover)))
+        needed = ["x"] if mark["type"] == "line" else list(fields)
+        is_missing = np.any([pd.isna(columns[name]) for name in needed], axis=0)
         data = pd.DataFrame(columns, index=range(len(rows)))
-        data = data.dropna(subset=["x"] if mark["type"] == "line" else list(fields))
+        data = data[~is_missing] if is_missing.any() else data
         for name, axis in axes.items():
             end = ("To" if "2" in name else "From") if f"{name[0]}2" in fields else None
             tooltip.append(axis.tooltip(name, data[name], end))
         styled = alt.MarkDef(**{"color": PALETTE[0], **mark, **(style or {})})
-        return alt.Chart(data, mark=styled).encode(**encoding, tooltip=tooltip)
+        return alt.Chart(data, alt.FacetedEncoding(**encoding, tooltip=tooltip), styled)
 
     def points(
         self, rows: pd.DataFrame, x: str, y: str, **options: Unpack[LayerOptions]
@@ -177,7 +180,8 @@ class Plot:
         # The tooltip shows the year and the value, in place of the rectangle's four edges.
         layer.data = layer.data.join(rows[[x, y]].set_axis(["year", "value"], axis="columns"))
         own = [self.x.tooltip("year", rows[x]), self.y.tooltip("value", rows[y])]
-        return layer.encode(tooltip=[*layer["encoding"]["tooltip"][:-4], *own])
+        layer["encoding"]["tooltip"][-4:] = own
+        return layer
 
     def error_bars(
         self, rows: pd.DataFrame, position: str, **options: Unpack[LayerOptions]
@@ -243,9 +247,15 @@ class Plot:
         if AxisKind.NAME not in (self.x.kind, self.y.kind) and {"x", "y"} <= set(drawn[0].data):
             # Zooming needs the shift key, so that the wheel still scrolls the page.
             zoom = alt.selection_interval("zoom", bind="scales", zoom="wheel![event.shiftKey]")
-            drawn[0] = drawn[0].add_params(zoom)
-        chart = alt.layer(*drawn, height=height).encode(
-            x=alt.X(title=x_title or None, **x), y=alt.Y(title=y_title or None, **y), color=legend
+            drawn[0]["params"] = [zoom.param]
+        shared: dict[str, Any] = {
+            "x": alt.X(title=x_title or None, **x),
+            "y": alt.Y(title=y_title or None, **y),
+            "color": legend,
+        }
+        # `alt.layer` would copy each layer several times, which takes longer than all the rest.
+        chart = alt.TopLevelLayerSpec(
+            layer=drawn, height=height, encoding=alt.SharedEncoding(**shared)
         )
         return to_block(title, chart)
 

@@ -36,6 +36,8 @@ alt.data_transformers.enable("records")
 alt.theme.enable("none")
 
 
-def to_block(title: str, chart: alt.TopLevelMixin) -> Chart:
+def to_block(title: str, chart: alt.SchemaBase) -> Chart:
     """Return the chart as a block, which holds its Vega-Lite specification with the data."""
-    return Chart(title, chart.to_dict(validate=False))
+    datasets: dict[str, Any] = {}
+    spec = chart.to_dict(validate=False, context={"top_level": False, "datasets": datasets})
+    return Chart(title, spec | {"datasets": datasets})

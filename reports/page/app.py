@@ -28,7 +28,8 @@ pages = sections.build_pages()
 page = st.navigation(list(pages.values()), position="top")
 try:
     if source.get_workspace().database.exists():
-        page.run()
+        with source.reading_release():
+            page.run()
     else:
         release.show_unpublished()
 except BroodlineError as error:

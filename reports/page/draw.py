@@ -89,7 +89,14 @@ def show_grid(
 def show_chart(chart: Chart, **chart_options: Any) -> Any:
     """Draw a chart under its title, and return what `st.vega_lite_chart` returns."""
     show_label(chart.title)
-    return st.vega_lite_chart(spec=dict(chart.spec), width="stretch", **chart_options)
+    spec = dict(chart.spec)
+    if "layer" in spec:
+        # Streamlit would convert each named dataset to Arrow, on every visit.
+        datasets = spec.pop("datasets")
+        spec["layer"] = [
+            layer | {"data": {"values": datasets[layer["data"]["name"]]}} for layer in spec["layer"]
+        ]
+    return st.vega_lite_chart(spec=spec, width="stretch", **chart_options)
 
 
 def show_in_pairs(panels: Sequence[Callable[[], None]]) -> None:

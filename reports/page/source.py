@@ -2,6 +2,9 @@
 
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -14,6 +17,8 @@ from warehouse.releases.health import ReleaseHealth, release_health
 from warehouse.releases.published import connect_to_release
 from warehouse.releases.runs import RunStatus, recorded_runs
 from warehouse.workspace import Workspace
+
+_connect: ContextVar[Callable[[], Connection]] = ContextVar("connect")
 
 
 def get_workspace() -> Workspace:
@@ -55,10 +60,7 @@ def _compute_cached(key: str, _compute: Callable[[], Any]) -> Any:
 
     Streamlit leaves arguments that start with an underscore out of its cache key.
     """
-    return _listed(_compute())
-
-
-def _listed(result: Any) -> Any:
+    result = _compute()
     return list(result) if isinstance(result, Iterator) else result
 
 
@@ -72,12 +74,15 @@ def remember(key: object, compute: Callable[[], Any]) -> Any:
 
 def remember_query(key: object, compute: Callable[[Connection], Any]) -> Any:
     """Do as `remember` does, and give `compute` a connection to the published release."""
+    return remember(key, lambda: compute(_connect.get()()))
 
-    def connect_and_compute() -> Any:
-        with connect_to_release(get_workspace()) as connection:
-            return _listed(compute(connection))
 
-    return remember(key, connect_and_compute)
+@contextmanager
+def reading_release() -> Iterator[None]:
+    """Let the block's queries share one connection, which the first opens, and which ends with the block."""
+    with ExitStack() as stack:
+        _connect.set(cache(lambda: stack.enter_context(connect_to_release(get_workspace()))))
+        yield
 
 
 def cached_for_release(compute: Callable[..., Any], *arguments: object) -> Any:
