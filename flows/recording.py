@@ -12,6 +12,7 @@ from flows.alerts import send_run_alerts
 from flows.environment import switch_off_telemetry
 from flows.inputs import Inputs
 from flows.logs import ProgressHandler, RunLogHandler, logging_to, progress
+from flows.transforming.last_build import forget_last_build
 from warehouse.errors import BroodlineError
 from warehouse.notices import Code, Notice
 from warehouse.releases.runs import FailedCheck, Run, RunStatus, mark_interrupted, recorded_runs
@@ -159,6 +160,9 @@ def _mark_failed(workspace: Workspace, run: Run, error: Exception) -> None:
     elif not isinstance(error, BroodlineError):
         logger.error("An unexpected error stopped the refresh.", exc_info=error)
         run.message = f"{type(error).__name__}: {error}\nThe details are in {log}."
+        # Whatever went wrong, such as a full disk, may have left the kept tables unsound.
+        with suppress(OSError):
+            forget_last_build(workspace)
         # If the disk is full, the message still reaches the user and the alerts.
         with suppress(OSError):
             workspace.folder("logs")

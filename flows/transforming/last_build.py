@@ -7,7 +7,7 @@ from pathlib import Path
 from flows.inputs import hash_code
 from warehouse import fingerprint
 from warehouse.cache import Cache
-from warehouse.database import Connection
+from warehouse.database import Connection, writing
 from warehouse.workspace import Workspace, replacing
 
 _KEY = "last"
@@ -36,6 +36,10 @@ def start_from_last_build(workspace: Workspace, database: Path) -> dict[str, str
 
 def keep_last_build(workspace: Workspace, database: Path, keys: Mapping[str, str]) -> None:
     """Keep a copy of the database. `keys` has, by source, a hash that changes whenever its rows do."""
+    # On a full disk dbt ends well, yet leaves its tables in the write-ahead log, which the copy would lack.
+    # This writes them into the file, or raises.
+    with writing(database):
+        pass
     cache = Cache(workspace, "tables")
     with replacing(cache.path(_KEY, ".duckdb"), durable=False) as draft:
         shutil.copyfile(database, draft)

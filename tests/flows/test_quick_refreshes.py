@@ -4,6 +4,7 @@ import re
 import shutil
 from unittest.mock import patch
 
+import duckdb
 import networkx
 import pandas as pd
 import pytest
@@ -12,12 +13,12 @@ from hypothesis import strategies as st
 
 from dbt_project import PROJECT
 from flows.fitting.workers import LocalWorkers, worker_died_error
-from flows.transforming.last_build import start_from_last_build
+from flows.transforming.last_build import keep_last_build, start_from_last_build
 from flows.transforming.lineage import find_ancestors, find_reached
 from tests.dbt_project.inputs import FILES
 from tests.flows.nights import whole_night
 from tests.flows.small import BROODS, broods, version
-from tests.support import write
+from tests.support import frame, write
 from warehouse.database import open_read_only
 from warehouse.workspace import Workspace
 
@@ -112,6 +113,17 @@ def test_a_last_build_that_is_damaged_or_from_other_code_or_forced_is_not_used(
         kept.seek(300_000)
         kept.write(b"\x07" * 8)
     assert (is_used(), (tmp_path / "build.duckdb").exists()) == (False, False)
+
+
+def test_the_last_build_has_the_tables_that_dbt_left_in_the_write_ahead_log(tmp_path):
+    workspace, database = Workspace.at(tmp_path), tmp_path / "build.duckdb"
+    with duckdb.connect(database) as connection:
+        connection.execute("create table mart as select 'old' as built; checkpoint")
+        connection.execute("pragma disable_checkpoint_on_shutdown; update mart set built = 'new'")
+    assert (tmp_path / "build.duckdb.wal").stat().st_size
+    keep_last_build(workspace, database, {})
+    assert start_from_last_build(workspace, tmp_path / "warehouse.duckdb") == {}
+    assert frame(tmp_path, "from mart")["built"].tolist() == ["new"]
 
 
 def test_every_model_is_built_again_if_dbts_process_dies(moved):
