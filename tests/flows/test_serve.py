@@ -49,8 +49,17 @@ class Office:
     def statuses(self):
         return [run.status for run in recorded_runs(self.workspace) if run.finished_at]
 
+    def post(self, path, **body):
+        """Ask again while the server says that its database is busy, as Prefect's own client does."""
+
+        def try_to_post():
+            reply = self.api.post(path, json=body)
+            return reply.status_code != 503 and reply.raise_for_status()
+
+        return wait_for(try_to_post)
+
     def find(self, what, **filters):
-        return self.api.post(f"/{what}/filter", json=filters).raise_for_status().json()
+        return self.post(f"/{what}/filter", **filters).json()
 
     def ended_flow_run(self, name):
         """Wait for the flow run of this name to end, and return it with the names of its tasks."""
@@ -185,9 +194,8 @@ def test_the_manuals_deployment_and_then_the_schedule_publish(office, tmp_path):
     with started([sys.executable, script], tmp_path / "log", env=os.environ | own, cwd=tmp_path):
         named = {"name": {"any_": ["salmon"]}}
         (deployment,) = wait_for(lambda: office.find("deployments", deployments=named))
-        office.api.post(f"/deployments/{deployment['id']}/create_flow_run", json={})
+        office.post(f"/deployments/{deployment['id']}/create_flow_run")
         wait_for(lambda: "Nothing has changed" in (tmp_path / "log").read_text())
-    office.api.delete(f"/deployments/{deployment['id']}")
     every_minute = office.settings.replace("0 2 * * *", "* * * * *")
     write(office.folder, {BROODS: broods(400), "broodline.toml": every_minute})
     run, tasks = office.ended_flow_run(office.publishes(400).run_id)
@@ -201,8 +209,8 @@ def test_status_follows_the_schedule_and_nothing_is_left_when_serve_stops(office
         return broodline("status", "-w", office.folder).stdout
 
     assert re.search(r"Next run: [\d :-]+ UTC\.", status())
-    (deployment,) = office.find("deployments")
-    office.api.post(f"/deployments/{deployment['id']}/pause_deployment").raise_for_status()
+    (deployment,) = [one for one in office.find("deployments") if one["name"] != "salmon"]
+    office.post(f"/deployments/{deployment['id']}/pause_deployment")
     assert "the schedule is paused" in status()
     children = descendants(office.process)
     office.process.terminate()

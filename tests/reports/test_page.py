@@ -120,8 +120,11 @@ def test_a_stocks_tabs_downloads_and_a_misspelt_name(url, page):
     fold = page.locator("[data-testid=stExpander]", has_text="The files that name this stock")
     expect(fold.locator("[data-testid=stDataFrame]")).to_have_count(0)
     fold.locator("summary").click()
+    # The button moves while the table above it is drawn, and a click could miss it.
+    fold.locator("canvas").first.wait_for()
+    wait_for_page_text(page)
     with page.expect_download() as download:
-        fold.get_by_role("button", name="Download CSV").click()
+        fold.get_by_role("button", name="Download CSV").press("Enter")
     assert "simulated_basin.csv" in download.value.path().read_text("utf-8-sig")
     page.goto(f"{url}/stock?stock=Uppermost Frazer")
     expect(page.locator(".bl-caveat")).to_contain_text('Did you mean "Uppermost Fraser (pink)"')
