@@ -42,9 +42,12 @@ def _list_words(block: Block) -> Iterator[str]:
             yield from (words for chart in block.charts for words in _list_words(chart))
 
 
-def with_terms(blocks: Iterable[Block]) -> Iterator[Block]:
-    """Yield the blocks, and then one that explains the technical terms in them, if there are any."""
-    words: list[str] = []
+def with_terms(blocks: Iterable[Block], *, after: Iterable[Block] = ()) -> Iterator[Block]:
+    """Yield the blocks, and then one that explains the technical terms in them, if there are any.
+
+    `after` are blocks that are already shown above these, whose terms it explains too.
+    """
+    words = [text for block in after for text in _list_words(block)]
     for block in blocks:
         words += _list_words(block)
         yield block

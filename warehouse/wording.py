@@ -37,7 +37,7 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def told_apart(first: float, second: float) -> tuple[str, str]:
+def format_distinctly(first: float, second: float) -> tuple[str, str]:
     """Return two numbers to three significant figures, or to as many more as make them differ."""
     for digits in range(3, 16):
         one, other = (f"{float(f'{number:.{digits}g}'):,.15g}" for number in (first, second))

@@ -84,7 +84,7 @@ class Workspace:
 
         self.require()
         lock, holder = FileLock(self.folder() / "lock"), self.state / "lock_holder"
-        is_told = is_watcher
+        should_announce = not is_watcher
         while not lock.is_locked:
             try:
                 lock.acquire(timeout=0.5)
@@ -94,9 +94,9 @@ class Workspace:
                     raise BroodlineError(
                         f"The workspace {self.root} is held by {who}. Wait for that refresh to end."
                     ) from None
-                if not is_told:
+                if should_announce:
                     logger.warning("Waiting for the workspace, which is held by %s.", who)
-                    is_told = True
+                    should_announce = False
         try:
             self._clear_leftovers()
             user = os.environ.get("USER") or os.environ.get("USERNAME") or "a user"

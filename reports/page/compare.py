@@ -24,9 +24,9 @@ def show_comparison() -> None:
     filters, measure = choose_filters(every), _choose_measure()
     stocks = filters.apply(every)
     draw.show_blocks(
-        source.remember_query(
+        source.remember(
             ("heat map", filters, measure, this_year()),
-            lambda connection: compare.build_heat_map_blocks(connection, stocks, measure),
+            lambda: compare.build_heat_map_blocks(source.get_connection(), stocks, measure),
         )
     )
     draw.show_text("Side by side", TextStyle.HEADING)
@@ -63,8 +63,10 @@ def _show_side_by_side(every: pd.DataFrame, *, suggested: pd.DataFrame) -> None:
     if len(chosen):
         rows = chosen.reset_index(drop=True)
         draw.show_blocks(
-            source.remember_query(
+            source.remember(
                 ("side by side", tuple(rows["name"]), this_year()),
-                lambda connection: with_terms(compare.build_side_by_side_blocks(connection, rows)),
+                lambda: with_terms(
+                    compare.build_side_by_side_blocks(source.get_connection(), rows)
+                ),
             )
         )

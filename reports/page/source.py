@@ -1,11 +1,12 @@
 """Reads the workspace for the page, with a cache. No connection stays open between requests."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import streamlit as st
@@ -18,7 +19,16 @@ from warehouse.releases.published import connect_to_release
 from warehouse.releases.runs import RunStatus, recorded_runs
 from warehouse.workspace import Workspace
 
-_connect: ContextVar[Callable[[], Connection]] = ContextVar("connect")
+HEALTH_SECONDS = 60
+"""How long the release's health is kept while nothing is refreshed. Only its staleness can change then."""
+_connector: ContextVar[Callable[[], Connection]] = ContextVar("connector")
+
+
+class ChangeMarker(NamedTuple):
+    """A value that changes when a release is published or a refresh ends, but not when one starts."""
+
+    release_file: tuple[int, ...]
+    last_ended_run: str | None
 
 
 def get_workspace() -> Workspace:
@@ -28,6 +38,13 @@ def get_workspace() -> Workspace:
 
 def read_health() -> ReleaseHealth:
     """Return the published release, the recent refreshes, and their alarms and problems."""
+    key = st.session_state["change_marker"], time.time() // HEALTH_SECONDS
+    return _read_health_cached(repr(key))
+
+
+@st.cache_resource(max_entries=2, show_spinner=False)
+def _read_health_cached(key: str) -> ReleaseHealth:
+    """Read the record of every kept run, once for each `key`."""
     return release_health(get_workspace())
 
 
@@ -40,17 +57,14 @@ def _identify_release_file() -> tuple[int, ...]:
     return stat.st_mtime_ns, stat.st_ino, stat.st_size
 
 
-def read_change_marker() -> tuple[object, ...]:
-    """Return a value that changes when a release is published or a refresh ends.
-
-    It does not change when a refresh starts.
-    """
+def read_change_marker() -> ChangeMarker:
+    """Return the workspace's marker as it is now."""
     ended = [
         run.run_id
         for run in recorded_runs(get_workspace(), last=2)
         if run.status != RunStatus.RUNNING
     ]
-    return _identify_release_file(), ended[-1:]
+    return ChangeMarker(_identify_release_file(), ended[-1] if ended else None)
 
 
 # If several people ask for the same result at once, it is computed once while the others wait.
@@ -69,26 +83,27 @@ def remember(key: object, compute: Callable[[], Any]) -> Any:
 
     If `compute` yields, the result is a list.
     """
-    return _compute_cached(repr((st.session_state["change_marker"][0], key)), compute)
+    return _compute_cached(repr((st.session_state["change_marker"].release_file, key)), compute)
 
 
-def remember_query(key: object, compute: Callable[[Connection], Any]) -> Any:
-    """Do as `remember` does, and give `compute` a connection to the published release."""
-    return remember(key, lambda: compute(_connect.get()()))
+def get_connection() -> Connection:
+    """Return the connection of the enclosing `reading_release` block."""
+    connect = _connector.get()
+    return connect()
 
 
 @contextmanager
 def reading_release() -> Iterator[None]:
     """Let the block's queries share one connection, which the first opens, and which ends with the block."""
     with ExitStack() as stack:
-        _connect.set(cache(lambda: stack.enter_context(connect_to_release(get_workspace()))))
+        _connector.set(cache(lambda: stack.enter_context(connect_to_release(get_workspace()))))
         yield
 
 
 def cached_for_release(compute: Callable[..., Any], *arguments: object) -> Any:
     """Return `compute(connection, *arguments)`, cached by the function's name and the arguments."""
     key = compute.__module__, compute.__name__, arguments
-    return remember_query(key, lambda connection: compute(connection, *arguments))
+    return remember(key, lambda: compute(get_connection(), *arguments))
 
 
 def read_stocks() -> pd.DataFrame:

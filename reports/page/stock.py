@@ -1,5 +1,7 @@
 """The Stocks section: a list to choose a stock from, and the view of that stock with its tabs."""
 
+from functools import cache
+
 import pandas as pd
 import streamlit as st
 
@@ -34,13 +36,15 @@ def show_stock() -> None:
 
 def _show_view(row: pd.Series) -> None:
     """Draw a stock's opening and its tabs. Only the open tab is built, and the address names it."""
-    key = row["stock"], row["species"]
-    opening = source.remember_query(
-        ("opening", key, this_year()),
-        lambda connection: stock.build_opening_blocks(connection, row, this_year()),
-    )
+    key = row["stock"], row["species"], this_year()
+
+    @cache
+    def view() -> stock.StockView:
+        return stock.StockView(source.get_connection(), row, this_year())
+
+    opening = source.remember(("opening", key), lambda: view().build_opening())
     draw.show_blocks(opening)
-    titles = source.cached_for_release(stock.list_tabs, *key)
+    titles = source.remember(("tabs", key), lambda: view().list_tabs())
     names, widget = {title: name for name, title in titles.items()}, f"tabs {list(titles)}"
     st.session_state[widget] = titles.get(st.query_params.get("tab", "")) or next(iter(names))
     tabs = st.tabs(
@@ -49,8 +53,9 @@ def _show_view(row: pd.Series) -> None:
         on_change=lambda: st.query_params.update(tab=names[st.session_state[widget]]),
     )
     name, tab = next(pair for pair in zip(titles, tabs, strict=True) if pair[1].open)
-    blocks = source.remember_query(
-        ("tab", key, name), lambda connection: stock.build_tab_blocks(connection, row, name)
-    )
     with tab:
-        draw.show_blocks(list(with_terms([*opening, *blocks]))[len(opening) :])
+        draw.show_blocks(
+            source.remember(
+                ("tab", key, name), lambda: with_terms(view().build_tab(name), after=opening)
+            )
+        )

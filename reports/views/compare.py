@@ -100,7 +100,9 @@ def build_side_by_side_blocks(connection: Connection, stocks: pd.DataFrame) -> I
     charts = [
         chart
         for _, stock in stocks.iterrows()
-        for chart in plot_spawners(connection, stock, f"{stock['name']}: {stock['summary']}", span)
+        for chart in plot_spawners(
+            connection, stock, f"{stock['name']}: {stock['summary']}", years=span
+        )
     ]
     yield Row(charts, n_columns=3 if len(charts) in (3, 5, 6) else 2)
     if len(broods := read_productivity(connection, stocks)):

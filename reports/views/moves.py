@@ -10,7 +10,7 @@ from reports.labels import candidate_label, term_label
 from reports.results import query_frame
 from warehouse.database import Connection
 from warehouse.names import name_key
-from warehouse.wording import told_apart
+from warehouse.wording import format_distinctly
 
 MAIN_TERMS = ["s_msy", "s_gen", "recent_spawners", "forecast_year", "forecast", "projected_total"]
 MAX_REFRESHES = 3
@@ -74,7 +74,7 @@ def _describe_move(move: dict[str, Any]) -> str:
     if move["term"] == "forecast_year":
         label, (before, after) = "The forecast's year", (f"{end:.0f}" for end in ends)
     else:
-        label, (before, after) = term_label(move["term"]), told_apart(*ends)
+        label, (before, after) = term_label(move["term"]), format_distinctly(*ends)
     change = "is gone" if pd.isna(move["estimate"]) else f"went from {before} to {after}"
     was, now = move["previous_candidate"], move["candidate"]
     if isinstance(was, str) and isinstance(now, str) and was != now:

@@ -64,7 +64,8 @@ def build_outlook_blocks(
     line = read_status_line(leads.status) if leads.status else None
     tiles = [_build_status_tile(stock, leads.status, line)] if leads.status else []
     tiles += _build_spawner_tiles(stock, leads.status, line)
-    charts = list(plot_spawners(connection, stock, "Spawners, against any goal and benchmarks"))
+    title = "Spawners, against any goal and benchmarks"
+    charts = list(plot_spawners(connection, stock, title, status_fit=leads.status))
     if leads.forecast:
         tiles.append(_build_forecast_tile(leads.forecast, year))
         charts.append(plot_next_run(leads.forecast))
@@ -94,9 +95,8 @@ def _build_status_tile(stock: pd.Series, fit: Results, line: str | None) -> Tile
         notes.append(f"With a chance of {format_chance(stock['p_status'])}")
     if stock["p_status"] < MIN_SETTLED_CHANCE:
         notes.append("The data cannot settle the colour")
-    if (failing := fit.find_estimate("p_cannot_replace")) is not None and failing[
-        "estimate"
-    ] >= 0.5:
+    failing = fit.find_estimate("p_cannot_replace")
+    if failing is not None and failing["estimate"] >= 0.5:
         notes.append("It probably cannot replace itself")
     label = f"Status {f'of the {name_line(line)} ' if line else ''}in {stock['status_year']}"
     return Tile(

@@ -36,11 +36,17 @@ def name_line(line: str) -> str:
 
 
 def plot_spawners(
-    connection: Connection, stock: pd.Series, title: str, years: tuple[float, float] | None = None
+    connection: Connection,
+    stock: pd.Series,
+    title: str,
+    *,
+    years: tuple[float, float] | None = None,
+    status_fit: Results | None = None,
 ) -> Iterator[Chart]:
     """Yield a chart of the spawners of a row of the overview, with its goal and its status's benchmarks.
 
     Where the status is that of one brood line, the other lines are grey. Without spawners it yields nothing.
+    `years` are the ends of the axis. A caller that has read the status's fit can pass it, to save a query.
     """
     key = stock["stock"], stock["species"]
     rows = query_frame(
@@ -54,7 +60,7 @@ def plot_spawners(
     levels = [("goal", stock["goal_lower"]), ("goal", stock["goal_upper"])]
     recent, recent_label = pd.DataFrame(columns=["year", "spawners"]), "last generation"
     if isinstance(stock["status_analysis"], str):
-        fit = Results(connection, stock["status_analysis"], *key)
+        fit = status_fit or Results(connection, stock["status_analysis"], *key)
         line = read_status_line(fit)
         terms = fit.read("estimates", selected=True).dropna(subset="estimate")
         terms = terms[terms["brood_line"].isna() | (terms["brood_line"] == line)]

@@ -1,6 +1,8 @@
 """The view of one stock: its outlook and what has moved, then a tab for each model and one for its data."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import duckdb
 import pandas as pd
@@ -12,7 +14,7 @@ from reports.overview import read_overview, this_year
 from reports.results import Results, query_frame
 from reports.views.analysis import build_fit_details, build_fit_headline
 from reports.views.moves import build_move_blocks
-from reports.views.outlook import build_outlook_blocks, describe_goal, find_leads
+from reports.views.outlook import Leads, build_outlook_blocks, describe_goal, find_leads
 from reports.views.stock_data import build_data_blocks
 from reports.wording import join_with_and
 from warehouse.database import Connection
@@ -42,62 +44,81 @@ def list_runs(connection: Connection, name: str, species: str = "") -> list[dict
     ]
 
 
-def build_opening_blocks(connection: Connection, stock: pd.Series, year: int) -> Iterator[Block]:
-    """Yield what comes before the tabs, for a row of the overview as it stands in this year."""
-    key, leads = (stock["stock"], stock["species"]), find_leads(connection, stock)
-    goal = describe_goal(stock)
-    facts = [stock["species"].capitalize(), stock["region"], goal and f"escapement {goal}"]
-    yield Text(stock["stock"], TextStyle.TITLE)
-    yield Text(" · ".join(one for one in facts if one and isinstance(one, str)), TextStyle.CAPTION)
-    for analysis, model, status in query_frame(connection, _FITS_SQL, *key).to_numpy():
-        if status == "failed" and analysis not in [fit.analysis for fit in leads]:
-            yield Text(f"A fit failed: {analysis_title(analysis, model)}.", TextStyle.PROBLEM)
-    yield from build_outlook_blocks(connection, stock, leads, year)
-    for fit in leads:
-        yield from build_fit_headline(fit)
-    if messages := _read_failed_checks(connection, *key):
-        yield Text("\n".join(["The checks question its data:", *messages]), TextStyle.CAVEAT)
-    yield from build_move_blocks(connection, *key)
+@dataclass(frozen=True)
+class StockView:
+    """The parts of the view of a row of the overview, as it stands in a year. They share what they read."""
 
+    connection: Connection
+    stock: pd.Series
+    year: int
 
-def list_tabs(connection: Connection, stock: str, species: str) -> dict[str, str]:
-    """Return the title of each of the stock's tabs, by the name that the page's address gives it."""
-    models = set(query_frame(connection, _FITS_SQL, stock, species)["model"])
-    tabs = {model: title for model, title in MODEL_TITLES.items() if model in models}
-    if _list_joint_analyses(connection, stock, species):
-        tabs[_JOINT_TAB] = "With other stocks"
-    return tabs | {_DATA_TAB: "Data"}
+    @property
+    def _key(self) -> tuple[str, str]:
+        return self.stock["stock"], self.stock["species"]
 
+    @cached_property
+    def _leads(self) -> Leads:
+        return find_leads(self.connection, self.stock)
 
-def build_tab_blocks(connection: Connection, stock: pd.Series, tab: str) -> Iterator[Block]:
-    """Yield one tab of a row of the overview. It does not repeat the headlines that the view opens on."""
-    key = stock["stock"], stock["species"]
-    if tab == _DATA_TAB:
-        yield from build_data_blocks(connection, stock)
-    elif tab == _JOINT_TAB:
-        details = query_frame(
-            connection, f"select detail from results.verdicts {_IN_JOINT_FIT}", *key
-        )
-        names = join_with_and(_list_joint_analyses(connection, *key))
-        yield Text("\n".join([*details["detail"], f"Under Analyses, see {names}."]))
-    else:
-        fits, leads = query_frame(connection, _FITS_SQL, *key), find_leads(connection, stock)
-        for analysis in fits.loc[fits["model"] == tab, "analysis"]:
-            results = Results(connection, analysis, *key)
-            yield Text(analysis_title(analysis, tab), TextStyle.HEADING)
-            if analysis not in [fit.analysis for fit in leads]:
-                yield from build_fit_headline(results)
-            yield from build_fit_details(results)
+    @cached_property
+    def _fits(self) -> pd.DataFrame:
+        return query_frame(self.connection, _FITS_SQL, *self._key)
+
+    def _find_lead(self, analysis: str) -> Results | None:
+        return next((fit for fit in self._leads if fit.analysis == analysis), None)
+
+    def build_opening(self) -> Iterator[Block]:
+        """Yield what comes before the tabs."""
+        stock, goal = self.stock, describe_goal(self.stock)
+        facts = [stock["species"].capitalize(), stock["region"], goal and f"escapement {goal}"]
+        yield Text(stock["stock"], TextStyle.TITLE)
+        caption = " · ".join(one for one in facts if one and isinstance(one, str))
+        yield Text(caption, TextStyle.CAPTION)
+        for analysis, model, status in self._fits.to_numpy():
+            if status == "failed" and not self._find_lead(analysis):
+                yield Text(f"A fit failed: {analysis_title(analysis, model)}.", TextStyle.PROBLEM)
+        yield from build_outlook_blocks(self.connection, stock, self._leads, self.year)
+        for fit in self._leads:
+            yield from build_fit_headline(fit)
+        if messages := _read_failed_checks(self.connection, *self._key):
+            yield Text("\n".join(["The checks question its data:", *messages]), TextStyle.CAVEAT)
+        yield from build_move_blocks(self.connection, *self._key)
+
+    def list_tabs(self) -> dict[str, str]:
+        """Return the title of each tab, by the name that the page's address gives it."""
+        models = set(self._fits["model"])
+        tabs = {model: title for model, title in MODEL_TITLES.items() if model in models}
+        if _list_joint_analyses(self.connection, *self._key):
+            tabs[_JOINT_TAB] = "With other stocks"
+        return tabs | {_DATA_TAB: "Data"}
+
+    def build_tab(self, tab: str) -> Iterator[Block]:
+        """Yield one tab. It does not repeat the headlines that the view opens on."""
+        if tab == _DATA_TAB:
+            yield from build_data_blocks(self.connection, self.stock)
+        elif tab == _JOINT_TAB:
+            query = f"select detail from results.verdicts {_IN_JOINT_FIT}"
+            details = query_frame(self.connection, query, *self._key)["detail"]
+            names = join_with_and(_list_joint_analyses(self.connection, *self._key))
+            yield Text("\n".join([*details, f"Under Analyses, see {names}."]))
+        else:
+            for analysis in self._fits.loc[self._fits["model"] == tab, "analysis"]:
+                yield Text(analysis_title(analysis, tab), TextStyle.HEADING)
+                if not (results := self._find_lead(analysis)):
+                    results = Results(self.connection, analysis, *self._key)
+                    yield from build_fit_headline(results)
+                yield from build_fit_details(results)
 
 
 def build_stock_blocks(connection: Connection, stock: str, species: str) -> Iterator[Block]:
     """Yield the whole view of one stock, with one tab after another, as for a report."""
     stocks = read_overview(connection, this_year())
     row = stocks.set_index(["stock", "species"], drop=False).loc[(stock, species)]
-    blocks = list(build_opening_blocks(connection, row, this_year()))
-    for tab, title in list_tabs(connection, stock, species).items():
+    view = StockView(connection, row, this_year())
+    blocks = list(view.build_opening())
+    for tab, title in view.list_tabs().items():
         blocks += [Text(title, TextStyle.HEADING)] * (tab == _JOINT_TAB)
-        blocks += build_tab_blocks(connection, row, tab)
+        blocks += view.build_tab(tab)
     return with_terms(blocks)
 
 

@@ -1,15 +1,22 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from models_py import wording as model_wording
+from models_py.stock_recruit import assessment, trends
+from models_py.stock_recruit.counts import SpawnerCounts
 from reports.blocks import TableBlock, TableKind
 from reports.charts import Axis, AxisKind, Plot, plot_forest
 from reports.page import draw
+from reports.status import MIN_SETTLED_CHANCE
 from reports.tables import prepare_table, round_figures
+from reports.views.stock_recruit import SIDE_MEASURES
 from reports.wording import format_chance, format_percent
-from warehouse.wording import told_apart
+from warehouse.wording import format_distinctly
 
 NUMBERS = st.floats(-1e12, 1e12).filter(lambda x: x == 0 or abs(x) > 1e-200)
 
@@ -70,8 +77,8 @@ def test_no_chance_is_certain():
 
 
 def test_a_move_is_given_to_as_many_figures_as_show_it():
-    assert told_apart(372742.1, 372821.0) == ("372,700", "372,800")
-    assert told_apart(0.12345, 20456.7) == ("0.123", "20,500")
+    assert format_distinctly(372742.1, 372821.0) == ("372,700", "372,800")
+    assert format_distinctly(0.12345, 20456.7) == ("0.123", "20,500")
 
 
 @pytest.mark.parametrize(("fish", "shape"), [(423_768.0, ",d"), (423_768.2, ",.3~r")])
@@ -88,3 +95,19 @@ def test_an_axis_title_wraps_where_long_names_leave_it_no_room_on_a_phone(name, 
     chart = plot_forest("Variation", rows, name_column="name", x=Axis(title))
     expected = ["Standard deviation", "of log", "productivity"] if is_wrapped else [title]
     assert chart.spec["encoding"]["x"]["title"] == expected
+
+
+@given(st.floats(0, 1))
+def test_the_page_words_a_chance_as_the_models_do(chance):
+    assert format_chance(chance) == model_wording.format_chance(chance)
+
+
+def test_the_page_states_the_limits_that_the_models_use():
+    assert MIN_SETTLED_CHANCE == assessment.MIN_SETTLED_CHANCE
+    counts = SpawnerCounts(np.arange(2000, 2020), np.full(20, 500.0), generation=4)
+    ratio, change, number = trends.compute_measures(counts)
+    assert re.findall(r"(?:amber|red) below (-?[\d,]*\d%?)", SIDE_MEASURES) == [
+        format(limit, shape)
+        for one, shape in ((ratio, ".0%"), (change, ".0%"), (number, ","))
+        for limit in (one.amber_below, one.red_below)
+    ]

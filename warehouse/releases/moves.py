@@ -3,7 +3,7 @@
 from warehouse.database import Connection
 from warehouse.loading.raw import same
 from warehouse.results import with_all_columns
-from warehouse.wording import counted, told_apart
+from warehouse.wording import counted, format_distinctly
 
 MAX_LINES_PER_KIND = 10
 MAX_CAUSES = 5
@@ -156,6 +156,6 @@ def describe_largest_moves(connection: Connection, run_id: str) -> list[str]:
         why = f" Cause: {cause}." if cause else ""
         name = _HEADLINE_TERMS.get(term, f"`{term}`")
         lines.append(
-            f"{whose}: {name} went from {' to '.join(told_apart(before, after))}{switch}.{why}"
+            f"{whose}: {name} went from {' to '.join(format_distinctly(before, after))}{switch}.{why}"
         )
     return lines
