@@ -13,6 +13,7 @@ from models_py.result import Rows
 from models_py.statistics import with_intercept
 from models_py.statistics.chance import (
     MIN_P_VALUE,
+    P_VALUE_CUTOFF,
     SIGNIFICANCE_LEVEL,
     Answer,
     Form,
@@ -245,6 +246,8 @@ def _describe_effect(effect: Effect) -> str:
     p_value = (
         f"P {'≤' if is_minimum else '='} {answer.p_value:.2g}, allowing for all that was tried"
     )
+    if P_VALUE_CUTOFF < answer.p_value < 2 * SIGNIFICANCE_LEVEL:
+        p_value += f"; support needs P ≤ {P_VALUE_CUTOFF}"
     if effect.claim:
         return f"{effect.covariate} is supported: {effect.claim} ({p_value})."
     if answer.only_trends:

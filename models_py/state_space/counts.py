@@ -150,5 +150,5 @@ def _fill_cvs(table: pd.DataFrame, options: Options, result: Result) -> pd.DataF
             assumed.append(f"{cv:g} for the {what} in {format_count(n_years, 'year')}")
         table[column] = table[column].fillna(defaults).clip(lower=MIN_CV)
     if assumed:
-        result.warn(f"Without a stated CV, it assumed {join_with_and(assumed)}.")
+        result.warn(f"Where the files give no CV, it assumed {join_with_and(assumed)}.")
     return table

@@ -100,7 +100,9 @@ def report_assessment(assessment: Assessment, options: Options, subject: str) ->
         lead,
         assessment.remark,
         _report_productivity(assessment),
-        _describe_benchmarks(assessment.curve, options),
+        _describe_benchmarks(
+            assessment.curve, options, is_failing=_is_below_replacement(assessment.drifting)
+        ),
     ]
 
 
@@ -122,10 +124,19 @@ def _assess_status(assessment: Assessment, options: Options) -> Status | str:
     return status or "its curve gives no benchmarks"
 
 
-def _describe_benchmarks(curve: Curve, options: Options) -> str:
+def _is_below_replacement(drifting: Curve | None) -> bool:
+    """Return whether, by the drifting Ricker, the latest brood could not replace itself even unfished."""
+    if not drifting or drifting.terms["ln_alpha"]["estimate"] > 0:
+        return False
+    # Without density dependence, ln_alpha is the lowest rate and not the highest.
+    return drifting["beta"] > 0 or chance_of_failing(drifting) >= 0.5
+
+
+def _describe_benchmarks(curve: Curve, options: Options, *, is_failing: bool) -> str:
     """Return a sentence that states Smsy and Umsy, or why the curve does not determine them.
 
-    Returns "" if the fit has a problem, or has density dependence but cannot replace itself.
+    Returns "" if the fit has a problem, or has density dependence but cannot replace itself. If the
+    latest brood `is_failing` to replace itself, the curve's harvest rate is not stated as one to take.
     """
     name = _NAMES[curve.form]
     if explain_missing_points(curve):
@@ -144,6 +155,11 @@ def _describe_benchmarks(curve: Curve, options: Options) -> str:
         f" (95% interval {format_number(ends['lower'])} to {format_number(ends['upper'])})"
         * is_quoted
     )
+    if is_failing:
+        return (
+            f"At the long-term productivity of the {name}, yield would be greatest at about "
+            f"{format_number(s_msy)} spawners{span}. At the latest brood's, no harvest could be sustained."
+        )
     return (
         f"By the {name}, yield is greatest at about {format_number(s_msy)} spawners{span}, with "
         f"{format_percent(float(points['u_msy']))} of the run harvested."
@@ -164,8 +180,7 @@ def _report_productivity(assessment: Assessment) -> str:
         f"recruits per spawner at low numbers are {format_number(np.exp(latest['estimate']), 2)} for the "
         f"{year} brood, against {format_number(np.exp(usual), 2)} over all broods"
     )
-    # Without density dependence, ln_alpha is the lowest rate and not the highest.
-    if latest["estimate"] <= 0 and (drifting["beta"] > 0 or chance_of_failing(drifting) >= 0.5):
+    if _is_below_replacement(drifting):
         verdict, chance = Productivity.BELOW_REPLACEMENT, np.mean(drifting.draws.ln_alpha <= 0)
         detail = (
             f"By the drifting Ricker, its latest brood could not replace itself even unfished "

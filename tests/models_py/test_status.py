@@ -151,6 +151,9 @@ def test_a_collapse_in_productivity_stays_in_sight_and_a_sure_one_is_red():
         "below replacement",
         "below replacement",
     ]
+    offers_harvest = ["of the run harvested" in headline(result) for result in falls.values()]
+    assert offers_harvest == [True, True, False, False]
+    assert "no harvest could be sustained" in headline(falls[0.16])
     assert ["replace itself" in headline(result) for result in falls.values()] == [
         False,
         False,
