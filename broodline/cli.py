@@ -145,7 +145,10 @@ def read(
     file: Annotated[Path, typer.Argument(help="The file to read.")],
     kind: Annotated[str, typer.Option(help="The input kind.")],
     values: Annotated[
-        Pairs, typer.Option("--set", metavar="COLUMN=VALUE", help="What the file leaves unsaid.")
+        Pairs,
+        typer.Option(
+            "--set", metavar="COLUMN=VALUE", help="A value for a column that the file lacks."
+        ),
     ] = None,
     columns: Annotated[
         Pairs,

@@ -67,8 +67,8 @@ def kinds() -> Iterator[str]:
     for kind in KINDS.values():
         names = ", ".join(row[0] for row in rows[kind.name] if row in shared)
         yield (
-            f"### `{kind.name}`\n\n{kind.row}. Its key is {', '.join(kind.given_key)}."
-            + f" Of the shared columns, it has {names}." * bool(names)
+            f"### `{kind.name}`\n\n{kind.row}. Key: {', '.join(kind.given_key)}."
+            + f" Shared columns: {names}." * bool(names)
             + "\n"
         )
         yield table("column meaning synonyms", (r for r in rows[kind.name] if r not in shared))

@@ -62,7 +62,7 @@ MEANINGS = {
     Code.UNCLEAR_LAYOUT: "It is not clear which sheet, row or cell holds what.",
     Code.MISSING_COLUMN: "A required column was not found.",
     Code.UNCLEAR_COLUMN: "A column could mean more than one thing.",
-    Code.GUESSED_COLUMN: "A column was known by its words or its contents, and not by an exact heading.",
+    Code.GUESSED_COLUMN: "A column was guessed from words in its heading, or from its contents.",
     Code.IGNORED_COLUMNS: "Columns were left unread.",
     Code.IGNORED_ROWS: "Rows, sheets or pages were left out.",
     Code.BAD_VALUE: "A cell cannot be read, or its value is impossible.",
@@ -89,7 +89,7 @@ MEANINGS = {
     Code.NOTHING_FITTED: "Every fit of an analysis was skipped.",
     Code.FAILED_ALERT: "An alert could not be delivered.",
     Code.FAILED_CLEANUP: "The release is published, but tidying up after it failed.",
-    Code.UNCLASSIFIED: "It was recorded by a version that had no codes.",
+    Code.UNCLASSIFIED: "The notice is from an earlier version, which gave no codes.",
 }
 
 

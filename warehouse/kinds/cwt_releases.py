@@ -83,7 +83,11 @@ KIND = Kind(
         _detail("stock_location_name", "name", "The name of the stock's origin."),
         _detail("release_location_code", "code", "The release site's code."),
         _detail("release_location_name", "name", "The release site's name."),
-        _detail("release_location_rmis_region", "code", "The release site's RMIS region."),
+        _detail(
+            "release_location_rmis_region",
+            "code",
+            "The release site's region in RMIS, the coastwide tag database.",
+        ),
         amount_column(
             "cwt_1st_mark_count", "fish", "Tagged fish released with the first mark.", required=True
         ),

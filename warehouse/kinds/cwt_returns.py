@@ -39,7 +39,7 @@ def _check_broods(rows: pd.DataFrame, mapped: MappedTable, request: Request) -> 
 
 KIND = Kind(
     name="cwt_returns",
-    row="A tagged brood's recoveries, in all or at one age",
+    row="The recoveries of a tagged brood, at one age or at all ages together",
     columns=(
         STOCK,
         SPECIES,

@@ -25,4 +25,4 @@ models:
       - name: is_extrapolated
         description: Whether the value was reconstructed for conditions outside the gauged range. It is then only a bounded guess.
       - name: qualifiers
-        description: The agency's doubts about the value, such as `provisional, ice`; NULL if it has none.
+        description: The agency's quality flags for the value, such as `provisional, ice`; NULL if it has none.

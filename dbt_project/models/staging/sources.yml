@@ -218,7 +218,7 @@ sources:
       data_type: varchar
       description: The stock's name without the run timing that was added to it.
   - name: ages
-    description: One age's part of a year's run, escapement or harvest, as one file gives it.
+    description: The fish of one age in a year's run, escapement or harvest, as one file gives it.
     columns:
     - name: file_id
       data_type: varchar
@@ -247,7 +247,7 @@ sources:
       description: 'Total age, or European notation: 1.3 is total age 5.'
     - name: value
       data_type: double
-      description: A count, share or percentage; scaled to one within its year.
+      description: A count, share or percentage. A year's values are scaled to add up to one.
     - name: component
       data_type: varchar
       description: What was sampled.
@@ -430,7 +430,7 @@ sources:
       description: The release site's name.
     - name: release_location_rmis_region
       data_type: varchar
-      description: The release site's RMIS region.
+      description: The release site's region in RMIS, the coastwide tag database.
     - name: cwt_1st_mark_count
       data_type: double
       description: Tagged fish released with the first mark.
@@ -505,7 +505,7 @@ sources:
       data_type: varchar
       description: Tells apart fish whose ids a spreadsheet made alike.
   - name: cwt_returns
-    description: A tagged brood's recoveries, in all or at one age, as one file gives it.
+    description: The recoveries of a tagged brood, at one age or at all ages together, as one file gives it.
     columns:
     - name: file_id
       data_type: varchar
@@ -580,7 +580,7 @@ sources:
       description: The value's unit.
     - name: qualifiers
       data_type: varchar
-      description: The agency's doubts about the value, such as `provisional, ice`.
+      description: The agency's quality flags for the value, such as `provisional, ice`.
     - name: series_key
       data_type: varchar
       description: The series' name without case or stray spaces.

@@ -94,7 +94,7 @@ def _check_components(rows: pd.DataFrame, mapped: MappedTable, request: Request)
 
 KIND = Kind(
     name="ages",
-    row="One age's part of a year's run, escapement or harvest",
+    row="The fish of one age in a year's run, escapement or harvest",
     columns=(
         STOCK,
         SPECIES,
@@ -112,7 +112,7 @@ KIND = Kind(
         amount_column(
             "value",
             "number",
-            "A count, share or percentage; scaled to one within its year.",
+            "A count, share or percentage. A year's values are scaled to add up to one.",
             "proportion share percent percentage | count number",
             words="share | percent | count | frequency",
             qualifiers="age",

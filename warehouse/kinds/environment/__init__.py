@@ -57,7 +57,7 @@ KIND = Kind(
         Column(
             "qualifiers",
             "name",
-            "The agency's doubts about the value, such as `provisional, ice`.",
+            "The agency's quality flags for the value, such as `provisional, ice`.",
             is_compared=False,
         ),
     ),
