@@ -2,10 +2,12 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from filelock import FileLock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # Sums may be reordered, which lets loops use vector instructions. NaN and infinity still work.
@@ -28,9 +30,24 @@ def compiled(function: Function) -> Function:
     source = Path(function.__code__.co_filename).read_bytes()
     function.__qualname__ += f"_{hashlib.sha256(source).hexdigest()[:8]}"
     try:
-        return numba.njit(function, cache=True, **_OPTIONS)
+        return _compile_in_turn(numba.njit(function, cache=True, **_OPTIONS))
     except RuntimeError:  # None of the three folders can be written to.
         return numba.njit(function, **_OPTIONS)
+
+
+def _compile_in_turn(kernel: Any) -> Any:
+    """Let one process at a time compile the kernel, so that the others wait and read its cached code."""
+    compile_now, folder = kernel.compile, Path(kernel.stats.cache_path)
+
+    def compile_or_read(signature: Any) -> Any:
+        with ExitStack() as stack:
+            # Without the lock, the work is merely done twice.
+            with suppress(OSError, NotImplementedError):
+                stack.enter_context(FileLock(folder / "compiling.lock", is_singleton=True))
+            return compile_now(signature)
+
+    kernel.compile = compile_or_read
+    return kernel
 
 
 def inlined(function: Function) -> Function:

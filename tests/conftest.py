@@ -24,10 +24,10 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 SLOWEST_FIRST = (
     "demo",
     "serve",
-    "pacific",
     "faults",
     "quick_refreshes",
     "refresh",
+    "pacific",
     "docs",
     "page",
     "between_nights",
