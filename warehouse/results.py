@@ -275,6 +275,8 @@ def store_fits(
     connection: Connection, fits: Sequence[Fit], files: Mapping[str, Sequence[str]]
 ) -> None:
     """Add these fits to the `results` tables. `files` maps a fit's id to its files' ids."""
+    # These rows' text is mostly repeated labels, on which trying FSST compression only takes time.
+    connection.execute("set disabled_compression_methods = 'fsst'; begin")
     FITS.append(connection, map(vars, fits))
     FIT_FILES.append(
         connection, ({"fit_id": fit, "file_id": file} for fit, ids in files.items() for file in ids)
@@ -289,6 +291,7 @@ def store_fits(
             OUTPUTS["draws"].insert(
                 connection, labels | {name: draws[name] for name in draws.column_names}
             )
+    connection.execute("commit")
 
 
 def store_summaries(connection: Connection, headlines: Mapping[str, str]) -> None:

@@ -14,14 +14,16 @@ from warehouse.settings.schema import Settings
 from warehouse.workspace import DATABASE_FILE, Workspace
 
 
-@dataclass(frozen=True, kw_only=True)
 class Build:
-    """Which release is being built, and from what."""
+    """Which release is being built, and from what.
 
-    workspace: Workspace
-    run_id: str
-    inputs: Inputs
-    force: bool = False
+    It is not a dataclass, because Prefect would then walk through every file's record for each task.
+    """
+
+    def __init__(
+        self, *, workspace: Workspace, run_id: str, inputs: Inputs, force: bool = False
+    ) -> None:
+        self.workspace, self.run_id, self.inputs, self.force = workspace, run_id, inputs, force
 
     @property
     def settings(self) -> Settings:

@@ -14,12 +14,3 @@ def find_reached(parents: Parents, changed: Collection[str], *, stop_at: str = "
         reached |= found
         passing_on = found - {stop_at}
     return reached
-
-
-def find_ancestors(parents: Parents, model: str) -> set[str]:
-    """Return a model, and everything that it is built from."""
-    found, waiting = set(), [model]
-    while waiting:
-        found.add(one := waiting.pop())
-        waiting += set(parents.get(one, ())) - found
-    return found

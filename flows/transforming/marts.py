@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from flows.transforming.invoke import brief_reason, invoke_dbt
-from flows.transforming.lineage import find_ancestors, find_reached
+from flows.transforming.lineage import find_reached
 from warehouse.database import open_read_only
 from warehouse.errors import BroodlineError
 
@@ -57,13 +57,11 @@ def build_marts(request: Request) -> Report:
         return Report(_run(request, parents), 0)
     changed = {names[source] for source in manifest.sources}.difference(request.unchanged)
     reached = find_reached(parents, changed, stop_at=STOCK_LIST)
-    built = {}
-    if STOCK_LIST in reached:
-        before = _read_stock_list(request.database)
-        built = _run(request, reached & find_ancestors(parents, STOCK_LIST))
-        if _read_stock_list(request.database) != before:
-            reached = find_reached(parents, changed)
-    built |= _run(request, reached - built.keys())
+    before = _read_stock_list(request.database) if STOCK_LIST in reached else None
+    built = _run(request, reached)
+    # Each start of dbt is slow, so all is built as if the list had not changed, which is usually so.
+    if before is not None and _read_stock_list(request.database) != before:
+        built |= _run(request, find_reached(parents, {STOCK_LIST}))
     return Report(built, len(models) - len(built))
 
 

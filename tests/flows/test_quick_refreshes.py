@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from dbt_project import PROJECT
 from flows.fitting.workers import LocalWorkers, worker_died_error
 from flows.transforming.last_build import keep_last_build, start_from_last_build
-from flows.transforming.lineage import find_ancestors, find_reached
+from flows.transforming.lineage import find_reached
 from tests.dbt_project.inputs import FILES
 from tests.flows.nights import whole_night
 from tests.flows.small import BROODS, broods, version
@@ -156,7 +156,6 @@ def test_lineage_agrees_with_networkx(edges, changed, gate):
     graph = networkx.DiGraph(edges)
     graph.add_nodes_from(range(10))
     parents = {node: list(graph.predecessors(node)) for node in graph}
-    assert find_ancestors(parents, gate) == networkx.ancestors(graph, gate) | {gate}
     graph.remove_edges_from(list(graph.out_edges(gate)))
     expected = set().union(*(networkx.descendants(graph, node) for node in changed - {gate}))
     assert find_reached(parents, changed - {gate}, stop_at=gate) == expected
