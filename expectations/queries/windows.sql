@@ -5,7 +5,7 @@ select distinct
     series_key,
     year,
     round(coverage, 3) as coverage,
-    value is null as is_null,
+    value is null as left_blank,
     value is null or coverage < 0.9 as is_thin
 from marts.covariates
 where has_brood and coverage > 0

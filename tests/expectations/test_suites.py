@@ -133,6 +133,30 @@ def test_each_check_rejects_its_bad_rows(connection, suite, name):
     assert len(json.loads(verdict.offending_rows)) == verdict.n_failed > 0
 
 
+@pytest.mark.parametrize(
+    ("species", "fish", "n_failed"),
+    [
+        ("sockeye", [90_000, 200, 100, 300] * 3, 0),
+        ("coho", [90_000, 200, 100, 300] * 3, 5),
+        ("sockeye", [300] * 5 + [300_000] + [300] * 6, 2),
+        ("sockeye", [300] * 6 + [300_000] * 6, 1),
+    ],
+)
+def test_a_four_year_cycle_is_no_jump_but_a_slip_or_a_new_unit_is(
+    connection, species, fish, n_failed
+):
+    rows = f"unnest(range(2000, 2012)) as {{}}, unnest({fish}) as {{}}"
+    runs, broods = (one.replace("coho", species) for one in (INSERT_RUN, INSERT_BROOD))
+    connection.execute(f"begin; {runs}{rows.format('year', 'escapement')}")
+    try:
+        connection.execute(broods + rows.format("brood_year", "spawners"))
+        suites = [suite for suite in SUITES if suite.name in ("annual_runs", "brood_years")]
+        verdicts = check_marts(connection, suites)
+    finally:
+        connection.execute("rollback")
+    assert [v.n_failed for v in verdicts if v.check_name.endswith("_jump")] == [n_failed] * 2
+
+
 def test_every_flagged_stock_is_named_however_many_rows_fail(connection):
     connection.execute("""
         begin; insert into marts.brood_years by name
