@@ -181,7 +181,8 @@ def _report_candidates(
     if by_aic != by_aicc:
         result.warn(
             f'AIC prefers "{by_aic}", and AICc "{by_aicc}". With only {n_counts} counts, '
-            f"AICc charges far more for each further parameter. The ranking here is by {options.criterion}."
+            "AICc charges far more for each further parameter. The ranking here is by "
+            f"{'AICc' if options.criterion == 'aicc' else 'AIC'}."
         )
     return selected, [Consulted(optima[i], parameters) for i, parameters in refits.items()]
 

@@ -35,7 +35,7 @@ _LABELS: dict[AxisKind, dict[str, Any]] = {
     AxisKind.LOG: {"format": ",~r", "tickCount": 5, "grid": False},
 }
 _SCALES: dict[AxisKind, dict[str, Any]] = {
-    AxisKind.NUMBER: {"zero": False},
+    AxisKind.NUMBER: {"zero": False, "nice": False, "padding": 10},
     AxisKind.AMOUNT: {"zero": True},
     AxisKind.SHARE: {"zero": True},
     AxisKind.LOG: {"type": "log", "nice": False, "padding": 10},

@@ -36,14 +36,19 @@ def _lattice() -> Array:
 
 
 def spread_out(places: Array, spacing: float) -> Array:
-    """Move each place that would cover an earlier one to the nearest free spot, if there is one nearby."""
+    """Move each place that would cover an earlier one to the nearest free spot, if there is one nearby.
+
+    No place is moved out of the map's square, whose edge is that of a narrow screen.
+    """
     spread = places.copy()
     for i in range(1, len(places)):
         for offsets in np.split(_lattice(), [7, 61]):
             spots, reach = places[i] + spacing * offsets, spacing * (np.hypot(*offsets[-1]) + 1)
             near = spread[:i][np.hypot(*(spread[:i] - places[i]).T) < reach]
             distances = np.hypot(spots[:, :1] - near[:, 0], spots[:, 1:] - near[:, 1])
-            if (is_free := (distances > 0.99 * spacing).all(axis=1)).any():
+            is_inside = (abs(spots - SIZE / 2) <= (SIZE - spacing) / 2).all(axis=1)
+            is_inside |= (offsets == 0).all(axis=1)
+            if (is_free := is_inside & (distances > 0.99 * spacing).all(axis=1)).any():
                 spread[i] = spots[is_free.argmax()]
                 break
     return spread

@@ -25,8 +25,8 @@ NUMBER_AXIS_CHARACTERS = 10
 """The width of a y axis of numbers, with its title, in characters."""
 CHARACTER_WIDTH_PX = 7
 LINE_HEIGHT_PX = 16
-_CAPTION_SIZE = (0.07, 0.1)
-"""A point's caption, as shares of its chart's width and height."""
+_CAPTION_SIZE = (0.15, 0.1)
+"""A point's caption, as shares of its chart's width and height on a phone."""
 _CHANNELS = {"x": alt.X, "y": alt.Y}
 
 

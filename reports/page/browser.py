@@ -6,6 +6,7 @@ from reports.blocks import TableBlock, TableKind, TextStyle
 from reports.cookbook import load_recipes
 from reports.page import draw, source
 from warehouse.database import identifier
+from warehouse.wording import counted
 
 PREVIEW_ROWS = 2000
 
@@ -16,7 +17,7 @@ def show_tables() -> None:
     tables = source.query(
         "select schema_name, table_name, schema_name || '.' || table_name as name, comment "
         "from duckdb_tables() where database_name = 'warehouse' "
-        "order by schema_name not in ('marts', 'results'), name"
+        "order by schema_name not in ('marts', 'results'), estimated_size = 0, name"
     ).set_index("name")
     chosen = draw.choose_option(
         "Table", options=[{"table": name} for name in tables.index], labels=list(tables.index)
@@ -37,16 +38,14 @@ def show_tables() -> None:
         schema,
         table,
     )
-    rows_title = (
-        f"The first {PREVIEW_ROWS:,} of {n_rows:,} rows"
-        if n_rows > PREVIEW_ROWS
-        else f"All {n_rows:,} rows"
+    rows_title = f"the first {PREVIEW_ROWS:,} of " * bool(n_rows > PREVIEW_ROWS) + counted(
+        n_rows, "row"
     )
     draw.show_blocks(
         [
             TableBlock("Columns", columns),
             TableBlock(
-                f"{rows_title} of {name}",
+                f"{name}: {rows_title}",
                 source.query(f"from {sql_name} limit {PREVIEW_ROWS}"),
                 kind=TableKind.STORED,
             ),
@@ -63,6 +62,6 @@ def show_tables() -> None:
     examples = [recipe for recipe in load_recipes() if name in recipe.sql]
     for recipe in examples:
         draw.show_label(recipe.question)
-        st.code(recipe.sql, "sql")
+        st.code(recipe.sql, "sql", wrap_lines=True)
     if not examples:
-        st.code(f"select * from {name} limit 10", "sql")
+        st.code(f"select * from {name} limit 10", "sql", wrap_lines=True)

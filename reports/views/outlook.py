@@ -112,9 +112,9 @@ def _build_spawner_tiles(stock: pd.Series, fit: Results | None, line: str | None
     is_old, is_cyclic = bool(stock["is_old"]), line not in (None, "odd", "even")
     goal = ""
     if isinstance(stock["goal"], str):
-        goal = (
-            f"{'all lines are ' * is_cyclic}{stock['goal']} the {describe_goal(stock)}".capitalize()
-        )
+        has_one_end = bool(stock[["goal_lower", "goal_upper"]].isna().any())
+        place = "meeting" if stock["goal"] == "within" and has_one_end else stock["goal"]
+        goal = f"{'all lines are ' * is_cyclic}{place} the {describe_goal(stock)}".capitalize()
     recent = fit.find_estimate("recent_spawners") if fit else None
     if recent is not None and line:
         yield Tile(

@@ -8,6 +8,7 @@ from reports.blocks import Block, Chart, Row, TableBlock, Text, TextStyle
 from reports.charts import Axis, AxisKind, Plot, plot_fitted_series
 from reports.labels import column_heading
 from reports.results import Results, tabulate_estimates
+from reports.wording import format_number
 
 
 def for_analysis(results: Results) -> Iterator[Block]:
@@ -99,8 +100,9 @@ def _build_straying_blocks(results: Results, matrix: pd.DataFrame) -> Iterator[B
     straying = results.read("estimates", term="straying", candidate=candidate)["estimate"].iloc[0]
     flags = "".join(f" The shares are {flag}." for flag in matrix["flag"].dropna().unique())
     yield Text(
-        f'From the model "{candidate}", in which {straying:.2%} of fish stray. Each row shares out '
-        f"one population's strays. As in the paper, some of them land at home.{flags}",
+        f'From the model "{candidate}", in which {format_number(100 * straying)}% of fish stray. '
+        f"Each row shares out one population's strays. As in the paper, some of them land at "
+        f"home.{flags}",
         TextStyle.CAPTION,
     )
 

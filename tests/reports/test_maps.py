@@ -74,6 +74,11 @@ def test_no_symbol_covers_another_and_none_is_moved_without_need(places):
     assert (spread_out(spread, 7.9) == spread).all()
 
 
+def test_a_crowd_near_the_edge_stays_within_the_map():
+    spread = spread_out(np.full((60, 2), SIZE - 20.0), 8)
+    assert (pdist(spread).min() > 7.9, spread.max() <= SIZE - 4) == (True, True)
+
+
 def test_an_estimate_needs_two_places_for_a_map_and_says_how_many_it_has():
     rows = pd.DataFrame({"name": list("abc"), "estimate": 1.0, "lower": 0.0, "upper": 2.0})
     rows["latitude"] = 50.0
