@@ -6,7 +6,8 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, as_completed, wait
+from concurrent.futures import Future, as_completed
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from multiprocessing.context import SpawnContext, SpawnProcess
 from types import ModuleType
@@ -17,6 +18,9 @@ from pebble import ProcessExpired, ProcessPool
 from flows.environment import collect_garbage_rarely
 
 WAIT_SECONDS = 4.0
+N_POOLS = 2
+"""How many pools a piece is offered to. A worker that dies while idle breaks its pool, through no fault
+of the work that is waiting there."""
 Outcome = TypeVar("Outcome")
 
 
@@ -52,6 +56,21 @@ def _describe_error(future: Future[Any]) -> BaseException | None:
     if isinstance(error, TimeoutError):
         return time_limit_error()
     return worker_died_error() if isinstance(error, ProcessExpired) else error
+
+
+def _wait_for_each(
+    pool: ProcessPool, futures: dict[Future[Any], int], while_waiting: Callable[[], None]
+) -> Iterator[tuple[int, Future[Any]]]:
+    """Yield the position and the future of each piece as it ends, until the pool breaks, if it does.
+
+    Each is removed from `futures`, since a future holds its result.
+    """
+    while futures and pool.active:
+        try:
+            for future in as_completed(futures, WAIT_SECONDS):
+                yield futures.pop(future), future
+        except TimeoutError:
+            while_waiting()
 
 
 class _Process(SpawnProcess):
@@ -120,24 +139,35 @@ class LocalWorkers:
         return self.pool
 
     def run(
-        self, function: Callable[[Any], Any], pieces: Sequence[Any], seconds: float | None
+        self,
+        function: Callable[[Any], Any],
+        pieces: Sequence[Any],
+        seconds: float | None,
+        while_waiting: Callable[[], None] = lambda: None,
     ) -> Iterator[tuple[int, Any]]:
         """Call `function` on each piece, and yield its position and its outcome or exception as it ends.
 
-        A piece that takes over `seconds`, or whose worker dies, gets a `Stopped` exception. Pieces that
-        are left are cancelled if the caller stops early.
+        A piece that takes over `seconds`, or whose worker dies, gets a `Stopped` exception.
+        `while_waiting` is called every few seconds. The pieces that are left are cancelled if it raises,
+        or if the caller stops early.
         """
-        futures: dict[Future[Any], int] = {
-            self.start().schedule(function, [piece], timeout=seconds): position
-            for position, piece in enumerate(pieces)
-        }
-        try:
-            for future in as_completed(futures):
-                # A future holds its result, so it is let go at once.
-                yield futures.pop(future), _describe_error(future) or future.result()
-        finally:
-            for future in futures:
-                future.cancel()
+        left = dict(enumerate(pieces))
+        for _ in range(N_POOLS):
+            pool, futures = self.start(), dict[Future[Any], int]()
+            try:
+                with suppress(RuntimeError):  # The pool has just broken.
+                    for position, piece in left.items():
+                        futures[pool.schedule(function, [piece], timeout=seconds)] = position
+                for position, future in _wait_for_each(pool, futures, while_waiting):
+                    if not isinstance(future.exception(), BrokenProcessPool):
+                        del left[position]
+                        yield position, _describe_error(future) or future.result()
+            finally:
+                for future in futures:
+                    future.cancel()
+            if not left:
+                return
+        yield from ((position, worker_died_error()) for position in left)
 
     def call(
         self,
@@ -146,19 +176,11 @@ class LocalWorkers:
         seconds: float | None = None,
         while_waiting: Callable[[], None] = lambda: None,
     ) -> Outcome:
-        """Call `function` in a worker, and return its result or raise its error, which may be a `Stopped`.
-
-        `while_waiting` is called every few seconds. If it raises, the work is stopped.
-        """
-        future: Future[Outcome] = self.start().schedule(function, [argument], timeout=seconds)
-        try:
-            while not wait([future], WAIT_SECONDS).done:
-                while_waiting()
-        finally:
-            future.cancel()
-        if error := _describe_error(future):
-            raise error
-        return future.result()
+        """Do as `run` does for one piece, and return its result or raise its error."""
+        ((_, outcome),) = self.run(function, [argument], seconds, while_waiting)
+        if isinstance(outcome, BaseException):
+            raise outcome
+        return outcome
 
     def close(self) -> None:
         """Stop the worker processes, without waiting for their pieces. A later `run` starts new ones."""

@@ -12,6 +12,10 @@ def act(order):
     return 1 / order
 
 
+def get_process_id(_):
+    return os.getpid()
+
+
 def run_dbt_tests(request):
     """Run `dbt test` on a folder's database, and return each test's status."""
     from flows.transforming.invoke import invoke_dbt

@@ -6,6 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 from types import SimpleNamespace
 
+import psutil
 import pytest
 
 from flows.fitting.cluster import ClusterWorkers
@@ -15,7 +16,7 @@ from flows.fitting.workers import LocalWorkers
 from flows.prefect_server import free_port
 from models_py import dfa, stock_recruit
 from models_py.result import Result
-from tests.flows.pieces import act
+from tests.flows.pieces import act, get_process_id
 from tests.models_py import test_dfa, test_stock_recruit
 from tests.processes import started, wait_for
 from warehouse import fingerprint
@@ -34,6 +35,21 @@ def assert_trouble_fails_alone(workers):
 def test_a_piece_that_hangs_dies_or_raises_fails_alone():
     with closing(LocalWorkers(2)) as workers:
         assert_trouble_fails_alone(workers)
+
+
+@pytest.mark.slow
+def test_work_that_follows_the_death_of_an_idle_worker_is_done_by_another():
+    def kill_idle_worker():
+        psutil.Process(workers.call(get_process_id, None)).kill()
+
+    with closing(LocalWorkers(1)) as workers:
+        for _ in range(2):
+            kill_idle_worker()
+            # These are more than the pipe to the worker holds, so some are still in the pool's queue.
+            outcomes = workers.run(len, [bytes(50_000 + i) for i in range(5)], seconds=60)
+            assert dict(outcomes) == {i: 50_000 + i for i in range(5)}
+            kill_idle_worker()
+            assert workers.call(act, 2) == 0.5
 
 
 def stock_job(seed, options=None):
