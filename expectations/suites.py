@@ -392,7 +392,7 @@ SUITES = (
                 name="thin_covariate_window",
                 severity=CheckSeverity.WARNING,
                 expectation=_expect_one_of("is_thin", False),
-                problem="A covariate's window has missing values; below `min_coverage` it is left blank",
+                problem="A covariate's window lacks some values; below `min_coverage` the covariate is blank",
                 remedy="Fill in the series, or change `min_coverage`",
                 shown_columns=("coverage", "left_blank"),
             ),

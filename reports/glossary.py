@@ -45,7 +45,7 @@ def _list_words(block: Block) -> Iterator[str]:
 def with_terms(blocks: Iterable[Block], *, after: Iterable[Block] = ()) -> Iterator[Block]:
     """Yield the blocks, and then one that explains the technical terms in them, if there are any.
 
-    `after` are blocks that are already shown above these, whose terms it explains too.
+    It also explains the terms in `after`, which are blocks that are already shown above these.
     """
     words = [text for block in after for text in _list_words(block)]
     for block in blocks:

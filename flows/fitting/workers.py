@@ -18,9 +18,9 @@ from pebble import ProcessExpired, ProcessPool
 from flows.environment import collect_garbage_rarely
 
 WAIT_SECONDS = 4.0
-N_POOLS = 2
-"""How many pools a piece is offered to. A worker that dies while idle breaks its pool, through no fault
-of the work that is waiting there."""
+MAX_ATTEMPTS = 2
+"""How many times a piece is sent to the workers. If an idle worker dies, its whole pool fails, and the
+pieces that were waiting are sent again to a new pool."""
 Outcome = TypeVar("Outcome")
 
 
@@ -61,9 +61,9 @@ def _describe_error(future: Future[Any]) -> BaseException | None:
 def _wait_for_each(
     pool: ProcessPool, futures: dict[Future[Any], int], while_waiting: Callable[[], None]
 ) -> Iterator[tuple[int, Future[Any]]]:
-    """Yield the position and the future of each piece as it ends, until the pool breaks, if it does.
+    """Yield the position and the future of each piece as it ends. Stop early if the pool fails.
 
-    Each is removed from `futures`, since a future holds its result.
+    Each is removed from `futures`, so that its result can be freed.
     """
     while futures and pool.active:
         try:
@@ -152,7 +152,7 @@ class LocalWorkers:
         or if the caller stops early.
         """
         left = dict(enumerate(pieces))
-        for _ in range(N_POOLS):
+        for _ in range(MAX_ATTEMPTS):
             pool, futures = self.start(), dict[Future[Any], int]()
             try:
                 with suppress(RuntimeError):  # The pool has just broken.
@@ -176,7 +176,7 @@ class LocalWorkers:
         seconds: float | None = None,
         while_waiting: Callable[[], None] = lambda: None,
     ) -> Outcome:
-        """Do as `run` does for one piece, and return its result or raise its error."""
+        """Call `function` in a worker, and return its result or raise its error. See `run` for the rest."""
         ((_, outcome),) = self.run(function, [argument], seconds, while_waiting)
         if isinstance(outcome, BaseException):
             raise outcome

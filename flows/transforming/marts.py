@@ -59,7 +59,8 @@ def build_marts(request: Request) -> Report:
     reached = find_reached(parents, changed, stop_at=STOCK_LIST)
     before = _read_stock_list(request.database) if STOCK_LIST in reached else None
     built = _run(request, reached)
-    # Each start of dbt is slow, so all is built as if the list had not changed, which is usually so.
+    # dbt is slow to start, so the first run assumes that the list of stocks is unchanged, as it usually
+    # is. If the list did change, a second run rebuilds every model that depends on it.
     if before is not None and _read_stock_list(request.database) != before:
         built |= _run(request, find_reached(parents, {STOCK_LIST}))
     return Report(built, len(models) - len(built))

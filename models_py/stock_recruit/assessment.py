@@ -135,8 +135,8 @@ def _is_below_replacement(drifting: Curve | None) -> bool:
 def _describe_benchmarks(curve: Curve, options: Options, *, is_failing: bool) -> str:
     """Return a sentence that states Smsy and Umsy, or why the curve does not determine them.
 
-    Returns "" if the fit has a problem, or has density dependence but cannot replace itself. If the
-    latest brood `is_failing` to replace itself, the curve's harvest rate is not stated as one to take.
+    Returns "" if the fit has a problem, or has density dependence but cannot replace itself. `is_failing`
+    means that the latest brood could not replace itself. The sentence then gives no harvest rate.
     """
     name = _NAMES[curve.form]
     if explain_missing_points(curve):

@@ -47,7 +47,7 @@ def spread_out(places: Array, spacing: float) -> Array:
             near = spread[:i][np.hypot(*(spread[:i] - places[i]).T) < reach]
             distances = np.hypot(spots[:, :1] - near[:, 0], spots[:, 1:] - near[:, 1])
             is_inside = (abs(spots - SIZE / 2) <= (SIZE - spacing) / 2).all(axis=1)
-            is_inside |= (offsets == 0).all(axis=1)
+            is_inside |= (offsets == 0).all(axis=1)  # A place may always stay where it is.
             if (is_free := is_inside & (distances > 0.99 * spacing).all(axis=1)).any():
                 spread[i] = spots[is_free.argmax()]
                 break

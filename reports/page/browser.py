@@ -38,9 +38,9 @@ def show_tables() -> None:
         schema,
         table,
     )
-    rows_title = f"the first {PREVIEW_ROWS:,} of " * bool(n_rows > PREVIEW_ROWS) + counted(
-        n_rows, "row"
-    )
+    rows_title = counted(n_rows, "row")
+    if n_rows > PREVIEW_ROWS:
+        rows_title = f"the first {PREVIEW_ROWS:,} of {rows_title}"
     draw.show_blocks(
         [
             TableBlock("Columns", columns),

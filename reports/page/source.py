@@ -20,7 +20,7 @@ from warehouse.releases.runs import RunStatus, recorded_runs
 from warehouse.workspace import Workspace
 
 HEALTH_SECONDS = 60
-"""How long the release's health is kept while nothing is refreshed. Only its staleness can change then."""
+"""How long the release's health is cached between refreshes. It expires since a release can go stale."""
 _connector: ContextVar[Callable[[], Connection]] = ContextVar("connector")
 
 
@@ -44,7 +44,7 @@ def read_health() -> ReleaseHealth:
 
 @st.cache_resource(max_entries=2, show_spinner=False)
 def _read_health_cached(key: str) -> ReleaseHealth:
-    """Read the record of every kept run, once for each `key`."""
+    """Return the release's health. It has a small cache of its own, since each entry holds every run."""
     return release_health(get_workspace())
 
 
