@@ -14,6 +14,8 @@ from warehouse.errors import BroodlineError
 STOCK_LIST = "intermediate.int_stocks"
 """Nearly every table reaches this model and nearly every model reads it, yet its rows seldom change.
 A change passes through it only if they do."""
+MAX_BYTES_FOR_TWO_THREADS = 100 * 2**20
+"""In a larger database the models are built one at a time, since each may need all of DuckDB's memory."""
 
 
 @dataclass(frozen=True)
@@ -76,8 +78,10 @@ def _run(request: Request, models: Collection[str]) -> dict[str, float]:
     if not models:
         return {}
     selectors = [f"broodline.{name}" for name in sorted(models)]
+    size = request.database.stat().st_size if request.database.exists() else 0
+    threads = "2" if size <= MAX_BYTES_FOR_TWO_THREADS else "1"
     outcome = invoke_dbt(
-        ["run", "--select", *selectors],
+        ["run", "--threads", threads, "--select", *selectors],
         beside=request.database.parent,
         scratch=request.scratch,
         manifest=parse_project(request.scratch),
