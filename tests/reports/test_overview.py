@@ -3,8 +3,10 @@ import shutil
 
 import pytest
 
+from reports.blocks import Tiles
 from reports.overview import OVERVIEW_SQL, Filters, read_overview
 from reports.views.coast import build_map_blocks, build_status_blocks
+from reports.views.outlook import build_outlook_blocks, find_leads
 from tests.flows.small import ODD_NAME
 from warehouse.database import open_read_only, writing
 from warehouse.results import FITS as FIT_TABLE
@@ -116,3 +118,21 @@ def test_the_filters_on_the_demos_red_amber_and_green_stocks(overview, filters, 
 def overview(demo):
     with open_read_only(demo / "warehouse.duckdb") as connection:
         return read_overview(connection, dt.date.today().year)
+
+
+@pytest.mark.parametrize("first_day", [-40, 150])
+def test_a_forecast_and_a_projection_name_a_run_by_the_same_year(
+    demo, overview, tmp_path, first_day
+):
+    shutil.copyfile(demo / "warehouse.duckdb", tmp_path / "warehouse.duckdb")
+    stock = overview[overview["stock"] == "Simulated Alder River"].iloc[0]
+    year = int(stock["forecast_year"])
+    with writing(tmp_path / "warehouse.duckdb") as connection:
+        days = "quantity = 'running_total_80'"
+        connection.execute(f"""
+            update results.curves
+            set x = x + {first_day} - (select min(x) from results.curves where {days}) where {days}""")
+        blocks = build_outlook_blocks(connection, stock, find_leads(connection, stock), year)
+        forecast, season = next(block for block in blocks if isinstance(block, Tiles)).tiles[-2:]
+    assert (forecast.label, season.label) == (f"Forecast for {year}", f"Projected count for {year}")
+    assert season.note.endswith(f"The season of {year - 1}-{year % 100:02}") == (first_day < 1)
