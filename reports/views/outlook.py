@@ -165,22 +165,22 @@ def _build_season_tile(fit: Results) -> Tile:
     terms = fit.read("estimates").set_index("term")["estimate"]
     last_count, stage = fit.read("candidates")["spec"].iloc[0], fit.options["life_stage"]
     last_count = json.loads(last_count)["as_of"]
-    # The forecast's tile names the same run by this year, also if it opens before New Year.
+    # Label the run with one year, as the forecast's tile does, even if its season spans two.
     year, season = str(verdict["year"]), name_season(fit)
-    whose = year + f" ({stage})" * (stage != "adult")
-    span = f"\nThe season of {season}" * (season != year)
+    run_name = year + f" ({stage})" * (stage != "adult")
+    season_note = f"\nThe season of {season}" if season != year else ""
     counted = f"{terms['count_to_date']:,.0f}"
     is_old = days_since(last_count) > STALE_COUNT_DAYS + 1
     if "projected_total" not in terms:
         note = f"By {last_count}: {verdict['verdict']}"
-        return Tile(f"Counted in {whose}", counted, note + span, is_old=is_old)
+        return Tile(f"Counted in {run_name}", counted, note + season_note, is_old=is_old)
     note = f"{_describe_interval(fit, 'projected_total_80')}\n{counted} counted by {last_count}"
     if verdict["verdict"] == "goal met":
         note = f"The goal is met\n{note}"
     elif "p_goal" in terms:
         note = f"Chance of meeting the goal: {format_chance(terms['p_goal'])}\n{note}"
     total = format_number(terms["projected_total"])
-    return Tile(f"Projected count for {whose}", total, note + span, is_old=is_old)
+    return Tile(f"Projected count for {run_name}", total, note + season_note, is_old=is_old)
 
 
 def _describe_other_statuses(connection: Connection, stock: pd.Series) -> Iterator[Block]:
